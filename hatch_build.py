@@ -1,4 +1,4 @@
-"""Puts acados, the built web page and the built-in tracks and drones into `gaterun/_bundle`."""
+"""Puts acados, the built page, Foxglove's schemas, tracks and drones into `gaterun/_bundle`."""
 
 import importlib.util
 import os
@@ -33,6 +33,8 @@ class BundleHook(BuildHookInterface):  # type: ignore[misc]
         _npm(root / "frontend", "ci", "--no-audit", "--no-fund")
         _npm(root / "frontend", "run", "build")
         shutil.copytree(root / "frontend" / "dist", bundle / "web")
+        _npm(root / "frontend", "run", "--silent", "foxglove")
+        shutil.move(root / "frontend" / "dist" / "foxglove", bundle)
 
     def finalize(self, version: str, build_data: dict[str, Any], artifact_path: str) -> None:
         self._scratch.cleanup()

@@ -3,7 +3,7 @@ import { defineConfig } from "eslint/config";
 import typescript from "typescript-eslint";
 
 export default defineConfig(
-  { ignores: ["dist", "src/api/schema.d.ts", "eslint.config.js"] },
+  { ignores: ["dist", "src/api/schema.d.ts", "eslint.config.js", "scripts"] },
   js.configs.recommended,
   typescript.configs.strictTypeChecked,
   {

@@ -1,5 +1,7 @@
 """The array type and the few vector helpers that every layer uses."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -33,3 +35,8 @@ def cross(a: Array, b: Array) -> Array:
 def interpolate_rows(at: Array, grid: Array, rows: Array) -> Array:
     """`np.interp` for each column of `rows`."""
     return np.column_stack([np.interp(at, grid, column) for column in rows.T])
+
+
+def rounded(values: Array, digits: int = 4) -> Any:
+    """As plain lists of numbers, short enough to send."""
+    return values.round(digits).tolist()

@@ -9,5 +9,9 @@ class InputError(GaterunError, ValueError):
     """A file, option or request cannot be used."""
 
 
+class BusyError(GaterunError):
+    """The request is sound, but not now."""
+
+
 class SetupError(GaterunError):
     """This machine or installation lacks something."""

@@ -1,56 +1,49 @@
 """`gaterun bench`: how quick this machine is at what has to be quick."""
 
 import json
-import time
-from statistics import median
+from enum import StrEnum
+from typing import Annotated
 
-import numpy as np
+import typer
+from rich.table import Table
 
 from gaterun.cli.output import JsonFlag, console
-from gaterun.flight.settings import Setup
-from gaterun.server.scene import describe_scene
-from gaterun.track.files import load_track
-from gaterun.track.formats.sketch import turned
-from gaterun.track.model import Track
 
-_ROUNDS = 15
-_RING_RADIUS = 36.0
+_WORDS = {
+    "preview_ms": ("Tunnel preview, Split-S", "{:.1f} ms"),
+    "preview_70_gates_ms": ("Tunnel preview, 70 gates", "{:.1f} ms"),
+    "preview_ratio": ("70 gates over Split-S", "{:.1f} times"),
+    "console_viewers": ("Viewers of a live flight", "{}, of which one never reads"),
+    "console_rate_hz": ("Control loop", "{:.2f} Hz"),
+    "console_late_share": ("Late steps", "{:.2%}"),
+    "console_latency_p95_ms": ("Sample to viewer, p95", "{:.1f} ms"),
+}
 
 
-def bench(as_json: JsonFlag = False) -> None:
-    """Time the designer's tunnel preview, from a track to the JSON that the page is sent."""
-    split_s = load_track("split-s")
-    setups = [Setup(track=split_s), Setup(track=_in_a_ring(split_s, 10))]
-    with console(stderr=True).status("Measuring"):
-        # Taking turns, so that both see the same load on the machine.
-        rounds = [[_preview_ms(setup) for setup in setups] for _ in range(_ROUNDS)]
-    small, large = map(median, zip(*rounds, strict=True))
+class Part(StrEnum):
+    PREVIEW = "preview"
+    CONSOLE = "console"
+
+
+def bench(
+    only: Annotated[Part | None, typer.Option(help="Measure just this.")] = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Time the designer's preview, and a live flight with 20 viewers."""
+    # Imported here, because the other commands should not wait for them.
+    from gaterun.bench.console import measure_console
+    from gaterun.bench.preview import measure_preview
+
+    measures = {Part.PREVIEW: measure_preview, Part.CONSOLE: measure_console}
+    figures: dict[str, float] = {}
+    for part in [only] if only else Part:
+        with console(stderr=True).status(f"Measuring the {part}"):
+            figures |= measures[part]()
     if as_json:
-        print(
-            json.dumps(
-                {"preview_ms": small, "preview_70_gates_ms": large, "preview_ratio": large / small}
-            )
-        )
-    else:
-        console().print(f"Tunnel preview, Split-S    {small:6.1f} ms")
-        console().print(
-            f"Tunnel preview, 70 gates   {large:6.1f} ms, {large / small:.1f} times that"
-        )
-
-
-def _in_a_ring(track: Track, copies: int) -> Track:
-    """Copies of a track side by side around a circle, flown as one lap."""
-    gates = []
-    for degrees in np.linspace(0, 360, copies, endpoint=False):
-        world_from_copy = turned(degrees)
-        for gate in track.gates:
-            position = world_from_copy @ np.subtract(gate.position, [0, _RING_RADIUS, 0])
-            pose = {"position": tuple(position.tolist()), "yaw_deg": gate.yaw_deg + float(degrees)}
-            gates.append(gate.model_copy(update=pose))
-    return track.model_copy(update={"gates": gates, "start": None})
-
-
-def _preview_ms(setup: Setup) -> float:
-    began = time.perf_counter()
-    describe_scene(setup).model_dump_json()
-    return 1000 * (time.perf_counter() - began)
+        print(json.dumps(figures))
+        return
+    rows = Table.grid(padding=(0, 2))
+    for key, value in figures.items():
+        name, form = _WORDS[key]
+        rows.add_row(name, form.format(value))
+    console().print(rows)

@@ -1,14 +1,13 @@
 """`gaterun fly`: one simulated flight, as fast as it will go."""
 
 import json
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated, Literal
 
 import typer
 from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 
+from gaterun.cli.keeping import keeping
 from gaterun.cli.output import (
     EXIT_NOT_CLEAN,
     DroneOption,
@@ -24,7 +23,6 @@ from gaterun.documents import validate
 from gaterun.errors import InputError
 from gaterun.flight.result import FlightResult
 from gaterun.flight.settings import FlightSettings
-from gaterun.flight.telemetry import CsvLog, Step
 from gaterun.sim.episode import simulated_flight
 from gaterun.track.files import load_track
 from gaterun.track.model import Widths
@@ -52,6 +50,9 @@ def fly(
     csv: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Write a row for each control step.")
     ] = None,
+    save: Annotated[
+        bool, typer.Option("--save", help="Store the run, for the page's Runs view.")
+    ] = False,
     as_json: JsonFlag = False,
 ) -> None:
     """Fly a track in the simulator. Exits with 1 if the flight is not clean."""
@@ -68,7 +69,7 @@ def fly(
     if csv and csv.exists() and any(_same_file(csv, source) for source in (track, drone, weights)):
         raise InputError(f"--csv: {csv} is an input of this flight, and would be overwritten")
 
-    result = _fly_with_progress(settings, csv)
+    result = _fly_with_progress(settings, csv, save)
     if as_json:
         setup = {
             "track": settings.track.name,
@@ -87,7 +88,7 @@ def _same_file(path: Path, other: str | Path | None) -> bool:
     return other is not None and Path(other).exists() and path.samefile(other)
 
 
-def _fly_with_progress(settings: FlightSettings, csv: Path | None) -> FlightResult:
+def _fly_with_progress(settings: FlightSettings, csv: Path | None, save: bool) -> FlightResult:
     stderr = console(stderr=True)
     columns = (SpinnerColumn(), TextColumn("{task.description}"), BarColumn(), TimeElapsedColumn())
     live = stderr.is_terminal
@@ -95,10 +96,10 @@ def _fly_with_progress(settings: FlightSettings, csv: Path | None) -> FlightResu
         task = progress.add_task("Preparing the terminal set and the solver", total=None)
         with native_output_to_stderr():
             flight = simulated_flight(settings)
-        with _csv_writer(csv) as write, native_output_to_stderr():
+        with keeping(flight, csv, save) as keep, native_output_to_stderr():
             shown = ""
             for step in flight:
-                write(step)
+                keep(step)
                 stage = _stage(settings, step.gates_passed, flight.stopping)
                 if not live and stage != shown:
                     stderr.print(stage)
@@ -116,15 +117,3 @@ def _stage(settings: FlightSettings, gates_passed: int, stopping: bool) -> str:
     if not settings.track.closed:
         return "Racing"
     return f"Lap {(gates_passed - 1) // len(settings.track.gates) + 1} of {settings.laps}"
-
-
-@contextmanager
-def _csv_writer(path: Path | None) -> Iterator[Callable[[Step], None]]:
-    if path is None:
-        yield lambda step: None
-        return
-    try:
-        with path.open("w", encoding="utf-8", newline="") as file:
-            yield CsvLog(file).write
-    except OSError as error:
-        raise InputError(f"--csv: cannot write {path}: {error.strerror}") from error

@@ -1,6 +1,9 @@
 """`gaterun serve`: the web page and its API."""
 
 import errno
+import os
+import re
+import secrets
 import socket
 import threading
 import webbrowser
@@ -21,29 +24,52 @@ def serve(
         typer.Option(min=0, max=65535, help="The first free one from 8400 if left out; 0 for any."),
     ] = None,
     no_browser: Annotated[bool, typer.Option("--no-browser", help="Do not open the page.")] = False,
+    allow_host: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME", help="A further host name to answer to. May be repeated."),
+    ] = None,
 ) -> None:
     """Serve the page, and open it in a browser."""
     # Imported here, because the other commands should not wait for a web framework.
     import uvicorn
 
     from gaterun.server.app import create_app
-    from gaterun.server.guard import is_loopback
+    from gaterun.server.guard import Access, is_loopback
 
     listener = _listen(host, _USUAL_PORTS if port is None else range(port, port + 1))
     address, bound_port = listener.getsockname()[:2]
     shown = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(address, address)
     url = f"http://{f'[{shown}]' if ':' in shown else shown}:{bound_port}"
+    names = [*(allow_host or [])]
+    if not is_loopback(address):
+        machine = socket.gethostname()
+        names += [host, machine, f"{machine}.local"]
+    token = _token(needed=bool(names))
+    url += f"/?token={token}" if token else ""
     console().print(f"gaterun is at {url}  (Ctrl-C stops it)", soft_wrap=True)
     if not is_loopback(address):
-        console(stderr=True).print("Anyone who can reach this address can start a flight.")
+        console(stderr=True).print(
+            "Anyone with this token can fly. It is sent unencrypted: use a trusted network."
+        )
     if not no_browser:
         threading.Thread(target=webbrowser.open, args=[url], daemon=True).start()
 
-    app = create_app(loopback_only=is_loopback(address))
+    app = create_app(Access(is_loopback(address), frozenset(map(str.lower, names)), token))
     config = uvicorn.Config(
-        app, log_level="warning", timeout_graceful_shutdown=2, ws_max_size=2**16
+        app,
+        log_level="warning",
+        timeout_graceful_shutdown=2,
+        ws_max_size=2**16,
+        ws_per_message_deflate=False,  # It would compress each message once for each viewer.
     )
     uvicorn.Server(config).run([listener])
+
+
+def _token(needed: bool) -> str | None:
+    chosen = os.environ.get("GATERUN_TOKEN")
+    if chosen and not re.fullmatch(r"[A-Za-z0-9_.~-]{16,200}", chosen):
+        raise InputError("GATERUN_TOKEN: should be 16 to 200 letters, digits or any of _ . ~ -")
+    return chosen or (secrets.token_urlsafe(24) if needed else None)
 
 
 def _listen(host: str, ports: range) -> socket.socket:

@@ -36,4 +36,6 @@ def summary(settings: FlightSettings, result: FlightResult) -> Group:
     )
     rows.add_row("Failed solves", f"{result.solver_failures} of {result.steps}")
     rows.add_row("Simulated", f"{result.sim_seconds:.1f} s in {result.wall_seconds:.1f} s")
+    if result.fault:
+        rows.add_row("Likely cause", result.fault.cause)
     return Group(verdict, rows)

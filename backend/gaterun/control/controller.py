@@ -10,15 +10,26 @@ from gaterun.arrays import Array
 class Decision:
     command: Array
     """(4,), collective thrust and body rates. Always finite and within the drone's bounds."""
-    solved: bool
+    failure: str | None
+    """How the solve failed, if it did."""
     solve_seconds: float
     progress: float
     """Of the centerline point abreast of the drone, counted on over the laps, m."""
     horizon: Array
     """(nodes + 1, 3), the predicted positions."""
+    thrusts: Array
+    """(4,), the estimate of each rotor's thrust now, N."""
+
+    @property
+    def solved(self) -> bool:
+        return self.failure is None
 
 
 class Controller(Protocol):
+    @property
+    def reach(self) -> float:
+        """The progress at which the present plan ends."""
+
     def decide(self, measured: Array) -> Decision:
         """The command for a measured body state. Called once every control period."""
 

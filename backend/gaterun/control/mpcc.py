@@ -71,6 +71,10 @@ class Mpcc:
         for _ in range(_WARM_UP_ITERATIONS):
             self._improve_plan(hover)
 
+    @property
+    def reach(self) -> float:
+        return float(self._plan.states[-1, PROGRESS])
+
     def decide(self, measured: Array) -> Decision:
         state = self._predictor.predict(measured)
         state[RATES.start :] = np.minimum(
@@ -79,12 +83,12 @@ class Mpcc:
         if self._hover_weights is not None:
             weights = self._solver.parameters[:, PARAMETERS["weights"]]
             weights += _BLEND_PER_STEP * (self._hover_weights - weights)
-        solved = self._improve_plan(state)
+        failure = self._improve_plan(state)
         command = self._levelling_command(state) if self._plan.is_spent else self._plan.command()
-        horizon = self._plan.states[:, POSITION].copy()
+        horizon, thrusts = self._plan.states[:, POSITION].copy(), self._predictor.thrusts
         self._predictor.record(command)
         self._plan.advance()
-        return Decision(command, solved, self._solver.seconds, self._progress, horizon)
+        return Decision(command, failure, self._solver.seconds, self._progress, horizon, thrusts)
 
     def stop(self) -> None:
         """End the track where the current plan could stop, so that this plan stays feasible."""
@@ -96,7 +100,7 @@ class Mpcc:
         for name, factor in _HOVER_FIRMNESS.items():
             self._hover_weights[:, WEIGHTS[name]] *= factor
 
-    def _improve_plan(self, state: Array) -> bool:
+    def _improve_plan(self, state: Array) -> str | None:
         solver = self._solver
         if self._plan.age > _FAILURES_BEFORE_NEW_GUESS:
             solver.states[:], solver.inputs[:] = self._guess_from_scratch(state), 0.0
@@ -107,10 +111,10 @@ class Mpcc:
                 solver.states[:, QUAT_WXYZ] *= -1
         solver.states[0, :MODEL_SIZE] = state
         self._look_up_course()
-        solved = solver.iterate()
-        if solved:
+        failure = solver.iterate()
+        if not failure:
             self._plan.replace(solver.states, solver.inputs)
-        return solved
+        return failure
 
     def _look_up_course(self) -> None:
         """Give each node the centerline at its progress, and the tunnel abreast of its position."""

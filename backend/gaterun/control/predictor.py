@@ -31,6 +31,11 @@ class Predictor:
         ticks = len(self._line.in_transit)
         self._through_delay = Rollout(drone, ticks) if ticks else None
 
+    @property
+    def thrusts(self) -> Array:
+        """Of each rotor now, N."""
+        return self._drone.thrust_coefficient * self._state[ROTORS] ** 2
+
     def predict(self, measured: Array) -> Array:
         """The model state after the delay. A measurement that is nonsense is coasted over."""
         if _is_plausible(measured):

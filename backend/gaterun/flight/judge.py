@@ -33,6 +33,8 @@ class Fault(Model):
     gate: int | None
     """Counted from 1."""
     message: str
+    cause: str = ""
+    """The likely one, with what to try."""
 
 
 _WORDS = {
@@ -46,12 +48,13 @@ _WORDS = {
 
 
 class Judge:
-    def __init__(self, track: Track, radius: float, laps: int) -> None:
+    def __init__(self, track: Track, radius: float, laps: int | None) -> None:
         self._frames = Frames.of(track.gates)
         self._reach = self._frames.reach
-        self._passes_per_lap = len(track.gates) - (not track.closed)
+        self.passes_per_lap = len(track.gates) - (not track.closed)
         self._radius = radius
-        self.passes_wanted = (laps if track.closed else 1) * self._passes_per_lap + 1
+        laps = laps if track.closed else 1
+        self.passes_wanted = None if laps is None else laps * self.passes_per_lap + 1
         self._last: tuple[float, Array] | None = None
         self.pass_times: list[float] = []
         self.clearances = np.full(len(track.gates), np.inf)
@@ -69,14 +72,19 @@ class Judge:
 
     @property
     def lap_times(self) -> list[float]:
-        times: list[float] = np.diff(self.pass_times[:: self._passes_per_lap]).tolist()
+        times: list[float] = np.diff(self.pass_times[:: self.passes_per_lap]).tolist()
         return times
+
+    @property
+    def laps_done(self) -> int:
+        return max(len(self.pass_times) - 1, 0) // self.passes_per_lap
 
     @property
     def lap_started(self) -> float | None:
         """When the lap that is being flown began."""
-        starts = self.pass_times[:: self._passes_per_lap]
-        return starts[-1] if starts and not self.finished else None
+        if self.finished or not self.pass_times:
+            return None
+        return self.pass_times[self.laps_done * self.passes_per_lap]
 
     def observe(self, time: float, position: Array) -> None:
         last_time, last = self._last or (time, position)

@@ -1,19 +1,20 @@
 """The one closed loop: from rest at the start, through the laps, to a stop in hover."""
 
 import time
-from array import array
+from collections import deque
 from collections.abc import Iterator
-
-import numpy as np
 
 from gaterun.arrays import Array, norm
 from gaterun.control.controller import Controller
-from gaterun.flight.judge import FaultKind, Judge
+from gaterun.control.course import Course, Walls
+from gaterun.flight.diagnosis import STEPS_LOOKED_BACK, cause_of_fault
+from gaterun.flight.judge import Fault, FaultKind, Judge
 from gaterun.flight.plant import Plant
-from gaterun.flight.result import FlightResult, SolveTimes
-from gaterun.flight.settings import FlightSettings
+from gaterun.flight.result import FlightResult
+from gaterun.flight.settings import FlightSettings, WidthChange
+from gaterun.flight.solve_times import SolveTimeCounter
 from gaterun.flight.telemetry import Step
-from gaterun.track.tunnel import Tunnel
+from gaterun.track.model import Widths
 from gaterun.vehicle.state import COMMAND_THRUST, CONTROL_PERIOD, POSITION, RATES, VELOCITY
 
 _MISSED_BY_RADII = 10
@@ -28,16 +29,19 @@ class Flight:
     """Iterate over it to fly, one step per control period; then ask for `result`."""
 
     def __init__(
-        self, settings: FlightSettings, tunnel: Tunnel, controller: Controller, plant: Plant
+        self, settings: FlightSettings, course: Course, controller: Controller, plant: Plant
     ) -> None:
         self.judge = Judge(settings.track, settings.drone.radius, settings.laps)
-        self._drone, self._tunnel = settings.drone, tunnel
+        self.settings, self.course, self._drone = settings, course, settings.drone
+        self._changes = deque(settings.scheduled_walls())
+        self._recent: deque[Step] = deque(maxlen=STEPS_LOOKED_BACK)
+        self._steps = 0
         self._controller, self._plant = controller, plant
         self._time = 0.0
         self._stopping_since: float | None = None
         self._last_moving = 0.0
         self._last_gain = (0.0, 0.0)
-        self._solve_seconds = array("d")
+        self._solve_times = SolveTimeCounter()
         self.solver_failures = 0
         self._top_speed = 0.0
         self._wall_seconds = 0.0
@@ -52,8 +56,23 @@ class Flight:
             self._stopping_since = self._time
             self._controller.stop()
 
+    def change_widths(self, widths: Widths, walls: Walls) -> None:
+        """Begin to blend into another tunnel at the next step. Scheduled changes are dropped."""
+        self._changes = deque([(WidthChange(t=0, widths=widths), walls)])
+
+    @property
+    def ended(self) -> bool:
+        return bool(self.judge.fault) or self._hovering()
+
+    def fault(self) -> Fault | None:
+        """The judge's, with its likely cause."""
+        if not (fault := self.judge.fault):
+            return None
+        cause = cause_of_fault(fault.kind, self._recent, self.course)
+        return fault.model_copy(update={"cause": cause})
+
     def __iter__(self) -> Iterator[Step]:
-        while not (self.judge.fault or self._hovering()):
+        while not self.ended:
             began = time.perf_counter()
             step = self._step()
             self._wall_seconds += time.perf_counter() - began
@@ -66,41 +85,57 @@ class Flight:
         return self.result()
 
     def result(self) -> FlightResult:
-        p50, p99, longest = np.percentile(self._solve_seconds, [50, 99, 100]) * 1000
+        done = self.judge.finished if self.judge.passes_wanted else self.judge.laps_done > 0
         return FlightResult(
-            success=self.judge.finished and self._hovering() and not self.judge.fault,
-            fault=self.judge.fault,
+            success=done and self._hovering() and not self.judge.fault,
+            fault=self.fault(),
             lap_times=self.judge.lap_times,
             min_clearance=self.judge.clearances.min(),
             gate_clearances=self.judge.clearances.tolist(),
             top_speed=self._top_speed,
-            w_n=self._tunnel.w_n,
-            w_gate=self._tunnel.w_gate,
-            steps=len(self._solve_seconds),
+            w_n=self.course.tunnel.w_n,
+            w_gate=self.course.tunnel.w_gate,
+            steps=self._steps,
             solver_failures=self.solver_failures,
-            solver_failure_rate=self.solver_failures / len(self._solve_seconds),
-            solve_ms=SolveTimes(p50=p50, p99=p99, max=longest),
+            solver_failure_rate=self.solver_failures / self._steps,
+            solve_ms=self._solve_times.milliseconds(),
             sim_seconds=self._time,
             wall_seconds=self._wall_seconds,
-            solver_seconds=sum(self._solve_seconds),
+            solver_seconds=self._solve_times.total_seconds,
         )
 
     def _step(self) -> Step:
-        self._time = len(self._solve_seconds) * CONTROL_PERIOD
+        self._time = self._steps * CONTROL_PERIOD
         state = self._plant.true_state()
         self.judge.observe(self._time, state[POSITION])
         if self.judge.finished:
             self.stop()
 
+        new_widths = self._begin_due_change()
         decision = self._controller.decide(self._plant.measure())
         self._plant.advance(decision.command)
 
-        self._solve_seconds.append(decision.solve_seconds)
+        self._steps += 1
+        self._solve_times.add(decision.solve_seconds)
+        self.course.leave_behind(decision.progress)
         self.solver_failures += not decision.solved
         self._watch_motion(state)
         self._watch_progress(decision.progress)
         throttle = decision.command[COMMAND_THRUST] / (4 * self._drone.thrust_max)
-        return Step(self._time, state, decision, throttle, len(self.judge.pass_times))
+        step = Step(self._time, state, decision, throttle, len(self.judge.pass_times), new_widths)
+        self._recent.append(step)
+        return step
+
+    def _begin_due_change(self) -> Widths | None:
+        """Past the end of the present plan, so that this plan stays inside the tunnel."""
+        due = None
+        while self._changes and self._changes[0][0].t < self._time + CONTROL_PERIOD / 2:
+            due = self._changes.popleft()
+        if due is None:
+            return None
+        change, walls = due
+        self.course.blend_into(walls, self._controller.reach)
+        return change.widths
 
     def _hovering(self) -> bool:
         return self.stopping and self._time - self._last_moving >= _HOVER_SECONDS
@@ -117,7 +152,7 @@ class Flight:
             if self._time - self._stopping_since > _SETTLING_SECONDS_MAX:
                 self.judge.report(FaultKind.UNSETTLED, self._time)
             return
-        gate_at = self._tunnel.centerline.gate_progress(len(self.judge.pass_times))
+        gate_at = self.course.tunnel.centerline.gate_progress(len(self.judge.pass_times))
         gained_at, furthest = self._last_gain
         if progress > gate_at + _MISSED_BY_RADII * self._drone.radius:
             self.judge.report(FaultKind.MISSED, self._time, self.judge.next_gate)

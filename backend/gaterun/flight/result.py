@@ -12,7 +12,7 @@ class SolveTimes(Model):
 
 class FlightResult(Model):
     success: bool
-    """Every lap was flown clean, and the drone stopped in hover."""
+    """Every lap was flown clean, and the drone stopped in hover. Endless laps need one."""
     fault: Fault | None
     """None if the flight was clean, or was stopped early on request."""
     lap_times: list[float]
@@ -25,6 +25,7 @@ class FlightResult(Model):
     """m/s."""
     w_n: float
     w_gate: float
+    """The last widths that were flown."""
     steps: int
     solver_failures: int
     solver_failure_rate: float

@@ -1,18 +1,22 @@
 """Everything that decides a flight. The same settings give the same flight."""
 
+from functools import cache
 from typing import Annotated
 
 from pydantic import Field, ValidationInfo, field_validator
 
+from gaterun.control.course import Walls
 from gaterun.control.problem import TunnelForm
 from gaterun.control.weights import Weights
-from gaterun.documents import Model
+from gaterun.documents import Model, naming
 from gaterun.track.checks import flyable_tunnel
 from gaterun.track.model import Track, Widths
 from gaterun.track.tunnel import Tunnel
 from gaterun.vehicle.drone import KINGFISHER, Drone
 
+USUAL_LAPS = 3
 MAX_LAPS = 1000
+MAX_WIDTH_CHANGES = 500
 
 
 class Setup(Model):
@@ -27,13 +31,33 @@ class Setup(Model):
         """Raises InputError if this drone cannot fly this track at these widths."""
         return flyable_tunnel(self.track, self.drone.radius, self.widths)
 
+    def walls(self, widths: Widths) -> Walls:
+        """For a change to other widths. Raises InputError likewise."""
+        return Walls.of(flyable_tunnel(self.track, self.drone.radius, widths))
+
+
+class WidthChange(Model):
+    t: Annotated[float, Field(ge=0)]
+    """When the tunnel begins to change, s."""
+    widths: Widths
+    """In place of the track's own."""
+
 
 class FlightSettings(Setup):
     weights: Annotated[Weights, Field(validate_default=True)] = Weights()
     tunnel_form: TunnelForm = TunnelForm.BARRIER
-    laps: Annotated[int, Field(ge=1, le=MAX_LAPS)] = 3
-    """An open track is flown once."""
+    laps: Annotated[int, Field(ge=1, le=MAX_LAPS)] | None = USUAL_LAPS
+    """None flies until it is stopped. An open track is flown once."""
     seed: Annotated[int, Field(ge=0, lt=2**53)] = 0
+    width_changes: Annotated[list[WidthChange], Field(max_length=MAX_WIDTH_CHANGES)] = []
+
+    def scheduled_walls(self) -> list[tuple[WidthChange, Walls]]:
+        """The changes in order of time, each with its tunnel."""
+        walls, scheduled = cache(self.walls), []
+        for index, change in enumerate(self.width_changes):
+            with naming(f"width_changes[{index}]"):
+                scheduled.append((change, walls(change.widths)))
+        return sorted(scheduled, key=lambda pair: pair[0].t)
 
     @field_validator("weights")
     @classmethod

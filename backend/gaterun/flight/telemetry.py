@@ -1,32 +1,18 @@
 """What each control step leaves behind, and the flight CSV."""
 
 import csv
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import TextIO
 
 from gaterun.arrays import Array
 from gaterun.control.controller import Decision
-from gaterun.vehicle.state import COMMAND_RATES
+from gaterun.flight.records import Sample
+from gaterun.track.model import Widths
 
-CSV_COLUMNS = (
-    *(
-        "t",
-        "px",
-        "py",
-        "pz",
-        "qw",
-        "qx",
-        "qy",
-        "qz",
-        "vx",
-        "vy",
-        "vz",
-        "wx",
-        "wy",
-        "wz",
-        "throttle",
-    ),
-    *("cmd_wx", "cmd_wy", "cmd_wz", "progress", "gates_passed", "solved"),
+CSV_HEADER = (
+    "t,px,py,pz,qw,qx,qy,qz,vx,vy,vz,wx,wy,wz,throttle,"
+    "cmd_wx,cmd_wy,cmd_wz,progress,gates_passed,solved,f1,f2,f3,f4,wall_distance"
 )
 
 
@@ -39,6 +25,8 @@ class Step:
     throttle: float
     """The commanded collective thrust over its maximum."""
     gates_passed: int
+    new_widths: Widths | None
+    """If the tunnel began to change at this step."""
 
 
 class CsvLog:
@@ -46,12 +34,18 @@ class CsvLog:
 
     def __init__(self, file: TextIO) -> None:
         self._writer = csv.writer(file, lineterminator="\n")
-        self._writer.writerow(CSV_COLUMNS)
+        self._writer.writerow(CSV_HEADER.split(","))
 
-    def write(self, step: Step) -> None:
-        decision = step.decision
-        values = [*step.state, step.throttle, *decision.command[COMMAND_RATES], decision.progress]
-        numbers = [f"{value:.6f}" for value in values]
-        self._writer.writerow(
-            [f"{step.time:.2f}", *numbers, step.gates_passed, int(decision.solved)]
-        )
+    def write(self, samples: Iterable[Sample]) -> None:
+        for it in samples:
+            state = [*it.position, *it.quat_wxyz, *it.velocity, *it.rates]
+            flown = [*state, it.throttle, *it.command_rates, it.progress]
+            self._writer.writerow(
+                [
+                    f"{it.t:.2f}",
+                    *(f"{value:.5f}" for value in flown),
+                    it.gates_passed,
+                    int(it.solved),
+                    *(f"{value:.5f}" for value in (*it.thrusts, it.wall_distance)),
+                ]
+            )

@@ -12,21 +12,22 @@ from fastapi.staticfiles import StaticFiles
 
 from gaterun import __version__
 from gaterun.documents import describe_faults
-from gaterun.errors import GaterunError, InputError
+from gaterun.errors import BusyError, GaterunError, InputError
 from gaterun.paths import WEB_DIR, data_dir
 from gaterun.server.background import Background
-from gaterun.server.guard import Guard
+from gaterun.server.guard import Access, Guard
 from gaterun.server.jobs import build_solver, find_limit_lap, find_terminal_set
-from gaterun.server.live import BusyError, LiveFlight
+from gaterun.server.live import LiveFlight
 from gaterun.server.routes import router
 from gaterun.server.routes.common import Services
 from gaterun.server.worker import Worker
 from gaterun.store.library import Library
+from gaterun.store.runs import Runs
 from gaterun.track.model import Track
 from gaterun.vehicle.drone import Drone
 
 
-def create_app(loopback_only: bool = True) -> FastAPI:
+def create_app(access: Access) -> FastAPI:
     app = FastAPI(
         title="gaterun",
         version=__version__,
@@ -37,7 +38,7 @@ def create_app(loopback_only: bool = True) -> FastAPI:
         generate_unique_id_function=lambda route: route.name,
         lifespan=_lifespan,
     )
-    app.add_middleware(Guard, loopback_only=loopback_only)
+    app.add_middleware(Guard, access=access)
     app.add_exception_handler(GaterunError, _explain)
     app.add_exception_handler(RequestValidationError, _explain)
     app.include_router(router)
@@ -48,16 +49,20 @@ def create_app(loopback_only: bool = True) -> FastAPI:
 @asynccontextmanager
 async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
     database, terminal_sets = data_dir() / "library.sqlite", Background(find_terminal_set)
+    runs = Runs(data_dir() / "runs")
+    live = LiveFlight(terminal_sets, runs)
     app.state.services = Services(
         tracks=Library(database, Track),
         drones=Library(database, Drone),
         terminal_sets=terminal_sets,
         limit_laps=Background(find_limit_lap),
-        live=LiveFlight(terminal_sets),
+        runs=runs,
+        live=live,
     )
     building = asyncio.create_task(_build_solver_ahead())
     yield
     building.cancel()
+    await live.close()
 
 
 async def _build_solver_ahead() -> None:

@@ -1,14 +1,13 @@
 """Slow results, computed in workers while someone waits for them, and remembered."""
 
 import asyncio
-import threading
 from collections import Counter, OrderedDict
 from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Generic, TypeVar
 
 from gaterun.flight.settings import Setup
-from gaterun.server.worker import Worker
+from gaterun.server.worker import Inbox, Worker
 
 _REMEMBERED = 16
 # Names and widths change neither a terminal set nor a best lap.
@@ -23,7 +22,7 @@ Result = TypeVar("Result")
 
 
 class Background(Generic[Result]):
-    def __init__(self, job: Callable[[Setup, threading.Event], Iterator[Result]]) -> None:
+    def __init__(self, job: Callable[[Setup, Inbox], Iterator[Result]]) -> None:
         self._job = job
         self._finished: OrderedDict[str, Result] = OrderedDict()
         self._running: dict[str, asyncio.Task[Result]] = {}

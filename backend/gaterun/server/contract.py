@@ -6,6 +6,7 @@ from pathlib import Path
 
 from gaterun.control.weights import Weights
 from gaterun.server.app import create_app
+from gaterun.server.guard import Access
 from gaterun.server.messages import LiveMessage
 from gaterun.track.model import Track
 from gaterun.vehicle.drone import Drone
@@ -13,7 +14,7 @@ from gaterun.vehicle.drone import Drone
 
 def contract_files() -> dict[str, str]:
     """File names and their content."""
-    openapi = create_app().openapi()
+    openapi = create_app(Access()).openapi()
     # OpenAPI cannot describe a WebSocket, but it can carry the types of its messages.
     live = LiveMessage.model_json_schema(ref_template="#/components/schemas/{model}")
     schemas = live.pop("$defs") | {"LiveMessage": live} | openapi["components"]["schemas"]

@@ -1,46 +1,109 @@
-"""Refuses requests from other web sites, and bodies past the size limit."""
+"""Refuses requests from other web sites, without the token, or past the size limit."""
 
+import hmac
 import ipaddress
+from dataclasses import dataclass
 from urllib.parse import urlsplit
 
-from starlette.datastructures import Headers
-from starlette.responses import JSONResponse
-from starlette.types import ASGIApp, Receive, Scope, Send
+from starlette.requests import HTTPConnection
+from starlette.responses import JSONResponse, PlainTextResponse, RedirectResponse, Response
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from gaterun.documents import MAX_FILE_BYTES
 
+# Another site could otherwise lay its own buttons over ours, or have a download run as a page.
+_ON_EVERY_ANSWER = [
+    (b"content-security-policy", b"frame-ancestors 'none'"),
+    (b"x-content-type-options", b"nosniff"),
+]
+
+
+@dataclass(frozen=True)
+class Access:
+    loopback_only: bool = True
+    names: frozenset[str] = frozenset()
+    """Host names that this server answers to, beside localhost."""
+    token: str | None = None
+
 
 def is_loopback(host: str) -> bool:
-    try:
-        return ipaddress.ip_address(host).is_loopback
-    except ValueError:
-        return host == "localhost"
+    address = _as_address(host)
+    return address.is_loopback if address else host == "localhost"
 
 
 class Guard:
-    def __init__(self, app: ASGIApp, loopback_only: bool) -> None:
-        self._app, self._loopback_only = app, loopback_only
+    def __init__(self, app: ASGIApp, access: Access) -> None:
+        self._app, self._access = app, access
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        refusal = None if scope["type"] == "lifespan" else self._refusal(Headers(scope=scope))
-        if refusal is None:
-            await self._app(scope, receive, send)
+        async def send_with_headers(message: Message) -> None:
+            if message["type"] == "http.response.start":
+                message["headers"] = [*message.get("headers", []), *_ON_EVERY_ANSWER]
+            await send(message)
+
+        answer = None if scope["type"] == "lifespan" else self._own_answer(HTTPConnection(scope))
+        if answer is None:
+            await self._app(scope, receive, send_with_headers)
         elif scope["type"] == "websocket":
             await send({"type": "websocket.close", "code": 1008})
         else:
-            await JSONResponse({"detail": refusal[1]}, refusal[0])(scope, receive, send)
+            await answer(scope, receive, send_with_headers)
 
-    def _refusal(self, headers: Headers) -> tuple[int, str] | None:
+    def _own_answer(self, request: HTTPConnection) -> Response | None:
+        if refusal := self._refusal(request):
+            status, detail = refusal
+            headers = {"WWW-Authenticate": "Bearer"} if status == 401 else None
+            if request.scope["path"] == "/":
+                return PlainTextResponse(detail, status, headers)
+            return JSONResponse({"detail": detail}, status, headers)
+        token = self._access.token
+        if token and request.scope["path"] == "/" and "token" in request.query_params:
+            # Out of the address bar, where screenshots and the history would keep it.
+            answer = RedirectResponse("/", 303)
+            answer.set_cookie(_cookie_name(request), token, httponly=True, samesite="lax")
+            return answer
+        return None
+
+    def _refusal(self, request: HTTPConnection) -> tuple[int, str] | None:
+        headers = request.headers
         host = headers.get("host", "")
-        # A page elsewhere can point its own name at 127.0.0.1, but cannot hide that name.
-        if self._loopback_only and not is_loopback(_host_name(host)):
-            return 403, "Host: this server answers to localhost and loopback addresses only"
+        if not self._answers_to(_host_name(host)):
+            return 403, "Host: this server does not answer to this name; see --allow-host"
         if headers.get("origin", f"//{host}").partition("//")[2] != host:
             return 403, "Origin: requests from other web pages are refused"
+        if not self._has_token(request):
+            return 401, "token: is missing or wrong; open the address that gaterun serve printed"
         if "transfer-encoding" in headers:
             return 411, "Content-Length: is missing"
         if int(headers.get("content-length", 0)) > MAX_FILE_BYTES:
             return 413, f"the request is larger than the limit of {MAX_FILE_BYTES // 10**6} MB"
+        return None
+
+    def _answers_to(self, name: str) -> bool:
+        """A page elsewhere can point its own name at this machine, but cannot hide that name."""
+        if is_loopback(name) or name in self._access.names:
+            return True
+        return not self._access.loopback_only and _as_address(name) is not None
+
+    def _has_token(self, request: HTTPConnection) -> bool:
+        token = self._access.token
+        offers = [
+            request.headers.get("authorization", "").partition(" ")[2],
+            request.cookies.get(_cookie_name(request), ""),
+            request.query_params.get("token", ""),
+        ]
+        return not token or any(hmac.compare_digest(it.encode(), token.encode()) for it in offers)
+
+
+def _cookie_name(request: HTTPConnection) -> str:
+    """A browser shares cookies between ports, so each server needs a name of its own."""
+    return f"gaterun-token-{request.scope['server'][1]}"
+
+
+def _as_address(host: str) -> ipaddress.IPv4Address | ipaddress.IPv6Address | None:
+    try:
+        return ipaddress.ip_address(host)
+    except ValueError:
         return None
 
 

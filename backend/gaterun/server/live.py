@@ -1,112 +1,156 @@
-"""The flight that is in the air, and what its viewers have yet to see of it."""
+"""The flight that is in the air: its worker, the orders that it is given, and its recording."""
 
 import asyncio
-import uuid
-from collections import deque
-from collections.abc import AsyncIterator
-from contextlib import aclosing
+import traceback
+from collections.abc import Iterator
+from contextlib import aclosing, contextmanager
 from functools import partial
-from itertools import islice
 
 from gaterun.control.terminal_set import TerminalSet
-from gaterun.errors import GaterunError
+from gaterun.errors import BusyError, GaterunError
 from gaterun.flight.result import FlightResult
-from gaterun.flight.settings import FlightSettings
+from gaterun.flight.settings import MAX_WIDTH_CHANGES, FlightSettings
 from gaterun.server.background import Background
-from gaterun.server.jobs import fly_live
-from gaterun.server.messages import FlightStatus, Idle, Sample, Telemetry
+from gaterun.server.feed import Feed
+from gaterun.server.messages import FlightStatus
+from gaterun.server.orders import NewTunnel, Order, Pace, Stop
+from gaterun.server.paced_flight import Update, fly_live
 from gaterun.server.worker import Worker
-
-BACKLOG_SAMPLES = 6000
-
-
-class BusyError(GaterunError):
-    """One flight at a time."""
+from gaterun.store.run import Run
+from gaterun.store.runs import CUT_OFF, Recording, Runs
+from gaterun.track.model import Widths
 
 
 class LiveFlight:
-    """Holds the newest state. Viewers read it at their own pace, so a slow one costs no memory."""
-
-    def __init__(self, terminal_sets: Background[TerminalSet]) -> None:
-        self.status: FlightStatus | None = None
-        self._terminal_sets = terminal_sets
-        self._telemetry: Telemetry | None = None
-        self._samples: deque[Sample] = deque(maxlen=BACKLOG_SAMPLES)
-        self._sample_count = 0
-        self._changed = asyncio.Event()
+    def __init__(self, terminal_sets: Background[TerminalSet], runs: Runs) -> None:
+        self.feed = Feed()
+        self._terminal_sets, self._runs = terminal_sets, runs
         self._task: asyncio.Task[None] | None = None
-        self._worker: Worker[Telemetry | FlightResult] | None = None
+        self._worker: Worker[Update | FlightResult] | None = None
+        self._early_orders: list[Order] = []
+        self._recording: Recording | None = None
+        self._live_changes = 0
+        self._changing = asyncio.Lock()
 
-    def start(self, settings: FlightSettings) -> FlightStatus:
-        if self.status and self.status.phase != "ended":
+    async def start(self, settings: FlightSettings, pace: Pace) -> FlightStatus:
+        # An impossible flight is refused now, not on the socket.
+        run = Run.beginning(settings, await asyncio.to_thread(settings.tunnel))
+        await asyncio.to_thread(settings.scheduled_walls)
+        if self._under_way():
             raise BusyError("a flight is under way; stop it first")
-        self.status = FlightStatus(
+        status = FlightStatus(
             type="status",
-            id=uuid.uuid4().hex,
+            id=run.entry.id,
             phase="preparing",
             settings=settings,
+            widths=settings.widths,
+            pace=pace,
             result=None,
             error=None,
+            recording_error=None,
         )
-        self._telemetry, self._worker, self._sample_count = None, None, 0
-        self._samples.clear()
-        self._task = asyncio.create_task(self._fly(settings))
-        self._announce()
-        return self.status
+        self.feed.begin(status)
+        self._worker, self._early_orders, self._live_changes = None, [], 0
+        self._task = asyncio.create_task(self._fly(run, pace))
+        return status
 
     def stop(self) -> None:
         """Brake to a hover, or call off a flight that has not left yet."""
-        if self.status and self.status.phase == "flying" and self._worker:
-            self._worker.request_stop()
-        elif self.status and self.status.phase == "preparing" and self._task:
+        status = self._under_way()
+        if status and status.phase == "flying":
+            self._order(Stop())
+            self.set_pace(status.pace.model_copy(update={"paused": False}))
+        elif status and self._task:
             self._task.cancel()
-            self._update(phase="ended")
+            self.feed.update(phase="ended")
 
-    async def updates(self) -> AsyncIterator[Idle | FlightStatus | Telemetry]:
-        """What a new viewer has missed, and then each change, batched while it is busy."""
-        if self.status is None:
-            yield Idle(type="idle")
-        told: FlightStatus | None = None
-        seen = 0
-        while True:
-            status = self.status
-            same_flight = told and status and told.id == status.id
-            if same_flight and self._telemetry and seen < self._sample_count:
-                unseen = list(islice(reversed(self._samples), self._sample_count - seen))
-                seen = self._sample_count
-                yield self._telemetry.model_copy(update={"samples": unseen[::-1]})
-            elif status and status is not told:
-                told, seen = status, seen if same_flight else 0
-                yield status
-            else:
-                await self._changed.wait()
+    def set_pace(self, pace: Pace) -> FlightStatus:
+        """A field that was not given stays as it is."""
+        pace = self._flight().pace.model_copy(update=pace.model_dump(exclude_unset=True))
+        self._order(pace)
+        return self.feed.update(pace=pace)
 
-    async def _fly(self, settings: FlightSettings) -> None:
+    async def change_widths(self, widths: Widths) -> FlightStatus:
+        """A width that was not given stays as it is. None goes back to the track's own."""
+        async with self._changing:
+            before = self._flight()
+            widths = before.widths.model_copy(update=widths.model_dump(exclude_unset=True))
+            walls = await asyncio.to_thread(before.settings.walls, widths)
+            if self._flight().id != before.id:
+                raise BusyError("that flight has ended")
+            if len(before.settings.width_changes) + self._live_changes >= MAX_WIDTH_CHANGES:
+                raise BusyError(f"a flight can change its widths {MAX_WIDTH_CHANGES} times at most")
+            self._live_changes += 1
+            self._order(NewTunnel(widths, walls))
+            return self.feed.update(widths=widths)
+
+    async def close(self) -> None:
+        if self._task:
+            self._task.cancel()
+            await asyncio.wait([self._task])
+
+    def _under_way(self) -> FlightStatus | None:
+        status = self.feed.status
+        return status if status and status.phase != "ended" else None
+
+    def _flight(self) -> FlightStatus:
+        if status := self._under_way():
+            return status
+        raise BusyError("no flight is under way")
+
+    def _order(self, order: Order) -> None:
+        if self._worker:
+            self._worker.tell(order)
+        else:
+            self._early_orders.append(order)
+
+    async def _fly(self, run: Run, pace: Pace) -> None:
+        end: FlightResult | str = CUT_OFF
         try:
-            terminal_set = await self._terminal_sets.get(settings)
-            self._worker = Worker(partial(fly_live, settings, terminal_set))
-            async with aclosing(self._worker.outputs()) as outputs:
-                async for output in outputs:
-                    if isinstance(output, FlightResult):
-                        self._update(phase="ended", result=output)
-                        return
-                    self._record(output)
+            end = await self._follow_worker(run, pace)
         except (GaterunError, OSError) as error:
-            self._update(phase="ended", error=str(error))
+            end = str(error)
+        except Exception:  # Otherwise the console would wait for this flight for ever.
+            traceback.print_exc()
+            end = "the server failed; its output says why"
+        finally:
+            with self._sparing_the_flight():
+                if self._recording:
+                    self._recording.finish(end)
+            self._recording = None
+        self.feed.update(phase="ended", **{"error" if isinstance(end, str) else "result": end})
 
-    def _record(self, telemetry: Telemetry) -> None:
-        if self._telemetry is None:
-            self._update(phase="flying")
-        self._telemetry = telemetry
-        self._samples.extend(telemetry.samples)
-        self._sample_count += len(telemetry.samples)
-        self._announce()
+    async def _follow_worker(self, run: Run, pace: Pace) -> FlightResult:
+        settings = run.details.settings
+        terminal_set = await self._terminal_sets.get(settings)
+        self._worker = Worker(partial(fly_live, settings, terminal_set, pace))
+        for order in self._early_orders:
+            self._worker.tell(order)
+        async with aclosing(self._worker.outputs()) as outputs:
+            while isinstance(output := await anext(outputs), Update):
+                self._receive(run, output)
+        return output
 
-    def _update(self, **changes: object) -> None:
-        assert self.status
-        self.status = self.status.model_copy(update=changes)
-        self._announce()
+    def _receive(self, run: Run, update: Update) -> None:
+        if self._flight().phase == "preparing":
+            with self._sparing_the_flight():
+                self._recording = self._runs.record(run)
+            self.feed.update(phase="flying")
+        for event in update.report.events:
+            if event.widths and not self._live_changes:  # A scheduled one.
+                self.feed.update(widths=event.widths)
+        self.feed.publish(update.report, update.telemetry)
+        with self._sparing_the_flight():
+            if self._recording:
+                self._recording.write(update.report)
 
-    def _announce(self) -> None:
-        self._changed.set()
-        self._changed = asyncio.Event()
+    @contextmanager
+    def _sparing_the_flight(self) -> Iterator[None]:
+        """A full disk ends the recording, and nothing else."""
+        try:
+            yield
+        except GaterunError as error:
+            if self._recording:
+                self._recording.abandon()
+            self._recording = None
+            self.feed.update(recording_error=str(error))

@@ -5,14 +5,14 @@ from typing import Annotated, Literal
 from pydantic import ConfigDict, Field, RootModel
 
 from gaterun.documents import Model
+from gaterun.flight.records import Event, GatePass, Point, Quaternion, Sample
 from gaterun.flight.result import FlightResult
 from gaterun.flight.settings import FlightSettings
+from gaterun.server.orders import Pace
+from gaterun.store.run import RunName
 from gaterun.track.findings import Kind
-from gaterun.track.model import Arena, Track
+from gaterun.track.model import Arena, Track, Widths
 from gaterun.vehicle.drone import Drone
-
-Point = tuple[float, float, float]
-Quaternion = tuple[float, float, float, float]
 
 
 class Health(Model):
@@ -60,6 +60,10 @@ class Saved(Model):
     id: str
     revision: int
     name: str
+
+
+class Rename(Model):
+    name: RunName
 
 
 class GateShape(Model):
@@ -125,39 +129,59 @@ class LimitShape(Model):
     points: list[Point]
 
 
-class Sample(Model):
-    """One control step."""
-
-    t: float
-    position: Point
-    quat_wxyz: Quaternion
-    speed: float
-    throttle: float
-    solve_ms: float
-
-
 class Telemetry(Model):
-    """New samples, and the newest value of everything else."""
+    """New records, and the newest value of everything else."""
 
     type: Literal["telemetry"]
     samples: list[Sample]
+    passes: list[GatePass]
+    events: list[Event]
     horizon: list[Point]
     gates_passed: int
+    laps_done: int
     lap_times: list[float]
+    """Of the last 1000 laps."""
     lap_started: float | None
     """When the lap that is being flown began."""
     stopping: bool
     solver_failures: int
+    late_steps: int
+    """Those that were done more than half a period after they were due."""
+    clock: float
+    """When the newest sample was taken, in Unix seconds."""
 
 
 class FlightStatus(Model):
     type: Literal["status"]
     id: str
+    """Also that of its run."""
     phase: Literal["preparing", "flying", "ended"]
     settings: FlightSettings
+    widths: Widths
+    """Those of the settings, or of the last change."""
+    pace: Pace
     result: FlightResult | None
     error: str | None
     """Why the flight ended without a result."""
+    recording_error: str | None
+    """Why the run is not being stored. The flight goes on."""
+
+
+class Ping(Model):
+    """The one message that a viewer may send."""
+
+    type: Literal["ping"]
+
+
+class Pong(Model):
+    type: Literal["pong"]
+
+
+class Refusal(Model):
+    """The answer to any other message."""
+
+    type: Literal["error"]
+    detail: str
 
 
 class Idle(Model):
@@ -167,7 +191,9 @@ class Idle(Model):
 
 
 class LiveMessage(
-    RootModel[Annotated[Idle | FlightStatus | Telemetry, Field(discriminator="type")]]
+    RootModel[
+        Annotated[Idle | FlightStatus | Telemetry | Pong | Refusal, Field(discriminator="type")]
+    ]
 ):
     """One text frame on the WebSocket at /api/live."""
 

@@ -1,12 +1,10 @@
 """Geometry as the page draws it. The page computes none of its own."""
 
-from typing import Any
-
 import numpy as np
 from scipy.interpolate import CubicHermiteSpline
 from scipy.spatial.transform import Rotation
 
-from gaterun.arrays import Array, norm
+from gaterun.arrays import norm, rounded
 from gaterun.control.limit import LimitLap
 from gaterun.control.terminal_set import TerminalSet
 from gaterun.flight.settings import Setup
@@ -27,11 +25,6 @@ _NO_TUNNEL: dict[str, object] = {
     "profile": Profile(distance=[], half_width=[], curvature=[], gate_distances=[]),
     **dict.fromkeys(["lap_length", "w_n", "w_gate", "w_gate_limit"], 0),
 }
-
-
-def rounded(values: Array) -> Any:
-    """Lists of numbers with no more digits than a screen can show."""
-    return values.round(4).tolist()
 
 
 def describe_scene(setup: Setup) -> Scene:

@@ -7,19 +7,20 @@ import queue
 import signal
 import threading
 from collections.abc import AsyncGenerator, Callable, Iterator
-from contextlib import suppress
+from concurrent.futures import ThreadPoolExecutor
 from multiprocessing.connection import Connection
 from typing import Generic, TypeVar
 
 from gaterun.errors import GaterunError
 
 Output = TypeVar("Output")
-Job = Callable[[threading.Event], Iterator[Output]]
-"""Yields its outputs. The event is set when it is asked to wind down."""
+Inbox = queue.SimpleQueue[object]
+Job = Callable[[Inbox], Iterator[Output]]
+"""Yields its outputs. What it is told meanwhile arrives in the inbox."""
 
 # A fork server has the heavy imports done, and none of the web server's threads or sockets.
 _PROCESSES = multiprocessing.get_context("forkserver")
-_PROCESSES.set_forkserver_preload(["gaterun.server.jobs"])
+_PROCESSES.set_forkserver_preload(["gaterun.server.jobs", "gaterun.server.paced_flight"])
 
 
 class WorkerError(GaterunError):
@@ -31,10 +32,11 @@ class Worker(Generic[Output]):
         self._pipe, theirs = _PROCESSES.Pipe()
         self._process = _PROCESSES.Process(target=_work, args=(job, theirs), daemon=True)
         self._theirs = theirs
+        self._sender = ThreadPoolExecutor(1)  # A worker that hangs must not block the server.
 
-    def request_stop(self) -> None:
-        with suppress(OSError):  # It has ended already, and `outputs` says how.
-            self._pipe.send("stop")
+    def tell(self, message: object) -> None:
+        """Messages arrive in order. If the worker has ended, `outputs` says how."""
+        self._sender.submit(self._pipe.send, message)
 
     async def outputs(self) -> AsyncGenerator[Output, None]:
         """Run the job. Its own errors are raised here, and cancelling this kills it."""
@@ -59,7 +61,7 @@ class Worker(Generic[Output]):
                 yield output
         finally:
             loop.remove_reader(self._pipe.fileno())
-            self._pipe.close()  # A worker that has yet to start exits when it sees this.
+            self._sender.submit(self._pipe.close)  # One that has yet to start exits on this.
             if self._process.pid is not None:
                 self._process.kill()  # One that is deep in a solver would not look.
 
@@ -72,13 +74,13 @@ def _obituary(exit_code: int | None) -> str:
 
 def _work(job: Job[Output], pipe: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the server, which then ends us.
-    stop = threading.Event()
+    inbox = Inbox()
     outbox: queue.SimpleQueue[Output | GaterunError | None] = queue.SimpleQueue()
 
     def listen() -> None:
         try:
-            while pipe.recv():
-                stop.set()
+            while True:
+                inbox.put(pipe.recv())
         finally:
             os._exit(0)  # The server has finished with us, or is gone.
 
@@ -93,7 +95,7 @@ def _work(job: Job[Output], pipe: Connection) -> None:
     threading.Thread(target=listen, daemon=True).start()
     threading.Thread(target=deliver, daemon=True).start()
     try:
-        for output in job(stop):
+        for output in job(inbox):
             outbox.put(output)
         outbox.put(None)
     except GaterunError as error:

@@ -17,4 +17,4 @@ def simulated_flight(settings: FlightSettings, terminal_set: TerminalSet | None 
     course = Course(tunnel, terminal_set or solve_terminal_set(centerline, drone))
     controller = Mpcc(course, drone, settings.weights, settings.tunnel_form, DEFAULT_DELAY)
     plant = SimpleSimulator(drone, at_rest(centerline.start, centerline.start_yaw), settings.seed)
-    return Flight(settings, tunnel, controller, plant)
+    return Flight(settings, course, controller, plant)

@@ -1,1 +1,1 @@
-"""What users make, kept in SQLite."""
+"""What users make: tracks, drones and runs."""

@@ -2,17 +2,14 @@
 
 import hashlib
 import sqlite3
-from collections.abc import Iterator
-from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Generic, TypeVar
 
-from gaterun.errors import SetupError
+from gaterun.store.database import Database
 from gaterun.track.model import Track
 from gaterun.vehicle.drone import Drone
 
-SCHEMA_VERSION = 1
 _SCHEMA = """
 CREATE TABLE documents (
     kind TEXT NOT NULL,
@@ -37,21 +34,21 @@ class Stored(Generic[Document]):
 
 
 class Library(Generic[Document]):
-    """One kind of document in one database file. Safe across threads and processes."""
+    """One kind of document in one database file."""
 
     def __init__(self, path: Path, model: type[Document]) -> None:
-        self._path = path
+        self._database = Database("the library", path, [_SCHEMA])
         self._model: type[Document] = model
         self._kind = model.__name__.lower()
 
     def all(self) -> list[Stored[Document]]:
         """The most recently saved first."""
-        with self._transaction() as database:
+        with self._database.transaction() as database:
             query = "SELECT * FROM documents WHERE kind = ? ORDER BY saved_at DESC"
             return [self._stored(row) for row in database.execute(query, [self._kind])]
 
     def get(self, document_id: str) -> Stored[Document] | None:
-        with self._transaction() as database:
+        with self._database.transaction() as database:
             row = self._row(database, document_id)
         return self._stored(row) if row else None
 
@@ -59,7 +56,7 @@ class Library(Generic[Document]):
         self, document_id: str, content: Document, based_on: int, editor: str
     ) -> Stored[Document]:
         """If another editor has saved since revision `based_on`, this is kept as a copy."""
-        with self._transaction() as database:
+        with self._database.transaction() as database:
             row = self._row(database, document_id)
             if row and self._stored(row).content == content:
                 return self._stored(row)
@@ -82,7 +79,7 @@ class Library(Generic[Document]):
         return Stored(document_id, revision, content)
 
     def delete(self, document_id: str) -> None:
-        with self._transaction() as database:
+        with self._database.transaction() as database:
             database.execute(
                 "DELETE FROM documents WHERE kind = ? AND id = ?", [self._kind, document_id]
             )
@@ -94,25 +91,3 @@ class Library(Generic[Document]):
 
     def _stored(self, row: sqlite3.Row) -> Stored[Document]:
         return Stored(row["id"], row["revision"], self._model.model_validate_json(row["content"]))
-
-    @contextmanager
-    def _transaction(self) -> Iterator[sqlite3.Connection]:
-        try:
-            self._path.parent.mkdir(parents=True, exist_ok=True)
-            with closing(sqlite3.connect(self._path, timeout=10, isolation_level=None)) as database:
-                database.row_factory = sqlite3.Row
-                database.execute("BEGIN IMMEDIATE")
-                self._prepare(database)
-                yield database
-                database.execute("COMMIT")
-        except (sqlite3.Error, OSError) as error:
-            fix = "check that folder, or set GATERUN_HOME to another"
-            raise SetupError(f"the library {self._path} cannot be used ({error}); {fix}") from error
-
-    def _prepare(self, database: sqlite3.Connection) -> None:
-        version = database.execute("PRAGMA user_version").fetchone()[0]
-        if version > SCHEMA_VERSION:
-            raise SetupError(f"the library {self._path} is from a newer gaterun; upgrade gaterun")
-        if version == 0:
-            database.execute(_SCHEMA)
-            database.execute(f"PRAGMA user_version = {SCHEMA_VERSION}")

@@ -36,8 +36,6 @@ class Tunnel:
     w_n: float
     w_gate: float
     """At the smallest gate, before its own width and uncertainty."""
-    w_gates: Array
-    """(G,), at each gate."""
 
     def corners(self, leg_index: int) -> Array:
         """(S, 4, 3), the corners of one leg's cross-sections, in order around the box."""
@@ -84,9 +82,7 @@ def build_tunnel(
         walls.append(_smoothed(obstacles.narrow(leg, widest), spacing))
     lowest = min(float(leg.points[:, 2].min()) for leg in centerline.legs)
     floor = min(_FLOOR_IN_RADII * radius, (radius + lowest) / 2)
-    return Tunnel(
-        centerline, walls, floor, w_n, float(np.clip(usual.min(), _NARROWEST, w_n)), w_gates
-    )
+    return Tunnel(centerline, walls, floor, w_n, float(np.clip(usual.min(), _NARROWEST, w_n)))
 
 
 def _funnels(leg: Leg, frames: Frames, throats: Array, w_n: float, throat_length: float) -> Array:

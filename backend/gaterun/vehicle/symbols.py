@@ -29,7 +29,3 @@ class Layout:
     def pack(self, values: Mapping[str, ArrayLike]) -> Array:
         """One vector from the values that this layout names."""
         return np.concatenate([np.ravel(values[name]) for name in self._slices], dtype=float)
-
-    def pack_rows(self, columns: Mapping[str, Array]) -> Array:
-        """One vector for each row of the columns that this layout names."""
-        return np.column_stack([columns[name] for name in self._slices])

@@ -5,6 +5,12 @@ import type {
   ExportTarget,
   FlightStatus,
   Imported,
+  Pace,
+  Run,
+  RunEntry,
+  SweepPoint,
+  Trace,
+  Widths,
   Scene,
   Setup,
   Track,
@@ -27,6 +33,28 @@ async function send(path: string, options: RequestInit = {}): Promise<Response> 
 
 async function request<Answer>(path: string, options?: RequestInit): Promise<Answer> {
   return (await (await send(path, options)).json()) as Answer;
+}
+
+/** An answer that comes a line at a time. Its last line may be a problem. */
+async function* lines<Line extends object>(
+  path: string,
+  options: RequestInit,
+): AsyncIterable<Line> {
+  const reader = (await send(path, options)).body?.pipeThrough(new TextDecoderStream()).getReader();
+  const broken = () =>
+    Promise.reject(new Error("The connection broke before the answer was complete."));
+  let unfinished = "";
+  for (;;) {
+    const text = (await reader?.read().catch(broken))?.value;
+    if (text === undefined) return;
+    const parts = (unfinished + text).split("\n");
+    unfinished = parts.pop() ?? "";
+    for (const part of parts) {
+      const line = JSON.parse(part) as Line | Schemas["Problem"];
+      if ("detail" in line) throw new Error(line.detail);
+      yield line;
+    }
+  }
 }
 
 function json(method: string, body: object, signal?: AbortSignal): RequestInit {
@@ -75,7 +103,21 @@ export const api = {
     request("terminal-set", json("POST", setup, signal)),
   limit: (setup: Setup, signal: AbortSignal): Promise<Schemas["LimitShape"]> =>
     request("limit", json("POST", setup, signal)),
-  fly: (settings: Schemas["FlightSettings"]): Promise<FlightStatus> =>
-    request("flight", json("POST", settings)),
+  fly: (settings: Schemas["FlightSettings"], speed: number): Promise<FlightStatus> =>
+    request(`flight?speed=${speed}`, json("POST", settings)),
+  setPace: (pace: Pace): Promise<FlightStatus> => request("flight/pace", json("POST", pace)),
+  changeWidths: (widths: Widths): Promise<FlightStatus> =>
+    request("flight/widths", json("POST", widths)),
   stop: (): Promise<Response> => send("flight/stop", { method: "POST" }),
+
+  runs: (): Promise<RunEntry[]> => request("runs"),
+  run: (id: string): Promise<Run> => request(`runs/${id}`),
+  trace: (id: string, span?: [number, number]): Promise<Trace> =>
+    request(`runs/${id}/trace${span ? `?start=${span[0]}&end=${span[1]}` : ""}`),
+  renameRun: (id: string, name: string): Promise<Response> =>
+    send(`runs/${id}`, json("PATCH", { name })),
+  deleteRun: (id: string): Promise<Response> => send(`runs/${id}`, { method: "DELETE" }),
+
+  tradeOff: (sweep: Schemas["Sweep"], signal: AbortSignal): AsyncIterable<SweepPoint> =>
+    lines("trade-off", json("POST", sweep, signal)),
 };

@@ -1,20 +1,27 @@
 import type { JSX } from "preact";
 import { saveError } from "../state/autosave";
+import { connection } from "../state/connection";
 import { notice, problem } from "../state/problem";
-import { connection } from "../state/setup";
+
+const KEPT = " Your edits are kept in this browser.";
+
+export function LostConnection(): JSX.Element | null {
+  if (connection.value !== "lost") return null;
+  return (
+    <p class="lost-connection" role="alert">
+      <b>The connection to gaterun is lost.</b> Nothing on this page is live.
+      {saveError.value && KEPT} Trying again…
+    </p>
+  );
+}
 
 /** The one most urgent message, over the scene. */
 export function Alert(): JSX.Element | null {
-  const kept = saveError.value ? " Your edits are kept in this browser." : "";
-  const standing =
-    connection.value === "lost"
-      ? "The connection to gaterun is lost."
-      : saveError.value && `Not saved: ${saveError.value}.`;
-  if (standing)
+  if (connection.value === "lost") return null;
+  if (saveError.value)
     return (
       <p class="alert bad" role="alert">
-        {standing}
-        {kept} Trying again…
+        Not saved: {saveError.value}.{KEPT} Trying again…
       </p>
     );
   const message = problem.value ? problem : notice;

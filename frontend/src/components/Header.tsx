@@ -2,43 +2,73 @@ import { batch } from "@preact/signals";
 import type { JSX } from "preact";
 import { newTrack } from "../design/actions";
 import { saveError, unsaved } from "../state/autosave";
+import { connection } from "../state/connection";
 import { library, openTrack, track, trackId } from "../state/document";
 import { chooseDrone, chosenDrone, drones } from "../state/drones";
-import { enterFlyMode, underWay } from "../state/flight";
+import { anyUnderWay, stop, takeTheControls, underWay } from "../state/flight";
 import { report } from "../state/problem";
-import { connection, widths } from "../state/setup";
-import { dialog, mode, theme, toggleTheme } from "../state/view";
+import { widths } from "../state/setup";
+import { dialog, type Mode, mode, theme, toggleTheme } from "../state/view";
 import { FileButton } from "./common/files";
 
+const TABS = { design: "Design", fly: "Fly", runs: "Runs", study: "Trade-off" };
 const CONNECTION_WORDS = { connecting: "Connecting", connected: "Simulator", lost: "Offline" };
 
 export function Header(): JSX.Element {
-  const locked = underWay.value;
+  const otherTheme = theme.value === "dark" ? "Light theme" : "Dark theme";
   return (
     <header class="header">
       <h1>
         <img src="/icon.svg" alt="" width={22} height={22} />
         gaterun
       </h1>
-      <div class="segments" role="tablist" aria-label="View">
+      <Tabs />
+      {mode.value !== "runs" && <Choices />}
+      <SaveState />
+      {anyUnderWay.value && mode.value !== "fly" && (
+        <button type="button" class="primary danger" onClick={stop}>
+          Stop flight
+        </button>
+      )}
+      <span class={`connection ${connection.value}`}>{CONNECTION_WORDS[connection.value]}</span>
+      <button
+        type="button"
+        class="theme"
+        title={otherTheme}
+        aria-label={otherTheme}
+        onClick={toggleTheme}
+      />
+    </header>
+  );
+}
+
+function Tabs(): JSX.Element {
+  const open = (view: Mode) => {
+    if (view === "fly" || view === "study") takeTheControls(view);
+    else mode.value = view;
+  };
+  return (
+    <div class="segments" role="tablist" aria-label="View">
+      {(Object.keys(TABS) as Mode[]).map((view) => (
         <button
+          key={view}
           type="button"
           role="tab"
-          aria-selected={mode.value === "design"}
-          disabled={locked}
-          onClick={() => (mode.value = "design")}
+          aria-selected={mode.value === view}
+          disabled={view === "design" && underWay.value}
+          onClick={() => open(view)}
         >
-          Design
+          {TABS[view]}
         </button>
-        <button
-          type="button"
-          role="tab"
-          aria-selected={mode.value === "fly"}
-          onClick={enterFlyMode}
-        >
-          Fly
-        </button>
-      </div>
+      ))}
+    </div>
+  );
+}
+
+function Choices(): JSX.Element {
+  const locked = underWay.value;
+  return (
+    <>
       <div class="group">
         <TrackChoice />
         <button type="button" disabled={locked} onClick={newTrack}>
@@ -60,12 +90,7 @@ export function Header(): JSX.Element {
           Edit
         </button>
       </div>
-      <SaveState />
-      <span class={`connection ${connection.value}`}>{CONNECTION_WORDS[connection.value]}</span>
-      <button type="button" onClick={toggleTheme}>
-        {theme.value === "dark" ? "Light theme" : "Dark theme"}
-      </button>
-    </header>
+    </>
   );
 }
 
@@ -130,7 +155,9 @@ function DroneChoice(): JSX.Element {
 }
 
 function SaveState(): JSX.Element {
-  const stored = library.value.some(({ id, revision }) => id === trackId.value && revision);
+  const stored =
+    mode.value !== "runs" &&
+    library.value.some(({ id, revision }) => id === trackId.value && revision);
   const words = saveError.value
     ? "Not saved yet"
     : unsaved.value

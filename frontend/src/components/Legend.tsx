@@ -1,6 +1,7 @@
 import type { JSX } from "preact";
 import { gridSpacing } from "../scene/ground";
 import { SCALE_TOP_KMH, SPEED_STOPS } from "../scene/speedScale";
+import { stints } from "../state/replay";
 import { bestLap, type SlowResult, terminalSet } from "../state/results";
 import { scene } from "../state/setup";
 import { type Layer, layers, mode } from "../state/view";
@@ -10,6 +11,7 @@ const remark = (result: SlowResult<unknown>) => freshness(result) && ` (${freshn
 
 export function Legend(): JSX.Element {
   const speeds = { background: `linear-gradient(90deg, ${SPEED_STOPS.join(", ")})` };
+  const comparing = mode.value === "runs" && stints.value.length > 1;
   return (
     <div class="legend" role="group" aria-label="Layers">
       <Entry layer="tunnel" hint="The space in which the drone's centre must stay.">
@@ -30,9 +32,16 @@ export function Legend(): JSX.Element {
           <Entry layer="horizon" hint="What the controller plans for the next 0.8 s.">
             <i class="swatch horizon" /> Horizon
           </Entry>
-          <Entry layer="trail" hint="The flown path, coloured by speed.">
-            Trail <small>0</small> <i class="swatch speeds" style={speeds} />
-            <small>{SCALE_TOP_KMH} km/h</small>
+          <Entry layer="trail" hint="The flown path.">
+            Trail{" "}
+            {comparing ? (
+              ""
+            ) : (
+              <>
+                <small>0</small> <i class="swatch speeds" style={speeds} />
+                <small>{SCALE_TOP_KMH} km/h</small>
+              </>
+            )}
           </Entry>
         </>
       )}

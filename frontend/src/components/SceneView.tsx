@@ -3,8 +3,10 @@ import { useEffect, useRef, useState } from "preact/hooks";
 import { pressScene } from "../design/dragging";
 import { tool } from "../design/selection";
 import { RaceScene } from "../scene/RaceScene";
-import { camera, mode } from "../state/view";
-import { Alert } from "./Alert";
+import { loading } from "../state/replay";
+import { chosenRuns, runs } from "../state/runs";
+import { camera, mode, type Viewpoint } from "../state/view";
+import { Segments } from "./common/Segments";
 import { Handles } from "./design/Handles";
 import { Toolbar } from "./design/Toolbar";
 import { Readouts } from "./fly/Readouts";
@@ -33,7 +35,9 @@ export function SceneView(): JSX.Element {
     if (pressScene(event, stage)) event.stopPropagation();
   };
   return (
-    <main class={`scene ${mode.value} ${designing && tool.value !== "select" ? "placing" : ""}`}>
+    <main
+      class={`scene ${mode.value}-scene seen-${camera.value.viewpoint.toLowerCase()} ${designing && tool.value !== "select" ? "placing" : ""}`}
+    >
       <div
         ref={host}
         class="scene-canvas"
@@ -52,23 +56,31 @@ export function SceneView(): JSX.Element {
       )}
       {stage && (
         <>
-          <div class="viewpoints segments" role="group" aria-label="Camera">
-            {(["3D", "Top"] as const).map((viewpoint) => (
-              <button
-                key={viewpoint}
-                type="button"
-                title="Fits the whole track. Drag to move the camera, scroll to zoom."
-                aria-pressed={camera.value.viewpoint === viewpoint}
-                onClick={() => (camera.value = { viewpoint })}
-              >
-                {viewpoint}
-              </button>
-            ))}
-          </div>
+          <Segments<Viewpoint>
+            label="Camera"
+            choices={{
+              Orbit: "Orbit",
+              Top: "Top",
+              ...(!designing && { Chase: "Chase", FPV: "FPV" }),
+            }}
+            value={camera.value.viewpoint}
+            set={(viewpoint) => (camera.value = { viewpoint })}
+          />
           <Legend />
         </>
       )}
-      <Alert />
+      {mode.value === "runs" && <RunsMessage />}
     </main>
   );
+}
+
+function RunsMessage(): JSX.Element | null {
+  if (runs.value && !chosenRuns.value.length)
+    return (
+      <div class="blank">
+        <h2>No runs yet</h2>
+        <p>Every flight is stored. Fly one, and replay it here.</p>
+      </div>
+    );
+  return loading.value ? <p class="scene-missing">Loading…</p> : null;
 }

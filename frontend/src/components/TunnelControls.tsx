@@ -1,7 +1,7 @@
 import type { JSX } from "preact";
 import type { Widths } from "../api/types";
 import { edit, track } from "../state/document";
-import { underWay } from "../state/flight";
+import { sendWidths, underWay } from "../state/flight";
 import { scene, widths } from "../state/setup";
 import { mode } from "../state/view";
 
@@ -11,6 +11,11 @@ const WIDEST_IN_RADII = 15;
 
 /** One pull on a slider is one undo step. */
 let gesture = {};
+
+function release(): void {
+  gesture = {};
+  void sendWidths();
+}
 
 /** The designer changes the track's own widths. For a flight they are only overridden. */
 export function TunnelControls(): JSX.Element {
@@ -25,14 +30,22 @@ export function TunnelControls(): JSX.Element {
   const wN = own.w_n ?? shown?.w_n ?? 0;
   const widestAtGates = Math.max(Math.round((shown?.w_gate_limit ?? 1) / STEP - 1) * STEP, wGate);
   const changed = Boolean(own.w_gate ?? own.w_n);
-  const off = underWay.value || !shown?.gates.length;
+  const off = !shown?.gates.length;
   // Each slider pushes the other along: the tunnel is never narrower between gates than in them.
   return (
     <section aria-label="Tunnel">
       <h2>
         Tunnel half-width
         {changed && (
-          <button type="button" class="link" disabled={off} onClick={() => set({})}>
+          <button
+            type="button"
+            class="link"
+            disabled={off}
+            onClick={() => {
+              set({});
+              release();
+            }}
+          >
             Reset
           </button>
         )}
@@ -53,7 +66,13 @@ export function TunnelControls(): JSX.Element {
         off={off}
         set={(width) => set({ ...own, w_n: width, ...(width < wGate && { w_gate: width }) })}
       />
-      {!designing && <p class="hint">Narrower is safer, wider is faster.</p>}
+      {!designing && (
+        <p class="hint">
+          {underWay.value
+            ? "A change is blended in ahead of the drone."
+            : "Narrower is safer, wider is faster."}
+        </p>
+      )}
     </section>
   );
 }
@@ -84,7 +103,7 @@ function Slider({ label, symbol, value, max, off, set }: SliderProps): JSX.Eleme
         step={STEP}
         value={value}
         disabled={off}
-        onChange={() => (gesture = {})}
+        onChange={release}
         onInput={(event) => set(event.currentTarget.valueAsNumber)}
       />
     </label>

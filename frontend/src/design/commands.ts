@@ -13,7 +13,7 @@ interface Command {
 }
 
 const toggleTop = (): unknown =>
-  (camera.value = { viewpoint: camera.value.viewpoint === "Top" ? "3D" : "Top" });
+  (camera.value = { viewpoint: camera.value.viewpoint === "Top" ? "Orbit" : "Top" });
 const selectAll = (): void => selectGates([...(track.value?.gates.keys() ?? [])]);
 const escape = (): unknown => (tool.value === "select" ? select([]) : (tool.value = "select"));
 const onSelection = (label: string, keys: Command["keys"]) => ({
@@ -31,7 +31,7 @@ export const COMMANDS: Command[] = [
   { label: "Leave the tool, or deselect", keys: { Esc: escape } },
   { label: "Undo", keys: { "Ctrl+Z": undo } },
   { label: "Redo", keys: { "Ctrl+Y": redo, "Ctrl+Shift+Z": redo } },
-  { label: "Switch between 3D and top", keys: { T: toggleTop } },
+  { label: "Switch between orbit and top", keys: { T: toggleTop } },
   { label: "This help", keys: { "?": () => (dialog.value = "help") } },
   onSelection("Move along x", { "←": () => nudge(-1, 0, 0), "→": () => nudge(1, 0, 0) }),
   onSelection("Move along y", { "↓": () => nudge(0, -1, 0), "↑": () => nudge(0, 1, 0) }),

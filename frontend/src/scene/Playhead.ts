@@ -1,5 +1,3 @@
-import type { Sample } from "../api/types";
-
 const MOST_BEHIND_SECONDS = 0.06;
 
 /** Samples arrive in bursts. This runs just behind the newest, so that motion is smooth. */
@@ -7,12 +5,12 @@ export class Playhead {
   private time = 0;
   private lastFrame = 0;
 
-  /** The index of the sample to show in the frame at `now` (ms), or -1 if there is none. */
-  advance(samples: readonly Sample[], now: number): number {
-    const newest = samples.at(-1)?.t ?? 0;
-    const free = this.time + (now - this.lastFrame) / 1000;
-    this.time = Math.min(Math.max(free, newest - MOST_BEHIND_SECONDS), newest);
+  /** The flight time to show in the frame at `now` (ms). */
+  advance(newest: number, speed: number, now: number): number {
+    const free = this.time + (speed * (now - this.lastFrame)) / 1000;
+    const oldest = newest - MOST_BEHIND_SECONDS * Math.max(speed, 1);
+    this.time = Math.min(Math.max(free, oldest), newest);
     this.lastFrame = now;
-    return samples.findLastIndex((sample) => sample.t <= this.time);
+    return this.time;
   }
 }

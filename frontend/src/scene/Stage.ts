@@ -1,9 +1,12 @@
-import { signal } from "@preact/signals";
+import { effect, signal } from "@preact/signals";
 import * as THREE from "three";
 import { OrbitControls } from "three/addons/controls/OrbitControls.js";
 import { CSS2DRenderer } from "three/addons/renderers/CSS2DRenderer.js";
 import type { Point } from "../api/types";
+import { theme } from "../state/view";
 import type { Framing } from "./framing";
+import { discard } from "./parts";
+import type { Shot } from "./riding";
 
 /** Renderer, camera and lights. It draws only when something has changed. */
 export class Stage {
@@ -48,7 +51,31 @@ export class Stage {
     });
   }
 
+  /** Shows what `build` returns, and builds it again when the theme or a signal in it changes. */
+  keep(
+    build: () => THREE.Object3D | false | null | undefined,
+    parent: THREE.Object3D = this.world,
+  ): () => void {
+    return effect(() => {
+      const object = build();
+      this.redraw();
+      if (!object) return;
+      object.userData.theme = theme.value;
+      parent.add(object);
+      return () => discard(object);
+    });
+  }
+
+  /** Takes the camera from the user for the coming frame, and until the next `look`. */
+  ride({ eye, target, up, fov }: Shot): void {
+    this.controls.enabled = false;
+    this.camera.position.copy(eye);
+    this.camera.quaternion.setFromRotationMatrix(new THREE.Matrix4().lookAt(eye, target, up));
+    Object.assign(this.camera, { fov, near: 0.05, far: 5000 }).updateProjectionMatrix();
+  }
+
   look({ target, from, distance, fov, flat }: Framing): void {
+    this.controls.enabled = true;
     this.camera.fov = fov;
     this.controls.enableRotate = !flat;
     this.controls.mouseButtons.LEFT = flat ? THREE.MOUSE.PAN : THREE.MOUSE.ROTATE;

@@ -3,6 +3,7 @@ import { LineMaterial } from "three/addons/lines/LineMaterial.js";
 import { LineSegments2 } from "three/addons/lines/LineSegments2.js";
 import { LineSegmentsGeometry } from "three/addons/lines/LineSegmentsGeometry.js";
 import type { Sample } from "../api/types";
+import { indexAt } from "../replay/lookup";
 import { speedColor } from "./speedScale";
 
 /** The flown path, coloured by speed. New segments overwrite the oldest, so memory is fixed. */
@@ -30,10 +31,12 @@ export class Trail {
     this.last = undefined;
   }
 
-  /** Draws on to the sample at `index`. */
-  extend(samples: readonly Sample[], index: number): void {
-    const drawn = this.last?.t ?? -1;
-    const from = samples.findLastIndex((sample) => sample.t <= drawn) + 1;
+  /** The path up to the sample at `index`. */
+  show(samples: readonly Sample[], index: number): void {
+    const drawn = indexAt(samples, this.last?.t ?? -1);
+    // After a step back, or a gap in the samples, what is drawn does not lead up to them.
+    if (drawn < 0 || drawn > index || index - drawn > this.capacity) this.clear();
+    const from = this.last ? drawn + 1 : Math.max(index - this.capacity, 0);
     for (const sample of samples.slice(from, index + 1)) {
       if (this.last) this.addSegment(this.last, sample);
       this.last = sample;

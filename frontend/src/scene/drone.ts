@@ -3,9 +3,9 @@ import { CSS2DObject } from "three/addons/renderers/CSS2DRenderer.js";
 import { themeColor } from "../state/view";
 
 /** A quadrotor that fills its collision sphere, with a ring that stays visible from afar. */
-export function buildDrone(radius: number): THREE.Group {
+export function buildDrone(radius: number, tint?: string): THREE.Group {
   const paint = (color: string) =>
-    new THREE.MeshLambertMaterial({ color: themeColor(color), side: THREE.DoubleSide });
+    new THREE.MeshLambertMaterial({ color: themeColor(tint ?? color), side: THREE.DoubleSide });
   const body = new THREE.Group().add(
     new THREE.Mesh(new THREE.BoxGeometry(0.7, 0.3, 0.22), paint("text")),
   );
@@ -24,5 +24,6 @@ export function buildDrone(radius: number): THREE.Group {
 
   const ring = document.createElement("span");
   ring.className = "drone-ring";
+  if (tint) ring.style.borderColor = `var(--${tint})`;
   return new THREE.Group().add(body, new CSS2DObject(ring));
 }

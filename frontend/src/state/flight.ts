@@ -1,108 +1,95 @@
-/** The live flight, as the WebSocket tells it. */
+/** The flight that goes with the open track, and the operator's orders to it. */
 import { batch, computed, signal } from "@preact/signals";
 import { api } from "../api/client";
-import { watchLive } from "../api/live";
-import type { FlightStatus, LiveMessage, Sample, Telemetry } from "../api/types";
-import { show, synchronise, track } from "./document";
-import { chosenDrone, drones, refreshDrones } from "./drones";
+import type { FlightSettings, Pace, Widths } from "../api/types";
+import { show, track } from "./document";
+import { chosenDrone, drones } from "./drones";
 import { fingerprint } from "./identity";
+import { live } from "./live";
 import { problem, report } from "./problem";
-import { connection, laps, seed, setup, widths } from "./setup";
+import { endless, laps, seed, setup, widths } from "./setup";
 import { mode } from "./view";
 
-/** A minute of flight. */
-export const KEPT_SAMPLES = 6000;
-const NO_SAMPLES: readonly Sample[] = [];
+export const speed = signal(1);
 
-const latestStatus = signal<FlightStatus | null>(null);
-const latestTelemetry = signal<Telemetry | null>(null);
-const latestSamples = signal(NO_SAMPLES);
-
-const flownTrack = computed(() => fingerprint(latestStatus.value?.settings.track));
+const flownTrack = computed(() => fingerprint(live.status.value?.settings.track));
 const shownTrack = computed(() => fingerprint(track.value));
+const atTheControls = computed(() => mode.value === "fly" || mode.value === "study");
 
 /** A finished flight is shown only with the track that it was flown on. */
 export const status = computed(() =>
-  mode.value === "fly" && flownTrack.value === shownTrack.value ? latestStatus.value : null,
+  atTheControls.value && flownTrack.value === shownTrack.value ? live.status.value : null,
 );
-export const telemetry = computed(() => (status.value ? latestTelemetry.value : null));
-export const samples = computed(() => (status.value ? latestSamples.value : NO_SAMPLES));
+export const telemetry = computed(() => (status.value ? live.telemetry.value : null));
 export const underWay = computed(() => !!status.value && status.value.phase !== "ended");
+/** Whatever this page is showing. */
+export const anyUnderWay = computed(() => (live.status.value?.phase ?? "ended") !== "ended");
 
-export function fly(): void {
-  if (!setup.value) return;
+export const settings = computed(
+  (): FlightSettings | null =>
+    setup.value && { ...setup.value, laps: endless.value ? null : laps.value, seed: seed.value },
+);
+
+export function fly(chosen = settings.value): void {
+  if (!chosen) return;
   problem.value = null;
-  const settings = { ...setup.value, laps: laps.value, seed: seed.value };
-  api.fly(settings).catch(report);
+  api.fly(chosen, speed.value).catch(report);
 }
 
 export function stop(): void {
   api.stop().catch(report);
 }
 
-function receive(message: LiveMessage): void {
-  if (message.type === "telemetry") {
-    const known = latestSamples.value.at(-1)?.t ?? -1;
-    const fresh = message.samples.filter((sample) => sample.t > known);
-    latestSamples.value = latestSamples.value.concat(fresh).slice(-KEPT_SAMPLES);
-    latestTelemetry.value = message;
-    return;
+export function setPace(change: Pace): void {
+  speed.value = change.speed ?? speed.value;
+  if (underWay.value) api.setPace(change).catch(report);
+}
+
+let sendingWidths = false;
+
+/** Hands the chosen widths to the flight. One request at a time, so the last one counts. */
+export async function sendWidths(): Promise<void> {
+  if (!underWay.value || sendingWidths) return;
+  const asked = widths.value;
+  sendingWidths = true;
+  try {
+    await api.changeWidths({ w_n: asked.w_n ?? null, w_gate: asked.w_gate ?? null });
+    sendingWidths = false;
+    if (asked !== widths.value) await sendWidths();
+  } catch (error) {
+    sendingWidths = false;
+    report(error);
+    followWidths(status.value?.widths ?? {});
   }
-  const next = message.type === "status" ? message : null;
-  if (next?.id !== latestStatus.value?.id) {
-    latestTelemetry.value = null;
-    latestSamples.value = NO_SAMPLES;
-    // A flight from elsewhere does not pull a designer away from their work.
-    if (next && next.phase !== "ended" && mode.value === "fly") adopt(next.settings);
-  }
-  latestStatus.value = next;
+}
+
+export function followWidths(flown: Widths): void {
+  if (!sendingWidths && fingerprint(flown) !== fingerprint(widths.value)) widths.value = flown;
 }
 
 /** The flight may have been started from another tab, or by a script. */
-function adopt(settings: FlightStatus["settings"]): void {
-  if (fingerprint(settings.track) !== shownTrack.value) show(settings.track);
-  const { drone } = settings;
+export function adoptLiveFlight(): void {
+  const flight = live.status.value;
+  if (!flight || !anyUnderWay.value || !atTheControls.value) return;
+  const flown = flight.settings;
+  if (flownTrack.value !== shownTrack.value) show(flown.track);
+  const { drone } = flown;
   if (drone && fingerprint(drone) !== fingerprint(chosenDrone.value?.drone)) {
     const known = drones.value.find((entry) => fingerprint(entry.drone) === fingerprint(drone));
     chosenDrone.value = known ?? { id: "", revision: 0, drone };
   }
-  widths.value = settings.widths ?? {};
-  laps.value = settings.laps ?? laps.value;
-  seed.value = settings.seed ?? seed.value;
+  widths.value = flight.widths;
+  endless.value = flown.laps === null;
+  laps.value = flown.laps ?? laps.value;
+  seed.value = flown.seed ?? seed.value;
+  speed.value = flight.pace.speed ?? 1;
 }
 
 /** Shows the flight that is under way, if there is one. */
-export function enterFlyMode(): void {
+export function takeTheControls(view: "fly" | "study" = "fly"): void {
   batch(() => {
-    mode.value = "fly";
-    widths.value = {};
-    const latest = latestStatus.value;
-    if (latest && latest.phase !== "ended") adopt(latest.settings);
-  });
-}
-
-export function connect(): void {
-  const catchUp = () => Promise.all([synchronise(), refreshDrones()]).catch(report);
-  let backlog: LiveMessage[] | null = [];
-  // The first messages wait for the open track, so that a flight on it is recognised as such.
-  const release = () => {
-    const held = backlog ?? [];
-    backlog = null;
-    batch(() => held.forEach(receive));
-  };
-  watchLive(
-    (message) => {
-      if (backlog) backlog.push(message);
-      else batch(() => receive(message));
-    },
-    (connected) => {
-      connection.value = connected ? "connected" : "lost";
-      if (!connected) return;
-      problem.value = null;
-      void catchUp().then(release);
-    },
-  );
-  addEventListener("focus", () => {
-    if (connection.value === "connected" && !backlog) void catchUp();
+    if (mode.value === "design") widths.value = {};
+    mode.value = view;
+    adoptLiveFlight();
   });
 }

@@ -2,11 +2,10 @@
 import { computed, effect, type ReadonlySignal, signal } from "@preact/signals";
 import { api } from "../api/client";
 import type { Setup } from "../api/types";
-import { opened } from "./document";
+import { connection } from "./connection";
 import { fingerprint } from "./identity";
 import { messageOf } from "./problem";
-import { connection, flyable, setup } from "./setup";
-import { mode } from "./view";
+import { flyable, setup, subject } from "./setup";
 
 const PAUSE_MS = 400;
 const IRRELEVANT = ["name", "description", "tunnel", "widths", "w_gate", "uncertainty"];
@@ -21,17 +20,16 @@ export interface SlowResult<Value> {
 
 function whenEditingPauses<Value>(
   compute: (setup: Setup, signal: AbortSignal) => Promise<Value>,
-  wanted: () => boolean,
 ): SlowResult<Value> {
   const found = signal<{ inputs: string; value: Value } | undefined>(undefined);
   const error = signal<string | undefined>(undefined);
   const stale = computed(() => found.value?.inputs !== inputs.value);
-  opened.subscribe(() => (found.value = undefined));
+  subject.subscribe(() => (found.value = undefined));
 
   effect(() => {
     const [key, asked] = [inputs.value, setup.peek()];
     error.value = undefined;
-    if (!asked || !stale.value || !flyable.value || !wanted()) return;
+    if (!asked || !stale.value || !flyable.value) return;
     if (connection.value !== "connected") return;
     const request = new AbortController();
     const timer = setTimeout(() => {
@@ -48,5 +46,5 @@ function whenEditingPauses<Value>(
   return { latest: computed(() => found.value?.value), stale, error };
 }
 
-export const terminalSet = whenEditingPauses(api.terminalSet, () => true);
-export const bestLap = whenEditingPauses(api.limit, () => mode.value === "design");
+export const terminalSet = whenEditingPauses(api.terminalSet);
+export const bestLap = whenEditingPauses(api.limit);

@@ -4,8 +4,9 @@ import { effect, signal } from "@preact/signals";
 export type Theme = "light" | "dark";
 export type Layer = "tunnel" | "terminalSet" | "racingLine" | "horizon" | "trail";
 
-export type Mode = "design" | "fly";
-export type Viewpoint = "3D" | "Top";
+const MODES = ["design", "fly", "runs", "study"] as const;
+export type Mode = (typeof MODES)[number];
+export type Viewpoint = "Orbit" | "Top" | "Chase" | "FPV";
 
 /** The address holds the mode and the track, so that a reload comes back to them. */
 export function address(key: string): string | null {
@@ -18,12 +19,19 @@ export function setAddress(key: string, value: string): void {
   history.replaceState(null, "", `#${parts.toString()}`);
 }
 
-export const mode = signal<Mode>(address("mode") === "design" ? "design" : "fly");
+export const mode = signal<Mode>(MODES.find((it) => it === address("mode")) ?? "fly");
 mode.subscribe((value) => setAddress("mode", value));
 
 /** A new object each time, so that choosing the same viewpoint again frames the track again. */
-export const camera = signal<{ viewpoint: Viewpoint }>({ viewpoint: "3D" });
-export const dialog = signal<"help" | "drone" | "export" | "delete" | File | null>(null);
+export const camera = signal<{ viewpoint: Viewpoint }>({ viewpoint: "Orbit" });
+mode.subscribe((value) => {
+  const riding = ["Chase", "FPV"].includes(camera.peek().viewpoint);
+  if (value === "design" && riding) camera.value = { viewpoint: "Orbit" };
+});
+export const enlargedChart = signal<string | null>(null);
+export const dialog = signal<"help" | "drone" | "export" | "delete" | "delete-run" | File | null>(
+  null,
+);
 
 const THEME_KEY = "gaterun.theme";
 

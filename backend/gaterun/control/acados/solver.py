@@ -18,6 +18,7 @@ from gaterun.native.compiler import compile_library, find_compiler
 
 _HERE = Path(__file__).parent
 _BRIDGE = _HERE / "bridge.c"
+_MAX_ITERATIONS = 2  # A status of acados.
 
 
 class Solver:
@@ -40,17 +41,17 @@ class Solver:
         self._library = _load(spec)
         self._create()
 
-    def iterate(self) -> bool:
-        """One SQP step. If it fails, the solver is made anew and the result is not to be used."""
+    def iterate(self) -> str | None:
+        """One SQP step. If it fails, this says how, and the result is not to be used."""
         began = time.perf_counter()
         status = self._library.bridge_iterate(self._capsule, *self._pointers)
         self.seconds = time.perf_counter() - began
         if status == 0 and np.isfinite(self.states.sum() + self.inputs.sum()):
-            return True
+            return None
         # A NaN can outlive acados' own reset in the workspaces, but not a new allocation.
         self._free()
         self._create()
-        return False
+        return "ran out of iterations" if status == _MAX_ITERATIONS else "found no usable step"
 
     def _create(self) -> None:
         self._capsule = ctypes.c_void_p(self._library.bridge_create())

@@ -12,6 +12,7 @@ from gaterun.server.background import Background
 from gaterun.server.live import LiveFlight
 from gaterun.server.messages import Problem
 from gaterun.store.library import Library
+from gaterun.store.runs import Runs
 from gaterun.track.model import Track
 from gaterun.vehicle.drone import Drone
 
@@ -22,6 +23,7 @@ class Services:
     drones: Library[Drone]
     terminal_sets: Background[TerminalSet]
     limit_laps: Background[LimitLap]
+    runs: Runs
     live: LiveFlight
 
 

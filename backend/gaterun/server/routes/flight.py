@@ -1,30 +1,36 @@
-"""Starting, stopping and watching the flight."""
+"""Starting, steering and watching the flight."""
 
 import asyncio
 from contextlib import suppress
+from typing import Annotated
 
-from fastapi import APIRouter, HTTPException, WebSocket, WebSocketDisconnect
+from fastapi import APIRouter, HTTPException, Query, WebSocket, WebSocketDisconnect
+from pydantic import ValidationError
 
+from gaterun.documents import describe_faults
 from gaterun.flight.settings import FlightSettings
-from gaterun.server.messages import FlightStatus
+from gaterun.server.messages import FlightStatus, Ping, Pong, Refusal
+from gaterun.server.orders import Pace, Speed
 from gaterun.server.routes.common import Using, problems
+from gaterun.track.model import Widths
 
 router = APIRouter()
 
 
 @router.post("/flight", status_code=202, responses=problems(409, 422))
-async def start_flight(settings: FlightSettings, using: Using) -> FlightStatus:
-    """Fly in the simulator at the pace of the wall clock. Watch on the WebSocket at /api/live."""
-    await asyncio.to_thread(settings.tunnel)  # Refuse an impossible flight now, not on the socket.
-    return using.live.start(settings)
+async def start_flight(
+    settings: FlightSettings, using: Using, speed: Annotated[Speed, Query()] = 1
+) -> FlightStatus:
+    """Fly in the simulator, at `speed` times the wall clock. Watch at /api/live."""
+    return await using.live.start(settings, Pace(speed=speed))
 
 
 @router.get("/flight", responses=problems(404))
 async def get_flight(using: Using) -> FlightStatus:
     """The flight under way, or else the last one."""
-    if using.live.status is None:
+    if using.live.feed.status is None:
         raise HTTPException(404, "there has been no flight yet")
-    return using.live.status
+    return using.live.feed.status
 
 
 @router.post("/flight/stop", status_code=204)
@@ -33,17 +39,42 @@ async def stop_flight(using: Using) -> None:
     using.live.stop()
 
 
+@router.post("/flight/pace", responses=problems(409, 422))
+async def set_pace(pace: Pace, using: Using) -> FlightStatus:
+    """Pause, resume or change the speed. A field that is left out stays as it is."""
+    return using.live.set_pace(pace)
+
+
+@router.post("/flight/widths", responses=problems(409, 422))
+async def change_widths(widths: Widths, using: Using) -> FlightStatus:
+    """Blend into these widths. One that is left out stays; null goes back to the track's own."""
+    return await using.live.change_widths(widths)
+
+
 @router.websocket("/live")
 async def watch(socket: WebSocket, using: Using) -> None:
     async def tell() -> None:
         with suppress(WebSocketDisconnect, RuntimeError):
-            async for message in using.live.updates():
+            async for message in using.live.feed.updates():
                 await socket.send_text(message.model_dump_json())
+                # A viewer that is behind never waits above, and must not starve the others.
+                await asyncio.sleep(0)
 
     await socket.accept()
     telling = asyncio.create_task(tell())
     try:
-        while (await socket.receive())["type"] != "websocket.disconnect":
-            pass
+        with suppress(WebSocketDisconnect, RuntimeError):
+            while (frame := await socket.receive())["type"] != "websocket.disconnect":
+                await socket.send_text(_answer(frame.get("text")).model_dump_json())
     finally:
         telling.cancel()
+
+
+def _answer(text: str | None) -> Pong | Refusal:
+    try:
+        Ping.model_validate_json(text or "")
+    except ValidationError as error:
+        fault = "not a text frame" if text is None else describe_faults(error.errors()[:1])
+        advice = 'this socket takes only {"type": "ping"}, and orders go to /api/flight'
+        return Refusal(type="error", detail=f"{fault}; {advice}")
+    return Pong(type="pong")

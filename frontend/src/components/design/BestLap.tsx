@@ -1,6 +1,6 @@
 import type { JSX } from "preact";
 import { track } from "../../state/document";
-import { enterFlyMode, fly } from "../../state/flight";
+import { fly, takeTheControls } from "../../state/flight";
 import { bestLap, type SlowResult } from "../../state/results";
 import { flyable, scene } from "../../state/setup";
 
@@ -14,11 +14,11 @@ export function freshness({ latest, stale, error }: SlowResult<unknown>): string
 export function BestLap(): JSX.Element {
   const count = track.value?.gates.length ?? 0;
   const flyIt = () => {
-    enterFlyMode();
+    takeTheControls();
     fly();
   };
   return (
-    <section aria-label="Best possible lap" class="best-lap">
+    <section aria-label="Best possible lap" class="best-lap pinned">
       <div
         title={
           bestLap.error.value ??

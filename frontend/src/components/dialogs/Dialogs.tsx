@@ -5,6 +5,7 @@ import { COMMANDS } from "../../design/commands";
 import { deleteTrack, track } from "../../state/document";
 import { chosenDrone } from "../../state/drones";
 import { notice, report } from "../../state/problem";
+import { chosenRuns, deleteRun } from "../../state/runs";
 import { dialog } from "../../state/view";
 import { closeDialog, Dialog } from "../common/Dialog";
 import { download } from "../common/files";
@@ -24,7 +25,11 @@ export function Dialogs(): JSX.Element | null {
   if (open === "help") return <Help />;
   if (open === "drone" && drone) return <DroneDialog entry={drone} />;
   if (open === "export" && shown) return <Export shown={shown} />;
-  if (open === "delete" && shown) return <Delete shown={shown} />;
+  if (open === "delete" && shown)
+    return <Delete kind="track" name={shown.name} remove={deleteTrack} />;
+  const [run] = chosenRuns.value;
+  if (open === "delete-run" && run)
+    return <Delete kind="run" name={run.name} remove={() => deleteRun(run.id)} />;
   return null;
 }
 
@@ -73,21 +78,27 @@ function Export({ shown }: { shown: Track }): JSX.Element {
   );
 }
 
-function Delete({ shown }: { shown: Track }): JSX.Element {
+interface DeleteProps {
+  kind: string;
+  name: string;
+  remove: () => Promise<void>;
+}
+
+function Delete({ kind, name, remove }: DeleteProps): JSX.Element {
   const confirmed = () => {
     closeDialog();
-    deleteTrack().catch(report);
+    remove().catch(report);
   };
   return (
     <Dialog
-      title={`Delete ${shown.name}?`}
+      title={`Delete ${name}?`}
       actions={
         <button type="button" class="primary danger" onClick={confirmed}>
           Delete
         </button>
       }
     >
-      <p>This cannot be undone. Export the track first if you may want it again.</p>
+      <p>This cannot be undone. Export the {kind} first if you may want it again.</p>
     </Dialog>
   );
 }

@@ -1,49 +1,32 @@
 import type { JSX } from "preact";
-import type { FlightResult } from "../../api/types";
 import { KMH_PER_MS } from "../../scene/speedScale";
-import { status, telemetry } from "../../state/flight";
+import { status } from "../../state/flight";
+import { openRun } from "../../state/runs";
+import { result } from "../../state/shown";
+import { Figures } from "../common/Figures";
 
-export function Results(): JSX.Element {
-  const result = status.value?.result;
-  const lapTimes = result?.lap_times ?? telemetry.value?.lap_times ?? [];
-  const best = lapTimes.length > 1 ? Math.min(...lapTimes) : undefined;
-  return (
-    <section aria-label="Results">
-      <h2>Results</h2>
-      {!result && !lapTimes.length && <p class="hint">Lap times appear here as they are flown.</p>}
-      <dl class="figures">
-        {lapTimes.map((time, lap) => (
-          <div key={lap}>
-            <dt>
-              {status.value?.settings.track.closed ? `Lap ${lap + 1}` : "First gate to last"}
-              {time === best && <span class="tag">best</span>}
-            </dt>
-            <dd data-testid="lap-time">{time.toFixed(3)} s</dd>
-          </div>
-        ))}
-      </dl>
-      {result && <Summary result={result} />}
-    </section>
-  );
-}
-
-function Summary({ result }: { result: FlightResult }): JSX.Element {
-  const closest = result.gate_clearances.indexOf(result.min_clearance) + 1;
+export function Results(): JSX.Element | null {
+  const [ended, flight] = [result.value, status.value];
+  if (!ended) return null;
+  const closest = ended.gate_clearances.indexOf(ended.min_clearance) + 1;
   const figures = {
-    "Top speed": `${(result.top_speed * KMH_PER_MS).toFixed(0)} km/h`,
-    [`Least clearance, gate ${closest}`]: `${result.min_clearance.toFixed(2)} m`,
-    "Half-widths flown": `${result.w_gate.toFixed(2)} / ${result.w_n.toFixed(2)} m`,
-    "Median solve": `${result.solve_ms.p50.toFixed(2)} ms`,
-    "Failed solves": `${result.solver_failures} of ${result.steps}`,
+    "Top speed": `${(ended.top_speed * KMH_PER_MS).toFixed(0)} km/h`,
+    [`Least clearance, gate ${closest}`]: `${ended.min_clearance.toFixed(2)} m`,
+    "Half-widths at the end": `${ended.w_gate.toFixed(2)} / ${ended.w_n.toFixed(2)} m`,
+    "Median solve": `${ended.solve_ms.p50.toFixed(2)} ms`,
+    "Failed solves": `${ended.solver_failures} of ${ended.steps}`,
   };
   return (
-    <dl class="figures summary">
-      {Object.entries(figures).map(([name, value]) => (
-        <div key={name}>
-          <dt>{name}</dt>
-          <dd>{value}</dd>
-        </div>
-      ))}
-    </dl>
+    <section aria-label="Results">
+      <h2>
+        Results
+        {flight && !flight.recording_error && (
+          <button type="button" class="link" onClick={() => openRun(flight.id)}>
+            Replay
+          </button>
+        )}
+      </h2>
+      <Figures figures={figures} />
+    </section>
   );
 }

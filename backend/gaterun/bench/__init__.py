@@ -1,0 +1,1 @@
+"""What `gaterun bench` measures."""

@@ -1,0 +1,54 @@
+"""Writing a flight down from the command line: as a CSV, as a stored run, or both."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from gaterun.errors import InputError
+from gaterun.flight.loop import Flight
+from gaterun.flight.monitor import Monitor
+from gaterun.flight.telemetry import CsvLog, Step
+from gaterun.paths import data_dir
+from gaterun.store.run import Run
+from gaterun.store.runs import Runs
+from gaterun.vehicle.state import CONTROL_PERIOD
+
+_STEPS_PER_REPORT = 20
+
+
+@contextmanager
+def keeping(flight: Flight, csv: Path | None, save: bool) -> Iterator[Callable[[Step], None]]:
+    """What to call with each step, to have it written to the CSV and stored as a run."""
+    if not (csv or save):
+        yield lambda step: None
+        return
+    with _csv_log(csv) as log:
+        monitor, recording = Monitor(flight), None
+        if save:
+            run = Run.beginning(flight.settings, flight.course.tunnel)
+            recording = Runs(data_dir() / "runs").record(run)
+
+        def keep(step: Step) -> None:
+            monitor.observe(step)
+            if flight.ended or round(step.time / CONTROL_PERIOD) % _STEPS_PER_REPORT == 0:
+                report = monitor.report()
+                if log:
+                    log.write(report.samples)
+                if recording:
+                    recording.write(report)
+
+        yield keep
+        if recording:
+            recording.finish(flight.result())
+
+
+@contextmanager
+def _csv_log(path: Path | None) -> Iterator[CsvLog | None]:
+    if path is None:
+        yield None
+        return
+    try:
+        with path.open("w", encoding="utf-8", newline="") as file:
+            yield CsvLog(file)
+    except OSError as error:
+        raise InputError(f"--csv: cannot write {path}: {error.strerror}") from error

@@ -1,0 +1,55 @@
+"""The likely cause of a fault or a failed solve, from the steps that led up to it."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from gaterun.control.course import Course
+from gaterun.flight.judge import FaultKind
+from gaterun.flight.telemetry import Step
+from gaterun.vehicle.state import POSITION
+
+STEPS_LOOKED_BACK = 100
+_FAILURES_THAT_MATTER = 5
+_FULL_THROTTLE = 0.9
+_NOTICEABLY_OUTSIDE = 0.05
+
+
+def cause_of_fault(kind: FaultKind, recent: Sequence[Step], course: Course) -> str:
+    if kind is FaultKind.DIVERGED:
+        return "The simulation is unstable. Check the drone's inertia, rate gain and motor lag."
+    failures = sum(not step.decision.solved for step in recent)
+    if failures >= _FAILURES_THAT_MATTER:
+        return (
+            f"{failures} solves failed in the last second, so the drone flew on an old plan. "
+            "Try the default weights, or a wider tunnel."
+        )
+    if kind is FaultKind.STALLED:
+        return "Standing still costs less than going on. Raise mu, or widen the tunnel here."
+    if kind is FaultKind.UNSETTLED:
+        return "The drone kept moving in the hover. Check its rate gain and motor lag."
+    outside = -_wall_distance(recent[-1], course)
+    if kind is FaultKind.GATE and outside < _NOTICEABLY_OUTSIDE:
+        return "The drone kept to the tunnel, whose wall is too near this frame. Narrow W_gate."
+    where = f"{outside:.2f} m outside the tunnel" if outside > 0 else "still in the tunnel"
+    if np.mean([step.throttle for step in recent]) > _FULL_THROTTLE:
+        return (
+            f"The drone was {where} at full throttle, with no thrust left to correct its line. "
+            "Lower mu, or narrow the tunnel."
+        )
+    return (
+        f"The drone was {where} with thrust to spare, so it did not fly as planned. "
+        "Check the drone's parameters and the weights."
+    )
+
+
+def cause_of_failed_solve(step: Step, course: Course) -> str:
+    outside = -_wall_distance(step, course)
+    if outside > _NOTICEABLY_OUTSIDE:
+        return f"The drone was {outside:.2f} m outside the tunnel, far from any plan."
+    return "The drone was in the tunnel, so the weights may be too far apart in size."
+
+
+def _wall_distance(step: Step, course: Course) -> float:
+    _, inside = course.locate(step.state[None, POSITION], np.array([step.decision.progress]))
+    return float(inside[0])

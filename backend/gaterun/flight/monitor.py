@@ -1,0 +1,137 @@
+"""Turns a flight's steps into records. A flight that nobody watches does without this work."""
+
+from collections import deque
+from typing import Any
+
+import numpy as np
+
+from gaterun.arrays import Array, interpolate_rows, norm, rounded
+from gaterun.flight.diagnosis import cause_of_failed_solve
+from gaterun.flight.loop import Flight
+from gaterun.flight.records import Event, GatePass, Horizon, Report, Sample
+from gaterun.flight.telemetry import Step
+from gaterun.track.gates import Frames
+from gaterun.vehicle.state import (
+    COMMAND_RATES,
+    CONTROL_PERIOD,
+    POSITION,
+    QUAT_WXYZ,
+    RATES,
+    VELOCITY,
+)
+
+_STEPS_PER_HORIZON = 5
+_AROUND_A_PASS = 0.2
+_SWEEP_POINTS = 1500
+_SECONDS_BETWEEN_SOLVER_EVENTS = 1.0
+
+
+class Monitor:
+    def __init__(self, flight: Flight) -> None:
+        self._flight = flight
+        self._frames = Frames.of(flight.settings.track.gates)
+        self._steps: list[Step] = []
+        self._events: list[Event] = []
+        self._passes: list[GatePass] = []
+        self._path: deque[Step] = deque(maxlen=round(2 * _AROUND_A_PASS / CONTROL_PERIOD) + 1)
+        self._passes_measured = 0
+        self._last_failure = -np.inf
+        self._told_of_stop = False
+        self._tunnel_is_new = True
+
+    def observe(self, step: Step) -> None:
+        """Call this for every step, before the flight takes the next."""
+        if np.isfinite(step.state).all():
+            self._steps.append(step)
+            self._path.append(step)
+            self._note_events(step)
+            self._measure_passes(until=step.time - _AROUND_A_PASS)
+        if self._flight.ended:
+            self._measure_passes(until=np.inf)
+            if fault := self._flight.fault():
+                message = f"The drone {fault.message.rpartition(' at ')[0]}"
+                event = {"position": fault.position, "message": message, "cause": fault.cause}
+                self._events.append(Event(t=round(fault.time, 2), kind="fault", **event))
+
+    def report(self) -> Report:
+        """What has been observed since the last report."""
+        horizons = [
+            Horizon(t=round(step.time, 2), points=rounded(step.decision.horizon, 3))
+            for step in self._steps
+            if round(step.time / CONTROL_PERIOD) % _STEPS_PER_HORIZON == 0
+        ]
+        tunnel = self._flight.course.tunnel if self._tunnel_is_new else None
+        report = Report(self._samples(), self._passes, self._events, horizons, tunnel)
+        self._steps, self._passes, self._events, self._tunnel_is_new = [], [], [], False
+        return report
+
+    def _samples(self) -> list[Sample]:
+        if not self._steps:
+            return []
+        positions = np.array([step.state[POSITION] for step in self._steps])
+        near = np.array([step.decision.progress for step in self._steps])
+        return list(map(_sample, self._steps, *self._flight.course.locate(positions, near)))
+
+    def _note_events(self, step: Step) -> None:
+        def note(kind: Any, message: str, **details: Any) -> None:
+            where = {"t": round(step.time, 2), "position": rounded(step.state[POSITION])}
+            self._events.append(Event(kind=kind, message=message, **where, **details))
+
+        course = self._flight.course
+        if step.new_widths:
+            self._tunnel_is_new = True
+            message = f"W_gate {course.tunnel.w_gate:.2f} m, W_n {course.tunnel.w_n:.2f} m"
+            note("widths", message, widths=step.new_widths)
+        if step.decision.failure:
+            if step.time - self._last_failure > _SECONDS_BETWEEN_SOLVER_EVENTS:
+                cause = cause_of_failed_solve(step, course)
+                note("solver", f"The solver {step.decision.failure}", cause=cause)
+            self._last_failure = step.time
+        if self._flight.stopping and not (self._told_of_stop or self._flight.judge.finished):
+            self._told_of_stop = True
+            note("stop", "Stop requested")
+
+    def _measure_passes(self, until: float) -> None:
+        """The closest approach to a frame may come after its plane, so this runs a little late."""
+        judge = self._flight.judge
+        times = judge.pass_times
+        while (index := self._passes_measured) < len(times) and times[index] <= until:
+            gate, per_lap = index % len(self._frames), judge.passes_per_lap
+            ends_a_lap = index and index % per_lap == 0
+            self._passes.append(
+                GatePass(
+                    t=times[index],
+                    gate=gate + 1,
+                    split=times[index] - times[index - 1] if index else None,
+                    lap_time=times[index] - times[index - per_lap] if ends_a_lap else None,
+                    clearance=round(self._clearance(gate), 4),
+                )
+            )
+            self._passes_measured += 1
+
+    def _clearance(self, gate: int) -> float:
+        times = np.array([step.time for step in self._path])
+        positions = np.array([step.state[POSITION] for step in self._path])
+        swept = interpolate_rows(np.linspace(times[0], times[-1], _SWEEP_POINTS), times, positions)
+        gaps: Array = self._frames[[gate]].distances(swept)
+        return float(gaps.min()) - self._flight.settings.drone.radius
+
+
+def _sample(step: Step, progress: float, wall_distance: float) -> Sample:
+    state, decision = rounded(step.state, 5), step.decision
+    return Sample(
+        t=round(step.time, 2),
+        position=state[POSITION],
+        quat_wxyz=state[QUAT_WXYZ],
+        velocity=state[VELOCITY],
+        rates=state[RATES],
+        speed=rounded(norm(step.state[VELOCITY])),
+        throttle=round(step.throttle, 5),
+        command_rates=rounded(decision.command[COMMAND_RATES]),
+        thrusts=rounded(decision.thrusts, 5),
+        progress=round(progress, 4),
+        wall_distance=round(wall_distance, 4),
+        gates_passed=step.gates_passed,
+        solved=decision.solved,
+        solve_ms=round(1000 * decision.solve_seconds, 3),
+    )

@@ -1,0 +1,103 @@
+"""The stored runs."""
+
+import io
+from collections.abc import Iterator
+from itertools import chain, islice
+from typing import Annotated
+from urllib.parse import quote
+
+from fastapi import APIRouter, Depends, HTTPException, Query
+from fastapi.responses import FileResponse, StreamingResponse
+
+from gaterun.errors import BusyError, InputError
+from gaterun.flight.records import Sample
+from gaterun.flight.telemetry import CsvLog
+from gaterun.server.messages import Rename
+from gaterun.server.routes.common import Using, problems
+from gaterun.store.run import Run, RunEntry, Trace
+from gaterun.store.run_log import read_samples, read_trace
+
+router = APIRouter(prefix="/runs", responses=problems(503))
+_ROWS_AT_ONCE = 1000
+Seconds = Annotated[float, Query(ge=0, le=1e9)]
+
+
+def _stored(run_id: str, using: Using) -> Run:
+    if run := using.runs.get(run_id):
+        return run
+    raise HTTPException(404, "there is no run with this id")
+
+
+Stored = Annotated[Run, Depends(_stored)]
+
+
+def _landed(run: Stored) -> Run:
+    if run.entry.outcome == "flying":
+        raise BusyError("this run is still being flown; stop the flight first")
+    return run
+
+
+Landed = Annotated[Run, Depends(_landed)]
+
+
+@router.get("")
+def list_runs(using: Using) -> list[RunEntry]:
+    """The newest first."""
+    return using.runs.all()
+
+
+@router.get("/{run_id}", responses=problems(404, 422))
+def get_run(run: Stored) -> Run:
+    """Post its `details.settings` to /api/flight to fly it again."""
+    return run
+
+
+@router.patch("/{run_id}", status_code=204, responses=problems(404, 422))
+def rename_run(run: Stored, change: Rename, using: Using) -> None:
+    using.runs.rename(run, change.name)
+
+
+@router.delete("/{run_id}", status_code=204, responses=problems(404, 409, 422))
+def delete_run(run: Landed, using: Using) -> None:
+    using.runs.delete(run)
+
+
+@router.get("/{run_id}/trace", responses=problems(404, 409, 422))
+def get_trace(run: Landed, using: Using, start: Seconds = 0, end: Seconds = 1e9) -> Trace:
+    """The records from `start` to `end`, in seconds of flight."""
+    if end < start:
+        raise InputError(f"end: {end:g} s is before the start, {start:g} s")
+    return read_trace(using.runs.log_path(run), run, start, end)
+
+
+@router.get("/{run_id}/csv", response_class=StreamingResponse, responses=problems(404, 409, 422))
+def get_csv(run: Landed, using: Using) -> StreamingResponse:
+    """The flight CSV, with a row for every step."""
+    pieces = _csv_pieces(read_samples(using.runs.log_path(run), run))
+    first = next(pieces)  # A log that cannot be opened is an error, not an empty file.
+    return StreamingResponse(chain([first], pieces), 200, _download(run, "csv"), "text/csv")
+
+
+@router.get("/{run_id}/mcap", response_class=FileResponse, responses=problems(404, 409, 422))
+def get_mcap(run: Landed, using: Using) -> FileResponse:
+    """The log as it is stored, for Foxglove or PlotJuggler."""
+    path = using.runs.log_path(run)
+    if not path.is_file():
+        raise InputError(f"the log of this run, {path}, is missing")
+    return FileResponse(path, 200, _download(run, "mcap"), "application/octet-stream")
+
+
+def _download(run: Run, suffix: str) -> dict[str, str]:
+    return {"Content-Disposition": f"attachment; filename*=utf-8''{quote(run.file_name(suffix))}"}
+
+
+def _csv_pieces(samples: Iterator[Sample]) -> Iterator[str]:
+    text = io.StringIO()
+    log = CsvLog(text)
+    while True:
+        log.write(islice(samples, _ROWS_AT_ONCE))
+        if not text.tell():
+            return
+        yield text.getvalue()
+        text.seek(0)
+        text.truncate()

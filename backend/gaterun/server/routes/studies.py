@@ -1,0 +1,35 @@
+"""Questions that take many flights to answer. Each answer comes as JSON Lines, while they fly."""
+
+from collections.abc import AsyncIterable
+from contextlib import aclosing
+from typing import Annotated
+
+from fastapi import APIRouter, Depends
+
+from gaterun.errors import GaterunError
+from gaterun.flight.settings import FlightSettings
+from gaterun.flight.trade_off import Sweep, SweepPoint
+from gaterun.server.episodes import fly_all
+from gaterun.server.messages import Problem
+from gaterun.server.routes.common import Using, problems
+
+router = APIRouter(responses=problems(422))
+
+
+def _swept(sweep: Sweep) -> list[FlightSettings]:
+    """A dependency, so that bad input is refused before the answer begins."""
+    return sweep.episodes()
+
+
+@router.post("/trade-off")
+async def trade_off(
+    sweep: Sweep, episodes: Annotated[list[FlightSettings], Depends(_swept)], using: Using
+) -> AsyncIterable[SweepPoint | Problem]:
+    """A line for each of the widths, or a Problem as the last. Hanging up cancels it."""
+    try:
+        terminal_set = await using.terminal_sets.get(episodes[0])
+        async with aclosing(fly_all(episodes, terminal_set)) as results:
+            for _ in sweep.widths:
+                yield SweepPoint.of([await anext(results) for _ in range(sweep.seeds)])
+    except GaterunError as error:
+        yield Problem(detail=str(error))

@@ -1,0 +1,154 @@
+"""A stored run: its inputs, and what came of them."""
+
+import hashlib
+import re
+import uuid
+from collections.abc import Sequence
+from datetime import UTC, datetime
+from typing import Annotated, Literal
+
+from pydantic import StringConstraints
+
+from gaterun import __version__
+from gaterun.documents import Model
+from gaterun.flight.records import Event, GatePass, Horizon, Sample
+from gaterun.flight.result import FlightResult
+from gaterun.flight.settings import FlightSettings, WidthChange
+from gaterun.track.model import Track
+from gaterun.track.tunnel import Tunnel
+
+RunName = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=200)]
+Outcome = Literal["flying", "clean", "stopped", "fault", "interrupted"]
+
+
+class RunEntry(Model):
+    """A line of the list of runs."""
+
+    id: str
+    name: str
+    started_at: datetime
+    track: str
+    drone: str
+    layout: str
+    """The same for runs through the same gates, which can be compared."""
+    w_n: float
+    w_gate: float
+    """The widths at the start."""
+    outcome: Outcome = "flying"
+    duration: float = 0
+    laps: int = 0
+    best_lap: float | None = None
+    min_clearance: float | None = None
+
+
+class Lap(Model):
+    start: float
+    time: float
+
+
+class RunDetails(Model):
+    format: Literal["gaterun-run"] = "gaterun-run"
+    version: Literal[1] = 1
+    gaterun_version: str
+    settings: FlightSettings
+    """With the changes of width that were made in flight, so these fly the same run again."""
+    approach_length: float
+    """The progress at gate 1."""
+    lap_length: float
+    laps: list[Lap]
+    result: FlightResult | None = None
+    error: str | None = None
+    """Why the run was interrupted."""
+
+
+class Run(Model):
+    entry: RunEntry
+    details: RunDetails
+
+    @classmethod
+    def beginning(cls, settings: FlightSettings, tunnel: Tunnel) -> "Run":
+        entry = RunEntry(
+            id=uuid.uuid4().hex,
+            name=settings.track.name,
+            started_at=datetime.now(UTC),
+            track=settings.track.name,
+            drone=settings.drone.name,
+            layout=_layout(settings.track),
+            w_n=tunnel.w_n,
+            w_gate=tunnel.w_gate,
+        )
+        details = RunDetails(
+            gaterun_version=__version__,
+            settings=settings,
+            approach_length=tunnel.centerline.approach_length,
+            lap_length=tunnel.centerline.lap_length,
+            laps=[],
+        )
+        return cls(entry=entry, details=details)
+
+    def file_name(self, suffix: str) -> str:
+        """Letters and digits only, so that it is safe in a header and in a shell."""
+        words = re.findall(r"[^\W_]+", self.entry.name.lower()[:60])
+        return "-".join([*words, f"{self.entry.started_at:%Y%m%d-%H%M%S}.{suffix}"])
+
+
+class Trace(Model):
+    """A stretch of a run."""
+
+    stride: int
+    """Only every so many samples are given, if the stretch is long. It then has no horizons."""
+    samples: list[Sample]
+    passes: list[GatePass]
+    events: list[Event]
+    horizons: list[Horizon]
+
+
+class Tally:
+    """Sums a run up from its records, which is all that an interrupted one has."""
+
+    def __init__(self) -> None:
+        self._duration = 0.0
+        self._laps: list[Lap] = []
+        self._least_clearance: float | None = None
+        self._changes: list[WidthChange] = []
+
+    def add(self, records: Sequence[Sample | GatePass | Event]) -> None:
+        for record in records:
+            self._duration = max(self._duration, record.t)
+            if isinstance(record, Event) and record.widths:
+                self._changes.append(WidthChange(t=record.t, widths=record.widths))
+            if isinstance(record, GatePass):
+                least = self._least_clearance
+                self._least_clearance = (
+                    record.clearance if least is None else min(least, record.clearance)
+                )
+                if record.lap_time:
+                    self._laps.append(Lap(start=record.t - record.lap_time, time=record.lap_time))
+
+    def concluded(self, run: Run, end: FlightResult | str) -> Run:
+        """`end` is the result, or else why there is none."""
+        result, error = (None, end) if isinstance(end, str) else (end, None)
+        figures = {
+            "outcome": _outcome(result),
+            "duration": self._duration,
+            "laps": len(self._laps),
+            "best_lap": min((lap.time for lap in self._laps), default=None),
+            "min_clearance": result.min_clearance if result else self._least_clearance,
+        }
+        settings = run.details.settings.model_copy(update={"width_changes": self._changes})
+        details = {"settings": settings, "laps": self._laps, "result": result, "error": error}
+        return Run(
+            entry=run.entry.model_copy(update=figures),
+            details=run.details.model_copy(update=details),
+        )
+
+
+def _outcome(result: FlightResult | None) -> Outcome:
+    if result is None:
+        return "interrupted"
+    return "clean" if result.success else "fault" if result.fault else "stopped"
+
+
+def _layout(track: Track) -> str:
+    poses = [(it.position, it.yaw_deg, it.pitch_deg, it.roll_deg) for it in track.gates]
+    return hashlib.sha256(repr([track.closed, poses]).encode()).hexdigest()[:16]

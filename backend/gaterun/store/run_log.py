@@ -1,0 +1,138 @@
+"""A run's telemetry as an MCAP file."""
+
+import json
+import math
+import os
+import struct
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+from typing import BinaryIO
+
+from mcap.exceptions import McapError
+from mcap.reader import NonSeekingReader, make_reader
+from mcap.writer import Writer
+from pydantic_core import to_json
+from zstandard import ZstdError
+
+from gaterun.errors import InputError
+from gaterun.flight.records import Event, GatePass, Horizon, Report, Sample
+from gaterun.flight.result import FlightResult
+from gaterun.store import foxglove
+from gaterun.store.run import Run, Tally, Trace
+from gaterun.track.gates import Frames
+from gaterun.vehicle.state import CONTROL_PERIOD
+
+MAX_TRACE_SAMPLES = 20_000
+# A chunk reaches the file when it is full, so this is what a kill can cost: 0.4 s of flight.
+_CHUNK_BYTES = 40_000
+_RECORDS: dict[str, type[Sample | GatePass | Event]] = {
+    "/sample": Sample,
+    "/gate": GatePass,
+    "/event": Event,
+}
+_TOPICS = {model: topic for topic, model in _RECORDS.items()}
+_FOXGLOVE = {"/pose": "PoseInFrame", "/scene": "SceneUpdate", "/horizon": "SceneUpdate"}
+_DAMAGE = (McapError, ZstdError, struct.error, ValueError, KeyError, OverflowError, MemoryError)
+
+
+class LogWriter:
+    def __init__(self, file: BinaryIO, run: Run) -> None:
+        self._file, self._run, self.tally = file, run, Tally()
+        self._frames = Frames.of(run.details.settings.track.gates)
+        self._writer = Writer(file, chunk_size=_CHUNK_BYTES)
+        self._writer.start()
+        self._writer.add_metadata("gaterun.inputs", {"run": run.model_dump_json()})
+        self._channels: dict[str, int] = {}
+        for topic, model in _RECORDS.items():
+            self._register(
+                topic, f"gaterun.{model.__name__}", to_json(foxglove.plain_schema(model))
+            )
+        for topic, name in _FOXGLOVE.items():
+            self._register(topic, f"foxglove.{name}", foxglove.published_schema(name))
+
+    def write(self, report: Report) -> None:
+        if report.tunnel and report.samples:
+            time = _log_time(self._run, report.samples[0].t)
+            self._add(
+                "/scene", time, to_json(foxglove.track_scene(time, self._frames, report.tunnel))
+            )
+        for sample in report.samples:
+            time = _log_time(self._run, sample.t)
+            pose = foxglove.pose_in_frame(time, sample.position, sample.quat_wxyz)
+            self._add("/pose", time, to_json(pose))
+        for horizon in report.horizons:
+            time = _log_time(self._run, horizon.t)
+            self._add("/horizon", time, to_json(foxglove.horizon_scene(time, horizon.points)))
+        records: list[Sample | GatePass | Event] = [*report.samples, *report.passes, *report.events]
+        self.tally.add(records)
+        for record in records:
+            data = to_json(record, exclude_none=True)
+            self._add(_TOPICS[type(record)], _log_time(self._run, record.t), data)
+        self._file.flush()
+
+    def copy_from(self, cut_off: BinaryIO) -> None:
+        """Take over every whole message of a log that was never finished."""
+        reader = NonSeekingReader(cut_off, validate_crcs=True)
+        with suppress(*_DAMAGE):
+            for _, channel, message in reader.iter_messages(log_time_order=False):
+                if channel.topic in _RECORDS:
+                    self.tally.add([_RECORDS[channel.topic].model_validate_json(message.data)])
+                self._add(channel.topic, message.log_time, message.data)
+
+    def finish(self, end: FlightResult | str) -> Run:
+        run = self.tally.concluded(self._run, end)
+        self._writer.add_metadata("gaterun.outcome", {"run": run.model_dump_json()})
+        self._writer.finish()  # type: ignore[no-untyped-call]
+        self._file.flush()
+        os.fsync(self._file.fileno())
+        return run
+
+    def _register(self, topic: str, name: str, schema: bytes) -> None:
+        schema_id = self._writer.register_schema(name, "jsonschema", schema)
+        self._channels[topic] = self._writer.register_channel(topic, "json", schema_id)
+
+    def _add(self, topic: str, time: int, data: bytes) -> None:
+        self._writer.add_message(self._channels[topic], time, data, publish_time=time)
+
+
+def read_samples(path: Path, run: Run) -> Iterator[Sample]:
+    for _, _, data in _messages(path, run, ["/sample"], 0, run.entry.duration):
+        yield Sample.model_validate_json(data)
+
+
+def read_trace(path: Path, run: Run, start: float, end: float) -> Trace:
+    """From `start` to `end` in seconds of flight, with a sample beyond each if there is one."""
+    start, end = max(start - CONTROL_PERIOD, 0), min(end + CONTROL_PERIOD, run.entry.duration)
+    stride = max(math.ceil((end - start) / CONTROL_PERIOD / MAX_TRACE_SAMPLES), 1)
+    trace = Trace(stride=stride, samples=[], passes=[], events=[], horizons=[])
+    topics = [*_RECORDS, "/horizon"] if stride == 1 else [*_RECORDS]
+    for topic, t, data in _messages(path, run, topics, start, end):
+        if topic == "/gate":
+            trace.passes.append(GatePass.model_validate_json(data))
+        elif topic == "/event":
+            trace.events.append(Event.model_validate_json(data))
+        elif topic == "/horizon":
+            trace.horizons.append(Horizon(t=t, points=foxglove.horizon_points(json.loads(data))))
+        elif round(t / CONTROL_PERIOD) % stride == 0 or t == end:
+            trace.samples.append(Sample.model_validate_json(data))
+    return trace
+
+
+def _messages(
+    path: Path, run: Run, topics: list[str], start: float, end: float
+) -> Iterator[tuple[str, float, bytes]]:
+    zero, first, last = (_log_time(run, t) for t in (0, start, end))
+    try:
+        with path.open("rb") as file:
+            reader = make_reader(file, validate_crcs=True)
+            for _, channel, it in reader.iter_messages(topics, starting_at=first, ending_at=last):
+                yield channel.topic, (it.log_time - zero) / 1e9, it.data
+    except FileNotFoundError:
+        raise InputError(f"the log of this run, {path}, is missing") from None
+    except (*_DAMAGE, OSError) as error:
+        raise InputError(f"the log of this run, {path}, is damaged") from error
+
+
+def _log_time(run: Run, t: float) -> int:
+    return round(run.entry.started_at.timestamp()) * 10**9 + round(t * 1e9)

@@ -1,0 +1,111 @@
+/** What a chart is given, and how uPlot is set up to draw it. */
+import { signal } from "@preact/signals";
+import uPlot from "uplot";
+import { themeColor } from "../../state/view";
+
+export interface Line {
+  label?: string;
+  color: string;
+  values: (number | null)[];
+}
+
+export interface Mark {
+  x: number;
+  label: string;
+  color: string;
+}
+
+export interface Plot {
+  x: number[];
+  xUnit: string;
+  /** What the x axis shows when it is not zoomed. */
+  span: [number, number];
+  lines: Line[];
+  marks: Mark[];
+  /** Where to read the values off when the pointer is elsewhere. */
+  readAtEnd?: boolean;
+}
+
+export interface Quantity {
+  title: string;
+  unit: string;
+  digits: number;
+  /** The y axis covers at least this. */
+  least: [number, number];
+  headroom?: number;
+}
+
+/** Shared by the charts on screen. Nothing but the user changes it while they show one thing. */
+export const zoom = signal<[number, number] | null>(null);
+
+export function chartOptions(quantity: Quantity, plot: () => Plot): uPlot.Options {
+  const axis: uPlot.Axis = {
+    stroke: themeColor("muted"),
+    font: `11px ${getComputedStyle(document.body).fontFamily}`,
+    grid: { stroke: themeColor("line"), width: 1 },
+    ticks: { show: false },
+  };
+  const { least, headroom = 1 } = quantity;
+  const withUnit = (_chart: uPlot, ticks: number[]) => ticks.map((it) => `${it} ${plot().xUnit}`);
+  return {
+    width: 0,
+    height: 0,
+    padding: [8, 20, 0, 0],
+    legend: { show: false },
+    cursor: {
+      y: false,
+      points: { show: false },
+      drag: { x: true, setScale: false, dist: 4 },
+      sync: {
+        key: "charts",
+        filters: { pub: (type) => type.startsWith("mouse") && !/up|down/.test(type) },
+      },
+    },
+    scales: {
+      x: { time: false, range: () => zoom.peek() ?? plot().span },
+      y: {
+        range: (_chart, low, high) => [
+          Math.min(headroom * low, least[0]),
+          Math.max(headroom * high, least[1]),
+        ],
+      },
+    },
+    axes: [
+      { ...axis, size: 20, gap: 3, space: 60, values: withUnit },
+      { ...axis, size: 40, space: 17 },
+    ],
+    series: [
+      {},
+      ...plot().lines.map(({ color }) => ({
+        stroke: themeColor(color),
+        width: plot().lines.length > 1 ? 1.2 : 1.5,
+        points: { show: false },
+      })),
+    ],
+  };
+}
+
+/** Upright lines, with as many of their labels as there is room for. */
+export function drawMarks(chart: uPlot, marks: Mark[]): void {
+  const { ctx, bbox } = chart;
+  const free: Record<string, number> = {};
+  ctx.save();
+  ctx.textAlign = "left";
+  for (const { x, label, color } of marks) {
+    const left = chart.valToPos(x, "x", true);
+    const gate = color === "muted";
+    if (left < bbox.left || left > bbox.left + bbox.width) continue;
+    if (gate && left < (free[color] ?? 0)) continue;
+    ctx.fillStyle = themeColor(color);
+    ctx.fillRect(left, bbox.top, (gate ? 0.5 : 1.5) * uPlot.pxRatio, bbox.height);
+    if (left < (free[color] ?? 0)) continue;
+    const at = [label, left + 3 * uPlot.pxRatio, gate ? bbox.top : bbox.top + bbox.height] as const;
+    ctx.textBaseline = gate ? "top" : "bottom";
+    ctx.strokeStyle = themeColor("surface");
+    ctx.lineWidth = 3 * uPlot.pxRatio;
+    ctx.strokeText(...at);
+    ctx.fillText(...at);
+    free[color] = at[1] + ctx.measureText(label).width;
+  }
+  ctx.restore();
+}

@@ -1,0 +1,43 @@
+import type { JSX } from "preact";
+import { reference, seek } from "../../state/replay";
+import { events, result } from "../../state/shown";
+
+/** What went wrong, and why it probably did. */
+export function FaultCause(): JSX.Element | null {
+  const fault = result.value?.fault;
+  if (!fault) return null;
+  return (
+    <section aria-label="Likely cause" class="fault-cause">
+      <h2>Likely cause</h2>
+      <p>{fault.cause}</p>
+    </section>
+  );
+}
+
+/** The newest first. In a replay, a click goes to that moment. */
+export function Log(): JSX.Element | null {
+  const stint = reference.value;
+  if (!events.value.length) return null;
+  return (
+    <section aria-label="Log">
+      <h2>Log</h2>
+      <ol class="log">
+        {events.value.toReversed().map(({ t, kind, message, cause }) => (
+          <li key={`${t} ${kind}`}>
+            {stint ? (
+              <button type="button" class="link" onClick={() => seek(t - stint.origin)}>
+                {t.toFixed(2)} s
+              </button>
+            ) : (
+              <span class="muted">{t.toFixed(2)} s</span>
+            )}
+            <span>
+              <span class={cause ? "bad" : ""}>{message}</span>
+              {kind === "solver" && <small>{cause}</small>}
+            </span>
+          </li>
+        ))}
+      </ol>
+    </section>
+  );
+}

@@ -1,0 +1,109 @@
+import type { JSX } from "preact";
+import type { RunEntry } from "../../api/types";
+import { anyUnderWay, fly, takeTheControls } from "../../state/flight";
+import { report } from "../../state/problem";
+import { reference } from "../../state/replay";
+import { chosenRuns, renameRun } from "../../state/runs";
+import { dialog } from "../../state/view";
+import { Figures } from "../common/Figures";
+import { Laps } from "../fly/Laps";
+import { FaultCause, Log } from "../fly/Log";
+import { Results } from "../fly/Results";
+import { Splits } from "../fly/Splits";
+import { Comparison } from "./Comparison";
+
+export function RunPanel(): JSX.Element | null {
+  const [entry] = chosenRuns.value;
+  if (!entry) return null;
+  return (
+    <>
+      <Actions key={entry.id} entry={entry} />
+      {reference.value && (
+        <>
+          <FaultCause />
+          <Comparison />
+          <Laps />
+          <Splits />
+          <Log />
+          <Results />
+          <Inputs />
+        </>
+      )}
+    </>
+  );
+}
+
+function Actions({ entry }: { entry: RunEntry }): JSX.Element {
+  const run = reference.value?.run;
+  const details = run?.entry.id === entry.id ? run.details : undefined;
+  const rename = (input: HTMLInputElement) => {
+    if (input.value.trim()) renameRun(entry.id, input.value).catch(report);
+    else input.value = entry.name;
+  };
+  const flyAgain = () => {
+    takeTheControls();
+    fly(details?.settings);
+  };
+  return (
+    <section aria-label="Run">
+      <input
+        type="text"
+        class="run-name"
+        aria-label="Run name"
+        maxLength={200}
+        defaultValue={entry.name}
+        onChange={(event) => rename(event.currentTarget)}
+      />
+      {details?.error && (
+        <p class="bad">
+          Interrupted after {entry.duration?.toFixed(1)} s: {details.error}.
+        </p>
+      )}
+      {details?.result?.fault && <p class="bad">Not clean: {details.result.fault.message}.</p>}
+      <div class="buttons four">
+        <button type="button" disabled={!details || anyUnderWay.value} onClick={flyAgain}>
+          Fly again
+        </button>
+        {["csv", "mcap"].map((format) => (
+          <a key={format} class="button" href={`/api/runs/${entry.id}/${format}`} download>
+            {format.toUpperCase()}
+          </a>
+        ))}
+        <button type="button" onClick={() => (dialog.value = "delete-run")}>
+          Delete
+        </button>
+      </div>
+    </section>
+  );
+}
+
+function Inputs(): JSX.Element | null {
+  const run = reference.value?.run;
+  if (!run) return null;
+  const { entry, details } = run;
+  const figures = {
+    Track: entry.track,
+    Drone: entry.drone,
+    "Half-widths at the start": `${entry.w_gate.toFixed(2)} / ${entry.w_n.toFixed(2)} m`,
+    "Noise seed": String(details.settings.seed),
+    Flown: new Date(entry.started_at).toLocaleString(),
+    "gaterun version": details.gaterun_version,
+  };
+  const weights = Object.entries(details.settings.weights ?? {}).filter(
+    ([name]) => name !== "format" && name !== "version",
+  );
+  return (
+    <section aria-label="Inputs">
+      <h2>Inputs</h2>
+      <Figures figures={figures} />
+      <details>
+        <summary>Weights</summary>
+        <Figures
+          figures={Object.fromEntries(
+            weights.map(([name, it]) => [name, Number(it).toPrecision(3)]),
+          )}
+        />
+      </details>
+    </section>
+  );
+}
