@@ -21,8 +21,26 @@ def solver_cache(tmp_path_factory):
     return cache
 
 
+@pytest.fixture(scope="session")
+def lasting_server(solver_cache, tmp_path_factory):
+    home = {"GATERUN_HOME": str(tmp_path_factory.mktemp("home"))}
+    with running_server(env=os.environ | home) as running:
+        yield running
+
+
 @pytest.fixture
-def server(tmp_path, monkeypatch):
+def server(request):
+    """A server that holds nothing. A new one takes seconds, so most tests share one."""
+    if request.node.get_closest_marker("own_server"):
+        yield request.getfixturevalue("new_server")
+        return
+    shared = request.getfixturevalue("lasting_server")
+    yield shared
+    shared.empty()
+
+
+@pytest.fixture
+def new_server(tmp_path, monkeypatch):
     monkeypatch.setenv("GATERUN_HOME", str(tmp_path / "home"))
     with running_server() as running:
         yield running

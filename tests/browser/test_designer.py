@@ -181,6 +181,7 @@ def test_two_tabs_on_one_track_lose_nothing(page, server):
     assert second["name"] == "Split-S copy (conflicting copy)"
 
 
+@pytest.mark.own_server
 def test_edits_outlive_a_killed_server(page, server):
     design(page, 2)
     type_into(page, "z (m)", "2")

@@ -1,28 +1,15 @@
-import io
 import re
 
 import numpy as np
-from PIL import Image
+import pytest
 from playwright.sync_api import expect
 
-from tests.support.browser import chromium
+from tests.support.browser import chromium, count, pixels, scene_pixels
 from tests.support.server import running_server
 
 TERMINAL_SET = (0x35, 0xDB, 0xA0)
 SLOW, FAST = (0x8B, 0x3D, 0xF0), (0xFF, 0x6A, 0x2B)
 SPEED_LINE, THROTTLE_LINE = (0xF5, 0x58, 0xA5), (0x4D, 0x8D, 0xFF)
-
-
-def pixels(element):
-    return np.asarray(Image.open(io.BytesIO(element.screenshot())).convert("RGB"), int)
-
-
-def scene_pixels(page):
-    return pixels(page.get_by_role("img", name="The track in 3D"))[:-60]  # Above the legend.
-
-
-def count(picture, color):
-    return int((np.abs(picture - color).max(axis=2) < 25).sum())
 
 
 def test_one_button_flies_split_s_live(page):
@@ -94,6 +81,7 @@ def test_a_flight_started_by_a_script_is_shown_survives_a_reload_and_can_be_stop
     expect(page.get_by_role("status")).to_have_text("Stopped early")
 
 
+@pytest.mark.own_server
 def test_a_lost_server_is_announced_and_found_again(page, server):
     server.process.terminate()
     expect(page.get_by_role("alert")).to_contain_text("connection to gaterun is lost")

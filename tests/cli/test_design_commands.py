@@ -50,5 +50,5 @@ def test_limit_prints_the_lap_time():
 
 
 def test_bench_reports_both_previews_and_their_ratio():
-    report = json.loads(gaterun("bench", "--json").stdout)
+    report = json.loads(gaterun("bench", "--only", "preview", "--json").stdout)
     assert report["preview_ratio"] == report["preview_70_gates_ms"] / report["preview_ms"]

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from gaterun.store.runs import Runs
 from gaterun.track.files import load_track
 from tests.support.command import gaterun
 
@@ -36,11 +37,14 @@ def test_json_and_csv_describe_the_same_flight_and_a_seed_repeats_it(tmp_path):
     assert 0 <= log["throttle"].min() < 0.9 < log["throttle"].max() <= 1
 
 
-def test_a_users_files_are_flown_and_summarised():
-    run = gaterun("fly", SAMPLES / "track-v1.json", "--weights", SAMPLES / "weights-v1.json")
+def test_a_users_files_are_flown_summarised_and_saved_as_a_run(tmp_path):
+    files = [SAMPLES / "track-v1.json", "--weights", SAMPLES / "weights-v1.json"]
+    run = gaterun("fly", *files, "--save", GATERUN_HOME=str(tmp_path))
     assert run.returncode == 0
     assert "Hallenkurs Zürich: clean" in run.stdout
     assert "W_gate 0.25 m, W_n 0.90 m" in run.stdout
+    [saved] = Runs(tmp_path / "runs").all()
+    assert (saved.name, saved.outcome, saved.w_gate) == ("Hallenkurs Zürich", "clean", 0.25)
 
 
 def test_what_native_code_prints_stays_out_of_standard_output():

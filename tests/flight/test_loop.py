@@ -21,6 +21,9 @@ def test_a_crash_or_a_miss_ends_the_flight_and_names_the_gate(sideways, kind):
     assert not result.success
     assert (result.fault.kind, result.fault.gate) == (kind, 3)
     assert result.sim_seconds == result.fault.time
+    assert (
+        "too near this frame" if kind == "gate" else "still in the tunnel"
+    ) in result.fault.cause
     assert (result.min_clearance < 0) == (kind == "gate")
 
 

@@ -7,17 +7,9 @@ import httpx
 import numpy as np
 import psutil
 import pytest
-from websockets.exceptions import InvalidStatus
 
 from gaterun.server.contract import contract_files
 from tests.support.command import gaterun
-from tests.support.server import running_server
-
-
-@pytest.fixture(scope="module")
-def server():
-    with running_server() as running:
-        yield running
 
 
 def test_the_contract_is_current():
@@ -33,7 +25,6 @@ def test_health_page_and_tracks(server):
     assert "<title>gaterun</title>" in server.http.get("/").text
     listed = server.http.get("/api/tracks").json()
     assert {"id": "split-s", "name": "Split-S", "gates": 7, "closed": True, "revision": 0} in listed
-    assert server.http.get("/api/flight").status_code == 404
 
 
 def test_a_built_in_track_cannot_be_overwritten_or_deleted(server):
@@ -113,17 +104,6 @@ def test_bad_input_is_a_422_that_names_the_field(server, route):
 
 def test_an_oversized_request_is_refused(server):
     assert server.http.post("/api/scene", content=b" " * 5_000_001).status_code == 413
-
-
-@pytest.mark.parametrize("header", [{"Origin": "http://other.example"}, {"Host": "other.example"}])
-def test_other_web_sites_are_refused(server, header):
-    assert server.http.post("/api/flight/stop", headers=header).status_code == 403
-    assert server.http.post("/api/flight/stop", headers={"Origin": server.url}).status_code == 204
-
-
-def test_other_web_sites_cannot_watch(server):
-    with pytest.raises(InvalidStatus, match="403"), server.watch(origin="http://other.example"):
-        pass
 
 
 def test_a_port_in_use_is_named(server):

@@ -8,15 +8,15 @@ import pytest
 from gaterun.control.problem import TunnelForm
 from gaterun.track.files import builtin_track_names, load_track
 from gaterun.track.model import Widths
-from tests.support.flying import builtin_flight, fly
+from tests.support.flying import builtin_flight, fly, watched
 from tests.support.reference import verdict
 from tests.support.tracks import AWKWARD, random_circuit, random_jumble
 
 PAPER_LAP = 5.16
 
 
-def assert_the_referee_agrees(name, steps, result, folder):
-    judged = verdict(load_track(name), steps, folder)
+def assert_the_referee_agrees(name, samples, result, folder):
+    judged = verdict(load_track(name), samples, folder)
     assert judged["faults"] == []
     assert judged["lap_times"] == pytest.approx(result.lap_times, abs=0.001)
     assert judged["min_clearance"] == pytest.approx(result.min_clearance, abs=0.001)
@@ -25,24 +25,24 @@ def assert_the_referee_agrees(name, steps, result, folder):
 @pytest.mark.parametrize("seed", range(10))
 def test_split_s_is_clean_and_as_fast_as_the_paper(seed, tmp_path):
     flight = builtin_flight("split-s", seed=seed)
-    steps, result = list(flight), flight.result()
+    samples, result = watched(flight).samples, flight.result()
     assert result.success
     assert len(result.lap_times) == 3
     assert fmean(result.lap_times) <= PAPER_LAP
     assert result.solver_failure_rate < 0.001
-    assert_the_referee_agrees("split-s", steps, result, tmp_path)
+    assert_the_referee_agrees("split-s", samples, result, tmp_path)
 
 
 @pytest.mark.parametrize("form", TunnelForm)
 @pytest.mark.parametrize("name", builtin_track_names())
 def test_every_built_in_track_is_flown_from_rest_to_a_hover(name, form, tmp_path):
     flight = builtin_flight(name, tunnel_form=form)
-    steps, result = list(flight), flight.result()
+    samples, result = watched(flight).samples, flight.result()
     assert result.success, result.fault
-    assert not steps[0].state[7:].any()
-    assert np.linalg.norm(steps[-1].state[7:10]) < 0.05
-    assert steps[-1].throttle == pytest.approx(0.752 * 9.81 / 34, abs=0.03)
-    assert_the_referee_agrees(name, steps, result, tmp_path)
+    assert not any(samples[0].velocity + samples[0].rates)
+    assert samples[-1].speed < 0.05
+    assert samples[-1].throttle == pytest.approx(0.752 * 9.81 / 34, abs=0.03)
+    assert_the_referee_agrees(name, samples, result, tmp_path)
 
 
 def test_a_wider_tunnel_is_faster_and_a_narrower_one_safer():

@@ -1,9 +1,12 @@
 """A headless Chromium."""
 
+import io
 import os
 import shutil
 from contextlib import contextmanager
 
+import numpy as np
+from PIL import Image
 from playwright.sync_api import sync_playwright
 
 _NAMES = ("chromium", "chromium-browser", "google-chrome")
@@ -25,3 +28,15 @@ def chromium(*flags):
             yield browser
         finally:
             browser.close()
+
+
+def pixels(element):
+    return np.asarray(Image.open(io.BytesIO(element.screenshot())).convert("RGB"), int)
+
+
+def scene_pixels(page):
+    return pixels(page.get_by_role("img", name="The track in 3D"))[:-60]  # Above the legend.
+
+
+def count(picture, color):
+    return int((np.abs(picture - color).max(axis=2) < 25).sum())

@@ -3,6 +3,8 @@
 from functools import cache
 
 from gaterun.control.terminal_set import solve_terminal_set
+from gaterun.flight.monitor import Monitor
+from gaterun.flight.records import Report
 from gaterun.flight.settings import FlightSettings, Setup
 from gaterun.sim.episode import simulated_flight
 from gaterun.track.files import load_track
@@ -21,3 +23,15 @@ def builtin_flight(name, **settings):
 
 def fly(track, **settings):
     return simulated_flight(FlightSettings(track=track, **settings)).run()
+
+
+def watched(flight):
+    """Flies it, and returns one report of everything."""
+    monitor, parts = Monitor(flight), []
+    for index, step in enumerate(flight):
+        monitor.observe(step)
+        if flight.ended or index % 50 == 0:
+            parts.append(monitor.report())
+    kinds = ("samples", "passes", "events", "horizons")
+    joined = {kind: [it for part in parts for it in getattr(part, kind)] for kind in kinds}
+    return Report(**joined, tunnel=parts[0].tunnel)

@@ -20,13 +20,11 @@ def reference_file(name):
     return _REFERENCE / name
 
 
-def verdict(track, steps, folder, radius=0.2):
+def verdict(track, samples, folder, radius=0.2):
     referee = reference_file("tools/referee.py")
     track_file, flight_file = folder / "track.json", folder / "flight.csv"
     track_file.write_text(track.model_dump_json())
     with flight_file.open("w") as file:
-        log = CsvLog(file)
-        for step in steps:
-            log.write(step)
+        CsvLog(file).write(samples)
     command = [sys.executable, referee, track_file, flight_file, "--radius", str(radius)]
     return json.loads(subprocess.run(command, capture_output=True, check=False).stdout)

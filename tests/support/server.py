@@ -3,6 +3,7 @@
 import json
 import re
 import subprocess
+import time
 from contextlib import contextmanager
 from dataclasses import dataclass
 
@@ -18,12 +19,44 @@ class Server:
     url: str
     http: httpx.Client
     process: psutil.Process
+    token: str | None
 
     def track(self, name):
         return self.http.get(f"/api/tracks/{name}").json()
 
+    def start(self, name, speed=1, **settings):
+        body = {"track": self.track(name)} | settings
+        return self.http.post("/api/flight", json=body, params={"speed": speed})
+
+    def fly(self, name, **settings):
+        """As fast as it goes. Returns the stored run."""
+        flight = self.start(name, speed=20, **settings).raise_for_status().json()
+        self.wait_for_the_end()
+        return self.http.get(f"/api/runs/{flight['id']}").json()
+
+    def wait_for_the_end(self):
+        deadline = time.monotonic() + 120
+        while (status := self.http.get("/api/flight").json()).get("phase", "ended") != "ended":
+            assert time.monotonic() < deadline
+            time.sleep(0.1)
+        return status
+
+    def empty(self):
+        self.http.post("/api/flight/pace", json={"speed": 20})
+        self.http.post("/api/flight/stop")
+        self.wait_for_the_end()
+        # A page shows the last flight with its track, so let that be one that no test opens.
+        self.start("oval", track=self.track("oval") | {"name": "Called off"})
+        self.http.post("/api/flight/stop")
+        self.wait_for_the_end()
+        for kind in ("tracks", "drones", "runs"):
+            for entry in self.http.get(f"/api/{kind}").json():
+                if entry.get("revision", 1):
+                    self.http.delete(f"/api/{kind}/{entry['id']}").raise_for_status()
+
     def watch(self, **options):
-        return connect(self.url.replace("http", "ws") + "/api/live", proxy=None, **options)
+        usual = {"proxy": None, "max_size": None, "max_queue": None}
+        return connect(self.url.replace("http", "ws") + "/api/live", **usual | options)
 
     def workers(self):
         """The children of the fork server."""
@@ -31,13 +64,14 @@ class Server:
 
 
 @contextmanager
-def running_server(program=GATERUN, port=0, **popen):
-    command = [program, "serve", "--no-browser", "--port", str(port)]
+def running_server(program=GATERUN, port=0, options=(), **popen):
+    command = [program, "serve", "--no-browser", "--port", str(port), *options]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, **popen) as process:
         try:
-            url = re.search(r"http://\S+", process.stdout.readline())[0]
+            greeting = process.stdout.readline()
+            url, token = re.search(r"(http://[^/\s]+)(?:/\?token=(\S+))?", greeting).groups()
             with httpx.Client(base_url=url, timeout=120, trust_env=False) as http:
-                yield Server(url, http, psutil.Process(process.pid))
+                yield Server(url, http, psutil.Process(process.pid), token)
         finally:
             process.terminate()
 

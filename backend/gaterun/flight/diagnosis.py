@@ -32,7 +32,7 @@ def cause_of_fault(kind: FaultKind, recent: Sequence[Step], course: Course) -> s
     if kind is FaultKind.GATE and outside < _NOTICEABLY_OUTSIDE:
         return "The drone kept to the tunnel, whose wall is too near this frame. Narrow W_gate."
     where = f"{outside:.2f} m outside the tunnel" if outside > 0 else "still in the tunnel"
-    if np.mean([step.throttle for step in recent]) > _FULL_THROTTLE:
+    if np.median([step.throttle for step in recent]) > _FULL_THROTTLE:
         return (
             f"The drone was {where} at full throttle, with no thrust left to correct its line. "
             "Lower mu, or narrow the tunnel."

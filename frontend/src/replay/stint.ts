@@ -5,6 +5,8 @@ import { interpolate } from "./lookup";
 export interface Stint extends Trace {
   run: Run;
   color: string;
+  /** The run's id, unless this is a second lap of that run. */
+  key: string;
   /** The flight time at which the stint begins. */
   origin: number;
   duration: number;
@@ -26,7 +28,7 @@ export function makeStint(
   trace: Trace,
   lapIndex: number | null,
   lapLength: number,
-  color: string,
+  identity: Pick<Stint, "key" | "color">,
 ): Stint {
   const { laps, approach_length, lap_length } = run.details;
   const lap = lapIndex === null ? undefined : laps[lapIndex];
@@ -41,7 +43,7 @@ export function makeStint(
   const lastGate = lap ? lap.time : (trace.passes.at(-1)?.t ?? 0);
   const finish = interpolate(times, distances, lastGate);
   const duration = lap?.time ?? run.entry.duration ?? 0;
-  return { ...trace, run, color, origin, duration, times, distances, finish };
+  return { ...trace, ...identity, run, origin, duration, times, distances, finish };
 }
 
 export function distanceAt(stint: Stint, time: number): number {

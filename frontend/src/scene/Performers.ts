@@ -18,6 +18,8 @@ import { ride } from "./riding";
 import type { Stage } from "./Stage";
 import { Trail } from "./Trail";
 
+const BEAD_IN_RADII = { Orbit: 0.3, Top: 0.3, Chase: 0.1, FPV: 0.01 };
+
 const droneRadius = computed(() => scene.value?.gates.length && scene.value.drone_radius);
 const flightKey = computed(() => reference.value ?? status.value?.id);
 const horizonNodes = computed(() => horizon.value?.length);
@@ -60,8 +62,7 @@ export class Performers {
       stage.keep(() => {
         const nodes = layers.value.horizon && horizonNodes.value;
         const radius = droneRadius.value;
-        const bead =
-          camera.value.viewpoint === "Orbit" || camera.value.viewpoint === "Top" ? 0.3 : 0.1;
+        const bead = BEAD_IN_RADII[camera.value.viewpoint];
         return (this.horizon = nodes && radius ? new Horizon(nodes, bead * radius) : undefined);
       }),
       stage.keep(() => buildMarkers(events.value)),

@@ -9,8 +9,10 @@ import { mode } from "./view";
 
 export const scope = signal<"flight" | "lap">("flight");
 export const alignment = signal<"time" | "progress">("time");
-/** For each run, where it is not the best one. */
+/** By the stint's key, where it is not the best one. */
 export const chosenLaps = signal<Record<string, number>>({});
+/** Whether the reference is also compared with another of its own laps. */
+export const secondLap = signal(false);
 export const stints = signal<Stint[]>([]);
 export const loading = signal(false);
 
@@ -51,22 +53,38 @@ export function togglePlaying(): void {
   playing.value = !playing.value;
 }
 
+interface Choice {
+  id: string;
+  key: string;
+  lap: number | "best" | null;
+}
+
+/** As text, so that only a real change loads anything. */
 const wanted = computed(() => {
   const oneLap = scope.value === "lap" && allHaveLaps.value;
-  const lapOf = (id: string) => (oneLap ? (chosenLaps.value[id] ?? "best") : null);
-  return JSON.stringify(chosenRuns.value.map(({ id }) => [id, lapOf(id)]));
+  const choice = (id: string, key: string, usual: Choice["lap"]): Choice => ({
+    id,
+    key,
+    lap: oneLap ? (chosenLaps.value[key] ?? usual) : null,
+  });
+  const choices = chosenRuns.value.map(({ id }) => choice(id, id, "best"));
+  const [only] = chosenRuns.value;
+  if (only && choices.length === 1 && oneLap && secondLap.value && (only.laps ?? 0) > 1)
+    choices.push(choice(only.id, `${only.id} again`, (only.laps ?? 1) - 1));
+  return JSON.stringify(choices);
 });
 
-async function load(choices: [string, number | "best" | null][]): Promise<Stint[]> {
-  const runs = await Promise.all(choices.map(([id]) => api.run(id)));
-  const lapLength = runs[0]?.details.lap_length ?? 1;
+async function load(choices: Choice[]): Promise<Stint[]> {
+  const found = await Promise.all(
+    choices.map(async (it) => ({ ...it, run: await api.run(it.id) })),
+  );
+  const lapLength = found[0]?.run.details.lap_length ?? 1;
   return Promise.all(
-    runs.map(async (run, place) => {
-      const choice = choices[place]?.[1] ?? null;
-      const index = choice === "best" ? bestLapIndex(run) : choice;
+    found.map(async ({ run, key, lap: chosen }, place) => {
+      const index = chosen === "best" ? bestLapIndex(run) : chosen;
       const lap = index === null ? undefined : run.details.laps[index];
       const trace = await api.trace(run.entry.id, lap && [lap.start, lap.start + lap.time]);
-      return makeStint(run, trace, index, lapLength, `line-${place + 1}`);
+      return makeStint(run, trace, index, lapLength, { key, color: `line-${place + 1}` });
     }),
   );
 }
@@ -84,7 +102,7 @@ effect(() => {
     });
   };
   loading.value = true;
-  load(JSON.parse(asked) as Parameters<typeof load>[0]).then(arrived, (error: unknown) => {
+  load(JSON.parse(asked) as Choice[]).then(arrived, (error: unknown) => {
     arrived([]);
     report(error);
   });

@@ -8,6 +8,7 @@ from gaterun.sim.episode import simulated_flight
 from gaterun.track.files import load_track
 from gaterun.track.formats.importing import import_track
 from gaterun.vehicle.drone import load_drone
+from tests.support.flying import watched
 from tests.support.reference import reference_file, verdict
 
 SPLIT_S_HEADINGS = [-20, 0, -130, 180, 0, 80, -150]
@@ -64,5 +65,6 @@ def test_theta_can_be_read_either_way():
 def test_a_converted_track_flies_clean(name, drone, tmp_path):
     settings = FlightSettings(track=imported(name).track, drone=load_drone(drone))
     flight = simulated_flight(settings)
-    assert verdict(settings.track, flight, tmp_path, settings.drone.radius)["faults"] == []
+    samples = watched(flight).samples
+    assert verdict(settings.track, samples, tmp_path, settings.drone.radius)["faults"] == []
     assert flight.result().success

@@ -5,6 +5,7 @@ import uPlot from "uplot";
 import "uplot/dist/uPlot.min.css";
 import { lastUpTo } from "../../replay/lookup";
 import { enlargedChart, theme } from "../../state/view";
+import { fixed } from "../common/format";
 import { chartOptions, drawMarks, type Plot, type Quantity, zoom } from "./plot";
 
 interface Props {
@@ -30,7 +31,7 @@ export function Chart({ quantity, plot, cursor }: Props): JSX.Element {
     const hooks: uPlot.Hooks.Arrays = {
       setCursor: [(chart) => (pointedAt.value = chart.cursor.idx ?? null)],
       setSelect: [zoomToSelection],
-      draw: [(chart) => drawMarks(chart, plot.peek().marks), moveNeedle],
+      draw: [(chart) => drawMarks(chart, plot.peek().marks, quantity.labelsMarks), moveNeedle],
     };
     const options = { ...chartOptions(quantity, () => plot.peek()), hooks };
     const chart = new uPlot(options, dataOf(plot.peek()), element);
@@ -87,7 +88,7 @@ function Values(props: Props & { pointedAt: ReadonlySignal<number | null> }): JS
     <span class="values">
       {lines.map(({ label, color, values }) => (
         <span key={color} style={{ color: `var(--${color})` }}>
-          {label} {values[index]?.toFixed(props.quantity.digits)}
+          {label} {fixed(values[index], props.quantity.digits)}
         </span>
       ))}
       {place !== undefined && lines.length < 3 && `at ${place.toFixed(2)} ${xUnit}`}

@@ -34,7 +34,10 @@ function alongLap(
       marks: gates.map((x, index) => ({ x, label: String(index + 1), color: "muted" })),
     };
   });
-  return { quantity: { title, unit, digits: 2, least: [0, 0.2], headroom: 1.3 }, plot };
+  return {
+    quantity: { title, unit, digits: 2, least: [0, 0.2], headroom: 1.3, labelsMarks: true },
+    plot,
+  };
 }
 
 const DESIGN = [

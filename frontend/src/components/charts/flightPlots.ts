@@ -27,6 +27,7 @@ const several = (labels: string[], read: (sample: Sample) => number[]) =>
 export const MEASURES: Measure[] = [
   {
     title: "Speed",
+    labelsMarks: true,
     unit: "km/h",
     digits: 0,
     least: [0, 100],
@@ -70,6 +71,7 @@ export const MEASURES: Measure[] = [
 ];
 export const TIME_LOST: Quantity = {
   title: "Time lost",
+  labelsMarks: true,
   unit: "s",
   digits: 3,
   least: [-0.02, 0.02],
@@ -89,15 +91,8 @@ const liveTimes = computed(() => slowSamples.value.map((sample) => sample.t));
 
 function markOf({ kind, message }: FlightEvent, x: number): Mark {
   if (kind === "widths")
-    return {
-      x,
-      label: message
-        .replace(/W_gate|W_n| m/g, "")
-        .replace(",", " /")
-        .trim(),
-      color: "text",
-    };
-  return kind === "stop" ? { x, label: "Stop", color: "text" } : { x, label: "", color: "bad" };
+    return { x, label: message.match(/[\d.]+/g)?.join(" / ") ?? "", color: "warn" };
+  return kind === "stop" ? { x, label: "Stop", color: "warn" } : { x, label: "", color: "bad" };
 }
 
 export function livePlot({ parts }: Measure): ReadonlySignal<Plot> {

@@ -33,6 +33,8 @@ export interface Quantity {
   /** The y axis covers at least this. */
   least: [number, number];
   headroom?: number;
+  /** The marks are drawn on every chart, but their words would crowd them all. */
+  labelsMarks?: boolean;
 }
 
 /** Shared by the charts on screen. Nothing but the user changes it while they show one thing. */
@@ -86,7 +88,7 @@ export function chartOptions(quantity: Quantity, plot: () => Plot): uPlot.Option
 }
 
 /** Upright lines, with as many of their labels as there is room for. */
-export function drawMarks(chart: uPlot, marks: Mark[]): void {
+export function drawMarks(chart: uPlot, marks: Mark[], labelled = false): void {
   const { ctx, bbox } = chart;
   const free: Record<string, number> = {};
   ctx.save();
@@ -95,14 +97,16 @@ export function drawMarks(chart: uPlot, marks: Mark[]): void {
     const left = chart.valToPos(x, "x", true);
     const gate = color === "muted";
     if (left < bbox.left || left > bbox.left + bbox.width) continue;
-    if (gate && left < (free[color] ?? 0)) continue;
     ctx.fillStyle = themeColor(color);
+    ctx.globalAlpha = gate ? 0.6 : 1;
     ctx.fillRect(left, bbox.top, (gate ? 0.5 : 1.5) * uPlot.pxRatio, bbox.height);
-    if (left < (free[color] ?? 0)) continue;
+    ctx.globalAlpha = 1;
+    if (!labelled || left < (free[color] ?? 0)) continue;
     const at = [label, left + 3 * uPlot.pxRatio, gate ? bbox.top : bbox.top + bbox.height] as const;
     ctx.textBaseline = gate ? "top" : "bottom";
     ctx.strokeStyle = themeColor("surface");
     ctx.lineWidth = 3 * uPlot.pxRatio;
+    ctx.fillStyle = themeColor(gate ? color : "text");
     ctx.strokeText(...at);
     ctx.fillText(...at);
     free[color] = at[1] + ctx.measureText(label).width;

@@ -7,3 +7,8 @@ export function signed(value: number, digits = 3): string {
 export function plural(count: number, noun: string): string {
   return `${count} ${noun}${count === 1 ? "" : "s"}`;
 }
+
+/** With a real minus sign, and none before a zero. */
+export function fixed(value: number | null | undefined, digits: number): string {
+  return typeof value === "number" ? signed(value, digits).replace("+", "") : "";
+}

@@ -8,7 +8,7 @@ import { setup } from "../../state/setup";
 import { signed } from "../common/format";
 import { freshness } from "../design/BestLap";
 
-const MOST_LISTED = 200;
+const MOST_LISTED = { live: 20, replayed: 1000 };
 const lapsDone = computed(
   () => reference.value?.run.details.laps.length ?? telemetry.value?.laps_done ?? 0,
 );
@@ -39,22 +39,24 @@ export function Laps(): JSX.Element {
       <div ref={list} class="rows few" hidden={!done}>
         <table>
           <tbody>
-            {times.slice(-MOST_LISTED).map((time, index, listed) => (
-              <tr key={done - listed.length + index}>
-                <th scope="row">
-                  {setup.value?.track.closed
-                    ? `Lap ${done - listed.length + index + 1}`
-                    : "First gate to last"}
-                  {time === best && <span class="tag">best</span>}
-                </th>
-                <td data-testid="lap-time">
-                  <b>{time.toFixed(3)} s</b>
-                </td>
-                <td class="muted" title="The gap to the best possible lap">
-                  {limit && signed(time - limit)}
-                </td>
-              </tr>
-            ))}
+            {times
+              .slice(-(replayed ? MOST_LISTED.replayed : MOST_LISTED.live))
+              .map((time, index, listed) => (
+                <tr key={done - listed.length + index}>
+                  <th scope="row">
+                    {setup.value?.track.closed
+                      ? `Lap ${done - listed.length + index + 1}`
+                      : "First gate to last"}
+                    {time === best && <span class="tag">best</span>}
+                  </th>
+                  <td data-testid="lap-time">
+                    <b>{time.toFixed(3)} s</b>
+                  </td>
+                  <td class="muted" title="The gap to the best possible lap">
+                    {limit && signed(time - limit)}
+                  </td>
+                </tr>
+              ))}
           </tbody>
         </table>
       </div>

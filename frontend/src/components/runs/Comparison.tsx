@@ -1,6 +1,6 @@
 import type { JSX } from "preact";
 import type { Stint } from "../../replay/stint";
-import { allHaveLaps, chosenLaps, scope, stints } from "../../state/replay";
+import { allHaveLaps, chosenLaps, scope, secondLap, stints } from "../../state/replay";
 import { chosenRuns } from "../../state/runs";
 import { signed } from "../common/format";
 import { Segments } from "../common/Segments";
@@ -18,7 +18,17 @@ export function Comparison(): JSX.Element {
         disabled={!allHaveLaps.value}
         set={(value) => (scope.value = value)}
       />
-      {listed && stints.value.map((stint) => <Row key={stint.run.entry.id} stint={stint} />)}
+      {listed && stints.value.map((stint) => <Row key={stint.key} stint={stint} />)}
+      {oneLap && chosenRuns.value.length === 1 && (chosenRuns.value[0]?.laps ?? 0) > 1 && (
+        <label class="tick">
+          <input
+            type="checkbox"
+            checked={secondLap.value}
+            onChange={() => (secondLap.value = !secondLap.value)}
+          />
+          Against another of its laps
+        </label>
+      )}
       {stints.value.some(({ stride }) => stride > 1) && (
         <p class="hint">This long a flight is thinned out. Choose one lap to see every step.</p>
       )}
@@ -36,7 +46,7 @@ function Row({ stint }: { stint: Stint }): JSX.Element {
   const name = chosenRuns.value.find(({ id }) => id === entry.id)?.name;
   const [first = stint] = stints.value;
   const [own, against] = [lapTime(stint), lapTime(first)];
-  const choose = (lap: number) => (chosenLaps.value = { ...chosenLaps.value, [entry.id]: lap });
+  const choose = (lap: number) => (chosenLaps.value = { ...chosenLaps.value, [stint.key]: lap });
   return (
     <div class="stint">
       <i style={{ background: `var(--${stint.color})` }} />

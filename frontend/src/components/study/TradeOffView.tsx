@@ -30,7 +30,7 @@ export function TradeOffView(): JSX.Element {
           y: point.lap_time ?? 0,
           color: colorOf(w_n),
           name: widthsOf(point),
-          label: labelled ? point.w_gate.toFixed(2) : undefined,
+          label: labelled && w_n === betweens.at(-1) ? point.w_gate.toFixed(2) : undefined,
           hollow: point.success_rate < 1,
           chosen: isAdopted(point),
           choose: () => adopt(point),

@@ -1,0 +1,173 @@
+import re
+from itertools import pairwise
+
+import numpy as np
+import pytest
+from playwright.sync_api import expect
+
+from tests.support.browser import count, pixels, scene_pixels
+
+MARK, GHOST = (0xF5, 0xB0, 0x14), (0xFF, 0x94, 0x47)
+HOSTILE = '=1+1<img src=x onerror="throw 1">'
+
+
+def press(page, name):
+    page.get_by_role("button", name=name, exact=True).click()
+
+
+def numbers(locator):
+    return [float(text.replace("−", "-").split()[0]) for text in locator.all_inner_texts()]
+
+
+def ring_gap(page):
+    page.wait_for_timeout(400)
+    first, second = (ring.bounding_box() for ring in page.locator(".drone-ring").all())
+    return np.hypot(first["x"] - second["x"], first["y"] - second["y"])
+
+
+def test_a_flight_is_narrowed_in_the_air_then_replayed_and_compared(page, server):
+    other = server.fly("split-s", laps=1, widths={"w_gate": 0.5})
+    expect(page.get_by_role("status")).to_have_text("Clean flight")
+    page.get_by_label("At gates").fill("0.4")
+    page.get_by_label("Simulation speed").select_option("1")
+    page.get_by_label("Endless").check()
+    press(page, "Fly")
+    expect(page.get_by_role("status")).to_have_text("Lap 2")
+    page.get_by_label("At gates").fill("0.15")
+    expect(page.get_by_role("region", name="Log")).to_contain_text("W_gate 0.15 m")
+    page.get_by_label("Simulation speed").select_option("2")
+    expect(page.get_by_test_id("lap-time").nth(3)).to_be_visible()
+    press(page, "Stop")
+    expect(page.get_by_role("status")).to_have_text("Clean flight")
+    laps = numbers(page.get_by_test_id("lap-time"))
+    assert laps[3] > laps[0] + 0.1
+    assert min(numbers(page.get_by_test_id("clearance"))) > 0.4
+    assert count(pixels(page.get_by_role("figure", name="Throttle")), MARK) > 40
+    expect(page.get_by_test_id("best-possible")).to_contain_text("4.747 s")
+    expect(page.get_by_role("row", name="Lap 1")).to_contain_text(re.compile(r"\+0\.[12]\d\d"))
+
+    press(page, "Replay")
+    page.get_by_role("region", name="Log").get_by_role("button").last.click()
+    changed_at = numbers(page.get_by_test_id("replay-time"))[0]
+    assert 5.7 < changed_at < 15
+    press(page, "Play")
+    expect(page.get_by_test_id("replay-time")).to_have_text(
+        re.compile(rf"^{int(changed_at) + 1}\.|^1\d\.|^2\d\.")
+    )
+    press(page, "Pause")
+
+    page.locator(f"[data-run='{other['entry']['id']}']").get_by_role("checkbox").check()
+    press(page, "One lap")
+    page.get_by_label("Lap of").first.select_option("3")
+    expect(page.get_by_test_id("compared-time").first).to_have_text(f"{laps[3]:.3f} s")
+    gained = other["entry"]["best_lap"] - laps[3]
+    assert numbers(page.get_by_test_id("compared-time"))[1] == pytest.approx(gained, abs=0.002)
+    page.get_by_label("Replay time").fill("5")
+    lost = page.get_by_role("figure", name="Time lost")
+    expect(lost.locator(".values span").last).to_have_text(re.compile("−0.2"))
+    assert numbers(lost.locator(".values span"))[1] == pytest.approx(gained, abs=0.03)
+    assert count(pixels(lost), GHOST) > 50
+    apart = ring_gap(page)
+    press(page, "By progress")
+    assert ring_gap(page) < apart / 3
+
+    page.get_by_label("Loop").check()
+    press(page, "Play")
+    expect(page.get_by_test_id("replay-time")).to_have_text(re.compile(r"^[0-3]\."))
+
+
+def test_live_updates_leave_the_camera_and_the_zoom_alone(page, server):
+    server.start("split-s", laps=None)
+    expect(page.get_by_role("status")).to_have_text(re.compile(r"Lap [2-9]"))
+    page.mouse.move(500, 400)
+    page.mouse.wheel(0, 300)
+    chart = page.get_by_role("figure", name="Speed").locator(".u-over")
+    box = chart.bounding_box()
+    page.mouse.move(box["x"] + 10, box["y"] + 20)
+    page.mouse.down()
+    page.mouse.move(box["x"] + 60, box["y"] + 20, steps=2)
+    page.mouse.up()
+    page.mouse.move(640, 20)
+    expect(page.get_by_role("button", name="Reset zoom")).to_be_visible()
+    label, zoomed = page.locator(".gate-label").first.bounding_box(), pixels(chart)
+
+    server.http.post("/api/flight/widths", json={"w_n": 2})
+    expect(page.get_by_label("Between gates")).to_have_value("2")
+    press(page, "Pause")
+    expect(page.get_by_role("status")).to_have_text("Paused")
+    assert page.locator(".gate-label").first.bounding_box() == label
+    np.testing.assert_array_equal(pixels(chart), zoomed)
+
+    views = [scene_pixels(page)]
+    for camera in ("Chase", "FPV"):
+        press(page, camera)
+        page.wait_for_timeout(300)
+        views.append(scene_pixels(page))
+    assert all((np.abs(a - b).max(axis=2) > 30).sum() > 5000 for a, b in pairwise(views))
+
+
+def test_a_crash_is_shown_with_its_cause_and_its_run_can_be_managed(page, server):
+    sluggish = server.http.get("/api/drones").json()[1]["drone"] | {"rate_gain": [1, 1, 1]}
+    track = server.track("sprint") | {"name": HOSTILE}
+    run = server.fly("sprint", track=track, drone=sluggish, widths={"w_gate": 0.54})
+    fault = run["details"]["result"]["fault"]
+    expect(page.get_by_role("status")).to_have_text(f"Not clean: {fault['message']}")
+    expect(page.locator(".mishap.fault")).to_contain_text(fault["message"])
+    expect(page.get_by_role("region", name="Likely cause")).to_contain_text(fault["cause"])
+
+    page.get_by_role("tab", name="Runs").click()
+    listed = page.get_by_role("navigation", name="Runs").get_by_role("listitem")
+    expect(listed).to_contain_text([HOSTILE])
+    expect(page.get_by_role("region", name="Inputs")).to_contain_text(HOSTILE)
+    with page.expect_download() as download:
+        page.get_by_role("link", name="CSV").click()
+    assert re.fullmatch(r"1-1-img-[a-z0-9-]+\.csv", download.value.suggested_filename)
+    press(page, "Fly again")
+    expect(page.get_by_role("status")).to_have_text(re.compile("Preparing|Approaching|Racing"))
+    expect(page.get_by_role("status")).to_have_text(f"Not clean: {fault['message']}")
+
+    page.get_by_role("tab", name="Runs").click()
+    expect(listed).to_have_count(2)
+    page.get_by_label("Run name").fill("Renamed")
+    page.keyboard.press("Enter")
+    expect(listed.filter(has_text="Renamed")).to_have_count(1)
+    press(page, "Delete")
+    page.get_by_role("dialog").get_by_role("button", name="Delete").click()
+    expect(listed).to_contain_text([HOSTILE])
+    assert page.locator("img[src=x]").count() == 0
+
+
+def test_a_point_of_the_trade_off_is_adopted_and_flown(page):
+    page.get_by_role("combobox", name="Track").select_option("sprint")
+    page.get_by_role("tab", name="Trade-off").click()
+    page.get_by_label("Half-widths at gates").fill("0,15; 0,4")
+    page.get_by_label("Half-widths between gates").fill("0.8")
+    page.get_by_label("Seeds for each").fill("1")
+    press(page, "Sweep")
+    points = page.get_by_role("figure", name="against clearance").get_by_role("button")
+    expect(points).to_have_count(2)
+    narrow, wide = (point.bounding_box() for point in points.all())
+    assert narrow["x"] > wide["x"]
+    assert narrow["y"] < wide["y"]
+
+    points.first.click()
+    expect(points.first).to_have_attribute("aria-pressed", "true")
+    press(page, "Fly with these")
+    expect(page.get_by_role("region", name="Results")).to_contain_text("0.15 / 0.80 m")
+    page.get_by_role("tab", name="Trade-off").click()
+    page.get_by_role("combobox", name="Track").select_option("oval")
+    expect(page.get_by_text("Out of date")).to_be_visible()
+
+
+def test_a_server_that_falls_silent_is_announced_and_caught_up_with(page, server):
+    server.start("split-s", laps=None)
+    expect(page.get_by_role("status")).to_have_text(re.compile(r"Lap \d"))
+    server.process.suspend()
+    try:
+        expect(page.get_by_role("alert")).to_contain_text("Nothing on this page is live")
+        expect(page.get_by_role("status")).to_contain_text("may still be flying")
+    finally:
+        server.process.resume()
+    expect(page.get_by_role("status")).to_have_text(re.compile(r"Lap [2-9]"))
+    expect(page.get_by_role("row", name="Lap 1")).to_be_visible()
+    expect(page.get_by_test_id("clearance")).to_have_text([re.compile(r"0\.\d\d")] * 7)
