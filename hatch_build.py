@@ -1,4 +1,4 @@
-"""Puts acados, the built page, Foxglove's schemas, tracks and drones into `gaterun/_bundle`."""
+"""Puts acados, the built page, Foxglove's schemas and the built-in files into `gaterun/_bundle`."""
 
 import importlib.util
 import os
@@ -28,7 +28,7 @@ class BundleHook(BuildHookInterface):  # type: ignore[misc]
 
         skipped = shutil.ignore_patterns("__pycache__", "cmake")
         shutil.copytree(_package_dir("acados"), bundle / "acados", ignore=skipped)
-        for folder in ("tracks", "drones"):
+        for folder in ("tracks", "drones", "residuals"):
             shutil.copytree(root / folder, bundle / folder)
         _npm(root / "frontend", "ci", "--no-audit", "--no-fund")
         _npm(root / "frontend", "run", "build")

@@ -16,7 +16,7 @@ find_python() {
 fingerprint() {
   (
     cd "$root" && pwd -P
-    find pyproject.toml hatch_build.py tracks drones shared frontend \
+    find pyproject.toml hatch_build.py tracks drones residuals shared frontend \
       \( -name node_modules -o -name dist -o -name schema.d.ts \) -prune -o -type f -exec cksum {} + | sort
   ) | cksum
 }
@@ -32,7 +32,7 @@ set_up() {
     python=$(find_python) || exit
     "$python" -m venv --clear "$root/.venv" >&2 || exit 3
   fi
-  [ "$1" = dev ] && extras="[dev]"
+  [ "$1" = dev ] && extras="[dev,rotorpy]"
   echo "Installing gaterun into .venv. This takes about a minute." >&2
   (cd "$root" && .venv/bin/python -m pip install --quiet --disable-pip-version-check --editable ".$extras" >&2) || exit 3
   echo "$wanted" | tee "$stamp" >"$root/.venv/installed-run"

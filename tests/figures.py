@@ -1,4 +1,4 @@
-"""Prints the tables of docs/performance.md: `python -m tests.figures`. Takes about ten minutes."""
+"""Prints the tables of docs/performance.md: `python -m tests.figures`. Takes about 20 minutes."""
 
 import os
 
@@ -9,7 +9,8 @@ from statistics import fmean, median
 
 from gaterun.control.limit import solve_limit_lap
 from gaterun.control.problem import TunnelForm
-from gaterun.flight.settings import FlightSettings, Setup
+from gaterun.control.rotors import ModelKind
+from gaterun.flight.settings import FlightSettings, Setup, Simulator
 from gaterun.sim.episode import simulated_flight
 from gaterun.track.files import builtin_track_names, load_track
 from gaterun.track.model import Widths
@@ -52,6 +53,14 @@ def main():
         setup = Setup(track=load_track(name))
         best = solve_limit_lap(setup.track, setup.tunnel().centerline, setup.drone)
         print(f"{name}: best possible lap {best.lap_time:.3f} s")
+    print_table(
+        "Simulator, model",
+        {
+            f"{sim}, {model}": seeds("split-s", 3 if sim == "rotorpy" else 10, sim=sim, model=model)
+            for sim in Simulator
+            for model in ModelKind
+        },
+    )
     print_table("Track", {name: seeds(name, 10) for name in builtin_track_names()})
     widths = [(0.1, 1.0), (0.2, 1.0), (0.3, 1.0), (0.5, 1.0), (0.4, 0.4), (0.4, 3.0)]
     print_table(

@@ -53,19 +53,19 @@ LENIENT_NUMBER = BeforeValidator(_as_number)
 Number = Annotated[float, LENIENT_NUMBER]
 
 
-def read_bytes(path: Path) -> bytes:
+def read_bytes(path: Path, limit: int = MAX_FILE_BYTES) -> bytes:
     """No more of a file than `decode` needs in order to refuse it."""
     try:
         with path.open("rb") as file:
-            return file.read(MAX_FILE_BYTES + 1)
+            return file.read(limit + 1)
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from error
 
 
-def decode(raw: bytes) -> str:
+def decode(raw: bytes, limit: int = MAX_FILE_BYTES) -> str:
     """The text of a file in UTF-8, UTF-16, UTF-32 or Windows-1252, with plain line ends."""
-    if len(raw) > MAX_FILE_BYTES:
-        raise InputError(f"larger than the limit of {MAX_FILE_BYTES // 10**6} MB")
+    if len(raw) > limit:
+        raise InputError(f"larger than the limit of {limit // 10**6} MB")
     try:
         text = raw.decode(json.detect_encoding(raw)).lstrip("\ufeff")
     except UnicodeDecodeError as error:

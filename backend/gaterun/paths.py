@@ -9,6 +9,7 @@ _BUNDLE = Path(__file__).parent / "_bundle"  # Filled by hatch_build.py.
 ACADOS_DIR = _BUNDLE / "acados"
 TRACKS_DIR = _BUNDLE / "tracks"
 DRONES_DIR = _BUNDLE / "drones"
+RESIDUALS_DIR = _BUNDLE / "residuals"
 FOXGLOVE_DIR = _BUNDLE / "foxglove"
 WEB_DIR = _BUNDLE / "web"
 

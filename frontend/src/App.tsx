@@ -1,4 +1,4 @@
-import type { JSX } from "preact";
+import type { FunctionComponent, JSX } from "preact";
 import { Alert, LostConnection } from "./components/Alert";
 import { Charts } from "./components/charts/Charts";
 import { Checks } from "./components/Checks";
@@ -16,27 +16,34 @@ import { RunList } from "./components/runs/RunList";
 import { RunPanel } from "./components/runs/RunPanel";
 import { Transport } from "./components/runs/Transport";
 import { SceneView } from "./components/SceneView";
-import { TradeOffPanel } from "./components/study/TradeOffPanel";
-import { TradeOffView } from "./components/study/TradeOffView";
+import { SimulationControls } from "./components/SimulationControls";
+import { StudyPanel, StudyView } from "./components/study/Study";
 import { TunnelControls } from "./components/TunnelControls";
 import { connection } from "./state/connection";
-import { underWay } from "./state/flight";
-import { notice } from "./state/problem";
-import { dialog, type Mode, mode } from "./state/view";
+import { takeDropped } from "./state/dropping";
+import { type Mode, mode } from "./state/view";
 
-const PANELS: Record<Mode, (() => JSX.Element | null)[]> = {
+const PANELS: Record<Mode, FunctionComponent[]> = {
   design: [BestLap, TunnelControls, Inspector, Checks, TrackPanel],
-  fly: [FlightControls, FaultCause, Checks, TunnelControls, Laps, Results, Log, Splits],
+  fly: [
+    FlightControls,
+    FaultCause,
+    Checks,
+    TunnelControls,
+    Laps,
+    SimulationControls,
+    Results,
+    Log,
+    Splits,
+  ],
   runs: [RunPanel],
-  study: [Checks, TradeOffPanel],
+  study: [StudyPanel],
 };
 
-function importDropped(event: DragEvent): void {
-  const file = event.dataTransfer?.files[0];
-  if (!file) return;
-  event.preventDefault();
-  if (underWay.value) notice.value = "Stop the flight before importing a track.";
-  else dialog.value = file;
+function drop(event: DragEvent): void {
+  const files = [...(event.dataTransfer?.files ?? [])];
+  if (files.length) event.preventDefault();
+  void takeDropped(files);
 }
 
 export function App(): JSX.Element {
@@ -45,18 +52,14 @@ export function App(): JSX.Element {
     <div
       class={`app in-${view} ${connection.value === "lost" ? "offline" : ""}`}
       onDragOver={(event) => event.preventDefault()}
-      onDrop={importDropped}
+      onDrop={drop}
     >
       <Header />
       <LostConnection />
       {view === "runs" && <RunList />}
       <SceneView />
       {view === "runs" && <Transport />}
-      {view === "study" && (
-        <main class="study">
-          <TradeOffView />
-        </main>
-      )}
+      {view === "study" && <StudyView />}
       <aside class="panel" key={view}>
         {PANELS[view].map((Part, index) => (
           <Part key={index} />

@@ -5,18 +5,10 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-from tests.support.browser import count, pixels, scene_pixels
+from tests.support.browser import count, numbers, pixels, press, scene_pixels
 
 MARK, GHOST = (0xF5, 0xB0, 0x14), (0xFF, 0x94, 0x47)
 HOSTILE = '=1+1<img src=x onerror="throw 1">'
-
-
-def press(page, name):
-    page.get_by_role("button", name=name, exact=True).click()
-
-
-def numbers(locator):
-    return [float(text.replace("−", "-").split()[0]) for text in locator.all_inner_texts()]
 
 
 def ring_gap(page):
@@ -139,7 +131,7 @@ def test_a_crash_is_shown_with_its_cause_and_its_run_can_be_managed(page, server
 
 def test_a_point_of_the_trade_off_is_adopted_and_flown(page):
     page.get_by_role("combobox", name="Track").select_option("sprint")
-    page.get_by_role("tab", name="Trade-off").click()
+    page.get_by_role("tab", name="Study").click()
     page.get_by_label("Half-widths at gates").fill("0,15; 0,4")
     page.get_by_label("Half-widths between gates").fill("0.8")
     page.get_by_label("Seeds for each").fill("1")
@@ -154,7 +146,7 @@ def test_a_point_of_the_trade_off_is_adopted_and_flown(page):
     expect(points.first).to_have_attribute("aria-pressed", "true")
     press(page, "Fly with these")
     expect(page.get_by_role("region", name="Results")).to_contain_text("0.15 / 0.80 m")
-    page.get_by_role("tab", name="Trade-off").click()
+    page.get_by_role("tab", name="Study").click()
     page.get_by_role("combobox", name="Track").select_option("oval")
     expect(page.get_by_text("Out of date")).to_be_visible()
 

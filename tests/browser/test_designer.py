@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
+from tests.support.browser import drop
 from tests.support.server import running_server
 
 SAMPLES = Path(__file__).parents[1] / "samples"
@@ -191,17 +192,6 @@ def test_edits_outlive_a_killed_server(page, server):
     expect(page.get_by_role("alert")).to_contain_text("Your edits are kept in this browser")
     with running_server(port=server.url.rpartition(":")[2]) as restarted:
         assert saved(page, restarted)["gates"][1]["position"] == [9, 5, 2]
-
-
-def drop(page, name, text):
-    script = """([name, text]) => {
-        const carried = new DataTransfer();
-        carried.items.add(new File([text], name));
-        return carried;
-    }"""
-    page.dispatch_event(
-        ".app", "drop", {"dataTransfer": page.evaluate_handle(script, [name, text])}
-    )
 
 
 def test_a_dropped_file_shows_its_assumptions_and_an_unreadable_one_changes_nothing(page, server):

@@ -31,7 +31,7 @@ def test_the_format_to_write_comes_from_the_option_or_the_suffix(tmp_path):
         ([SAMPLES.parent / "conftest.py"], "no header row"),
         ([SAMPLES / "gates.csv", "--assume", "colour=red"], "'colour' is not among this file's"),
         (["oval", "--format", "csv"], "does not suit"),
-        (["old.json"], "is the file that is being converted"),
+        (["old.json"], "is an input of this command"),
     ],
 )
 def test_a_failed_conversion_leaves_the_output_alone(tmp_path, arguments, message):

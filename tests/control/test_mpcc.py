@@ -8,11 +8,10 @@ from gaterun.control.weights import Weights
 from gaterun.flight.settings import FlightSettings
 from gaterun.native import function
 from gaterun.sim.episode import simulated_flight
-from gaterun.sim.simple import SimpleSimulator
 from gaterun.track.model import Start, Widths
 from gaterun.vehicle.drone import KINGFISHER, load_drone
-from gaterun.vehicle.state import at_rest
 from tests.support.flying import builtin_flight, fly
+from tests.support.plants import START, plant_of
 from tests.support.tracks import gate, random_circuit, track
 
 
@@ -125,11 +124,7 @@ def test_no_reward_for_progress_buys_a_way_out_of_the_tunnel(form):
 
 @pytest.mark.parametrize("delay", [0.0, 0.02, 0.03])
 def test_the_predictor_knows_where_the_drone_will_be_when_its_command_arrives(delay):
-    start = at_rest(np.array([0, 0, 5.0]), 0)
-    plant, predictor = (
-        SimpleSimulator(KINGFISHER, start, 0, delay),
-        Predictor(KINGFISHER, delay, start),
-    )
+    plant, predictor = plant_of(delay=delay), Predictor(KINGFISHER, delay, START)
     truths, predictions = [], []
     for command in np.random.default_rng(0).uniform([2, -8, -8, -3], [30, 8, 8, 3], (50, 4)):
         truths.append(plant.true_state())

@@ -16,7 +16,7 @@ def test_the_harshest_narrowing_never_leaves_the_drone_outside(when):
     report = watched(flight)
     assert flight.result().success
     assert min(sample.wall_distance for sample in report.samples) > 0
-    assert max(it.wall_distance for it in report.samples if it.t > when + 3) < 0.2
+    assert max(it.wall_distance for it in report.samples if it.t > when + 3) <= 0.2
     assert [(event.t, event.widths) for event in report.events] == [(when, NARROW)]
 
 

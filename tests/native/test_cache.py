@@ -18,8 +18,12 @@ def scaled_by(factor):
     return ca.Function("scaled", [x], [factor * x])
 
 
+def compile_as_it_is(function):
+    return compiled(function.name(), function.serialize(), lambda: function)
+
+
 def test_a_changed_equation_is_a_new_library(tmp_path):
-    assert [float(compiled(scaled_by(factor))(2)) for factor in (3, 4, 3)] == [6, 8, 6]
+    assert [float(compile_as_it_is(scaled_by(factor))(2)) for factor in (3, 4, 3)] == [6, 8, 6]
     assert len(list(tmp_path.glob("*.so"))) == 2
 
 
@@ -50,4 +54,4 @@ def test_a_damaged_library_is_named(tmp_path):
     function = scaled_by(5)
     cached_library("scaled", function.serialize(), lambda library: library.write_text("damaged"))
     with pytest.raises(SetupError, match=r"scaled-\w+\.so cannot be loaded; delete it"):
-        compiled(function)
+        compile_as_it_is(function)

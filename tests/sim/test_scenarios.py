@@ -22,7 +22,9 @@ def assert_the_referee_agrees(name, samples, result, folder):
     assert judged["min_clearance"] == pytest.approx(result.min_clearance, abs=0.001)
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize(
+    "seed", [0, 1, *(pytest.param(it, marks=pytest.mark.exhaustive) for it in range(2, 10))]
+)
 def test_split_s_is_clean_and_as_fast_as_the_paper(seed, tmp_path):
     flight = builtin_flight("split-s", seed=seed)
     samples, result = watched(flight).samples, flight.result()
@@ -69,6 +71,13 @@ def test_an_awkward_track_is_clean(name):
     assert result.success, result.fault
 
 
+@pytest.mark.parametrize("seed", range(8))
+def test_a_random_circuit_is_clean(seed):
+    result = fly(random_circuit(seed))
+    assert result.success, result.fault
+
+
+@pytest.mark.exhaustive
 def test_at_least_48_of_50_random_circuits_are_clean():
     results = {seed: fly(random_circuit(seed)) for seed in range(50)}
     faults = {seed: result.fault for seed, result in results.items() if not result.success}

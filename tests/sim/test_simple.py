@@ -2,21 +2,9 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
-from gaterun.sim.simple import SimpleSimulator
-from gaterun.vehicle.drone import KINGFISHER
-from gaterun.vehicle.state import at_rest
+from tests.support.plants import START, plant_of, respond
 
-START = at_rest(np.array([0, 0, 5.0]), 0)
 WEIGHT = 0.752 * 9.81
-
-
-def respond(command, steps, **options):
-    plant = SimpleSimulator(KINGFISHER, START, seed=0, **options)
-    states = [plant.true_state()]
-    for _ in range(steps):
-        plant.advance(np.array(command, float))
-        states.append(plant.true_state())
-    return np.array(states)
 
 
 def test_it_hovers_on_its_weight():
@@ -56,14 +44,14 @@ def test_rates_are_limited():
 
 
 def test_the_seed_draws_a_start_within_10_cm():
-    starts = [SimpleSimulator(KINGFISHER, START, seed).true_state() for seed in range(100)]
+    starts = [plant_of(seed=seed).true_state() for seed in range(100)]
     offsets = np.linalg.norm(np.array(starts) - START, axis=1)
     assert 0.09 < offsets.max() <= 0.1
     assert len(set(offsets)) == 100
 
 
 def test_the_noise_has_its_stated_size_and_leaves_the_plant_alone():
-    plant = SimpleSimulator(KINGFISHER, START, seed=0)
+    plant = plant_of()
     truth = plant.true_state()
     seen = np.array([plant.measure() for _ in range(3000)])
     angles = Rotation.from_quat(seen[:, 3:7], scalar_first=True).as_rotvec(degrees=True)

@@ -40,3 +40,22 @@ def scene_pixels(page):
 
 def count(picture, color):
     return int((np.abs(picture - color).max(axis=2) < 25).sum())
+
+
+def press(page, name):
+    page.get_by_role("button", name=name, exact=True).click()
+
+
+def numbers(locator):
+    return [float(text.replace("−", "-").split()[0]) for text in locator.all_inner_texts()]
+
+
+def drop(page, name, text):
+    script = """([name, text]) => {
+        const dataTransfer = new DataTransfer();
+        dataTransfer.items.add(new File([text], name));
+        return dataTransfer;
+    }"""
+    page.dispatch_event(
+        ".app", "drop", {"dataTransfer": page.evaluate_handle(script, [name, text])}
+    )

@@ -13,6 +13,9 @@ _WORDS = {
     "preview_ms": ("Tunnel preview, Split-S", "{:.1f} ms"),
     "preview_70_gates_ms": ("Tunnel preview, 70 gates", "{:.1f} ms"),
     "preview_ratio": ("70 gates over Split-S", "{:.1f} times"),
+    "simple_episode_seconds": ("Episode, simple simulator", "{:.2f} s"),
+    "bem_episode_seconds": ("Episode, BEM", "{:.2f} s"),
+    "bem_ratio": ("BEM over simple", "{:.2f} times"),
     "console_viewers": ("Viewers of a live flight", "{}, of which one never reads"),
     "console_rate_hz": ("Control loop", "{:.2f} Hz"),
     "console_late_share": ("Late steps", "{:.2%}"),
@@ -22,6 +25,7 @@ _WORDS = {
 
 class Part(StrEnum):
     PREVIEW = "preview"
+    EPISODES = "episodes"
     CONSOLE = "console"
 
 
@@ -29,12 +33,17 @@ def bench(
     only: Annotated[Part | None, typer.Option(help="Measure just this.")] = None,
     as_json: JsonFlag = False,
 ) -> None:
-    """Time the designer's preview, and a live flight with 20 viewers."""
+    """Time the designer's preview, whole episodes, and a live flight with 20 viewers."""
     # Imported here, because the other commands should not wait for them.
     from gaterun.bench.console import measure_console
+    from gaterun.bench.episodes import measure_episodes
     from gaterun.bench.preview import measure_preview
 
-    measures = {Part.PREVIEW: measure_preview, Part.CONSOLE: measure_console}
+    measures = {
+        Part.PREVIEW: measure_preview,
+        Part.EPISODES: measure_episodes,
+        Part.CONSOLE: measure_console,
+    }
     figures: dict[str, float] = {}
     for part in [only] if only else Part:
         with console(stderr=True).status(f"Measuring the {part}"):

@@ -1,14 +1,13 @@
 """`gaterun convert`: a track from one format to another."""
 
 import json
-import os
 import sys
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from gaterun.cli.output import JsonFlag, console, printable
+from gaterun.cli.output import JsonFlag, console, printable, refuse_to_overwrite, write_file
 from gaterun.documents import locate, read_bytes
 from gaterun.errors import InputError
 from gaterun.paths import TRACKS_DIR
@@ -48,27 +47,13 @@ def convert(
     exported = export_track(imported.track, target or by_suffix or Target.JSON)
     imported = imported.model_copy(update={"notices": imported.notices + exported.notices})
     if output:
-        _write(output, exported.text, source)
+        refuse_to_overwrite("-o", output, [source])
+        write_file("-o", output, exported.text)
     if as_json:
         print(json.dumps(imported.model_dump(mode="json")))
     elif not output:
         sys.stdout.buffer.write(exported.text.encode())
     _explain(imported)
-
-
-def _write(path: Path, text: str, source: Path) -> None:
-    """An existing file is replaced in one step, so a failure leaves it as it was."""
-    try:
-        if path.exists() and path.samefile(source):
-            raise InputError(f"-o: {path} is the file that is being converted")
-        if not path.is_file():
-            path.write_text(text, encoding="utf-8")
-            return
-        draft = path.resolve().with_name(f".{path.name}.{os.getpid()}")
-        draft.write_text(text, encoding="utf-8")
-        draft.replace(path.resolve())
-    except OSError as error:
-        raise InputError(f"-o: cannot write {path}: {error.strerror}") from error
 
 
 def _explain(imported: Imported) -> None:

@@ -16,6 +16,7 @@ from rich.text import Text
 from gaterun.cli.output import EXIT_SETUP, JsonFlag, console
 from gaterun.control.acados import Solver, check_acados, check_processor
 from gaterun.control.problem import TunnelForm, mpcc_problem
+from gaterun.control.rotors import ModelKind
 from gaterun.errors import SetupError
 from gaterun.native.cache import check_cache
 from gaterun.native.compiler import compile_library, find_compiler
@@ -95,7 +96,7 @@ def _cache() -> str:
 
 
 def _solver() -> str:
-    Solver(mpcc_problem(TunnelForm.BARRIER))
+    Solver(mpcc_problem(TunnelForm.BARRIER, ModelKind.NOMINAL))
     return "built, and loads"
 
 

@@ -3,13 +3,15 @@
 import ctypes
 import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Annotated
 
 import typer
 from rich.console import Console
 
+from gaterun.errors import InputError
 from gaterun.track.files import builtin_track_names
 from gaterun.vehicle.drone import builtin_drone_names
 
@@ -34,6 +36,30 @@ def console(*, stderr: bool = False) -> Console:
 def printable(text: str) -> str:
     """Users' text with no control characters, which a terminal would obey."""
     return "".join(char if char.isprintable() else repr(char)[1:-1] for char in text)
+
+
+def refuse_to_overwrite(
+    option: str, path: Path | None, inputs: Iterable[str | Path | None]
+) -> None:
+    if (
+        path
+        and path.exists()
+        and any(it and os.path.exists(it) and path.samefile(it) for it in inputs)
+    ):
+        raise InputError(f"{option}: {path} is an input of this command, and would be overwritten")
+
+
+def write_file(option: str, path: Path, text: str) -> None:
+    """An existing file is replaced in one step, so a failure leaves it as it was."""
+    try:
+        if not path.is_file():
+            path.write_text(text, encoding="utf-8")
+            return
+        draft = path.resolve().with_name(f".{path.name}.{os.getpid()}")
+        draft.write_text(text, encoding="utf-8")
+        draft.replace(path.resolve())
+    except OSError as error:
+        raise InputError(f"{option}: cannot write {path}: {error.strerror}") from error
 
 
 @contextmanager

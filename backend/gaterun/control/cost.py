@@ -7,8 +7,9 @@ from gaterun.control.model import (
     PROGRESS,
     PROGRESS_ACCELERATION,
     PROGRESS_SPEED,
-    THRUST_RATES,
+    ROTOR_INPUTS,
 )
+from gaterun.control.rotors import Rotors
 from gaterun.vehicle.state import POSITION, QUAT_WXYZ, RATES, ROTORS, VELOCITY
 from gaterun.vehicle.symbols import Layout
 
@@ -20,7 +21,8 @@ WEIGHTS = Layout(
 _BARRIER_SHARPNESS = 100.0
 _BARRIER_PRICE = 5.0
 _BARRIER_REACH = 0.15
-_INPUT_DAMPING = 0.1
+_OVERLOAD_PRICE = 3000.0
+_PROGRESS_DAMPING = 0.1
 
 
 def contouring_errors(state: ca.SX, curve: dict[str, ca.SX], at: ca.SX) -> tuple[ca.SX, ca.SX]:
@@ -38,10 +40,14 @@ def node_cost(
     errors: tuple[ca.SX, ca.SX],
     weights: dict[str, ca.SX],
     barrier_gaps: ca.SX,
+    rotors: Rotors,
+    motor_lag: ca.SX,
+    overload: ca.SX,
 ) -> tuple[ca.SX, ca.SX]:
     """Q_l e_l² + ‖e_c‖²_Qc + ‖ω‖²_Qω + R_vθ Δv_θ² + R_Δf ‖Δf‖² - μ v_θ + c Σ log(1 + exp(-α h)).
 
-    Each gap h is to stay positive. The Hessian is Gauss-Newton's, damped.
+    Each gap h is to stay positive, and an overload costs its square. The Hessian
+    is Gauss-Newton's, damped.
     """
     lag, contour = errors
     squares = [
@@ -50,14 +56,17 @@ def node_cost(
         (contour[2], weights["q_contour_z"]),
         (state[RATES][:2], weights["q_rate_xy"]),
         (state[RATES][2], weights["q_rate_z"]),
+        (ca.fmax(overload, 0), _OVERLOAD_PRICE),
     ]
     if inputs.numel():
-        squares.append((inputs[THRUST_RATES], weights["r_thrust"]))
+        thrust_rates = rotors.thrust_rates(state[ROTORS], inputs[ROTOR_INPUTS], motor_lag)
+        squares.append((thrust_rates, weights["r_thrust"]))
         squares.append((inputs[PROGRESS_ACCELERATION], weights["r_progress"]))
 
     variables = ca.vertcat(inputs, state)
     cost = -weights["mu"] * state[PROGRESS_SPEED]
-    hessian = ca.diag(ca.vertcat(_INPUT_DAMPING * ca.SX.ones(inputs.numel()), _state_damping()))
+    input_damping = [*[rotors.input_damping] * 4, _PROGRESS_DAMPING][: inputs.numel()]
+    hessian = ca.SX(ca.diag(ca.vertcat(*input_damping, _state_damping())))
     for residual, weight in squares:
         slope = ca.jacobian(residual, variables)
         cost += weight * ca.sumsqr(residual)

@@ -103,7 +103,7 @@ def _step(drone: Drone) -> ca.Function:
     airframe = AIRFRAME.split(ca.SX(airframe_values(drone)))
     thrusts = drone.thrust_max * node[ROTORS]
     following = rk4_step(
-        lambda at: body_derivative(at, thrusts, airframe), node[BODY], node[_DURATION]
+        lambda at, _: body_derivative(at, thrusts, airframe), node[BODY], node[_DURATION]
     )
     return ca.Function("step", [node], [following])
 

@@ -1,21 +1,29 @@
-"""The controller's model of the drone: the rigid body, with rotor thrusts as states."""
+"""The controller's model of the drone: the rigid body, its rotors, and the progress."""
+
+from collections.abc import Callable
+from functools import partial
 
 import casadi as ca
 import numpy as np
 
 from gaterun.arrays import Array
-from gaterun.vehicle.drone import Drone
-from gaterun.vehicle.rigid_body import Airframe, body_derivative, rk4_step
-from gaterun.vehicle.state import ROTORS
+from gaterun.control.rotors import ROTOR_MODELS, ModelKind, Rotors
+from gaterun.vehicle.drone import GRAVITY, Drone
+from gaterun.vehicle.residual import residual_load
+from gaterun.vehicle.rigid_body import (
+    AIRFRAME,
+    NO_ERROR,
+    NO_LOAD,
+    Airframe,
+    body_derivative,
+    rk4_step,
+    to_body,
+)
+from gaterun.vehicle.state import BODY, QUAT_WXYZ, ROTORS, VELOCITY
 
 MODEL_SIZE = ROTORS.stop
-"""The body state, then each rotor's thrust as a share of its maximum."""
+"""The body state, then each rotor's thrust or speed as a share of its maximum."""
 
-# Inputs are of order one, which the QP solver needs and which suits a drone of any size.
-THRUST_RATE_UNIT = 6.0
-"""Full thrusts per second."""
-THRUST_RATE_MAX = 3.0
-"""In that unit."""
 PROGRESS_ACCELERATION_UNIT = 20.0
 """m/s²."""
 PROGRESS_ACCELERATION_MAX = 4.0
@@ -27,23 +35,53 @@ NODE_INTERVAL = 0.04
 PROGRESS = MODEL_SIZE
 PROGRESS_SPEED = MODEL_SIZE + 1
 NODE_STATE_SIZE = MODEL_SIZE + 2
-THRUST_RATES = slice(0, 4)
+ROTOR_INPUTS = slice(0, 4)
 PROGRESS_ACCELERATION = 4
 NODE_INPUT_SIZE = 5
 
 
 def model_step(
-    state: ca.SX, thrust_rates: ca.SX, duration: ca.SX | float, airframe: Airframe
+    state: ca.SX,
+    inputs: ca.SX,
+    duration: ca.SX | float,
+    airframe: Airframe,
+    rotors: Rotors = ROTOR_MODELS[ModelKind.NOMINAL],
+    load: Callable[[ca.SX, ca.SX], ca.SX] = lambda body, thrusts: NO_LOAD,
+    error: ca.SX = NO_ERROR,
 ) -> ca.SX:
-    def derivative(at: ca.SX) -> ca.SX:
-        body = body_derivative(at, airframe["thrust_max"] * at[ROTORS], airframe)
-        return ca.vertcat(body, THRUST_RATE_UNIT * thrust_rates)
+    def rotors_after(elapsed: ca.SX | float) -> ca.SX:
+        return rotors.after(state[ROTORS], inputs, elapsed, airframe["motor_lag"])
 
-    return rk4_step(derivative, state, duration)
+    def derivative(body: ca.SX, elapsed: ca.SX | float) -> ca.SX:
+        thrusts = airframe["thrust_max"] * rotors.thrusts(rotors_after(elapsed))
+        return body_derivative(body, thrusts, airframe, load(body, thrusts), error)
+
+    return ca.vertcat(rk4_step(derivative, state[BODY], duration), rotors_after(duration))
 
 
-def node_step(state: ca.SX, inputs: ca.SX, airframe: Airframe) -> ca.SX:
-    drone = model_step(state[:MODEL_SIZE], inputs[THRUST_RATES], NODE_INTERVAL, airframe)
+def aerodynamic_load(
+    kind: ModelKind, given: dict[str, ca.SX], body: ca.SX, thrusts: ca.SX
+) -> ca.SX:
+    if kind is ModelKind.NOMINAL:
+        return NO_LOAD
+    squared_speed = ca.sum1(thrusts) / 4 / AIRFRAME.split(given["airframe"])["thrust_coefficient"]
+    return residual_load(to_body(body[QUAT_WXYZ], body[VELOCITY]), squared_speed, given["residual"])
+
+
+def load_factor(state: ca.SX, kind: ModelKind, given: dict[str, ca.SX]) -> ca.SX:
+    """What an accelerometer would read, over what full thrust gives in still air."""
+    airframe = AIRFRAME.split(given["airframe"])
+    thrusts = airframe["thrust_max"] * ROTOR_MODELS[kind].thrusts(state[ROTORS])
+    load = aerodynamic_load(kind, given, state, thrusts)
+    acceleration = body_derivative(state, thrusts, airframe, load, given["error"])[VELOCITY]
+    felt = ca.sqrt(ca.sumsqr(acceleration + ca.DM([0, 0, GRAVITY])) + 1e-9)
+    return felt * airframe["mass"] / (4 * airframe["thrust_max"])
+
+
+def node_step(state: ca.SX, inputs: ca.SX, kind: ModelKind, given: dict[str, ca.SX]) -> ca.SX:
+    airframe, load = AIRFRAME.split(given["airframe"]), partial(aerodynamic_load, kind, given)
+    rotors, rotor_inputs = ROTOR_MODELS[kind], inputs[ROTOR_INPUTS]
+    drone = model_step(state, rotor_inputs, NODE_INTERVAL, airframe, rotors, load, given["error"])
     gain = PROGRESS_ACCELERATION_UNIT * inputs[PROGRESS_ACCELERATION] * NODE_INTERVAL
     progress = state[PROGRESS] + (state[PROGRESS_SPEED] + gain / 2) * NODE_INTERVAL
     return ca.vertcat(drone, progress, state[PROGRESS_SPEED] + gain)

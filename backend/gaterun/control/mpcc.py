@@ -12,20 +12,26 @@ from gaterun.control.model import (
     NODE_INTERVAL,
     NODES,
     PROGRESS,
+    PROGRESS_ACCELERATION_MAX,
     PROGRESS_SPEED,
     hover_shares,
     model_bounds,
 )
+from gaterun.control.observer import persistence
 from gaterun.control.plan import Plan
 from gaterun.control.predictor import Predictor
 from gaterun.control.problem import PARAMETERS, TunnelForm, mpcc_problem, stopping_point
+from gaterun.control.rotors import ROTOR_MODELS, THRUST_RATE_MAX, ModelKind
 from gaterun.control.weights import Weights
 from gaterun.vehicle.drone import Drone
+from gaterun.vehicle.residual import Residual, residual_values
 from gaterun.vehicle.rigid_body import airframe_values
 from gaterun.vehicle.state import POSITION, QUAT_WXYZ, RATES, ROTORS, VELOCITY, at_rest
 
 _PROGRESS_SPEED_MAX = 30.0
 _LAG_MAX_IN_RADII = 1.5
+# Air that meets the rotors from below adds to their thrust. A plan counts on this much at most.
+_LOAD_MAX = 1.15
 _BRAKING_SHARE = 0.35
 # The last node may outrun the terminal set a little, and may move where that is at rest.
 _TERMINAL_SPEED_FACTOR = 1.3
@@ -38,18 +44,27 @@ _FAILURES_BEFORE_NEW_GUESS = 3
 _HOVER_FIRMNESS = {"q_contour_xy": 5.0, "q_contour_z": 5.0, "q_rate_xy": 2.5, "q_rate_z": 2.0}
 _BLEND_PER_STEP = 0.02
 _LEVELLING_GAIN = 6.0
+_PERSISTENCE = persistence(np.linspace(0, NODES * NODE_INTERVAL, NODES + 1))
 
 
 class Mpcc:
     """A Controller for a drone that hovers at the course's start."""
 
     def __init__(
-        self, course: Course, drone: Drone, weights: Weights, form: TunnelForm, delay: float
+        self,
+        course: Course,
+        drone: Drone,
+        weights: Weights,
+        form: TunnelForm,
+        delay: float,
+        kind: ModelKind,
+        residual: Residual | None,
     ) -> None:
         self._course, self._drone = course, drone
         centerline = course.tunnel.centerline
         rest = at_rest(centerline.start, centerline.start_yaw)
-        self._predictor = Predictor(drone, delay, rest)
+        self._predictor = Predictor(drone, delay, rest, residual)
+        self._rotors = ROTOR_MODELS[kind]
         self._lower, self._upper = model_bounds(drone)
         self._braking = _BRAKING_SHARE * drone.level_acceleration
         self._least_terminal_speed = _TERMINAL_SPEED_FLOOR_SECONDS * drone.level_acceleration
@@ -57,17 +72,18 @@ class Mpcc:
         self._progress = 0.0
         self._hover_weights: Array | None = None
 
-        self._solver = Solver(mpcc_problem(form))
-        self._solver.lower[:] = [*self._lower, 0.0]
-        self._solver.upper[:] = [*self._upper, _PROGRESS_SPEED_MAX]
+        self._solver = Solver(mpcc_problem(form, kind))
+        self._set_bounds()
+        self._set("residual", residual_values(residual))
         self._set("weights", _weight_rows(weights))
         self._set("airframe", airframe_values(drone))
         self._set("floor", course.tunnel.floor)
         self._set("lag_max", _LAG_MAX_IN_RADII * drone.radius)
+        self._set("load_max", _LOAD_MAX)
         self._set("braking", self._braking)
 
-        hover = np.append(rest, hover_shares(drone))
-        self._plan = Plan(drone, self._guess_from_scratch(hover))
+        hover = np.append(rest, self._rotors.states_for(hover_shares(drone)))
+        self._plan = Plan(drone, self._rotors, *self._guess_from_scratch(hover))
         for _ in range(_WARM_UP_ITERATIONS):
             self._improve_plan(hover)
 
@@ -80,6 +96,10 @@ class Mpcc:
         state[RATES.start :] = np.minimum(
             np.maximum(state[RATES.start :], self._lower), self._upper
         )
+        state[ROTORS] = self._rotors.states_for(state[ROTORS])
+        observer = self._predictor.observer
+        self._set("error", _PERSISTENCE * observer.error)
+        self._set("load_max", _LOAD_MAX - observer.rising_lift / self._drone.acceleration_max)
         if self._hover_weights is not None:
             weights = self._solver.parameters[:, PARAMETERS["weights"]]
             weights += _BLEND_PER_STEP * (self._hover_weights - weights)
@@ -100,10 +120,20 @@ class Mpcc:
         for name, factor in _HOVER_FIRMNESS.items():
             self._hover_weights[:, WEIGHTS[name]] *= factor
 
+    def _set_bounds(self) -> None:
+        """A row holds the rotors' inputs, the progress's, the rates, any rotor states, and v_θ."""
+        rotors, solver = self._rotors, self._solver
+        for rows, sign, model in ((solver.lower, -1, self._lower), (solver.upper, 1, self._upper)):
+            rates, limits = model[:3], rotors.states_for(model[3:])
+            inputs = [sign * THRUST_RATE_MAX] * 4 if rotors.bounds_states else limits
+            states = [*rates, *limits] if rotors.bounds_states else rates
+            speed = max(sign, 0) * _PROGRESS_SPEED_MAX
+            rows[:] = [*inputs, sign * PROGRESS_ACCELERATION_MAX, *states, speed]
+
     def _improve_plan(self, state: Array) -> str | None:
         solver = self._solver
         if self._plan.age > _FAILURES_BEFORE_NEW_GUESS:
-            solver.states[:], solver.inputs[:] = self._guess_from_scratch(state), 0.0
+            solver.states[:], solver.inputs[:] = self._guess_from_scratch(state)
         else:
             solver.states[:], solver.inputs[:] = self._plan.states, self._plan.inputs
             # q and -q are one attitude, but the solver must be given the one nearer its guess.
@@ -133,7 +163,7 @@ class Mpcc:
             _TERMINAL_SPEED_FACTOR * terminal_speed, _PROGRESS_SPEED_MAX
         )
 
-    def _guess_from_scratch(self, state: Array) -> Array:
+    def _guess_from_scratch(self, state: Array) -> tuple[Array, Array]:
         """Nodes that coast along the centerline at the drone's present speed."""
         speed = min(float(np.linalg.norm(state[VELOCITY])), _PROGRESS_SPEED_MAX)
         progress = self._progress + np.linspace(0, speed * NODES * NODE_INTERVAL, NODES + 1)
@@ -142,9 +172,10 @@ class Mpcc:
         guess[:, POSITION] = curve[:, CURVE["point"]]
         guess[:, VELOCITY] = speed * curve[:, CURVE["tangent"]]
         guess[:, RATES] = 0.0
-        guess[:, ROTORS] = hover_shares(self._drone)
+        guess[:, ROTORS] = self._rotors.states_for(hover_shares(self._drone))
         guess[:, PROGRESS] = progress
-        return guess
+        inputs = self._rotors.steady_inputs(guess[1:, ROTORS])
+        return guess, np.column_stack([inputs, np.zeros(NODES)])
 
     def _levelling_command(self, state: Array) -> Array:
         """With no plan left to follow, turn upright and carry the weight."""

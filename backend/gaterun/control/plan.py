@@ -10,9 +10,9 @@ from gaterun.control.model import (
     NODE_STATE_SIZE,
     NODES,
     PROGRESS,
-    THRUST_RATE_UNIT,
-    THRUST_RATES,
+    ROTOR_INPUTS,
 )
+from gaterun.control.rotors import Rotors
 from gaterun.native.function import BoundFunction
 from gaterun.vehicle.drone import Drone
 from gaterun.vehicle.rate_loop import command_for_thrusts
@@ -24,12 +24,12 @@ _MOVING = np.r_[POSITION, PROGRESS]
 
 
 class Plan:
-    def __init__(self, drone: Drone, states: Array) -> None:
+    def __init__(self, drone: Drone, rotors: Rotors, states: Array, inputs: Array) -> None:
         self.states = states.copy()
-        self.inputs = np.zeros((NODES, NODE_INPUT_SIZE))
+        self.inputs = inputs.copy()
         self.age = 0
         """Control periods since it was solved."""
-        self._command = BoundFunction(_command_function(drone))
+        self._command = BoundFunction(_command_function(drone, rotors))
 
     @property
     def is_spent(self) -> bool:
@@ -55,10 +55,9 @@ class Plan:
         self.age += 1
 
 
-def _command_function(drone: Drone) -> ca.Function:
-    """Motors lag, so ask the rate loop for the thrusts that are planned one lag from now."""
+def _command_function(drone: Drone, rotors: Rotors) -> ca.Function:
     state, inputs = ca.SX.sym("state", NODE_STATE_SIZE), ca.SX.sym("inputs", NODE_INPUT_SIZE)
-    shares = state[ROTORS] + drone.motor_lag * THRUST_RATE_UNIT * inputs[THRUST_RATES]
+    shares = rotors.wanted_thrusts(state[ROTORS], inputs[ROTOR_INPUTS], drone.motor_lag)
     airframe = AIRFRAME.split(ca.SX(airframe_values(drone)))
     command = command_for_thrusts(drone.thrust_max * shares, state[RATES], airframe)
     return ca.Function("command", [state, inputs], [command])

@@ -14,12 +14,13 @@ from gaterun.control.model import (
     NODE_STATE_SIZE,
     NODES,
     PROGRESS,
-    PROGRESS_ACCELERATION_MAX,
     PROGRESS_SPEED,
-    THRUST_RATE_MAX,
+    load_factor,
     node_step,
 )
-from gaterun.vehicle.rigid_body import AIRFRAME
+from gaterun.control.rotors import ROTOR_MODELS, ModelKind
+from gaterun.vehicle.residual import RESIDUAL
+from gaterun.vehicle.rigid_body import AIRFRAME, MODEL_ERROR
 from gaterun.vehicle.state import POSITION, RATES
 from gaterun.vehicle.symbols import Layout
 
@@ -29,7 +30,10 @@ PARAMETERS = Layout(
     station=STATION.size,  # Abreast of the guessed position.
     weights=WEIGHTS.size,
     airframe=AIRFRAME.size,
+    residual=RESIDUAL.size,
+    error=MODEL_ERROR.size,
     floor=1,
+    load_max=1,
     lag_max=1,
     end=1,  # The progress by which the drone must be able to stop.
     braking=1,  # m/s², for that stop.
@@ -51,7 +55,7 @@ class TunnelForm(StrEnum):
 
 
 @cache
-def mpcc_problem(form: TunnelForm) -> OcpSpec:
+def mpcc_problem(form: TunnelForm, kind: ModelKind) -> OcpSpec:
     state, inputs = ca.SX.sym("state", NODE_STATE_SIZE), ca.SX.sym("inputs", NODE_INPUT_SIZE)
     no_inputs = ca.SX(0, 1)
     parameters = ca.SX.sym("parameters", PARAMETERS.size)
@@ -80,20 +84,28 @@ def mpcc_problem(form: TunnelForm) -> OcpSpec:
     stop = stopping_point(state[PROGRESS], state[PROGRESS_SPEED], given["braking"])
     last_rows.append((given["end"] - stop, _END))
 
+    rotors, lag = ROTOR_MODELS[kind], AIRFRAME.split(given["airframe"])["motor_lag"]
+    overload = load_factor(state, kind, given) - given["load_max"]
+    bounded = range(RATES.start, MODEL_SIZE if rotors.bounds_states else RATES.stop)
+
     def function(its_inputs: ca.SX, *outputs: ca.SX) -> ca.Function:
         return ca.Function("node", [state, its_inputs, parameters], list(outputs))
 
     return OcpSpec(
         nodes=NODES,
-        step=function(inputs, node_step(state, inputs, AIRFRAME.split(given["airframe"]))),
-        cost=function(inputs, *node_cost(state, inputs, errors, weights, gaps)),
+        step=function(inputs, node_step(state, inputs, kind, given)),
+        cost=function(
+            inputs, *node_cost(state, inputs, errors, weights, gaps, rotors, lag, overload)
+        ),
         constraints=function(inputs, ca.vertcat(*(row for row, _ in rows))),
         soft_bounds=tuple(bounds for _, bounds in rows),
-        last_cost=function(no_inputs, *node_cost(state, no_inputs, errors, weights, lag_gaps)),
+        last_cost=function(
+            no_inputs,
+            *node_cost(state, no_inputs, errors, weights, lag_gaps, rotors, lag, overload),
+        ),
         last_constraints=function(no_inputs, ca.vertcat(*(row for row, _ in last_rows))),
         last_soft_bounds=tuple(bounds for _, bounds in last_rows),
-        bounded_states=(*range(RATES.start, MODEL_SIZE), PROGRESS_SPEED),
-        input_bounds=(*[THRUST_RATE_MAX] * 4, PROGRESS_ACCELERATION_MAX),
+        bounded_states=(*bounded, PROGRESS_SPEED),
     )
 
 

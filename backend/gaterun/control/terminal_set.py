@@ -14,13 +14,13 @@ import numpy as np
 from gaterun.arrays import Array, interpolate_rows
 from gaterun.control.model import (
     MODEL_SIZE,
-    THRUST_RATE_MAX,
     hover_shares,
     model_bounds,
     model_step,
 )
 from gaterun.control.nlp import flat_guess, ipopt_options, solved
 from gaterun.control.pace import cautious_pace
+from gaterun.control.rotors import THRUST_RATE_MAX
 from gaterun.track.centerline import Centerline
 from gaterun.vehicle.drone import Drone
 from gaterun.vehicle.rigid_body import AIRFRAME, airframe_values

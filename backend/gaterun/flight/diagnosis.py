@@ -5,7 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from gaterun.control.course import Course
+from gaterun.control.rotors import ModelKind
 from gaterun.flight.judge import FaultKind
+from gaterun.flight.settings import FlightSettings, Simulator
 from gaterun.flight.telemetry import Step
 from gaterun.vehicle.state import POSITION
 
@@ -15,7 +17,9 @@ _FULL_THROTTLE = 0.9
 _NOTICEABLY_OUTSIDE = 0.05
 
 
-def cause_of_fault(kind: FaultKind, recent: Sequence[Step], course: Course) -> str:
+def cause_of_fault(
+    kind: FaultKind, recent: Sequence[Step], course: Course, settings: FlightSettings
+) -> str:
     if kind is FaultKind.DIVERGED:
         return "The simulation is unstable. Check the drone's inertia, rate gain and motor lag."
     failures = sum(not step.decision.solved for step in recent)
@@ -29,9 +33,20 @@ def cause_of_fault(kind: FaultKind, recent: Sequence[Step], course: Course) -> s
     if kind is FaultKind.UNSETTLED:
         return "The drone kept moving in the hover. Check its rate gain and motor lag."
     outside = -_wall_distance(recent[-1], course)
+    if (
+        outside < _NOTICEABLY_OUTSIDE
+        and kind is not FaultKind.FLOOR
+        and settings.disturbances.gate_error
+    ):
+        return "The drone kept to the tunnel, but the gate was out of place. Narrow W_gate."
     if kind is FaultKind.GATE and outside < _NOTICEABLY_OUTSIDE:
         return "The drone kept to the tunnel, whose wall is too near this frame. Narrow W_gate."
     where = f"{outside:.2f} m outside the tunnel" if outside > 0 else "still in the tunnel"
+    if settings.model is ModelKind.NOMINAL and settings.sim is not Simulator.SIMPLE:
+        return (
+            f"The drone was {where}, carried there by drag that the nominal model leaves out. "
+            "Use the augmented model, or narrow the tunnel."
+        )
     if np.median([step.throttle for step in recent]) > _FULL_THROTTLE:
         return (
             f"The drone was {where} at full throttle, with no thrust left to correct its line. "

@@ -3,13 +3,14 @@
 The drone is a sphere that moves in a straight line from one sample to the next.
 """
 
+import math
 from enum import StrEnum
 
 import numpy as np
 
-from gaterun.arrays import Array, norm
+from gaterun.arrays import Array
 from gaterun.documents import Model
-from gaterun.track.gates import Frames
+from gaterun.track.gates import Frames, Indices
 from gaterun.track.model import Track
 
 _SWEEP_STEP = 0.005
@@ -49,8 +50,8 @@ _WORDS = {
 
 class Judge:
     def __init__(self, track: Track, radius: float, laps: int | None) -> None:
-        self._frames = Frames.of(track.gates)
-        self._reach = self._frames.reach
+        self.frames = Frames.of(track.gates)
+        self._free_travel = 0.0
         self.passes_per_lap = len(track.gates) - (not track.closed)
         self._radius = radius
         laps = laps if track.closed else 1
@@ -68,7 +69,7 @@ class Judge:
     @property
     def next_gate(self) -> int:
         """An index into the track's gates."""
-        return len(self.pass_times) % len(self._frames)
+        return len(self.pass_times) % len(self.frames)
 
     @property
     def lap_times(self) -> list[float]:
@@ -88,28 +89,41 @@ class Judge:
 
     def observe(self, time: float, position: Array) -> None:
         last_time, last = self._last or (time, position)
-        if not np.isfinite(position.sum()):
+        travel = math.dist(position.tolist(), last.tolist())
+        if not math.isfinite(travel):
             self.report(FaultKind.DIVERGED, time)
             return
         self._last = time, position
         if position[2] < self._radius:
             self.report(FaultKind.FLOOR, time)
-        travel = float(norm(position - last))
-        least_gaps = norm(self._frames.centers - position) - self._reach - travel - self._radius
-        near = np.flatnonzero(least_gaps < self.clearances)
-        if len(near):
-            shares = np.linspace(0, 1, int(min(travel / _SWEEP_STEP, 1000)) + 2)[:, None]
-            gaps = self._frames[near].distances(last + shares * (position - last)).min(axis=1)
-            self.clearances[near] = np.minimum(self.clearances[near], gaps - self._radius)
-            if gaps.min() < self._radius:
-                self.report(FaultKind.GATE, time, int(near[gaps.argmin()]))
+        self._free_travel -= travel
+        if self._free_travel > 0:
+            return
+
+        gaps = self.frames.distances(position[None])[:, 0] - self._radius
+        self._sweep(time, last, position, np.flatnonzero(gaps - travel < self.clearances))
         earliest = -1.0
-        while not self.finished and least_gaps[self.next_gate] < 0:
+        while not self.finished:
             share = self._crossing(last, position)
             if share is None or share <= earliest:
                 break
             self.pass_times.append(last_time + share * (time - last_time))
             earliest = share
+        # No gap changes faster than the drone moves, so nothing can happen within this distance.
+        gate = self.next_gate
+        to_plane = abs((position - self.frames.centers[gate]) @ self.frames.normals[gate])
+        self._free_travel = min((gaps - np.maximum(self.clearances, 0)).min(), to_plane)
+
+    def _sweep(self, time: float, start: Array, end: Array, near: Indices) -> None:
+        """Measures these frames against every part of a segment."""
+        if not len(near):
+            return
+        count = int(min(math.dist(start, end) / _SWEEP_STEP, 1000)) + 2
+        points = start + np.arange(count)[:, None] / (count - 1) * (end - start)
+        gaps = self.frames[near].distances(points).min(axis=1) - self._radius
+        self.clearances[near] = np.minimum(self.clearances[near], gaps)
+        if gaps.min() < 0:
+            self.report(FaultKind.GATE, time, int(near[gaps.argmin()]))
 
     def report(self, kind: FaultKind, time: float, gate_index: int | None = None) -> None:
         """Record a fault at the last known position. The first one stands."""
@@ -122,9 +136,11 @@ class Judge:
     def _crossing(self, start: Array, end: Array) -> float | None:
         """How far along a segment it passes forward through the next gate's opening, if it does."""
         gate = self.next_gate
-        before, after = self._frames[[gate]].to_gate_axes(np.array([start, end]))[0]
+        before, after = ([start, end] - self.frames.centers[gate]) @ self.frames.world_from_gate[
+            gate
+        ]
         if not before[0] < 0 <= after[0]:
             return None
         share = float(before[0] / (before[0] - after[0]))
         at_plane = before + share * (after - before)
-        return share if (np.abs(at_plane[1:]) < self._frames.half_openings[gate]).all() else None
+        return share if (np.abs(at_plane[1:]) < self.frames.half_openings[gate]).all() else None

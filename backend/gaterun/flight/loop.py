@@ -1,13 +1,15 @@
 """The one closed loop: from rest at the start, through the laps, to a stop in hover."""
 
+import math
 import time
 from collections import deque
 from collections.abc import Iterator
 
-from gaterun.arrays import Array, norm
+from gaterun.arrays import Array
 from gaterun.control.controller import Controller
 from gaterun.control.course import Course, Walls
 from gaterun.flight.diagnosis import STEPS_LOOKED_BACK, cause_of_fault
+from gaterun.flight.disturbances import Disturbances
 from gaterun.flight.judge import Fault, FaultKind, Judge
 from gaterun.flight.plant import Plant
 from gaterun.flight.result import FlightResult
@@ -23,6 +25,7 @@ _SETTLING_SECONDS_MAX = 20.0
 _HOVER_SPEED = 0.05
 _HOVER_RATE = 0.2
 _HOVER_SECONDS = 0.2
+_TOLERANCE_PER_GUST = 2.0
 
 
 class Flight:
@@ -31,7 +34,9 @@ class Flight:
     def __init__(
         self, settings: FlightSettings, course: Course, controller: Controller, plant: Plant
     ) -> None:
-        self.judge = Judge(settings.track, settings.drone.radius, settings.laps)
+        self.conditions = settings.disturbances.draw(settings.seed)
+        standing = settings.disturbances.misplace(settings.track, settings.seed)
+        self.judge = Judge(standing, settings.drone.radius, settings.laps)
         self.settings, self.course, self._drone = settings, course, settings.drone
         self._changes = deque(settings.scheduled_walls())
         self._recent: deque[Step] = deque(maxlen=STEPS_LOOKED_BACK)
@@ -40,6 +45,10 @@ class Flight:
         self._time = 0.0
         self._stopping_since: float | None = None
         self._last_moving = 0.0
+        # No drone stands as still in gusts, or on a noisier state.
+        self._hover_tolerance = (
+            max(self.conditions.noise, 1) + _TOLERANCE_PER_GUST * self.conditions.gusts
+        )
         self._last_gain = (0.0, 0.0)
         self._solve_times = SolveTimeCounter()
         self.solver_failures = 0
@@ -68,7 +77,7 @@ class Flight:
         """The judge's, with its likely cause."""
         if not (fault := self.judge.fault):
             return None
-        cause = cause_of_fault(fault.kind, self._recent, self.course)
+        cause = cause_of_fault(fault.kind, self._recent, self.course, self.settings)
         return fault.model_copy(update={"cause": cause})
 
     def __iter__(self) -> Iterator[Step]:
@@ -92,6 +101,8 @@ class Flight:
             lap_times=self.judge.lap_times,
             min_clearance=self.judge.clearances.min(),
             gate_clearances=self.judge.clearances.tolist(),
+            gates_passed=len(self.judge.pass_times),
+            conditions=None if self.settings.disturbances == Disturbances() else self.conditions,
             top_speed=self._top_speed,
             w_n=self.course.tunnel.w_n,
             w_gate=self.course.tunnel.w_gate,
@@ -141,9 +152,12 @@ class Flight:
         return self.stopping and self._time - self._last_moving >= _HOVER_SECONDS
 
     def _watch_motion(self, state: Array) -> None:
-        speed = float(norm(state[VELOCITY]))
+        speed = math.hypot(*state[VELOCITY].tolist())
         self._top_speed = max(self._top_speed, speed)
-        if speed > _HOVER_SPEED or norm(state[RATES]) > _HOVER_RATE:
+        if (
+            max(speed / _HOVER_SPEED, math.hypot(*state[RATES].tolist()) / _HOVER_RATE)
+            > self._hover_tolerance
+        ):
             self._last_moving = self._time
 
     def _watch_progress(self, progress: float) -> None:

@@ -10,7 +10,6 @@ from gaterun.flight.diagnosis import cause_of_failed_solve
 from gaterun.flight.loop import Flight
 from gaterun.flight.records import Event, GatePass, Horizon, Report, Sample
 from gaterun.flight.telemetry import Step
-from gaterun.track.gates import Frames
 from gaterun.vehicle.state import (
     COMMAND_RATES,
     CONTROL_PERIOD,
@@ -29,7 +28,7 @@ _SECONDS_BETWEEN_SOLVER_EVENTS = 1.0
 class Monitor:
     def __init__(self, flight: Flight) -> None:
         self._flight = flight
-        self._frames = Frames.of(flight.settings.track.gates)
+        self._frames = flight.judge.frames
         self._steps: list[Step] = []
         self._events: list[Event] = []
         self._passes: list[GatePass] = []

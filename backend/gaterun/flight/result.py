@@ -1,6 +1,7 @@
 """The summary of a flight."""
 
 from gaterun.documents import Model
+from gaterun.flight.disturbances import Conditions
 from gaterun.flight.judge import Fault
 
 
@@ -21,6 +22,9 @@ class FlightResult(Model):
     """The least gap between the drone's sphere and any gate's frame, m."""
     gate_clearances: list[float]
     """The same for each gate."""
+    gates_passed: int = 0
+    conditions: Conditions | None = None
+    """What the seed drew from the disturbances, if there were any."""
     top_speed: float
     """m/s."""
     w_n: float

@@ -1,5 +1,7 @@
 """Everything that decides a flight. The same settings give the same flight."""
 
+import math
+from enum import StrEnum
 from functools import cache
 from typing import Annotated
 
@@ -7,16 +9,33 @@ from pydantic import Field, ValidationInfo, field_validator
 
 from gaterun.control.course import Walls
 from gaterun.control.problem import TunnelForm
+from gaterun.control.rotors import ModelKind
 from gaterun.control.weights import Weights
 from gaterun.documents import Model, naming
+from gaterun.flight.disturbances import Disturbances
 from gaterun.track.checks import flyable_tunnel
 from gaterun.track.model import Track, Widths
 from gaterun.track.tunnel import Tunnel
 from gaterun.vehicle.drone import KINGFISHER, Drone
+from gaterun.vehicle.residual import Residual, load_residual
 
 USUAL_LAPS = 3
 MAX_LAPS = 1000
 MAX_WIDTH_CHANGES = 500
+
+
+class Simulator(StrEnum):
+    SIMPLE = "simple"
+    BEM = "bem"
+    RESIDUAL = "residual"
+    ROTORPY = "rotorpy"
+
+
+_BUILT_IN_RESIDUALS = {
+    Simulator.BEM: "kingfisher-bem",
+    Simulator.RESIDUAL: "kingfisher",
+    Simulator.ROTORPY: "kingfisher-rotorpy",
+}
 
 
 class Setup(Model):
@@ -46,6 +65,13 @@ class WidthChange(Model):
 class FlightSettings(Setup):
     weights: Annotated[Weights, Field(validate_default=True)] = Weights()
     tunnel_form: TunnelForm = TunnelForm.BARRIER
+    model: ModelKind = ModelKind.NOMINAL
+    sim: Simulator = Simulator.SIMPLE
+    residual: Annotated[Residual | None, Field(validate_default=True)] = None
+    """The augmented model's. If left out, the built-in one that was fitted to this simulator."""
+    sim_residual: Annotated[Residual | None, Field(validate_default=True)] = None
+    """The residual simulator's. If left out, the one that was fitted to the real Kingfisher."""
+    disturbances: Disturbances = Disturbances()
     laps: Annotated[int, Field(ge=1, le=MAX_LAPS)] | None = USUAL_LAPS
     """None flies until it is stopped. An open track is flown once."""
     seed: Annotated[int, Field(ge=0, lt=2**53)] = 0
@@ -64,3 +90,21 @@ class FlightSettings(Setup):
     def _fill_in_for_the_drone(cls, weights: Weights, info: ValidationInfo) -> Weights:
         """So that the settings, once written out, hold the weights that were flown."""
         return weights.for_drone(info.data.get("drone", KINGFISHER))
+
+    @field_validator("residual", "sim_residual")
+    @classmethod
+    def _fill_in_or_drop(cls, given: Residual | None, info: ValidationInfo) -> Residual | None:
+        """Likewise, so that they hold the residuals that were flown and no others."""
+        sim, drone = info.data.get("sim", Simulator.SIMPLE), info.data.get("drone", KINGFISHER)
+        of_the_controller = info.field_name == "residual"
+        augmented = info.data.get("model") is ModelKind.AUGMENTED
+        if not (augmented if of_the_controller else sim is Simulator.RESIDUAL):
+            return None
+        if given or sim is Simulator.SIMPLE:
+            return given
+        if not math.isclose(drone.thrust_coefficient, KINGFISHER.thrust_coefficient, rel_tol=0.1):
+            raise ValueError(
+                f"the built-in ones do not suit the rotors of the {drone.name}; "
+                "identify one from its flights, and choose that"
+            )
+        return load_residual(_BUILT_IN_RESIDUALS[sim])

@@ -1,5 +1,6 @@
 """A CasADi function as machine code."""
 
+from collections.abc import Callable
 from pathlib import Path
 
 import casadi as ca
@@ -10,19 +11,19 @@ from gaterun.native.cache import cached_library, unloadable
 from gaterun.native.compiler import compile_library
 
 
-def compiled(function: ca.Function) -> ca.Function:
-    """The same function, compiled on first use and then taken from the cache."""
+def compiled(name: str, recipe: str, make: Callable[[], ca.Function]) -> ca.Function:
+    """The function of this name that `make` gives, compiled once for each `recipe`."""
 
     def build(library: Path) -> None:
         generator = ca.CodeGenerator("function.c")
-        generator.add(function)
+        generator.add(make())
         source = library.with_suffix(".c")
         source.write_text(generator.dump())
         compile_library([source], library)
 
-    library = cached_library(function.name(), function.serialize(), build)
+    library = cached_library(name, recipe, build)
     try:
-        return ca.external(function.name(), str(library))
+        return ca.external(name, str(library))
     except RuntimeError as error:
         raise unloadable(library) from error
 

@@ -14,17 +14,18 @@ from gaterun import __version__
 from gaterun.documents import describe_faults
 from gaterun.errors import BusyError, GaterunError, InputError
 from gaterun.paths import WEB_DIR, data_dir
-from gaterun.server.background import Background
 from gaterun.server.guard import Access, Guard
-from gaterun.server.jobs import build_solver, find_limit_lap, find_terminal_set
 from gaterun.server.live import LiveFlight
 from gaterun.server.routes import router
 from gaterun.server.routes.common import Services
-from gaterun.server.worker import Worker
 from gaterun.store.library import Library
 from gaterun.store.runs import Runs
 from gaterun.track.model import Track
 from gaterun.vehicle.drone import Drone
+from gaterun.vehicle.residual import Residual
+from gaterun.workers.background import Background
+from gaterun.workers.jobs import build_solver, find_limit_lap, find_terminal_set
+from gaterun.workers.worker import Worker
 
 
 def create_app(access: Access) -> FastAPI:
@@ -54,6 +55,7 @@ async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
     app.state.services = Services(
         tracks=Library(database, Track),
         drones=Library(database, Drone),
+        residuals=Library(database, Residual),
         terminal_sets=terminal_sets,
         limit_laps=Background(find_limit_lap),
         runs=runs,

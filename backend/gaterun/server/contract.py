@@ -5,24 +5,31 @@ import sys
 from pathlib import Path
 
 from gaterun.control.weights import Weights
+from gaterun.identify.mapping import LogMapping
 from gaterun.server.app import create_app
 from gaterun.server.guard import Access
 from gaterun.server.messages import LiveMessage
+from gaterun.server.routes.identification import FitRequest
 from gaterun.track.model import Track
 from gaterun.vehicle.drone import Drone
+from gaterun.vehicle.residual import Residual
 
 
 def contract_files() -> dict[str, str]:
     """File names and their content."""
     openapi = create_app(Access()).openapi()
-    # OpenAPI cannot describe a WebSocket, but it can carry the types of its messages.
-    live = LiveMessage.model_json_schema(ref_template="#/components/schemas/{model}")
-    schemas = live.pop("$defs") | {"LiveMessage": live} | openapi["components"]["schemas"]
+    # OpenAPI cannot describe a WebSocket, or JSON inside a form, but it can carry their types.
+    schemas = openapi["components"]["schemas"]
+    for model in (LiveMessage, FitRequest):
+        own = model.model_json_schema(ref_template="#/components/schemas/{model}")
+        schemas = own.pop("$defs") | {model.__name__: own} | schemas
     openapi["components"]["schemas"] = dict(sorted(schemas.items()))
     documents = {
         "openapi.json": openapi,
         "track.schema.json": Track.model_json_schema(),
         "drone.schema.json": Drone.model_json_schema(),
+        "residual.schema.json": Residual.model_json_schema(),
+        "log-mapping.schema.json": LogMapping.model_json_schema(),
         "weights.schema.json": Weights.model_json_schema(),
     }
     return {

@@ -11,6 +11,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from gaterun.documents import MAX_FILE_BYTES
 
+_MAX_LOGS_BYTES = 500_000_000
 # Another site could otherwise lay its own buttons over ours, or have a download run as a page.
 _ON_EVERY_ANSWER = [
     (b"content-security-policy", b"frame-ancestors 'none'"),
@@ -75,8 +76,9 @@ class Guard:
             return 401, "token: is missing or wrong; open the address that gaterun serve printed"
         if "transfer-encoding" in headers:
             return 411, "Content-Length: is missing"
-        if int(headers.get("content-length", 0)) > MAX_FILE_BYTES:
-            return 413, f"the request is larger than the limit of {MAX_FILE_BYTES // 10**6} MB"
+        limit = _MAX_LOGS_BYTES if request.scope["path"] == "/api/identify" else MAX_FILE_BYTES
+        if int(headers.get("content-length", 0)) > limit:
+            return 413, f"the request is larger than the limit of {limit // 10**6} MB"
         return None
 
     def _answers_to(self, name: str) -> bool:

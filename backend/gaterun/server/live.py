@@ -10,15 +10,15 @@ from gaterun.control.terminal_set import TerminalSet
 from gaterun.errors import BusyError, GaterunError
 from gaterun.flight.result import FlightResult
 from gaterun.flight.settings import MAX_WIDTH_CHANGES, FlightSettings
-from gaterun.server.background import Background
 from gaterun.server.feed import Feed
 from gaterun.server.messages import FlightStatus
 from gaterun.server.orders import NewTunnel, Order, Pace, Stop
 from gaterun.server.paced_flight import Update, fly_live
-from gaterun.server.worker import Worker
 from gaterun.store.run import Run
 from gaterun.store.runs import CUT_OFF, Recording, Runs
 from gaterun.track.model import Widths
+from gaterun.workers.background import Background
+from gaterun.workers.worker import Worker
 
 
 class LiveFlight:

@@ -13,6 +13,7 @@ from gaterun.store.run import RunName
 from gaterun.track.findings import Kind
 from gaterun.track.model import Arena, Track, Widths
 from gaterun.vehicle.drone import Drone
+from gaterun.vehicle.residual import Residual
 
 
 class Health(Model):
@@ -41,6 +42,13 @@ class DroneEntry(Model):
     drone: Drone
 
 
+class ResidualEntry(Model):
+    id: str
+    revision: int
+    """0 for a built-in residual."""
+    residual: Residual
+
+
 class _Save(Model):
     based_on: Annotated[int, Field(ge=0, lt=2**53)]
     """The revision that was edited, or 0 for something new."""
@@ -54,6 +62,10 @@ class SaveTrack(_Save):
 
 class SaveDrone(_Save):
     drone: Drone
+
+
+class SaveResidual(_Save):
+    residual: Residual
 
 
 class Saved(Model):

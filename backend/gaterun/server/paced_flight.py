@@ -16,9 +16,9 @@ from gaterun.flight.settings import MAX_LAPS, FlightSettings
 from gaterun.flight.telemetry import Step
 from gaterun.server.messages import Telemetry
 from gaterun.server.orders import NewTunnel, Pace, Stop
-from gaterun.server.worker import Inbox
 from gaterun.sim.episode import simulated_flight
 from gaterun.vehicle.state import CONTROL_PERIOD
+from gaterun.workers.worker import Inbox
 
 _SECONDS_PER_MESSAGE = 0.015  # Two steps at the pace of the clock.
 _MOST_CATCH_UP = 0.1

@@ -1,11 +1,16 @@
 """Putting a simulated flight together."""
 
+from gaterun.arrays import Array
 from gaterun.control.course import Course
 from gaterun.control.mpcc import Mpcc
 from gaterun.control.terminal_set import TerminalSet, solve_terminal_set
+from gaterun.flight.disturbances import Conditions
 from gaterun.flight.loop import Flight
-from gaterun.flight.settings import FlightSettings
-from gaterun.sim.simple import SimpleSimulator
+from gaterun.flight.settings import FlightSettings, Simulator
+from gaterun.sim.physics import BemPhysics, ResidualPhysics, SimplePhysics
+from gaterun.sim.plant import Physics, SimulatedPlant
+from gaterun.sim.rotorpy_physics import RotorPyPhysics
+from gaterun.vehicle.drone import Drone
 from gaterun.vehicle.rate_loop import DEFAULT_DELAY
 from gaterun.vehicle.state import at_rest
 
@@ -14,7 +19,36 @@ def simulated_flight(settings: FlightSettings, terminal_set: TerminalSet | None 
     """A flight that is ready to go. A terminal set holds for one track and drone, at any widths."""
     tunnel, drone = settings.tunnel(), settings.drone
     centerline = tunnel.centerline
+    start = at_rest(centerline.start, centerline.start_yaw)
+    plant = simulated_plant(settings, start, settings.disturbances.draw(settings.seed))
+
     course = Course(tunnel, terminal_set or solve_terminal_set(centerline, drone))
-    controller = Mpcc(course, drone, settings.weights, settings.tunnel_form, DEFAULT_DELAY)
-    plant = SimpleSimulator(drone, at_rest(centerline.start, centerline.start_yaw), settings.seed)
+    controller = Mpcc(
+        course,
+        drone,
+        settings.weights,
+        settings.tunnel_form,
+        DEFAULT_DELAY,
+        settings.model,
+        settings.residual,
+    )
     return Flight(settings, course, controller, plant)
+
+
+def simulated_plant(
+    settings: FlightSettings, start: Array, conditions: Conditions
+) -> SimulatedPlant:
+    physics = _physics(settings, conditions.actual(settings.drone))
+    return SimulatedPlant(physics, settings.drone, start, settings.seed, conditions)
+
+
+def _physics(settings: FlightSettings, actual: Drone) -> Physics:
+    match settings.sim:
+        case Simulator.SIMPLE:
+            return SimplePhysics(settings.drone, actual)
+        case Simulator.BEM:
+            return BemPhysics(settings.drone, actual)
+        case Simulator.RESIDUAL:
+            return ResidualPhysics(settings.drone, actual, settings.sim_residual)
+        case Simulator.ROTORPY:
+            return RotorPyPhysics(settings.drone, actual)

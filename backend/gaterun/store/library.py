@@ -1,4 +1,4 @@
-"""The user's tracks and drones. A save never overwrites work that its sender has not seen."""
+"""The user's tracks, drones and residuals. A save never overwrites work that it has not seen."""
 
 import hashlib
 import sqlite3
@@ -9,6 +9,7 @@ from typing import Generic, TypeVar
 from gaterun.store.database import Database
 from gaterun.track.model import Track
 from gaterun.vehicle.drone import Drone
+from gaterun.vehicle.residual import Residual
 
 _SCHEMA = """
 CREATE TABLE documents (
@@ -23,7 +24,7 @@ CREATE TABLE documents (
 """
 _COPY_SUFFIX = " (conflicting copy)"
 
-Document = TypeVar("Document", Track, Drone)
+Document = TypeVar("Document", Track, Drone, Residual)
 
 
 @dataclass(frozen=True)

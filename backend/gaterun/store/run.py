@@ -10,10 +10,11 @@ from typing import Annotated, Literal
 from pydantic import StringConstraints
 
 from gaterun import __version__
+from gaterun.control.rotors import ModelKind
 from gaterun.documents import Model
 from gaterun.flight.records import Event, GatePass, Horizon, Sample
 from gaterun.flight.result import FlightResult
-from gaterun.flight.settings import FlightSettings, WidthChange
+from gaterun.flight.settings import FlightSettings, Simulator, WidthChange
 from gaterun.track.model import Track
 from gaterun.track.tunnel import Tunnel
 
@@ -34,6 +35,8 @@ class RunEntry(Model):
     w_n: float
     w_gate: float
     """The widths at the start."""
+    sim: Simulator = Simulator.SIMPLE
+    model: ModelKind = ModelKind.NOMINAL
     outcome: Outcome = "flying"
     duration: float = 0
     laps: int = 0
@@ -76,6 +79,8 @@ class Run(Model):
             layout=_layout(settings.track),
             w_n=tunnel.w_n,
             w_gate=tunnel.w_gate,
+            sim=settings.sim,
+            model=settings.model,
         )
         details = RunDetails(
             gaterun_version=__version__,

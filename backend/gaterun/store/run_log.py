@@ -23,6 +23,7 @@ from gaterun.store.run import Run, Tally, Trace
 from gaterun.track.gates import Frames
 from gaterun.vehicle.state import CONTROL_PERIOD
 
+MCAP_MAGIC = b"\x89MCAP0"
 MAX_TRACE_SAMPLES = 20_000
 # A chunk reaches the file when it is full, so this is what a kill can cost: 0.4 s of flight.
 _CHUNK_BYTES = 40_000
@@ -99,6 +100,16 @@ class LogWriter:
 def read_samples(path: Path, run: Run) -> Iterator[Sample]:
     for _, _, data in _messages(path, run, ["/sample"], 0, run.entry.duration):
         yield Sample.model_validate_json(data)
+
+
+def samples_of_any_log(file: BinaryIO) -> Iterator[Sample]:
+    """From a log that need not be in the index, such as one from another machine."""
+    reader = NonSeekingReader(file, validate_crcs=True)
+    try:
+        for _, _, message in reader.iter_messages("/sample", log_time_order=False):
+            yield Sample.model_validate_json(message.data)
+    except _DAMAGE as error:
+        raise InputError("this MCAP file is damaged, or is not the log of a gaterun run") from error
 
 
 def read_trace(path: Path, run: Run, start: float, end: float) -> Trace:

@@ -1,20 +1,13 @@
-"""The drone as a radio sees it: commands in, through delay, rate loop and motor lag, at 1 kHz."""
-
-from functools import cache
+"""The way from a command to the motors: the delay, and the flight controller's rate loop."""
 
 import casadi as ca
 import numpy as np
 
 from gaterun.arrays import Array
-from gaterun.native.function import BoundFunction, compiled
 from gaterun.vehicle.drone import Drone
 from gaterun.vehicle.rigid_body import (
-    AIRFRAME,
     Airframe,
-    airframe_values,
-    body_derivative,
     gyroscopic_torque,
-    rk4_step,
     thrusts_from_wrench,
     wrench_from_thrusts,
 )
@@ -23,8 +16,6 @@ from gaterun.vehicle.state import (
     COMMAND_SIZE,
     COMMAND_THRUST,
     CONTROL_PERIOD,
-    RATES,
-    ROTORS,
 )
 
 TICK = 0.001
@@ -63,40 +54,6 @@ def _attainable(thrusts: ca.SX, airframe: Airframe) -> ca.SX:
 
 def _within(values: ca.SX, bound: ca.SX) -> ca.SX:
     return ca.fmin(ca.fmax(values, -bound), bound)
-
-
-@cache
-def _tick() -> ca.Function:
-    """One tick of body and rotor speeds, with f = kf Ω² and Ω' = (Ω_des - Ω) / τ_mot."""
-    state = ca.SX.sym("state", ROTORS.stop)
-    command = ca.SX.sym("command", COMMAND_SIZE)
-    parameters = ca.SX.sym("airframe", AIRFRAME.size)
-    airframe = AIRFRAME.split(parameters)
-    wanted = wanted_rotor_speeds(command, state[RATES], airframe)
-
-    def derivative(at: ca.SX) -> ca.SX:
-        thrusts = airframe["thrust_coefficient"] * at[ROTORS] ** 2
-        spin_up = (wanted - at[ROTORS]) / airframe["motor_lag"]
-        return ca.vertcat(body_derivative(at, thrusts, airframe), spin_up)
-
-    following = rk4_step(derivative, state, TICK)
-    return compiled(ca.Function("rate_loop_tick", [state, command, parameters], [following]))
-
-
-class Rollout:
-    """Flies a fixed number of ticks."""
-
-    def __init__(self, drone: Drone, ticks: int) -> None:
-        self._function = BoundFunction(_tick().mapaccum(ticks))
-        self._function.inputs[2][:] = airframe_values(drone)
-
-    def __call__(self, state: Array, commands: Array) -> Array:
-        """The body state and rotor speeds after (ticks, 4) commands."""
-        self._function.inputs[0][:] = state
-        self._function.inputs[1][:] = commands
-        self._function.call()
-        final: Array = self._function.outputs[0][-1].copy()
-        return final
 
 
 class DelayLine:

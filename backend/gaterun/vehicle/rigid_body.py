@@ -26,8 +26,12 @@ AIRFRAME = Layout(
 
 Airframe = dict[str, ca.SX]
 
+MODEL_ERROR = Layout(thrust=1, push=3, twist=3)
+"""A share more of every force on the body, an acceleration in the world, and a body torque."""
+NO_LOAD, NO_ERROR = ca.DM.zeros(6), ca.DM.zeros(MODEL_ERROR.size)
+
 # Rows: collective, roll, pitch, yaw. Columns: front left, back left, back right, front right.
-_MIXER_SIGNS = ca.DM([[1, 1, 1, 1], [1, 1, -1, -1], [-1, 1, 1, -1], [1, -1, 1, -1]])
+MIXER_SIGNS = ca.DM([[1, 1, 1, 1], [1, 1, -1, -1], [-1, 1, 1, -1], [1, -1, 1, -1]])
 
 
 def airframe_values(drone: Drone) -> Array:
@@ -40,37 +44,55 @@ def _levers(airframe: Airframe) -> ca.SX:
 
 def wrench_from_thrusts(thrusts: ca.SX, airframe: Airframe) -> ca.SX:
     """[Σf, ly (f1 + f2 - f3 - f4), lx (-f1 + f2 + f3 - f4), κ (f1 - f2 + f3 - f4)]."""
-    return _levers(airframe) * (_MIXER_SIGNS @ thrusts)
+    return ca.diag(_levers(airframe)) @ (MIXER_SIGNS @ thrusts)
 
 
 def thrusts_from_wrench(wrench: ca.SX, airframe: Airframe) -> ca.SX:
-    return _MIXER_SIGNS.T @ (wrench / _levers(airframe)) / 4
+    return MIXER_SIGNS.T @ (wrench / _levers(airframe)) / 4
 
 
 def gyroscopic_torque(rates: ca.SX, airframe: Airframe) -> ca.SX:
     return ca.cross(rates, airframe["inertia"] * rates)
 
 
-def body_derivative(state: ca.SX, thrusts: ca.SX, airframe: Airframe) -> ca.SX:
-    """p' = v,  q' = q ⊗ [0, ω] / 2,  v' = g + R(q) [0, 0, Σf] / m,  ω' = J⁻¹ (τ - ω × Jω)."""
-    w, x, y, z = ca.vertsplit(state[QUAT_WXYZ])
-    axis, rates = ca.vertcat(x, y, z), state[RATES]
-    body_up = ca.vertcat(2 * (x * z + w * y), 2 * (y * z - w * x), 1 - 2 * (x * x + y * y))
-    wrench = wrench_from_thrusts(thrusts, airframe)
+def to_world(quat_wxyz: ca.SX, vector: ca.SX) -> ca.SX:
+    turned = 2 * ca.cross(quat_wxyz[1:], vector)
+    return vector + quat_wxyz[0] * turned + ca.cross(quat_wxyz[1:], turned)
+
+
+def to_body(quat_wxyz: ca.SX, vector: ca.SX) -> ca.SX:
+    return to_world(ca.vertcat(quat_wxyz[0], -quat_wxyz[1:]), vector)
+
+
+def body_derivative(
+    state: ca.SX, thrusts: ca.SX, airframe: Airframe, load: ca.SX = NO_LOAD, error: ca.SX = NO_ERROR
+) -> ca.SX:
+    """p' = v,  q' = q ⊗ [0, ω] / 2,  v' = g + R(q) [0, 0, Σf] / m,  ω' = J⁻¹ (τ - ω × Jω).
+
+    `load` is a further force and torque on the body, and `error` a MODEL_ERROR.
+    """
+    quat, rates, wrong = state[QUAT_WXYZ], state[RATES], MODEL_ERROR.split(error)
+    wrench = ca.vertcat(0, 0, wrench_from_thrusts(thrusts, airframe)) + load
+    felt = wrench[:3] * ((1 + wrong["thrust"]) / airframe["mass"])
     return ca.vertcat(
         state[VELOCITY],
-        ca.vertcat(-ca.dot(axis, rates), w * rates + ca.cross(axis, rates)) / 2,
-        body_up * (wrench[0] / airframe["mass"]) - ca.DM([0, 0, GRAVITY]),
-        (wrench[1:] - gyroscopic_torque(rates, airframe)) / airframe["inertia"],
+        ca.vertcat(-ca.dot(quat[1:], rates), quat[0] * rates + ca.cross(quat[1:], rates)) / 2,
+        to_world(quat, felt) + wrong["push"] - ca.DM([0, 0, GRAVITY]),
+        (wrench[3:] + wrong["twist"] - gyroscopic_torque(rates, airframe)) / airframe["inertia"],
     )
 
 
-def rk4_step(derivative: Callable[[ca.SX], ca.SX], state: ca.SX, duration: ca.SX | float) -> ca.SX:
-    """One Runge-Kutta step of a state that begins with the body's. The quaternion stays unit."""
-    k1 = derivative(state)
-    k2 = derivative(state + duration / 2 * k1)
-    k3 = derivative(state + duration / 2 * k2)
-    k4 = derivative(state + duration * k3)
+def rk4_step(
+    derivative: Callable[[ca.SX, ca.SX], ca.SX], state: ca.SX, duration: ca.SX | float
+) -> ca.SX:
+    """One Runge-Kutta step of a state that begins with the body's. The quaternion stays unit.
+
+    The derivative is given a state, and the time since the step began.
+    """
+    k1 = derivative(state, 0)
+    k2 = derivative(state + duration / 2 * k1, duration / 2)
+    k3 = derivative(state + duration / 2 * k2, duration / 2)
+    k4 = derivative(state + duration * k3, duration)
     following = state + duration / 6 * (k1 + 2 * k2 + 2 * k3 + k4)
     following[QUAT_WXYZ] = following[QUAT_WXYZ] / ca.norm_2(following[QUAT_WXYZ])
     return following

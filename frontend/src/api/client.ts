@@ -4,7 +4,11 @@ import type {
   DroneEntry,
   ExportTarget,
   FlightStatus,
+  Identification,
   Imported,
+  Residual,
+  ResidualEntry,
+  Robustness,
   Pace,
   Run,
   RunEntry,
@@ -20,6 +24,8 @@ import type {
 type Schemas = components["schemas"];
 
 const MAX_FILE_BYTES = 5_000_000;
+const MAX_LOGS_BYTES = 500_000_000;
+const HEADER_BYTES = 200_000;
 
 /** Rejects with an Error whose message can be shown as it is. */
 async function send(path: string, options: RequestInit = {}): Promise<Response> {
@@ -77,6 +83,14 @@ async function upload<Answer>(
   return request(`import/${kind}?${query.toString()}`, { method: "POST", body: file });
 }
 
+/** Cut at a line's end, and at a whole character of UTF-16 or UTF-32. */
+async function firstLines(file: File): Promise<File> {
+  if (file.size <= HEADER_BYTES) return file;
+  const bytes = new Uint8Array(await file.slice(0, HEADER_BYTES).arrayBuffer());
+  const end = Math.max(bytes.lastIndexOf(10), bytes.lastIndexOf(13), 0) || HEADER_BYTES;
+  return new File([bytes.subarray(0, end - (bytes.includes(0) ? end % 4 : 0))], file.name);
+}
+
 export const api = {
   tracks: (): Promise<TrackEntry[]> => request("tracks"),
   track: async (id: string): Promise<{ track: Track; revision: number }> => {
@@ -92,6 +106,22 @@ export const api = {
     request(`drones/${id}`, json("PUT", save)),
   deleteDrone: (id: string): Promise<Response> => send(`drones/${id}`, { method: "DELETE" }),
 
+  residuals: (): Promise<ResidualEntry[]> => request("residuals"),
+  saveResidual: (id: string, save: Schemas["SaveResidual"]): Promise<Schemas["Saved"]> =>
+    request(`residuals/${id}`, json("PUT", save)),
+  deleteResidual: (id: string): Promise<Response> => send(`residuals/${id}`, { method: "DELETE" }),
+
+  importResidual: (file: File): Promise<Residual> => upload("residual", file),
+  logColumns: async (file: File): Promise<Schemas["LogColumns"]> =>
+    upload("log-columns", await firstLines(file)),
+  identify: (asked: Schemas["FitRequest"], files: File[]): Promise<Identification> => {
+    if (files.reduce((sum, file) => sum + file.size, 0) > MAX_LOGS_BYTES)
+      return Promise.reject(new Error("The logs are larger than the limit of 500 MB in all."));
+    const body = new FormData();
+    body.append("request", JSON.stringify(asked));
+    for (const file of files) body.append("files", file);
+    return request("identify", { method: "POST", body });
+  },
   importTrack: (file: File, assume: Record<string, string>): Promise<Imported> =>
     upload("track", file, assume),
   importDrone: (file: File): Promise<Drone> => upload("drone", file),
@@ -118,6 +148,8 @@ export const api = {
     send(`runs/${id}`, json("PATCH", { name })),
   deleteRun: (id: string): Promise<Response> => send(`runs/${id}`, { method: "DELETE" }),
 
+  robustness: (trial: Schemas["Trial"], signal: AbortSignal): AsyncIterable<Robustness> =>
+    lines("robustness", json("POST", trial, signal)),
   tradeOff: (sweep: Schemas["Sweep"], signal: AbortSignal): AsyncIterable<SweepPoint> =>
     lines("trade-off", json("POST", sweep, signal)),
 };

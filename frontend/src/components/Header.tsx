@@ -11,7 +11,7 @@ import { widths } from "../state/setup";
 import { dialog, type Mode, mode, theme, toggleTheme } from "../state/view";
 import { FileButton } from "./common/files";
 
-const TABS = { design: "Design", fly: "Fly", runs: "Runs", study: "Trade-off" };
+const TABS = { design: "Design", fly: "Fly", runs: "Runs", study: "Study" };
 const CONNECTION_WORDS = { connecting: "Connecting", connected: "Simulator", lost: "Offline" };
 
 export function Header(): JSX.Element {

@@ -9,6 +9,7 @@ import { adoptLiveFlight, followWidths, speed, underWay } from "./flight";
 import { fingerprint } from "./identity";
 import { addTelemetry, forgetTelemetry, live } from "./live";
 import { problem, report } from "./problem";
+import { refreshResiduals } from "./simulation";
 
 function receive(message: LiveMessage): void {
   if (message.type === "telemetry") addTelemetry(message);
@@ -25,7 +26,8 @@ function receive(message: LiveMessage): void {
 }
 
 export function connect(): void {
-  const catchUp = () => Promise.all([synchronise(), refreshDrones()]).catch(report);
+  const catchUp = () =>
+    Promise.all([synchronise(), refreshDrones(), refreshResiduals()]).catch(report);
   let backlog: LiveMessage[] | null = [];
   // The first messages wait for the open track, so that a flight on it is recognised as such.
   const release = () => {

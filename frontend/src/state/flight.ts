@@ -8,6 +8,7 @@ import { fingerprint } from "./identity";
 import { live } from "./live";
 import { problem, report } from "./problem";
 import { endless, laps, seed, setup, widths } from "./setup";
+import { adoptSimulation, simulation } from "./simulation";
 import { mode } from "./view";
 
 export const speed = signal(1);
@@ -27,7 +28,12 @@ export const anyUnderWay = computed(() => (live.status.value?.phase ?? "ended") 
 
 export const settings = computed(
   (): FlightSettings | null =>
-    setup.value && { ...setup.value, laps: endless.value ? null : laps.value, seed: seed.value },
+    setup.value && {
+      ...setup.value,
+      ...simulation.value,
+      laps: endless.value ? null : laps.value,
+      seed: seed.value,
+    },
 );
 
 export function fly(chosen = settings.value): void {
@@ -78,6 +84,7 @@ export function adoptLiveFlight(): void {
     const known = drones.value.find((entry) => fingerprint(entry.drone) === fingerprint(drone));
     chosenDrone.value = known ?? { id: "", revision: 0, drone };
   }
+  adoptSimulation(flown);
   widths.value = flight.widths;
   endless.value = flown.laps === null;
   laps.value = flown.laps ?? laps.value;

@@ -67,6 +67,7 @@ const wanted = computed(() => {
     key,
     lap: oneLap ? (chosenLaps.value[key] ?? usual) : null,
   });
+  if (mode.value !== "runs") return "[]";
   const choices = chosenRuns.value.map(({ id }) => choice(id, id, "best"));
   const [only] = chosenRuns.value;
   if (only && choices.length === 1 && oneLap && secondLap.value && (only.laps ?? 0) > 1)

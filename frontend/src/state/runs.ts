@@ -49,14 +49,14 @@ async function refreshRuns(): Promise<void> {
   // A flight that ends now must not take the place of the run that is being watched.
   const watched = chosenRuns.peek().map((run) => run.id);
   const waitedFor = chosenIds.peek().some((id) => !watched.includes(id));
-  if (!waitedFor) chosenIds.value = watched;
+  if (!waitedFor && mode.peek() === "runs") chosenIds.value = watched;
   runs.value = await api.runs();
 }
 
 const flightPhase = computed(
   () => `${live.status.value?.id ?? ""} ${live.status.value?.phase ?? ""}`,
 );
-const listed = () => mode.value === "runs" && connection.value === "connected";
+const listed = () => ["runs", "study"].includes(mode.value) && connection.value === "connected";
 
 effect(() => {
   if (listed() && flightPhase.value) refreshRuns().catch(report);

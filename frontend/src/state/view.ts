@@ -1,5 +1,6 @@
 /** How the page looks: mode, viewpoint, theme and visible layers. */
 import { effect, signal } from "@preact/signals";
+import type { ResidualEntry } from "../api/types";
 
 export type Theme = "light" | "dark";
 export type Layer = "tunnel" | "terminalSet" | "racingLine" | "horizon" | "trail";
@@ -22,6 +23,12 @@ export function setAddress(key: string, value: string): void {
 export const mode = signal<Mode>(MODES.find((it) => it === address("mode")) ?? "fly");
 mode.subscribe((value) => setAddress("mode", value));
 
+const STUDIES = ["trade-off", "robustness", "identify"] as const;
+export const study = signal(STUDIES.find((it) => it === address("study")) ?? "trade-off");
+effect(() => {
+  if (mode.value === "study") setAddress("study", study.value);
+});
+
 /** A new object each time, so that choosing the same viewpoint again frames the track again. */
 export const camera = signal<{ viewpoint: Viewpoint }>({ viewpoint: "Orbit" });
 mode.subscribe((value) => {
@@ -29,9 +36,9 @@ mode.subscribe((value) => {
   if (value === "design" && riding) camera.value = { viewpoint: "Orbit" };
 });
 export const enlargedChart = signal<string | null>(null);
-export const dialog = signal<"help" | "drone" | "export" | "delete" | "delete-run" | File | null>(
-  null,
-);
+export const dialog = signal<
+  "help" | "drone" | "export" | "delete" | "delete-run" | File | ResidualEntry | null
+>(null);
 
 const THEME_KEY = "gaterun.theme";
 

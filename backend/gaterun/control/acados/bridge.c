@@ -24,14 +24,17 @@ int bridge_iterate(ocp_solver_capsule *capsule, double *states, double *inputs,
 
     for (int node = 0; node <= OCP_N; node++) {
         double *state = states + node * OCP_NX;
+        double *low = lower + node * (OCP_NU + OCP_NBX), *high = upper + node * (OCP_NU + OCP_NBX);
         ocp_acados_update_params(capsule, node, parameters + node * OCP_NP, OCP_NP);
         ocp_nlp_constraints_model_set(config, dims, capsule->nlp_in, node, "lbx",
-                                      node ? lower + node * OCP_NBX : state);
+                                      node ? low + OCP_NU : state);
         ocp_nlp_constraints_model_set(config, dims, capsule->nlp_in, node, "ubx",
-                                      node ? upper + node * OCP_NBX : state);
+                                      node ? high + OCP_NU : state);
         ocp_nlp_out_set(config, dims, capsule->nlp_out, node, "x", state);
-        if (node < OCP_N)
-            ocp_nlp_out_set(config, dims, capsule->nlp_out, node, "u", inputs + node * OCP_NU);
+        if (node == OCP_N) break;
+        ocp_nlp_constraints_model_set(config, dims, capsule->nlp_in, node, "lbu", low);
+        ocp_nlp_constraints_model_set(config, dims, capsule->nlp_in, node, "ubu", high);
+        ocp_nlp_out_set(config, dims, capsule->nlp_out, node, "u", inputs + node * OCP_NU);
     }
 
     int status = ocp_acados_solve(capsule);

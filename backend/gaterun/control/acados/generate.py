@@ -38,7 +38,7 @@ def describe(spec: OcpSpec, ocp: Any) -> None:
     ocp.cost.cost_type = ocp.cost.cost_type_e = "EXTERNAL"
     ocp.constraints.x0 = np.zeros(x.numel())
     ocp.constraints.idxbu = np.arange(u.numel())
-    ocp.constraints.ubu = np.array(spec.input_bounds)
+    ocp.constraints.ubu = np.ones(u.numel())
     ocp.constraints.lbu = -ocp.constraints.ubu
     for suffix, soft_bounds in (("", spec.soft_bounds), ("_e", spec.last_soft_bounds)):
         _set_node_constraints(ocp, suffix, spec.bounded_states, soft_bounds)

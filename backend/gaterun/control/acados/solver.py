@@ -31,7 +31,8 @@ class Solver:
         self.inputs = np.zeros((spec.nodes, input_size))
         """The guess, then the result."""
         self.parameters = np.zeros((spec.nodes + 1, parameter_size))
-        self.lower = np.zeros((spec.nodes + 1, len(spec.bounded_states)))
+        self.lower = np.zeros((spec.nodes + 1, input_size + len(spec.bounded_states)))
+        """On the inputs, and then on the bounded states."""
         self.upper = np.zeros_like(self.lower)
         self.seconds = 0.0
         """How long the last iteration took."""

@@ -32,9 +32,7 @@ class OcpSpec:
     last_constraints: ca.Function
     last_soft_bounds: tuple[SoftBounds, ...]
     bounded_states: tuple[int, ...]
-    """Their hard bounds are set at run time."""
-    input_bounds: tuple[float, ...]
-    """|input| ≤ bound."""
+    """Their hard bounds, and those of all inputs, are set at run time."""
 
     def fingerprint(self) -> str:
         values = [getattr(self, field.name) for field in fields(self)]

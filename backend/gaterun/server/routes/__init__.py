@@ -4,7 +4,7 @@ from fastapi import APIRouter
 
 from gaterun import __version__
 from gaterun.server.messages import Health
-from gaterun.server.routes import files, flight, geometry, library, runs, studies
+from gaterun.server.routes import files, flight, geometry, identification, library, runs, studies
 
 router = APIRouter(prefix="/api")
 
@@ -14,5 +14,5 @@ async def health() -> Health:
     return Health(status="ok", version=__version__)
 
 
-for module in (library, files, geometry, flight, runs, studies):
+for module in (library, files, geometry, flight, runs, studies, identification):
     router.include_router(module.router)

@@ -3,24 +3,26 @@
 from dataclasses import dataclass
 from typing import Annotated, Any
 
-from fastapi import Depends
+from fastapi import Depends, Query
 from starlette.requests import HTTPConnection
 
 from gaterun.control.limit import LimitLap
 from gaterun.control.terminal_set import TerminalSet
-from gaterun.server.background import Background
 from gaterun.server.live import LiveFlight
 from gaterun.server.messages import Problem
 from gaterun.store.library import Library
 from gaterun.store.runs import Runs
 from gaterun.track.model import Track
 from gaterun.vehicle.drone import Drone
+from gaterun.vehicle.residual import Residual
+from gaterun.workers.background import Background
 
 
 @dataclass(frozen=True)
 class Services:
     tracks: Library[Track]
     drones: Library[Drone]
+    residuals: Library[Residual]
     terminal_sets: Background[TerminalSet]
     limit_laps: Background[LimitLap]
     runs: Runs
@@ -33,6 +35,10 @@ async def _services(connection: HTTPConnection) -> Services:
 
 
 Using = Annotated[Services, Depends(_services)]
+FILE_BODY = {
+    "requestBody": {"content": {"application/octet-stream": {"schema": {"type": "string"}}}}
+}
+FileName = Annotated[str, Query(max_length=255)]
 
 
 def problems(*codes: int) -> dict[int | str, dict[str, Any]]:

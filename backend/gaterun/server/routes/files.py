@@ -6,21 +6,18 @@ from typing import Annotated
 from fastapi import APIRouter, Query, Request
 
 from gaterun.documents import decode, naming, parse_document
-from gaterun.server.routes.common import problems
+from gaterun.server.routes.common import FILE_BODY, FileName, problems
 from gaterun.track.formats.assumptions import parse_overrides
 from gaterun.track.formats.exporting import Exported, Target, export_track
 from gaterun.track.formats.importing import Imported, import_track
 from gaterun.track.model import Track
 from gaterun.vehicle.drone import DRONE_FORMAT, DRONE_VERSION, Drone
+from gaterun.vehicle.residual import RESIDUAL_FORMAT, RESIDUAL_VERSION, Residual
 
 router = APIRouter(responses=problems(413, 422))
-_FILE_BODY = {
-    "requestBody": {"content": {"application/octet-stream": {"schema": {"type": "string"}}}}
-}
-FileName = Annotated[str, Query(max_length=255)]
 
 
-@router.post("/import/track", openapi_extra=_FILE_BODY)
+@router.post("/import/track", openapi_extra=FILE_BODY)
 async def read_track(
     request: Request, name: FileName, assume: Annotated[list[str] | None, Query()] = None
 ) -> Imported:
@@ -29,11 +26,18 @@ async def read_track(
     return await asyncio.to_thread(import_track, await request.body(), name, overrides)
 
 
-@router.post("/import/drone", openapi_extra=_FILE_BODY)
+@router.post("/import/drone", openapi_extra=FILE_BODY)
 async def read_drone(request: Request, name: FileName) -> Drone:
     raw = await request.body()
     with naming(name):
         return parse_document(decode(raw), Drone, DRONE_FORMAT, DRONE_VERSION)
+
+
+@router.post("/import/residual", openapi_extra=FILE_BODY)
+async def read_residual(request: Request, name: FileName) -> Residual:
+    raw = await request.body()
+    with naming(name):
+        return parse_document(decode(raw), Residual, RESIDUAL_FORMAT, RESIDUAL_VERSION)
 
 
 @router.post("/export/{target}")

@@ -1,16 +1,25 @@
-"""The built-in and the saved tracks and drones."""
+"""The built-in and the saved tracks, drones and residuals."""
 
 from typing import Annotated
 
 from fastapi import APIRouter, HTTPException, Path, Response
 
 from gaterun.errors import InputError
-from gaterun.server.messages import DroneEntry, Saved, SaveDrone, SaveTrack, TrackEntry
+from gaterun.server.messages import (
+    DroneEntry,
+    ResidualEntry,
+    Saved,
+    SaveDrone,
+    SaveResidual,
+    SaveTrack,
+    TrackEntry,
+)
 from gaterun.server.routes.common import Using, problems
 from gaterun.store.library import Stored
 from gaterun.track.files import builtin_track_names, load_track
 from gaterun.track.model import Track
 from gaterun.vehicle.drone import Drone, builtin_drone_names, load_drone
+from gaterun.vehicle.residual import Residual, builtin_residual_names, load_residual
 
 router = APIRouter(responses=problems(503))
 NewId = Annotated[str, Path(pattern=r"^[a-z0-9-]{1,64}$")]
@@ -79,7 +88,26 @@ def delete_drone(drone_id: str, using: Using) -> None:
     using.drones.delete(drone_id)
 
 
-def _receipt(stored: Stored[Track] | Stored[Drone]) -> Saved:
+@router.get("/residuals")
+def list_residuals(using: Using) -> list[ResidualEntry]:
+    found = [(name, 0, load_residual(name)) for name in builtin_residual_names()]
+    found += [(stored.id, stored.revision, stored.content) for stored in using.residuals.all()]
+    return [ResidualEntry(id=key, revision=revision, residual=it) for key, revision, it in found]
+
+
+@router.put("/residuals/{residual_id}", responses=problems(422))
+def save_residual(residual_id: NewId, save: SaveResidual, using: Using) -> Saved:
+    _refuse_builtin(residual_id, builtin_residual_names())
+    return _receipt(using.residuals.save(residual_id, save.residual, save.based_on, save.editor))
+
+
+@router.delete("/residuals/{residual_id}", status_code=204, responses=problems(422))
+def delete_residual(residual_id: str, using: Using) -> None:
+    _refuse_builtin(residual_id, builtin_residual_names())
+    using.residuals.delete(residual_id)
+
+
+def _receipt(stored: Stored[Track] | Stored[Drone] | Stored[Residual]) -> Saved:
     return Saved(id=stored.id, revision=stored.revision, name=stored.content.name)
 
 

@@ -22,22 +22,22 @@ _ROWS_AT_ONCE = 1000
 Seconds = Annotated[float, Query(ge=0, le=1e9)]
 
 
-def _stored(run_id: str, using: Using) -> Run:
+def stored_run(run_id: str, using: Using) -> Run:
     if run := using.runs.get(run_id):
         return run
     raise HTTPException(404, "there is no run with this id")
 
 
-Stored = Annotated[Run, Depends(_stored)]
+Stored = Annotated[Run, Depends(stored_run)]
 
 
-def _landed(run: Stored) -> Run:
+def landed_run(run: Stored) -> Run:
     if run.entry.outcome == "flying":
         raise BusyError("this run is still being flown; stop the flight first")
     return run
 
 
-Landed = Annotated[Run, Depends(_landed)]
+Landed = Annotated[Run, Depends(landed_run)]
 
 
 @router.get("")

@@ -1,5 +1,6 @@
 """Questions that take many flights to answer. Each answer comes as JSON Lines, while they fly."""
 
+import asyncio
 from collections.abc import AsyncIterable
 from contextlib import aclosing
 from typing import Annotated
@@ -7,11 +8,12 @@ from typing import Annotated
 from fastapi import APIRouter, Depends
 
 from gaterun.errors import GaterunError
+from gaterun.flight.robustness import Robustness, Trial
 from gaterun.flight.settings import FlightSettings
 from gaterun.flight.trade_off import Sweep, SweepPoint
-from gaterun.server.episodes import fly_all
 from gaterun.server.messages import Problem
 from gaterun.server.routes.common import Using, problems
+from gaterun.workers.episodes import fly_all
 
 router = APIRouter(responses=problems(422))
 
@@ -31,5 +33,25 @@ async def trade_off(
         async with aclosing(fly_all(episodes, terminal_set)) as results:
             for _ in sweep.widths:
                 yield SweepPoint.of([await anext(results) for _ in range(sweep.seeds)])
+    except GaterunError as error:
+        yield Problem(detail=str(error))
+
+
+def _repeated(trial: Trial) -> list[FlightSettings]:
+    return trial.flights()
+
+
+@router.post("/robustness")
+async def robustness(
+    episodes: Annotated[list[FlightSettings], Depends(_repeated)], using: Using
+) -> AsyncIterable[Robustness | Problem]:
+    """The report so far after each flight, or a Problem as the last line. Hanging up cancels it."""
+    flown = []
+    try:
+        terminal_set = await using.terminal_sets.get(episodes[0])
+        async with aclosing(fly_all(episodes, terminal_set)) as results:
+            async for result in results:
+                flown.append(result)
+                yield await asyncio.to_thread(Robustness.of, flown, episodes[0].seed)
     except GaterunError as error:
         yield Problem(detail=str(error))

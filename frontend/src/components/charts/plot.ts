@@ -6,6 +6,7 @@ import { themeColor } from "../../state/view";
 export interface Line {
   label?: string;
   color: string;
+  dots?: boolean;
   values: (number | null)[];
 }
 
@@ -78,10 +79,11 @@ export function chartOptions(quantity: Quantity, plot: () => Plot): uPlot.Option
     ],
     series: [
       {},
-      ...plot().lines.map(({ color }) => ({
+      ...plot().lines.map(({ color, dots = false }) => ({
         stroke: themeColor(color),
         width: plot().lines.length > 1 ? 1.2 : 1.5,
-        points: { show: false },
+        points: { show: dots, size: 2.5, width: 0, fill: themeColor(color) },
+        ...(dots && { paths: () => null }),
       })),
     ],
   };

@@ -12,22 +12,29 @@ export function download(name: string, suffix: string, text: string): void {
 interface Props {
   label: string;
   disabled?: boolean;
+  multiple?: boolean;
   onFile: (file: File) => void;
 }
 
-export function FileButton({ label, disabled, onFile }: Props): JSX.Element {
+export function FileButton({ label, disabled, multiple, onFile }: Props): JSX.Element {
   const input = useRef<HTMLInputElement>(null);
   const take = (element: HTMLInputElement) => {
-    const file = element.files?.[0];
+    const files = [...(element.files ?? [])];
     element.value = "";
-    if (file) onFile(file);
+    for (const file of files) onFile(file);
   };
   return (
     <>
       <button type="button" disabled={disabled} onClick={() => input.current?.click()}>
         {label}
       </button>
-      <input ref={input} type="file" hidden onChange={(event) => take(event.currentTarget)} />
+      <input
+        ref={input}
+        type="file"
+        hidden
+        multiple={multiple}
+        onChange={(event) => take(event.currentTarget)}
+      />
     </>
   );
 }

@@ -12,3 +12,15 @@ export function plural(count: number, noun: string): string {
 export function fixed(value: number | null | undefined, digits: number): string {
   return typeof value === "number" ? signed(value, digits).replace("+", "") : "";
 }
+
+const WHEN = new Intl.DateTimeFormat(undefined, {
+  month: "short",
+  day: "numeric",
+  hour: "2-digit",
+  minute: "2-digit",
+  hourCycle: "h23",
+});
+
+export function when(moment: string): string {
+  return WHEN.format(new Date(moment));
+}

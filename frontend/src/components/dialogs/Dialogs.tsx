@@ -6,6 +6,7 @@ import { deleteTrack, track } from "../../state/document";
 import { chosenDrone } from "../../state/drones";
 import { notice, report } from "../../state/problem";
 import { chosenRuns, deleteRun } from "../../state/runs";
+import { deleteResidual } from "../../state/simulation";
 import { dialog } from "../../state/view";
 import { closeDialog, Dialog } from "../common/Dialog";
 import { download } from "../common/files";
@@ -22,6 +23,8 @@ export function Dialogs(): JSX.Element | null {
   const [open, shown, drone] = [dialog.value, track.value, chosenDrone.value];
   if (open instanceof File)
     return <ImportDialog key={`${open.name} ${open.lastModified}`} file={open} />;
+  if (open && typeof open === "object")
+    return <Delete kind="residual" name={open.residual.name} remove={() => deleteResidual(open)} />;
   if (open === "help") return <Help />;
   if (open === "drone" && drone) return <DroneDialog entry={drone} />;
   if (open === "export" && shown) return <Export shown={shown} />;

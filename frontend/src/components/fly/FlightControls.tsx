@@ -40,7 +40,7 @@ export function FlightControls(): JSX.Element {
       </div>
       <FlightStatus />
       <div class="fields three" hidden={flying}>
-        <Count label="Noise seed" value={seed} min={0} max={999_999} />
+        <Count label="Seed" value={seed} min={0} max={999_999} />
         <Count label="Laps" value={laps} min={1} max={1000} off={lapsFixed || endless.value} />
         <label class="tick">
           <input

@@ -30,7 +30,10 @@ export function Laps(): JSX.Element {
     <section aria-label="Laps">
       <h2>
         Laps
-        <small data-testid="best-possible">
+        <small
+          data-testid="best-possible"
+          title="For the nominal drone, without aerodynamics or disturbances"
+        >
           Best possible: {limit ? `${limit.toFixed(3)} s` : freshness(bestLap) || "–"}
         </small>
       </h2>

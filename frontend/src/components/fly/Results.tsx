@@ -4,6 +4,7 @@ import { status } from "../../state/flight";
 import { openRun } from "../../state/runs";
 import { result } from "../../state/shown";
 import { Figures } from "../common/Figures";
+import { describeConditions } from "../SimulationControls";
 
 export function Results(): JSX.Element | null {
   const [ended, flight] = [result.value, status.value];
@@ -27,6 +28,7 @@ export function Results(): JSX.Element | null {
         )}
       </h2>
       <Figures figures={figures} />
+      {ended.conditions && <p class="hint">Flown with {describeConditions(ended.conditions)}.</p>}
     </section>
   );
 }

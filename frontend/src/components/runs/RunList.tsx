@@ -2,16 +2,10 @@ import type { JSX } from "preact";
 import { useState } from "preact/hooks";
 import type { RunEntry } from "../../api/types";
 import { chosenRuns, landed, MOST_COMPARED, openRun, runs, toggleCompared } from "../../state/runs";
-import { plural } from "../common/format";
+import { MODELS, SIMULATORS } from "../../state/simulation";
+import { plural, when } from "../common/format";
 
 const PAGE = 50;
-const WHEN = new Intl.DateTimeFormat(undefined, {
-  month: "short",
-  day: "numeric",
-  hour: "2-digit",
-  minute: "2-digit",
-  hourCycle: "h23",
-});
 const OUTCOMES = {
   flying: ["Flying", "muted"],
   clean: ["Clean", "good"],
@@ -20,12 +14,16 @@ const OUTCOMES = {
   interrupted: ["Interrupted", "bad"],
 } as const;
 
+const flownIn = ({ sim = "simple", model = "nominal" }: Pick<RunEntry, "sim" | "model">) =>
+  `${SIMULATORS[sim]}, ${MODELS[model].toLowerCase()} model`;
+const USUALLY = flownIn({});
+
 export function RunList(): JSX.Element {
   const [search, setSearch] = useState("");
   const [count, setCount] = useState(PAGE);
   const all = runs.value;
   const found = (all ?? []).filter((run) =>
-    `${run.name} ${run.track} ${run.drone} ${OUTCOMES[run.outcome ?? "flying"][0]}`
+    `${run.name} ${run.track} ${run.drone} ${flownIn(run)} ${OUTCOMES[run.outcome ?? "flying"][0]}`
       .toLowerCase()
       .includes(search.trim().toLowerCase()),
   );
@@ -77,9 +75,10 @@ function Row({ run }: { run: RunEntry }): JSX.Element {
         <b title={run.name}>{run.name}</b>
         <span>{run.best_lap ? `${run.best_lap.toFixed(3)} s` : ""}</span>
         <small>
-          {WHEN.format(new Date(run.started_at))} · W {run.w_gate.toFixed(2)}
+          {when(run.started_at)} · W {run.w_gate.toFixed(2)}
         </small>
         <small class={tone}>{outcome}</small>
+        {flownIn(run) !== USUALLY && <small>{flownIn(run)}</small>}
       </button>
     </li>
   );

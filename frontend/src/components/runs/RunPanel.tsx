@@ -1,9 +1,11 @@
 import type { JSX } from "preact";
-import type { RunEntry } from "../../api/types";
+import type { Residual, RunEntry } from "../../api/types";
 import { anyUnderWay, fly, takeTheControls } from "../../state/flight";
+import { addRun, showIdentification } from "../../state/identification";
 import { report } from "../../state/problem";
 import { reference } from "../../state/replay";
 import { chosenRuns, renameRun } from "../../state/runs";
+import { MODELS, SIMULATORS } from "../../state/simulation";
 import { dialog } from "../../state/view";
 import { Figures } from "../common/Figures";
 import { Laps } from "../fly/Laps";
@@ -40,6 +42,10 @@ function Actions({ entry }: { entry: RunEntry }): JSX.Element {
     if (input.value.trim()) renameRun(entry.id, input.value).catch(report);
     else input.value = entry.name;
   };
+  const identify = () => {
+    addRun(entry);
+    showIdentification();
+  };
   const flyAgain = () => {
     takeTheControls();
     fly(details?.settings);
@@ -60,18 +66,21 @@ function Actions({ entry }: { entry: RunEntry }): JSX.Element {
         </p>
       )}
       {details?.result?.fault && <p class="bad">Not clean: {details.result.fault.message}.</p>}
-      <div class="buttons four">
+      <div class="buttons">
         <button type="button" disabled={!details || anyUnderWay.value} onClick={flyAgain}>
           Fly again
         </button>
-        {["csv", "mcap"].map((format) => (
-          <a key={format} class="button" href={`/api/runs/${entry.id}/${format}`} download>
-            {format.toUpperCase()}
-          </a>
-        ))}
+        <button type="button" title="Fit a residual to this run" onClick={identify}>
+          Identify
+        </button>
         <button type="button" onClick={() => (dialog.value = "delete-run")}>
           Delete
         </button>
+        {["csv", "mcap"].map((format) => (
+          <a key={format} class="button" href={`/api/runs/${entry.id}/${format}`} download>
+            Export {format.toUpperCase()}
+          </a>
+        ))}
       </div>
     </section>
   );
@@ -81,11 +90,15 @@ function Inputs(): JSX.Element | null {
   const run = reference.value?.run;
   if (!run) return null;
   const { entry, details } = run;
+  const withResidual = (kind: string, residual?: Residual | null) =>
+    residual ? `${kind}: ${residual.name}` : kind;
   const figures = {
     Track: entry.track,
     Drone: entry.drone,
+    Simulator: withResidual(SIMULATORS[entry.sim ?? "simple"], details.settings.sim_residual),
+    Model: withResidual(MODELS[entry.model ?? "nominal"], details.settings.residual),
     "Half-widths at the start": `${entry.w_gate.toFixed(2)} / ${entry.w_n.toFixed(2)} m`,
-    "Noise seed": String(details.settings.seed),
+    Seed: String(details.settings.seed),
     Flown: new Date(entry.started_at).toLocaleString(),
     "gaterun version": details.gaterun_version,
   };

@@ -13,9 +13,11 @@ import {
   sweepSeeds,
   tradeOff,
 } from "../../state/tradeOff";
+import { Checks } from "../Checks";
 import { Count } from "../common/Count";
 import { Figures } from "../common/Figures";
 import { plural } from "../common/format";
+import { SimulationControls } from "../SimulationControls";
 import { InquiryButton } from "./InquiryButton";
 
 export function TradeOffPanel(): JSX.Element {
@@ -61,6 +63,8 @@ export function TradeOffPanel(): JSX.Element {
           {underWay.value ? "Watch the flight" : "Fly with these"}
         </button>
       </section>
+      <Checks />
+      <SimulationControls />
     </>
   );
 }

@@ -2,6 +2,7 @@ import type { JSX } from "preact";
 import type { SweepPoint } from "../../api/types";
 import { adopt, isAdopted, tradeOff } from "../../state/tradeOff";
 import { type Dot, Scatter } from "../charts/Scatter";
+import { Findings } from "./Findings";
 
 const COLORS = 5;
 const widthsOf = (it: SweepPoint) => `W_gate ${it.w_gate.toFixed(2)} m, W_n ${it.w_n.toFixed(2)} m`;
@@ -36,70 +37,60 @@ export function TradeOffView(): JSX.Element {
           choose: () => adopt(point),
         })),
     );
-  const stale = tradeOff.stale.value;
   return (
-    <>
-      {stale && (
-        <p class="outdated">Out of date: the track or the drone has changed. Sweep again.</p>
-      )}
-      <div class="findings" inert={stale}>
-        <div class="plots">
-          <Scatter
-            title="Lap time against clearance"
-            xLabel="Least clearance (m)"
-            yLabel="Mean lap (s)"
-            xCovers={[0]}
-            groups={against((it) => it.min_clearance, true)}
-          />
-          <Scatter
-            title="Lap time against success"
-            xLabel="Clean flights (%)"
-            yLabel="Mean lap (s)"
-            xCovers={[0, 100]}
-            groups={against((it) => 100 * it.success_rate, false)}
-          />
-        </div>
-        <p class="hint">
-          Click a point or a row to adopt its widths. Labels give W_gate and colours W_n. A hollow
-          point had a flight that was not clean.
-        </p>
-        <table class="wide">
-          <thead>
-            <tr>
-              <th>Half-widths</th>
-              <th>Mean lap (s)</th>
-              <th>Least clearance (m)</th>
-              <th>Clean</th>
-              <th class="words">First fault</th>
-            </tr>
-          </thead>
-          <tbody>
-            {points.map((point) => (
-              <tr
-                key={widthsOf(point)}
-                aria-current={isAdopted(point)}
-                onClick={() => adopt(point)}
-              >
-                <th scope="row">
-                  <button
-                    type="button"
-                    class="link"
-                    style={{ color: `var(--${colorOf(point.w_n)})` }}
-                  >
-                    {widthsOf(point)}
-                  </button>
-                </th>
-                <td>{point.lap_time?.toFixed(3) ?? "–"}</td>
-                <td>{point.min_clearance.toFixed(3)}</td>
-                <td class={point.success_rate < 1 ? "bad" : ""}>
-                  {Math.round(point.success_rate * point.flights)} of {point.flights}
-                </td>
-                <td class="words muted">{point.fault}</td>
-              </tr>
-            ))}
-          </tbody>
-        </table>
+    <Findings stale={tradeOff.stale.value} action="Sweep">
+      <div class="plots">
+        <Scatter
+          title="Lap time against clearance"
+          xLabel="Least clearance (m)"
+          yLabel="Mean lap (s)"
+          xCovers={[0]}
+          groups={against((it) => it.min_clearance, true)}
+        />
+        <Scatter
+          title="Lap time against success"
+          xLabel="Clean flights (%)"
+          yLabel="Mean lap (s)"
+          xCovers={[0, 100]}
+          groups={against((it) => 100 * it.success_rate, false)}
+        />
       </div>
-    </>
+      <p class="hint">
+        Click a point or a row to adopt its widths. Labels give W_gate and colours W_n. A hollow
+        point had a flight that was not clean.
+      </p>
+      <table class="wide">
+        <thead>
+          <tr>
+            <th>Half-widths</th>
+            <th>Mean lap (s)</th>
+            <th>Least clearance (m)</th>
+            <th>Clean</th>
+            <th class="words">First fault</th>
+          </tr>
+        </thead>
+        <tbody>
+          {points.map((point) => (
+            <tr key={widthsOf(point)} aria-current={isAdopted(point)} onClick={() => adopt(point)}>
+              <th scope="row">
+                <button
+                  type="button"
+                  class="link"
+                  style={{ color: `var(--${colorOf(point.w_n)})` }}
+                >
+                  {widthsOf(point)}
+                </button>
+              </th>
+              <td>{point.lap_time?.toFixed(3) ?? "–"}</td>
+              <td>{point.min_clearance.toFixed(3)}</td>
+              <td class={point.success_rate < 1 ? "bad" : ""}>
+                {Math.round(point.success_rate * point.flights)} of {point.flights}
+              </td>
+              <td class="words muted">{point.fault}</td>
+            </tr>
+          ))}
+        </tbody>
+      </table>
+    </Findings>
   );
 }

@@ -7,7 +7,7 @@ from functools import partial
 from typing import Generic, TypeVar
 
 from gaterun.flight.settings import Setup
-from gaterun.server.worker import Inbox, Worker
+from gaterun.workers.worker import Inbox, Worker
 
 _REMEMBERED = 16
 # Names and widths change neither a terminal set nor a best lap.

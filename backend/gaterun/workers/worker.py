@@ -20,7 +20,7 @@ Job = Callable[[Inbox], Iterator[Output]]
 
 # A fork server has the heavy imports done, and none of the web server's threads or sockets.
 _PROCESSES = multiprocessing.get_context("forkserver")
-_PROCESSES.set_forkserver_preload(["gaterun.server.jobs", "gaterun.server.paced_flight"])
+_PROCESSES.set_forkserver_preload(["gaterun.workers.jobs"])
 
 
 class WorkerError(GaterunError):

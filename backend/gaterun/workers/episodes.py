@@ -10,8 +10,8 @@ from gaterun.control.terminal_set import TerminalSet
 from gaterun.errors import GaterunError
 from gaterun.flight.result import FlightResult
 from gaterun.flight.settings import FlightSettings
-from gaterun.server.jobs import fly_episodes
-from gaterun.server.worker import Worker
+from gaterun.workers.jobs import fly_episodes
+from gaterun.workers.worker import Worker
 
 
 async def fly_all(

@@ -1,0 +1,108 @@
+"""`gaterun identify`: a residual from flight logs."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from rich.table import Table
+
+from gaterun.cli.output import (
+    DroneOption,
+    JsonFlag,
+    console,
+    printable,
+    refuse_to_overwrite,
+    write_file,
+)
+from gaterun.documents import validate
+from gaterun.errors import InputError
+from gaterun.identify import fit
+from gaterun.identify.logs import read_log
+from gaterun.identify.mapping import load_mapping
+from gaterun.identify.plot import comparison_svg
+from gaterun.vehicle.drone import Drone, load_drone
+
+
+def identify(
+    logs: Annotated[
+        list[Path], typer.Argument(metavar="LOG...", help="CSVs, or the MCAP logs of runs.")
+    ],
+    test: Annotated[
+        list[Path] | None,
+        typer.Option(metavar="LOG", help="Test on this. Else a fifth of each log is held out."),
+    ] = None,
+    drone: DroneOption = "kingfisher",
+    mass: Annotated[
+        float | None, typer.Option(help="In these flights, kg; else the drone's.")
+    ] = None,
+    mapping: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="The columns of other CSVs.")
+    ] = None,
+    name: Annotated[str | None, typer.Option(help="Of the residual; else the drone's.")] = None,
+    out: Annotated[
+        Path | None, typer.Option("-o", metavar="OUT", help="Write the residual here.")
+    ] = None,
+    plot: Annotated[
+        Path | None, typer.Option(metavar="SVG", help="Plot measured against predicted.")
+    ] = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Fit the residual forces and torques to flight logs, for the augmented model."""
+    flown, tests = load_drone(drone), test or []
+    if mass is not None:
+        flown = validate(Drone, flown.model_dump() | {"mass": mass})
+    if plot and (plot.suffix.lower() != ".svg" or plot == out):
+        raise InputError(f"--plot: {plot} should be a file of its own that ends in .svg")
+    for option, path in (("-o", out), ("--plot", plot)):
+        refuse_to_overwrite(option, path, [*logs, *tests, drone, mapping])
+
+    columns = load_mapping(mapping) if mapping else None
+    with console(stderr=True).status("Fitting"):
+        fitted, tested = ([read_log(it, flown, columns) for it in paths] for paths in (logs, tests))
+        found = fit.identify(fitted, tested, flown, name or flown.name)
+    if out:
+        write_file("-o", out, found.residual.model_dump_json(indent=2) + "\n")
+    if plot:
+        write_file("--plot", plot, comparison_svg(found.comparison))
+
+    for warning in found.warnings:
+        console(stderr=True).print(f"warning: {printable(warning)}", soft_wrap=True)
+    if as_json:
+        print(found.model_dump_json(exclude={"comparison"}))
+        return
+    console().print(_logs(found), "", _errors(found), "", sep="\n")
+    valid = found.residual.valid
+    console().print(
+        f"Valid to {valid.vxy[1]:.1f} m/s across the rotors, "
+        f"and from {valid.vz[0]:.1f} to {valid.vz[1]:.1f} m/s along them."
+    )
+    advice = f"Fly it with --model augmented --residual {out}" if out else "Save it with -o FILE."
+    console().print(printable(advice), soft_wrap=True)
+
+
+def _table(first: str, *headings: str) -> Table:
+    table = Table(first, box=None, pad_edge=False, header_style="dim")
+    for heading in headings:
+        table.add_column(heading, justify="right")
+    return table
+
+
+def _logs(found: fit.Identification) -> Table:
+    table = _table("Log", "Rows used", "On ground", "Unreadable", "Gaps", "Top speed")
+    for log in found.logs:
+        counts = (log.rows.used, log.rows.on_ground, log.rows.unreadable, log.rows.gaps)
+        name = printable(log.name) + " (test)" * log.tested_on
+        table.add_row(name, *map(str, counts), f"{log.top_speed:.1f} m/s")
+    return table
+
+
+def _errors(found: fit.Identification) -> Table:
+    table = _table(f"RMSE on {found.test_rows} held-out rows", "x", "y", "z")
+    for name, errors in {
+        "Force, thrust alone, N": found.nominal_force_rmse,
+        "Force, with the residual, N": found.test_force_rmse,
+        "Torque, thrust alone, N m": found.nominal_torque_rmse,
+        "Torque, with the residual, N m": found.test_torque_rmse,
+    }.items():
+        table.add_row(name, *(f"{error:#.3g}" for error in errors))
+    return table

@@ -1,0 +1,77 @@
+"""`gaterun robustness`: many disturbed flights, on every core."""
+
+import asyncio
+import json
+from contextlib import aclosing
+from typing import Annotated
+
+import typer
+from rich.progress import Progress
+from rich.table import Table
+
+from gaterun.cli.flight_options import Chosen, with_flight_options
+from gaterun.cli.output import JsonFlag, console, native_output_to_stderr, printable
+from gaterun.control.terminal_set import solve_terminal_set
+from gaterun.documents import validate
+from gaterun.flight.disturbances import TYPICAL
+from gaterun.flight.result import FlightResult
+from gaterun.flight.robustness import Robustness, Trial
+from gaterun.flight.settings import FlightSettings
+from gaterun.workers.episodes import fly_all
+
+_FAILURES_SHOWN = 5
+
+
+@with_flight_options(TYPICAL)
+def robustness(
+    chosen: Chosen,
+    episodes: Annotated[int, typer.Option(help="How many seeds to fly, from --seed on.")] = 100,
+    as_json: JsonFlag = False,
+) -> None:
+    """Fly many seeds under disturbances, and report the success rate and the clearances.
+
+    Unless overruled: ±10% mass and thrust, ±20% inertia, 3 m/s of wind, 10 to 30 ms of delay.
+    """
+    settings = chosen.settings
+    flights = validate(Trial, {"settings": settings, "episodes": episodes}).flights()
+    with native_output_to_stderr():
+        report = Robustness.of(asyncio.run(_fly(flights)), settings.seed)
+    if as_json:
+        disturbances = {"disturbances": settings.disturbances.model_dump()}
+        print(json.dumps(chosen.as_json() | disturbances | report.model_dump(mode="json")))
+    else:
+        _print(settings, report)
+
+
+async def _fly(flights: list[FlightSettings]) -> list[FlightResult]:
+    results, stderr = [], console(stderr=True)
+    with Progress(console=stderr, transient=True, disable=not stderr.is_terminal) as progress:
+        task = progress.add_task("Flying", total=len(flights))
+        terminal_set = solve_terminal_set(flights[0].tunnel().centerline, flights[0].drone)
+        async with aclosing(fly_all(flights, terminal_set)) as flown:
+            async for result in flown:
+                results.append(result)
+                progress.advance(task)
+    return results
+
+
+def _print(settings: FlightSettings, report: Robustness) -> None:
+    out, (low, high) = console(), report.confidence_interval
+    out.print(
+        f"{printable(settings.track.name)}: {report.clean} of {report.episodes} clean", style="bold"
+    )
+    out.print(
+        f"Success rate {report.success_rate:.1%}; with 95% confidence, {low:.1%} to {high:.1%}"
+    )
+    if report.mean_lap:
+        out.print(f"Mean lap {report.mean_lap:.3f} s")
+    gates = Table(box=None, pad_edge=False, header_style="dim")
+    for heading in ("Gate", "Least clearance, m", "5th percentile", "Median", "Faults"):
+        gates.add_column(heading, justify="right")
+    for it in report.gates:
+        gaps = (f"{gap:.3f}" for gap in (it.least, it.p5, it.median))
+        gates.add_row(str(it.gate), *gaps, str(it.faults))
+    out.print(gates)
+    for failure in report.failures[:_FAILURES_SHOWN]:
+        drawn = f" ({failure.conditions.in_words()})" if failure.conditions else ""
+        out.print(f"Seed {failure.seed} {failure.fault.message}{drawn}")

@@ -1,0 +1,1 @@
+"""Flight logs in, a residual out."""

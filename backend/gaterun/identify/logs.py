@@ -1,0 +1,97 @@
+"""A flight log of any kind, in our units and frames."""
+
+import io
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from gaterun.arrays import Array
+from gaterun.documents import decode, naming, read_bytes
+from gaterun.errors import InputError
+from gaterun.flight.records import Sample
+from gaterun.identify.mapping import KNOWN_MAPPINGS, SI_FACTORS, LogMapping
+from gaterun.identify.table import choose_mapping, find_header, read_columns
+from gaterun.store.run_log import MCAP_MAGIC, samples_of_any_log
+from gaterun.vehicle.drone import Drone
+
+MAX_LOG_BYTES = 200_000_000
+
+
+@dataclass(frozen=True)
+class Log:
+    """N rows, as they came: some may be NaN. The body is forward, left, up, and the world z up."""
+
+    name: str
+    kind: str
+    time: Array
+    velocity: Array
+    velocity_is_in_body: bool
+    quat_wxyz: Array
+    rates: Array
+    rotor_speeds: Array
+    acceleration: Array | None
+    angular_acceleration: Array | None
+    height: Array | None
+
+
+def read_log(path: Path, drone: Drone, mapping: LogMapping | None = None, name: str = "") -> Log:
+    """A CSV, or the MCAP log of a run."""
+    raw = read_bytes(path, MAX_LOG_BYTES)
+    with naming(name or path):
+        if raw.startswith(MCAP_MAGIC) and len(raw) <= MAX_LOG_BYTES:
+            columns = _sample_columns(samples_of_any_log(io.BytesIO(raw)))
+            kind, mapping = "run", KNOWN_MAPPINGS["gaterun"]
+        else:
+            lines = decode(raw, MAX_LOG_BYTES).replace("\xa0", " ").split("\n")
+            header = find_header(lines)
+            kind, mapping = choose_mapping(header, mapping)
+            columns = read_columns(lines, header, mapping)
+        return _converted(name or path.name, kind, columns, mapping, drone)
+
+
+def _sample_columns(samples: Iterable[Sample]) -> dict[str, Array]:
+    rows = np.array(
+        [
+            (it.t, *it.velocity, *it.quat_wxyz, *it.rates, *it.thrusts, it.position[2])
+            for it in samples
+        ]
+    )
+    if not len(rows):
+        raise InputError("this log holds no samples of a gaterun flight")
+    parts = np.split(rows, [1, 4, 8, 11, 15], axis=1)
+    return dict(zip(KNOWN_MAPPINGS["gaterun"].columns(), parts, strict=True))
+
+
+def _converted(
+    name: str, kind: str, columns: dict[str, Array], how: LogMapping, drone: Drone
+) -> Log:
+    # Half a turn about x takes body and world alike from z down to z up.
+    flip = np.array([1, -1, -1]) if how.axes == "frd" else np.ones(3)
+    # No drone has such values, and their powers would overflow.
+    columns = {
+        key: np.where(abs(it) < (np.inf if key == "time" else 1e7), it, np.nan)
+        for key, it in columns.items()
+    }
+
+    def vector(key: str, unit: str) -> Array | None:
+        return columns[key] * flip * SI_FACTORS[unit] if key in columns else None
+
+    rotors = np.abs(columns["rotors"]) * SI_FACTORS[how.rotors_unit]
+    length, height = SI_FACTORS[how.length_unit], columns.get("height")
+    return Log(
+        name=name,
+        kind=kind,
+        time=columns["time"][:, 0] * SI_FACTORS[how.time_unit],
+        velocity=columns["velocity"] * flip * length,
+        velocity_is_in_body=how.velocity_frame == "body",
+        quat_wxyz=columns["quat_wxyz"] * np.append(1, flip),
+        rates=columns["rates"] * flip * SI_FACTORS[how.rates_unit],
+        rotor_speeds=np.sqrt(rotors / drone.thrust_coefficient)
+        if how.rotors_unit == "n"
+        else rotors,
+        acceleration=vector("acceleration", how.acceleration_unit),
+        angular_acceleration=vector("angular_acceleration", how.rates_unit),
+        height=None if height is None else height[:, 0] * flip[2] * length,
+    )

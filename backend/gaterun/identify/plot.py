@@ -1,0 +1,40 @@
+"""Measured against predicted, as an SVG with a panel for each axis."""
+
+import numpy as np
+
+from gaterun.identify.fit import Comparison
+
+_TITLES = [
+    f"{kind} {axis}, {unit}" for kind, unit in (("Force", "N"), ("Torque", "N m")) for axis in "xyz"
+]
+_SIDE, _PITCH, _MARGIN = 240, 320, 60
+
+
+def comparison_svg(comparison: Comparison) -> str:
+    pairs = zip(comparison.measured, comparison.predicted, strict=True)
+    panels = "".join(_panel(index, *pair) for index, pair in enumerate(pairs))
+    return (
+        f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {3 * _PITCH} {2 * _PITCH}" '
+        'font-family="sans-serif" font-size="12" text-anchor="middle">'
+        f'<rect width="100%" height="100%" fill="white"/>{panels}</svg>\n'
+    )
+
+
+def _panel(index: int, measured: list[float], predicted: list[float]) -> str:
+    low, high = min(measured + predicted), max(measured + predicted)
+    xs, ys = (_SIDE * (np.array(it) - low) / max(high - low, 1e-12) for it in (predicted, measured))
+    dots = "".join(f"M{x:.1f} {_SIDE - y:.1f}h0" for x, y in zip(xs, ys, strict=True))
+    row, column = divmod(index, 3)
+
+    def axis(name: str, y: int) -> str:
+        marks = ((0, f"{low:.3g}"), (_SIDE / 2, name), (_SIDE, f"{high:.3g}"))
+        return "".join(f'<text x="{x}" y="{y}">{words}</text>' for x, words in marks)
+
+    return (
+        f'<g transform="translate({column * _PITCH + _MARGIN} {row * _PITCH + _MARGIN / 1.5})">'
+        f'<text x="{_SIDE / 2}" y="-12" font-weight="bold">{_TITLES[index]}</text>'
+        f'<path d="M0 0H{_SIDE}V{_SIDE}H0ZM0 {_SIDE}L{_SIDE} 0" fill="none" stroke="#aab"/>'
+        f'<path d="{dots}" stroke="#2563eb" stroke-width="2" stroke-linecap="round" opacity=".6"/>'
+        f"{axis('predicted', _SIDE + 18)}"
+        f'<g transform="translate(0 {_SIDE}) rotate(-90)">{axis("measured", -8)}</g></g>'
+    )

@@ -1,0 +1,99 @@
+"""Fitting a residual to uploaded logs and stored runs."""
+
+import asyncio
+import shutil
+import tempfile
+from functools import partial
+from pathlib import Path
+from typing import Annotated
+
+from fastapi import APIRouter, File, Form, Request, UploadFile
+from pydantic import Field, ValidationError
+
+from gaterun.documents import Model, decode, describe_faults, naming, validate
+from gaterun.errors import InputError
+from gaterun.identify.fit import Identification
+from gaterun.identify.mapping import LogMapping
+from gaterun.identify.table import find_header
+from gaterun.server.routes.common import FILE_BODY, FileName, Services, Using, problems
+from gaterun.server.routes.runs import landed_run, stored_run
+from gaterun.store.run_log import MCAP_MAGIC
+from gaterun.vehicle.drone import KINGFISHER, Drone
+from gaterun.workers.jobs import LogSource, fit_residual
+from gaterun.workers.worker import Worker
+
+router = APIRouter(responses=problems(413, 422))
+
+
+class LogChoice(Model):
+    run: str | None = None
+    """The id of a stored run. Without it, this stands for the next of the files."""
+    test: bool = False
+
+
+class FitRequest(Model):
+    logs: Annotated[list[LogChoice], Field(min_length=1, max_length=100)]
+    drone: Drone = KINGFISHER
+    mass: float | None = None
+    """In these flights, in place of the drone's."""
+    mapping: LogMapping | None = None
+    name: Annotated[str, Field(min_length=1, max_length=200)] = "Residual"
+
+
+class LogColumns(Model):
+    kind: str | None
+    """None if the log needs a mapping."""
+    headings: list[str]
+
+
+@router.post("/import/log-columns", openapi_extra=FILE_BODY)
+async def read_log_columns(request: Request, name: FileName) -> LogColumns:
+    """The body is the beginning of a log, up to the end of some line."""
+    raw = await request.body()
+    if raw.startswith(MCAP_MAGIC):
+        return LogColumns(kind="run", headings=[])
+    with naming(name):
+        header = await asyncio.to_thread(lambda: find_header(decode(raw).split("\n")))
+    return LogColumns(kind=header.known_as(), headings=header.headings)
+
+
+@router.post("/identify", responses=problems(404, 409, 503))
+async def identify(
+    request: Annotated[str, Form(description="A FitRequest, as JSON.")],
+    using: Using,
+    files: Annotated[list[UploadFile] | None, File()] = None,
+) -> Identification:
+    """Nothing is stored. To keep the residual, put it to /api/residuals."""
+    try:
+        asked = FitRequest.model_validate_json(request)
+    except ValidationError as error:
+        raise InputError(describe_faults(error.errors())) from None
+    drone = asked.drone
+    if asked.mass is not None:
+        drone = validate(Drone, drone.model_dump() | {"mass": asked.mass})
+    with tempfile.TemporaryDirectory() as folder:
+        sources = await asyncio.to_thread(_gather, asked.logs, files or [], using, Path(folder))
+        job = partial(fit_residual, sources, drone, asked.mapping, asked.name)
+        [found] = [each async for each in Worker(job).outputs()]
+    return found
+
+
+def _gather(
+    choices: list[LogChoice], files: list[UploadFile], using: Services, folder: Path
+) -> list[LogSource]:
+    if (wanted := sum(choice.run is None for choice in choices)) != len(files):
+        raise InputError(f"files: {len(files)} were sent, but logs lists {wanted}")
+    if all(choice.test for choice in choices):
+        raise InputError("logs: all are for testing, which leaves none to fit to")
+    uploads, sources = iter(files), []
+    for index, choice in enumerate(choices):
+        if choice.run is None:
+            upload, path = next(uploads), folder / str(index)  # Never a name that was sent.
+            with path.open("wb") as file:
+                shutil.copyfileobj(upload.file, file)
+            name = (upload.filename or f"log {index + 1}")[:200]
+        else:
+            run = landed_run(stored_run(choice.run, using))
+            name, path = run.entry.name, using.runs.log_path(run)
+        sources.append(LogSource(name, path, choice.test))
+    return sources

@@ -1,0 +1,54 @@
+"""What every simulator shares: the start, the delay, the wind and the noise."""
+
+from typing import Protocol
+
+import numpy as np
+
+from gaterun.arrays import Array
+from gaterun.flight.disturbances import GUSTS_STREAM, Conditions, point_in_ball
+from gaterun.sim.sensor import noisy
+from gaterun.vehicle.drone import Drone
+from gaterun.vehicle.rate_loop import DelayLine, hover_command, hover_rotor_speeds
+from gaterun.vehicle.state import BODY, CONTROL_PERIOD, POSITION
+
+START_OFFSET_MAX = 0.1
+_GUST_SECONDS = 1.0
+
+
+class Physics(Protocol):
+    def advance(self, state: Array, commands: Array, wind: Array) -> Array:
+        """Body state and rotor speeds one control period on, given the command at each tick."""
+
+
+class SimulatedPlant:
+    """A Plant that begins in hover near `start`. The seed draws that offset, noise and gusts."""
+
+    def __init__(
+        self, physics: Physics, drone: Drone, start: Array, seed: int, conditions: Conditions
+    ) -> None:
+        self._physics, self._conditions = physics, conditions
+        self._random = np.random.default_rng(seed)
+        actual = conditions.actual(drone)
+        self._state = np.append(start, hover_rotor_speeds(actual))
+        self._state[POSITION] += point_in_ball(START_OFFSET_MAX, self._random)
+        self._line = DelayLine(conditions.delay, hover_command(actual) / conditions.thrust)
+        self._weather = np.random.default_rng([seed, GUSTS_STREAM])
+        self._steady_wind = np.array(conditions.wind)
+        self._gust = conditions.gusts * self._weather.standard_normal(3)
+
+    def measure(self) -> Array:
+        return noisy(self._state[BODY], self._random, self._conditions.noise)
+
+    def true_state(self) -> Array:
+        return self._state[BODY].copy()
+
+    def advance(self, command: Array) -> None:
+        self._state = self._physics.advance(self._state, self._line.send(command), self._wind())
+
+    def _wind(self) -> Array:
+        """Gusts are an Ornstein-Uhlenbeck process."""
+        if self._conditions.gusts:
+            kept = np.exp(-CONTROL_PERIOD / _GUST_SECONDS)
+            fresh = self._conditions.gusts * self._weather.standard_normal(3)
+            self._gust = kept * self._gust + np.sqrt(1 - kept**2) * fresh
+        return self._steady_wind + self._gust

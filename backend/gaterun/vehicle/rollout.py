@@ -1,0 +1,102 @@
+"""The drone flown at 1 kHz in machine code: for the simulators and the controller's predictor."""
+
+import inspect
+from functools import cache
+
+import casadi as ca
+
+from gaterun.arrays import Array
+from gaterun.native.function import BoundFunction, compiled
+from gaterun.vehicle import bem, blade_elements
+from gaterun.vehicle.drone import Drone
+from gaterun.vehicle.rate_loop import TICK, wanted_rotor_speeds
+from gaterun.vehicle.residual import RESIDUAL, residual_load
+from gaterun.vehicle.rigid_body import (
+    AIRFRAME,
+    MODEL_ERROR,
+    airframe_values,
+    body_derivative,
+    rk4_step,
+    to_body,
+)
+from gaterun.vehicle.state import COMMAND_SIZE, QUAT_WXYZ, RATES, ROTORS, VELOCITY
+from gaterun.vehicle.symbols import Layout
+
+_GIVEN = Layout(
+    believed=AIRFRAME.size,  # What the flight controller takes the drone for.
+    actual=AIRFRAME.size,
+    residual=RESIDUAL.size,
+    wind=3,
+    error=MODEL_ERROR.size,
+)
+
+
+class Rollout:
+    """Flies a fixed number of ticks, with a residual or else by blade elements."""
+
+    def __init__(self, drone: Drone, ticks: int, by_blade_elements: bool = False) -> None:
+        tick = _bem_tick() if by_blade_elements else _residual_tick()
+        self._function = BoundFunction(tick.mapaccum(ticks))
+        self.set("believed", airframe_values(drone))
+        self.set("actual", airframe_values(drone))
+
+    def set(self, name: str, value: Array) -> None:
+        self._function.inputs[2][:, _GIVEN[name]] = value
+
+    def __call__(self, state: Array, commands: Array) -> Array:
+        """The body state and rotor speeds after (ticks, 4) commands."""
+        self._function.inputs[0][:] = state
+        self._function.inputs[1][:] = commands
+        self._function.call()
+        final: Array = self._function.outputs[0][-1].copy()
+        return final
+
+
+def _symbols(kind: type[ca.SX] | type[ca.MX]) -> list[ca.SX]:
+    sizes = {"state": ROTORS.stop, "command": COMMAND_SIZE, "conditions": _GIVEN.size}
+    return [kind.sym(name, size) for name, size in sizes.items()]
+
+
+@cache
+def _tick_under_load() -> ca.Function:
+    """Body and rotor speeds, with f = kf Ω² and Ω' = (Ω_des - Ω) / τ_mot. The load is held."""
+    state, command, conditions = inputs = _symbols(ca.SX)
+    load, given = ca.SX.sym("load", 6), _GIVEN.split(conditions)
+    actual = AIRFRAME.split(given["actual"])
+    wanted = wanted_rotor_speeds(command, state[RATES], AIRFRAME.split(given["believed"]))
+
+    def derivative(at: ca.SX, elapsed: float) -> ca.SX:
+        thrusts = actual["thrust_coefficient"] * at[ROTORS] ** 2
+        spin_up = (wanted - at[ROTORS]) / actual["motor_lag"]
+        return ca.vertcat(body_derivative(at, thrusts, actual, load, given["error"]), spin_up)
+
+    return ca.Function("tick_under_load", [*inputs, load], [rk4_step(derivative, state, TICK)])
+
+
+def _airspeed(state: ca.SX, given: dict[str, ca.SX]) -> ca.SX:
+    return to_body(state[QUAT_WXYZ], state[VELOCITY] - given["wind"])
+
+
+@cache
+def _residual_tick() -> ca.Function:
+    state, _, conditions = inputs = _symbols(ca.SX)
+    given = _GIVEN.split(conditions)
+    load = residual_load(_airspeed(state, given), ca.sumsqr(state[ROTORS]) / 4, given["residual"])
+    tick = ca.Function("residual_tick", inputs, [_tick_under_load()(*inputs, load)])
+    return compiled(tick.name(), tick.serialize(), lambda: tick)
+
+
+@cache
+def _bem_tick() -> ca.Function:
+    state, _, conditions = inputs = _symbols(ca.MX)
+    given = _GIVEN.split(conditions)
+    flow = [_airspeed(state, given), state[RATES], state[ROTORS], given["actual"]]
+
+    def make() -> ca.Function:
+        return ca.Function("bem_tick", inputs, [_tick_under_load()(*inputs, bem.bem_load()(*flow))])
+
+    # The table takes seconds to work out, so the cache knows it by the code that makes it.
+    around = [_tick_under_load().serialize(), str(flow)]
+    return compiled(
+        "bem_tick", repr([around, *map(inspect.getsource, (bem, blade_elements))]), make
+    )

@@ -1,0 +1,163 @@
+import numpy as np
+import pytest
+
+from gaterun.errors import InputError
+from gaterun.identify.fit import identify, predict
+from gaterun.identify.logs import Log, read_log
+from gaterun.vehicle.drone import KINGFISHER
+from gaterun.vehicle.residual import AXES, load_residual
+from tests.support import physics
+from tests.support.logs import (
+    KNOWN,
+    OTHER_MAPPING,
+    as_csv,
+    coefficients,
+    flown_columns,
+    flown_csv,
+    in_other_conventions,
+)
+from tests.support.reference import reference_file
+
+
+@pytest.fixture
+def fit(tmp_path):
+    def fitted(*texts, drone=KINGFISHER, mapping=None):
+        paths = [tmp_path / f"{index}.csv" for index in range(len(texts))]
+        for path, text in zip(paths, texts, strict=True):
+            path.write_text(text if isinstance(text, str) else as_csv(text))
+        return identify([read_log(path, drone, mapping) for path in paths], [], drone, "Test")
+
+    return fitted
+
+
+def test_the_real_flights_give_the_shipped_residual_and_the_published_error():
+    drone = KINGFISHER.model_copy(update={"mass": 0.772})
+    names = ["lemniscate-fast", "lemniscate", "satellite", "race-track"]
+    logs = [read_log(reference_file(f"data/logs/{name}.csv"), drone) for name in names]
+    found = identify(logs[:3], logs[3:], drone, "Test")
+    assert np.all(np.array(found.test_force_rmse) <= [0.38, 0.27, 0.80])
+    assert found.nominal_force_rmse == pytest.approx([1.19, 0.94, 1.26], abs=0.01)
+    assert np.all(np.array(found.test_torque_rmse) < found.nominal_torque_rmse)
+    assert found.warnings == []
+    np.testing.assert_allclose(
+        coefficients(found.residual), coefficients(load_residual("kingfisher")), rtol=1e-4
+    )
+
+
+def test_known_coefficients_come_back_from_the_papers_polynomial_written_out_again():
+    random, count = np.random.default_rng(0), 2000
+    velocity, rates = random.uniform(-15, 15, (count, 3)), random.uniform(-5, 5, (count, 3))
+    speeds = random.uniform(800, 2300, (count, 1)) + random.uniform(-50, 50, (count, 4))
+    (x, y, z), o = velocity.T, (speeds**2).mean(axis=1)
+    xy = np.hypot(x, y)
+    terms = {
+        "fx": [x, x**3, o, x * o],
+        "fy": [y, y**3, o, y * o],
+        "fz": [z, z**3, xy, xy**2, xy * o, z * o, xy * z * o],
+        "tx": [y, o, y * o],
+        "ty": [x, o, x * o],
+        "tz": [x, y],
+    }
+    load = np.column_stack([np.dot(getattr(KNOWN, axis), terms[axis]) for axis in AXES])
+    level = np.tile([1.0, 0, 0, 0], (count, 1))
+    states = np.hstack([np.zeros((count, 3)), level, velocity, rates])
+    slopes = np.array(
+        [
+            physics.body_derivative(KINGFISHER, *it)
+            for it in zip(states, 1.562522e-6 * speeds**2, strict=True)
+        ]
+    )
+    felt = slopes[:, 7:10] + [0, 0, 9.81] + load[:, :3] / KINGFISHER.mass
+    turning = slopes[:, 10:] + load[:, 3:] / KINGFISHER.inertia
+    log = Log(
+        "made up",
+        "",
+        0.01 * np.arange(count),
+        velocity,
+        True,
+        level,
+        rates,
+        speeds,
+        felt,
+        turning,
+        None,
+    )
+    found = identify([log], [], KINGFISHER, "Test").residual
+    np.testing.assert_allclose(coefficients(found), coefficients(KNOWN), rtol=0.02)
+
+
+def test_known_coefficients_come_back_from_flights_in_the_residual_simulator(fit):
+    found = fit(flown_csv("ladder"), flown_csv("split-s"))
+    assert found.warnings == []
+    np.testing.assert_allclose(coefficients(found.residual), coefficients(KNOWN), rtol=0.15)
+    assert np.all(np.array(found.test_torque_rmse) < 0.05 * np.array(found.nominal_torque_rmse))
+
+
+def test_other_units_and_axes_give_the_same_residual(fit):
+    theirs = fit(in_other_conventions("ladder"), mapping=OTHER_MAPPING)
+    assert (theirs.warnings, theirs.logs[0].kind) == ([], "mapped")
+    ours = fit(flown_csv("ladder"))
+    np.testing.assert_allclose(
+        coefficients(theirs.residual), coefficients(ours.residual), rtol=1e-3
+    )
+
+
+@pytest.mark.parametrize(
+    ("mistake", "words"),
+    [
+        ({"quat_wxyz": ("q0", "q1", "q2", "q3")}, "columns are x, y, z, w"),
+        ({"rates_unit": "rad/s"}, "the rates are in deg/s"),
+        ({"time_unit": "ms"}, "time is in a unit 1000 times smaller"),
+        ({"rotors_unit": "rad/s"}, "their speeds are in rpm"),
+        ({"length_unit": "m"}, "in cm/s"),
+        ({"velocity_frame": "body"}, "only if it is in the world frame"),
+        ({"axes": "flu"}, "the axes"),
+    ],
+    ids=lambda it: next(iter(it)) if isinstance(it, dict) else "",
+)
+def test_a_mapping_that_the_data_contradict_is_named(fit, mistake, words):
+    found = fit(in_other_conventions("ladder"), mapping=OTHER_MAPPING.model_copy(update=mistake))
+    assert words in found.warnings[0]
+
+
+def test_a_mass_that_the_data_contradict_is_named(fit):
+    [warning] = fit(flown_csv("ladder"), drone=KINGFISHER.model_copy(update={"mass": 0.9})).warnings
+    assert "a mass of 0.75" in warning
+    assert "not 0.9 kg" in warning
+
+
+def test_a_hover_is_too_slow_and_too_uniform_and_its_residual_stays_tame(fit):
+    hover = {key: values[-105:] for key, values in flown_columns("ladder").items()}
+    found = fit(hover, hover)
+    assert ["too slow" in found.warnings[0], "too uniform" in found.warnings[1]] == [True, True]
+    racing = predict(found.residual, np.array([[20.0, -20, 20]]), np.array([2300.0**2]))
+    assert np.abs(racing[0, :3]).max() < 34
+
+
+def test_nan_rows_gaps_and_the_ground_are_skipped_and_counted(fit):
+    clean = flown_columns("ladder")
+    parked = {key: np.full(50, values[0]) for key, values in clean.items()}
+    parked |= dict.fromkeys(["f1", "f2", "f3", "f4"], np.full(50, 0.1)) | {
+        "t": 0.01 * np.arange(50) - 9
+    }
+    spoilt = {
+        key: np.append(parked[key], np.delete(it, range(300, 340))) for key, it in clean.items()
+    }
+    spoilt["wx"][[100, 200, 201]] = np.nan
+    found = fit(spoilt)
+    rows = found.logs[0].rows
+    assert (rows.unreadable, rows.gaps, rows.on_ground, rows.at_edges) == (3, 2, 48, 6)
+    assert rows.used == len(spoilt["t"]) - 3 - 48 - 6
+    np.testing.assert_allclose(found.residual.fx, fit(clean).residual.fx, rtol=0.1)
+    with pytest.raises(
+        InputError, match=r"0 rows in the air are too few to fit \(48 are on the ground"
+    ):
+        fit(parked)
+
+
+def test_past_its_range_a_residual_grows_no_faster_than_the_speed():
+    real = load_residual("kingfisher")
+    for direction in np.vstack([np.eye(3), -np.eye(3)]):
+        near, far = predict(real, np.outer([30, 300], direction), np.full(2, 2300.0**2))
+        assert far[:3] @ direction < near[:3] @ direction < 0
+        assert np.linalg.norm(far) < 12 * np.linalg.norm(near)

@@ -1,0 +1,87 @@
+"""Whole flights through air that the controller knows nothing of, or knows from logs."""
+
+import sys
+from statistics import fmean
+
+import pytest
+
+from gaterun.documents import validate
+from gaterun.errors import InputError, SetupError
+from gaterun.flight.disturbances import TYPICAL
+from gaterun.flight.settings import FlightSettings
+from gaterun.track.files import load_track
+from gaterun.vehicle.drone import load_drone
+from gaterun.vehicle.residual import load_residual
+from tests.support.flying import builtin_flight, fly, watched
+from tests.support.reference import verdict
+from tests.support.tracks import gate, track
+
+CELLS = [
+    pytest.param(sim, seed, marks=[pytest.mark.exhaustive] * (seed > 0))
+    for sim, seeds in {"simple": 10, "bem": 10, "residual": 10, "rotorpy": 3}.items()
+    for seed in range(seeds)
+]
+
+
+@pytest.mark.parametrize(("sim", "seed"), CELLS)
+def test_both_models_fly_split_s_clean_and_knowing_the_air_is_faster(sim, seed, tmp_path):
+    laps, flown = {}, []
+    for model in ("nominal", "augmented"):
+        flight = builtin_flight("split-s", sim=sim, model=model, seed=seed)
+        flown.append(watched(flight).samples)
+        assert flight.result().success, flight.result().fault
+        laps[model] = fmean(flight.result().lap_times)
+    if sim in ("bem", "residual"):
+        assert laps["augmented"] < laps["nominal"] - 0.05
+    for samples in flown:
+        judged = verdict(load_track("split-s"), samples, tmp_path)
+        assert (judged["faults"], len(judged["lap_times"])) == ([], 3)
+
+
+@pytest.mark.parametrize(
+    ("episodes", "least"), [(4, 4), pytest.param(100, 95, marks=pytest.mark.exhaustive)]
+)
+def test_it_is_clean_under_disturbances_that_it_is_not_told_of(episodes, least):
+    settings = {"disturbances": TYPICAL, "widths": {"w_gate": 0.3}}
+    results = [builtin_flight("split-s", seed=seed, **settings).run() for seed in range(episodes)]
+    assert sum(result.success for result in results) >= least
+    assert len({result.conditions for result in results}) == episodes
+
+
+def test_the_observer_finds_the_thrust_and_the_wind():
+    flight = builtin_flight("oval", disturbances={"thrust_error": 0.2, "wind": 4}, seed=2, laps=4)
+    assert flight.run().success
+    thrust, *push = flight._controller._predictor.observer.error[:4]
+    assert abs(flight.conditions.thrust - 1) > 0.05
+    assert 1 + thrust == pytest.approx(flight.conditions.thrust, abs=0.03)
+    assert push == pytest.approx([0.5 * it for it in flight.conditions.wind], abs=0.7)
+
+
+def test_a_crazyflie_flies_by_blade_elements_and_is_not_given_the_kingfishers_residual():
+    small = {"width": 0.4, "height": 0.4, "bar_width": 0.16}
+    hall = track(gate(0, 0, 1, 0, **small), gate(2, 1, 1, 45, **small), closed=False)
+    settings = {"drone": load_drone("crazyflie"), "sim": "bem"}
+    assert fly(hall, **settings).success
+    with pytest.raises(
+        InputError, match="residual: the built-in ones do not suit the rotors of the Crazyflie"
+    ):
+        validate(FlightSettings, settings | {"track": hall, "model": "augmented"})
+
+
+def test_settings_hold_the_residuals_that_are_flown_and_no_others():
+    def held(**settings):
+        chosen = FlightSettings(track=load_track("oval"), **settings)
+        assert (
+            FlightSettings.model_validate_json(chosen.model_dump_json()).residual == chosen.residual
+        )
+        return [it and it.name for it in (chosen.residual, chosen.sim_residual)]
+
+    assert held(model="augmented") == held(residual=load_residual("kingfisher")) == [None, None]
+    assert held(model="augmented", sim="bem") == ["Kingfisher in BEM", None]
+    assert held(sim="residual") == [None, "Kingfisher, real flights"]
+
+
+def test_without_rotorpy_the_error_says_how_to_get_it(monkeypatch):
+    monkeypatch.setitem(sys.modules, "rotorpy.vehicles.multirotor", None)
+    with pytest.raises(SetupError, match="pip install rotorpy"):
+        builtin_flight("oval", sim="rotorpy")

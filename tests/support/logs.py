@@ -1,0 +1,73 @@
+"""Synthetic flight logs, whose residual is known."""
+
+import io
+from functools import cache
+
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+from gaterun.flight.telemetry import CsvLog
+from gaterun.identify.mapping import LogMapping
+from gaterun.vehicle.residual import AXES, load_residual
+from tests.support.flying import builtin_flight, watched
+
+ANYWHERE = dict.fromkeys(["vx", "vy", "vz", "vxy"], (-99, 99)) | {"rotor_speed": (0, 9999)}
+_REAL = load_residual("kingfisher")
+KNOWN = type(_REAL)(**_REAL.model_dump() | {"valid": ANYWHERE})
+
+OTHER_MAPPING = LogMapping(
+    time="stamp",
+    time_unit="us",
+    velocity=("north", "east", "down"),
+    length_unit="cm",
+    quat_wxyz=("q3", "q0", "q1", "q2"),
+    rates=("p", "q", "r"),
+    rates_unit="deg/s",
+    rotors=("esc3", "esc2", "esc1", "esc0"),
+    rotors_unit="rpm",
+    axes="frd",
+)
+
+
+def coefficients(residual):
+    return np.concatenate([getattr(residual, axis) for axis in AXES])
+
+
+@cache
+def flown_csv(name):
+    """A lap in the residual simulator, under KNOWN."""
+    text, flight = io.StringIO(), builtin_flight(name, laps=1, sim="residual", sim_residual=KNOWN)
+    CsvLog(text).write(watched(flight).samples)
+    return text.getvalue()
+
+
+def flown_columns(name):
+    log = np.genfromtxt(io.StringIO(flown_csv(name)), delimiter=",", names=True)
+    return {key: log[key].copy() for key in log.dtype.names}
+
+
+def as_csv(columns):
+    rows = np.column_stack(list(columns.values()))
+    return "\n".join([",".join(columns), *(",".join(f"{it:.9g}" for it in row) for row in rows)])
+
+
+def in_other_conventions(name):
+    """The same flight as an autopilot would log it, which OTHER_MAPPING describes."""
+    ours, flip = flown_columns(name), Rotation.from_euler("x", 180, degrees=True)
+
+    def stacked(*keys):
+        return np.column_stack([ours[key] for key in keys])
+
+    quats = (flip * Rotation.from_quat(stacked("qx", "qy", "qz", "qw")) * flip).as_quat()
+    rpm = np.sqrt(stacked("f4", "f3", "f2", "f1") / 1.562522e-6) * 60 / (2 * np.pi)
+    values = np.column_stack(
+        [
+            1e6 * ours["t"],
+            100 * flip.apply(stacked("vx", "vy", "vz")),
+            quats,
+            np.degrees(flip.apply(stacked("wx", "wy", "wz"))),
+            rpm,
+        ]
+    )
+    names = "stamp north east down q0 q1 q2 q3 p q r esc0 esc1 esc2 esc3"
+    return dict(zip(names.split(), values.T, strict=True))
