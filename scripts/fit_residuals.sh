@@ -9,7 +9,7 @@ trap 'rm -r "$logs"' EXIT
 for simulator in bem:BEM rotorpy:RotorPy; do
   sim=${simulator%:*}
   for track in oval figure-eight ladder sprint split-s; do
-    gaterun fly "$track" --sim "$sim" --w-gate 0.25 --laps 2 --csv "$logs/$track.csv" >/dev/null 2>&1
+    gaterun fly "$track" --sim "$sim" --w-gate 0.25 --laps 2 --csv "$logs/$track.csv" | sed -n 1p
   done
   gaterun identify "$logs"/{oval,figure-eight,ladder,sprint}.csv --test "$logs/split-s.csv" \
     --name "Kingfisher in ${simulator#*:}" -o "$root/residuals/kingfisher-$sim.json"

@@ -47,7 +47,9 @@ def as_git_url(sources):
     return f"git+{sources.as_uri()}"
 
 
-@pytest.mark.parametrize("package", [as_wheel, as_git_url])
+@pytest.mark.parametrize(
+    "package", [pytest.param(as_wheel, marks=pytest.mark.exhaustive), as_git_url]
+)
 def test_an_installation_flies_split_s_and_serves_the_page(tmp_path, package):
     sources, home = copy_of_the_sources(tmp_path / "sources"), tmp_path / "my lab's [venv]"
     run(sys.executable, "-m", "venv", home)

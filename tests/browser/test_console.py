@@ -129,6 +129,7 @@ def test_a_crash_is_shown_with_its_cause_and_its_run_can_be_managed(page, server
     assert page.locator("img[src=x]").count() == 0
 
 
+@pytest.mark.no_scene
 def test_a_point_of_the_trade_off_is_adopted_and_flown(page):
     page.get_by_role("combobox", name="Track").select_option("sprint")
     page.get_by_role("tab", name="Study").click()
@@ -151,6 +152,7 @@ def test_a_point_of_the_trade_off_is_adopted_and_flown(page):
     expect(page.get_by_text("Out of date")).to_be_visible()
 
 
+@pytest.mark.no_scene
 def test_a_server_that_falls_silent_is_announced_and_caught_up_with(page, server):
     server.start("split-s", laps=None)
     expect(page.get_by_role("status")).to_have_text(re.compile(r"Lap \d"))

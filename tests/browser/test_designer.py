@@ -227,10 +227,10 @@ def test_a_dropped_file_shows_its_assumptions_and_an_unreadable_one_changes_noth
 
 def test_a_drone_of_ones_own_is_checked_saved_and_used(page, server):
     button(page, "Edit drone").click()
-    page.get_by_label("Mass").fill("9")
+    page.get_by_label("Mass (kg)").fill("9")
     button(page, "Save as my drone").click()
     expect(page.get_by_role("alert")).to_contain_text("hover thrust")
-    page.get_by_label("Mass").fill("0,9")
+    page.get_by_label("Mass (kg)").fill("0,9")
     page.get_by_label("Collision radius").fill("0.31")
     button(page, "Save as my drone").click()
     expect(page.get_by_role("dialog")).to_have_count(0)

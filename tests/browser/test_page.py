@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-from tests.support.browser import chromium, count, pixels, scene_pixels
+from tests.support.browser import NO_WEBGL, chromium, count, pixels, scene_pixels
 from tests.support.server import running_server
 
 TERMINAL_SET = (0x35, 0xDB, 0xA0)
@@ -82,6 +82,7 @@ def test_a_flight_started_by_a_script_is_shown_survives_a_reload_and_can_be_stop
 
 
 @pytest.mark.own_server
+@pytest.mark.no_scene
 def test_a_lost_server_is_announced_and_found_again(page, server):
     server.process.terminate()
     expect(page.get_by_role("alert")).to_contain_text("connection to gaterun is lost")
@@ -93,7 +94,7 @@ def test_a_lost_server_is_announced_and_found_again(page, server):
 
 
 def test_without_webgl_the_page_says_so_and_still_flies(server):
-    with chromium("--disable-webgl", "--disable-webgl2") as browser:
+    with chromium(*NO_WEBGL) as browser:
         page = browser.new_page()
         page.goto(server.url)
         expect(page.get_by_text("needs WebGL 2")).to_be_visible()

@@ -9,6 +9,7 @@ from gaterun.identify.mapping import LogMapping
 from tests.support.browser import count, drop, numbers, pixels, press
 from tests.support.logs import OTHER_MAPPING, as_csv, flown_csv, in_other_conventions
 
+pytestmark = pytest.mark.no_scene
 PREDICTED = (0xFF, 0x94, 0x47)
 
 

@@ -33,8 +33,8 @@ def assert_commands_in_bounds(steps):
 
 @pytest.mark.parametrize(
     "broken_steps",
-    [[300], range(150, 153), range(250, 258), range(5, 600, 10)],
-    ids=["one", "three in a row", "eight in a row", "every tenth"],
+    [[300], range(150, 153), range(130, 138), range(250, 258), range(5, 600, 10)],
+    ids=["one", "three in a row", "eight in a turn", "eight in a row", "every tenth"],
 )
 def test_failed_solves_are_counted_and_flown_through(broken_steps):
     flight = builtin_flight("split-s", laps=1)

@@ -89,7 +89,10 @@ def test_known_coefficients_come_back_from_the_papers_polynomial_written_out_aga
 def test_known_coefficients_come_back_from_flights_in_the_residual_simulator(fit):
     found = fit(flown_csv("ladder"), flown_csv("split-s"))
     assert found.warnings == []
-    np.testing.assert_allclose(coefficients(found.residual), coefficients(KNOWN), rtol=0.15)
+    # Accelerations by differences at 100 Hz blur vx³ the most, which is the weakest term.
+    errors = np.abs(coefficients(found.residual) / coefficients(KNOWN) - 1)
+    assert np.delete(errors, 1).max() < 0.08
+    assert errors[1] < 0.25
     assert np.all(np.array(found.test_torque_rmse) < 0.05 * np.array(found.nominal_torque_rmse))
 
 

@@ -2,7 +2,7 @@ import pytest
 from playwright.sync_api import expect
 from websockets.exceptions import InvalidStatus
 
-from tests.support.browser import chromium
+from tests.support.browser import NO_WEBGL, chromium
 from tests.support.command import gaterun
 from tests.support.server import running_server
 
@@ -76,7 +76,7 @@ def test_a_token_does_not_excuse_a_foreign_host_or_origin(public, header, status
 
 
 def test_the_printed_address_lets_a_browser_in_and_hides_the_token(public):
-    with chromium("--disable-webgl", "--disable-webgl2") as browser:
+    with chromium(*NO_WEBGL) as browser:
         page = browser.new_page()
         page.goto(public.url)
         expect(page.get_by_text("open the address that gaterun serve printed")).to_be_visible()

@@ -162,7 +162,7 @@ def test_a_killed_worker_leaves_an_interrupted_run_and_a_server_that_flies_on(se
 
 
 @pytest.mark.own_server
-@pytest.mark.parametrize("end", ["kill", "terminate"])
+@pytest.mark.parametrize("end", ["kill", pytest.param("terminate", marks=pytest.mark.exhaustive)])
 def test_a_killed_server_leaves_no_process_and_loses_at_most_a_second(server, end):
     earlier = server.fly("oval", laps=1)
     log = server.http.get(f"/api/runs/{earlier['entry']['id']}/mcap").content

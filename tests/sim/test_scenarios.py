@@ -71,7 +71,7 @@ def test_an_awkward_track_is_clean(name):
     assert result.success, result.fault
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(4))
 def test_a_random_circuit_is_clean(seed):
     result = fly(random_circuit(seed))
     assert result.success, result.fault

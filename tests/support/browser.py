@@ -9,6 +9,7 @@ import numpy as np
 from PIL import Image
 from playwright.sync_api import sync_playwright
 
+NO_WEBGL = ("--disable-webgl", "--disable-webgl2")
 _NAMES = ("chromium", "chromium-browser", "google-chrome")
 _FLAGS = [
     "--enable-unsafe-swiftshader",  # WebGL with no graphics card.

@@ -8,10 +8,11 @@ import numpy as np
 
 from gaterun.arrays import Array
 from gaterun.control.rotors import ROTOR_MODELS, ModelKind, Rotors
-from gaterun.vehicle.drone import GRAVITY, Drone
+from gaterun.vehicle.drone import Drone
 from gaterun.vehicle.residual import residual_load
 from gaterun.vehicle.rigid_body import (
     AIRFRAME,
+    MODEL_ERROR,
     NO_ERROR,
     NO_LOAD,
     Airframe,
@@ -72,10 +73,13 @@ def load_factor(state: ca.SX, kind: ModelKind, given: dict[str, ca.SX]) -> ca.SX
     """What an accelerometer would read, over what full thrust gives in still air."""
     airframe = AIRFRAME.split(given["airframe"])
     thrusts = airframe["thrust_max"] * ROTOR_MODELS[kind].thrusts(state[ROTORS])
-    load = aerodynamic_load(kind, given, state, thrusts)
-    acceleration = body_derivative(state, thrusts, airframe, load, given["error"])[VELOCITY]
-    felt = ca.sqrt(ca.sumsqr(acceleration + ca.DM([0, 0, GRAVITY])) + 1e-9)
-    return felt * airframe["mass"] / (4 * airframe["thrust_max"])
+    force = aerodynamic_load(kind, given, state, thrusts)[:3] + ca.vertcat(0, 0, ca.sum1(thrusts))
+    # In the body frame: an iterate's quaternion need not be unit, and would stretch the thrust.
+    wrong = MODEL_ERROR.split(given["error"])
+    felt = (1 + wrong["thrust"]) * force + airframe["mass"] * to_body(
+        state[QUAT_WXYZ], wrong["push"]
+    )
+    return ca.sqrt(ca.sumsqr(felt / (4 * airframe["thrust_max"])) + 1e-9)
 
 
 def node_step(state: ca.SX, inputs: ca.SX, kind: ModelKind, given: dict[str, ca.SX]) -> ca.SX:

@@ -44,7 +44,9 @@ _FAILURES_BEFORE_NEW_GUESS = 3
 _HOVER_FIRMNESS = {"q_contour_xy": 5.0, "q_contour_z": 5.0, "q_rate_xy": 2.5, "q_rate_z": 2.0}
 _BLEND_PER_STEP = 0.02
 _LEVELLING_GAIN = 6.0
-_PERSISTENCE = persistence(np.linspace(0, NODES * NODE_INTERVAL, NODES + 1))
+_SECONDS_AHEAD = np.linspace(0, NODES * NODE_INTERVAL, NODES + 1)
+_PERSISTENCE = persistence(_SECONDS_AHEAD)
+_RISE_OVER_HORIZON = np.exp(-_SECONDS_AHEAD[:, None] / 0.15)
 
 
 class Mpcc:
@@ -99,7 +101,8 @@ class Mpcc:
         state[ROTORS] = self._rotors.states_for(state[ROTORS])
         observer = self._predictor.observer
         self._set("error", _PERSISTENCE * observer.error)
-        self._set("load_max", _LOAD_MAX - observer.rising_lift / self._drone.acceleration_max)
+        rising = observer.rising_lift / self._drone.acceleration_max
+        self._set("load_max", _LOAD_MAX - _RISE_OVER_HORIZON * rising)
         if self._hover_weights is not None:
             weights = self._solver.parameters[:, PARAMETERS["weights"]]
             weights += _BLEND_PER_STEP * (self._hover_weights - weights)
