@@ -165,7 +165,10 @@ def _reason(fault: Mapping[str, Any]) -> str:
     reason = re.sub(r"^(Input|Value error,|Tuple|List|String) ", "", fault["msg"])
     reason = re.sub(r" after validation| or instance of \w+", "", reason)
     reason = reason.replace("valid tuple", "list").replace("valid dictionary", "JSON object")
-    if isinstance(fault["input"], dict | list):
+    if isinstance(fault["input"], dict | list) or (fault["type"], fault["input"]) == (
+        "value_error",
+        None,
+    ):
         return reason
     return f"{reason}, got {reprlib.repr(fault['input'])}"
 

@@ -76,7 +76,31 @@ def test_what_is_no_log_is_refused_with_the_reason(spoil, words, tmp_path):
 def test_a_row_whose_cells_have_slipped_is_unreadable_and_not_misread(tmp_path):
     lines = short().split("\n")
     lines[5], lines[9] = lines[5].replace(".", ",", 1), lines[9][:40]
-    assert np.flatnonzero(np.isnan(read(tmp_path, "\n".join(lines)).time)).tolist() == [4, 8]
+    lines[12] = ",".join(["NaN"] * 26)
+    log = read(tmp_path, "\n".join(lines))
+    assert np.flatnonzero(np.isnan(log.time)).tolist() == [4, 8, 11]
+    assert log.first_fault == "line 6 has 27 cells under 26 headings"
+
+
+@pytest.mark.parametrize(
+    ("mark", "cell", "value"),
+    [
+        (".", "1,200", 1200),
+        (",", "1,200", 1.2),
+        (",", "1.200", 1200),
+        (".", "1 200.5", 1200.5),
+        (".", "−９,２７", -9.27),
+    ],
+)
+def test_a_mark_is_read_as_the_rest_of_the_file_uses_it(mark, cell, value, tmp_path):
+    text = short().replace(",", ";").replace("\n0.00;", "\nHERE;").replace(".", mark)
+    assert read(tmp_path, text.replace("HERE", cell)).time[0] == value
+
+
+def test_a_log_that_is_all_unreadable_names_its_first_bad_cell(tmp_path):
+    log = read(tmp_path, re.sub(r"(?m)^([\d.]+),", r"\1 s,", short()))
+    with pytest.raises(InputError, match=r"149 rows are unreadable \(line 2 has '0.00 s' as t\)"):
+        identify([log], [], KINGFISHER, "Test")
 
 
 def test_logs_past_the_limits_are_refused(tmp_path, monkeypatch):

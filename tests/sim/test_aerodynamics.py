@@ -85,3 +85,11 @@ def test_without_rotorpy_the_error_says_how_to_get_it(monkeypatch):
     monkeypatch.setitem(sys.modules, "rotorpy.vehicles.multirotor", None)
     with pytest.raises(SetupError, match="pip install rotorpy"):
         builtin_flight("oval", sim="rotorpy")
+
+
+@pytest.mark.parametrize("whose", ["residual", "sim_residual"])
+def test_an_absurd_residual_ends_in_a_fault_that_can_be_told(whose):
+    absurd = load_residual("kingfisher").model_copy(update={"fx": (1e12,) * 4, "tz": (1e12,) * 2})
+    flight = builtin_flight("sprint", sim="residual", model="augmented", **{whose: absurd})
+    assert watched(flight).events[-1].kind == "fault"
+    assert not flight.result().success

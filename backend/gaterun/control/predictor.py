@@ -17,6 +17,7 @@ from gaterun.vehicle.state import BODY, QUAT_WXYZ, ROTORS
 
 # Position, quaternion, velocity and rates. Past these the prediction itself could overflow.
 _PLAUSIBLE = np.repeat([1e5, 1.1, 200.0, 100.0], [3, 4, 3, 3])
+_OVERFLOWING = 1e6
 
 
 class Predictor:
@@ -53,16 +54,19 @@ class Predictor:
             self._state[BODY] = measured
         self._follows_a_measurement = plausible
 
-        if self._through_delay:
-            state = self._through_delay(self._state, self._line.in_transit)
-        else:
-            state = self._state.copy()
+        state = self._flown(self._through_delay, self._line.in_transit)
         state[ROTORS] = self._drone.thrust_coefficient / self._drone.thrust_max * state[ROTORS] ** 2
         return state
 
     def record(self, command: Array) -> None:
         """Note the command that was sent, and move on by one control period."""
-        self._state = self._one_period(self._state, self._line.send(command))
+        self._state = self._flown(self._one_period, self._line.send(command))
+
+    def _flown(self, rollout: Rollout | None, commands: Array) -> Array:
+        """An absurd residual can make a prediction overflow. The state then stands in for it."""
+        if rollout and np.abs(state := rollout(self._state, commands)).max() < _OVERFLOWING:
+            return state
+        return self._state.copy()
 
     def _set(self, name: str, value: Array) -> None:
         self._one_period.set(name, value)

@@ -9,10 +9,11 @@ from scipy.ndimage import uniform_filter1d
 from scipy.spatial.transform import Rotation
 
 from gaterun.arrays import Array, norm
-from gaterun.identify.motion import Motion, kinematics
+from gaterun.identify.motion import Motion, describe_unreadable, kinematics
 from gaterun.vehicle.drone import GRAVITY, Drone
 
 _FEWEST_ROWS = 50
+_UNREADABLE_SHARE = 0.05
 _SMOOTHED_ROWS = 21
 _DISAGREEMENT = 0.5
 _SLOW = 2.0  # m/s, below which thrust is kf Ω² to within a few per cent.
@@ -36,6 +37,8 @@ _RATE_UNITS = {
 
 def contradictions(motion: Motion, drone: Drone) -> Iterator[str]:
     """Each check leans on those before it, so only the first that fails is told."""
+    if motion.counts.unreadable > _UNREADABLE_SHARE * len(motion.log.time):
+        yield f"{motion.log.name}: {describe_unreadable(motion.log, motion.counts.unreadable)}"
     if motion.counts.used >= _FEWEST_ROWS:
         found = _of_attitude(motion) or _of_velocity(motion, drone) or _of_thrust(motion, drone)
         if found:

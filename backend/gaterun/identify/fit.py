@@ -175,9 +175,10 @@ def _require_enough(rows: Array, purpose: str, motions: Sequence[Motion], fewest
         names = ", ".join(it.log.name for it in motions[:5])
         grounded = sum(it.counts.on_ground for it in motions)
         unreadable = sum(it.counts.unreadable for it in motions)
+        example = next((f"; {it.log.first_fault}" for it in motions if it.log.first_fault), "")
         raise InputError(
             f"{names}: {rows.sum()} rows in the air are too few {purpose} "
-            f"({grounded} are on the ground, and {unreadable} unreadable)"
+            f"({grounded} are on the ground, and {unreadable} unreadable{example})"
         )
 
 

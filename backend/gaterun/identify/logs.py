@@ -2,7 +2,7 @@
 
 import io
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -34,6 +34,8 @@ class Log:
     acceleration: Array | None
     angular_acceleration: Array | None
     height: Array | None
+    first_fault: str | None = None
+    """The first row that could not be read, in words."""
 
 
 def read_log(path: Path, drone: Drone, mapping: LogMapping | None = None, name: str = "") -> Log:
@@ -42,13 +44,14 @@ def read_log(path: Path, drone: Drone, mapping: LogMapping | None = None, name: 
     with naming(name or path):
         if raw.startswith(MCAP_MAGIC) and len(raw) <= MAX_LOG_BYTES:
             columns = _sample_columns(samples_of_any_log(io.BytesIO(raw)))
-            kind, mapping = "run", KNOWN_MAPPINGS["gaterun"]
+            kind, mapping, first_fault = "run", KNOWN_MAPPINGS["gaterun"], None
         else:
             lines = decode(raw, MAX_LOG_BYTES).replace("\xa0", " ").split("\n")
             header = find_header(lines)
             kind, mapping = choose_mapping(header, mapping)
-            columns = read_columns(lines, header, mapping)
-        return _converted(name or path.name, kind, columns, mapping, drone)
+            columns, first_fault = read_columns(lines, header, mapping)
+    log = _converted(name or path.name, kind, columns, mapping, drone)
+    return replace(log, first_fault=first_fault)
 
 
 def _sample_columns(samples: Iterable[Sample]) -> dict[str, Array]:

@@ -65,7 +65,7 @@ def motion_of(log: Log, drone: Drone) -> Motion:
     rows, unreadable, gaps = _rows_with_neighbours(log)
     now = rows[1]
     if not len(now):
-        reason = f"{unreadable} of its {len(log.time)} rows are unreadable, and it has {gaps} gaps"
+        reason = f"{describe_unreadable(log, unreadable)}, and it has {gaps} gaps"
         raise InputError(f"{log.name}: no three rows in a row can be used; {reason}")
     in_body, derived = kinematics(log, rows)
     acceleration = derived if log.acceleration is None else log.acceleration[now]
@@ -88,6 +88,11 @@ def motion_of(log: Log, drone: Drone) -> Motion:
     return Motion(
         log, counts, time, velocity, rates, rotor_speeds, acceleration, turning, rows[:, flying]
     )
+
+
+def describe_unreadable(log: Log, count: int) -> str:
+    example = log.first_fault or "a quaternion is not of length 1, or a value is absurd"
+    return f"{count} of its {len(log.time)} rows are unreadable" + f" ({example})" * bool(count)
 
 
 def kinematics(log: Log, rows: Array) -> tuple[Array, Array]:

@@ -3,8 +3,11 @@
 import csv
 import math
 import re
+import reprlib
+import unicodedata
 from array import array
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,6 +21,9 @@ MAX_ROWS = 1_000_000
 _HEADER_WITHIN_LINES = 500
 _SEPARATORS = ";\t|, "
 _FEWEST_COLUMNS = 15
+_SAMPLED_LINES = 200
+_LIKE_DATA = re.compile(r"\s*[+−-]?([.,]?\d[\d.,eE+ -]*|nan)\s*$", re.IGNORECASE)
+_LAST_MARK = re.compile(r"([.,])[^.,]*$")
 
 
 @dataclass(frozen=True)
@@ -76,29 +82,39 @@ def choose_mapping(header: Header, given: LogMapping | None) -> tuple[str, LogMa
     )
 
 
-def read_columns(lines: Sequence[str], header: Header, mapping: LogMapping) -> dict[str, Array]:
-    """Each quantity as (rows, columns). What is not a number, or not in its place, is NaN."""
+def read_columns(
+    lines: Sequence[str], header: Header, mapping: LogMapping
+) -> tuple[dict[str, Array], str | None]:
+    """Each quantity as (rows, columns), with NaN where a row is unreadable; and the first such."""
     if len(lines) - header.line > 2 * MAX_ROWS:  # Some programs leave every other line blank.
         raise InputError(f"more than the limit of {MAX_ROWS:,} rows")
     keys, wanted = [_key(it) for it in header.headings], mapping.columns()
-    for name in (name for names in wanted.values() for name in names):
-        if keys.count(_key(name)) > 1:
-            raise InputError(f"line {header.line}: two columns are called {name!r}")
-    places = [keys.index(_key(name)) for names in wanted.values() for name in names]
+    names = [name for names in wanted.values() for name in names]
+    if repeated := [name for name in names if keys.count(_key(name)) > 1]:
+        raise InputError(f"line {header.line}: two columns are called {repeated[0]!r}")
+    places = [keys.index(_key(name)) for name in names]
     width = max(index for index, key in enumerate(keys) if key) + 1
+    body = lines[header.line :]
+    number = _number_reader(_rows(body[:_SAMPLED_LINES], header.separator))
 
-    values = array("d")
-    for cells in _rows(lines[header.line :], header.separator):
+    values, first_fault = array("d"), None
+    for line, cells in enumerate(_rows(body, header.separator), header.line + 1):
         # Blank lines, comments, units, and headings that were repeated.
-        if not any(map(is_number, cells)) or cells[0].startswith(("#", "//")):
+        if not any(map(_LIKE_DATA.match, cells)) or cells[0].startswith(("#", "//")):
             continue
         in_place = len(cells) > max(places) and not any(cells[width:])
-        values.extend([_number(cells[it]) if in_place else math.nan for it in places])
+        row = [number(cells[it]) if in_place else math.nan for it in places]
+        values.extend(row)
+        if not (first_fault or in_place):
+            first_fault = f"line {line} has {len(cells)} cells under {width} headings"
+        elif not (first_fault or math.isfinite(sum(row))):
+            bad = int(np.isfinite(row).argmin())
+            first_fault = f"line {line} has {reprlib.repr(cells[places[bad]])} as {names[bad]}"
     table = np.array(values).reshape(-1, len(places))
     if len(table) > MAX_ROWS:
         raise InputError(f"more than the limit of {MAX_ROWS:,} rows")
     ends = np.cumsum([len(names) for names in wanted.values()])
-    return dict(zip(wanted, np.split(table, ends[:-1], axis=1), strict=True))
+    return dict(zip(wanted, np.split(table, ends[:-1], axis=1), strict=True)), first_fault
 
 
 def _key(heading: str) -> str:
@@ -117,8 +133,24 @@ def _rows(lines: Sequence[str], separator: str) -> Iterator[list[str]]:
             yield ["0"]
 
 
-def _number(cell: str) -> float:
-    try:
-        return float(cell.replace(",", ".").replace("−", "-"))
-    except ValueError:
-        return math.nan
+def _number_reader(sample: Iterator[list[str]]) -> Callable[[str], float]:
+    """Whether 1,200 is over a thousand depends on the decimal mark of the cells around it."""
+    marks = Counter(
+        found[1] for cells in sample for it in cells if (found := _LAST_MARK.search(it))
+    )
+    thousands = "." if marks[","] > marks["."] else ","
+    grouped = re.compile(
+        rf"\s*[+-]?[1-9]\d{{0,2}}([{thousands} ']\d{{3}})+([^\d{thousands}]\d+)?\s*"
+    )
+
+    def number(cell: str) -> float:
+        if not cell.isascii():
+            cell = unicodedata.normalize("NFKC", cell).replace("−", "-")
+        if grouped.fullmatch(cell):
+            cell = re.sub(rf"[{thousands} ']", "", cell)
+        try:
+            return float(cell.replace(",", "."))
+        except ValueError:
+            return math.nan
+
+    return number
