@@ -61,6 +61,18 @@ def main():
             for model in ModelKind
         },
     )
+    print_table(
+        "Other tracks",
+        {
+            f"{sim}, {model}": [
+                flight
+                for name in set(builtin_track_names()) - {"split-s"}
+                for flight in seeds(name, 3, sim=sim, model=model)
+            ]
+            for sim in (Simulator.BEM, Simulator.RESIDUAL)
+            for model in ModelKind
+        },
+    )
     print_table("Track", {name: seeds(name, 10) for name in builtin_track_names()})
     widths = [(0.1, 1.0), (0.2, 1.0), (0.3, 1.0), (0.5, 1.0), (0.4, 0.4), (0.4, 3.0)]
     print_table(

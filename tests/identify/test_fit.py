@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 from gaterun.errors import InputError
-from gaterun.identify.fit import identify, predict
+from gaterun.identify.fit import identify
+from gaterun.identify.least_squares import predict
 from gaterun.identify.logs import Log, read_log
 from gaterun.vehicle.drone import KINGFISHER
 from gaterun.vehicle.residual import AXES, load_residual

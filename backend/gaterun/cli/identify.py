@@ -20,6 +20,7 @@ from gaterun.identify import fit
 from gaterun.identify.logs import read_log
 from gaterun.identify.mapping import load_mapping
 from gaterun.identify.plot import comparison_svg
+from gaterun.identify.report import Identification
 from gaterun.vehicle.drone import Drone, load_drone
 
 
@@ -87,7 +88,7 @@ def _table(first: str, *headings: str) -> Table:
     return table
 
 
-def _logs(found: fit.Identification) -> Table:
+def _logs(found: Identification) -> Table:
     table = _table("Log", "Rows used", "On ground", "Unreadable", "Gaps", "Top speed")
     for log in found.logs:
         counts = (log.rows.used, log.rows.on_ground, log.rows.unreadable, log.rows.gaps)
@@ -96,7 +97,7 @@ def _logs(found: fit.Identification) -> Table:
     return table
 
 
-def _errors(found: fit.Identification) -> Table:
+def _errors(found: Identification) -> Table:
     table = _table(f"RMSE on {found.test_rows} held-out rows", "x", "y", "z")
     for name, errors in {
         "Force, thrust alone, N": found.nominal_force_rmse,

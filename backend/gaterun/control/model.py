@@ -76,9 +76,8 @@ def load_factor(state: ca.SX, kind: ModelKind, given: dict[str, ca.SX]) -> ca.SX
     force = aerodynamic_load(kind, given, state, thrusts)[:3] + ca.vertcat(0, 0, ca.sum1(thrusts))
     # In the body frame: an iterate's quaternion need not be unit, and would stretch the thrust.
     wrong = MODEL_ERROR.split(given["error"])
-    felt = (1 + wrong["thrust"]) * force + airframe["mass"] * to_body(
-        state[QUAT_WXYZ], wrong["push"]
-    )
+    push = to_body(state[QUAT_WXYZ], wrong["push"])
+    felt = (1 + wrong["thrust"]) * force + airframe["mass"] * push
     return ca.sqrt(ca.sumsqr(felt / (4 * airframe["thrust_max"])) + 1e-9)
 
 

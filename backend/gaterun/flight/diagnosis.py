@@ -21,7 +21,7 @@ def cause_of_fault(
     kind: FaultKind, recent: Sequence[Step], course: Course, settings: FlightSettings
 ) -> str:
     if kind is FaultKind.DIVERGED:
-        return "The simulation is unstable. Check the drone's inertia, rate gain and motor lag."
+        return "The simulation is unstable. Check the drone's parameters, and any residual."
     failures = sum(not step.decision.solved for step in recent)
     if failures >= _FAILURES_THAT_MATTER:
         return (

@@ -154,10 +154,8 @@ class Flight:
     def _watch_motion(self, state: Array) -> None:
         speed = math.hypot(*state[VELOCITY].tolist())
         self._top_speed = max(self._top_speed, speed)
-        if (
-            max(speed / _HOVER_SPEED, math.hypot(*state[RATES].tolist()) / _HOVER_RATE)
-            > self._hover_tolerance
-        ):
+        unrest = max(speed / _HOVER_SPEED, math.hypot(*state[RATES].tolist()) / _HOVER_RATE)
+        if unrest > self._hover_tolerance:
             self._last_moving = self._time
 
     def _watch_progress(self, progress: float) -> None:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gaterun.identify.fit import Comparison
+from gaterun.identify.report import Comparison
 
 _TITLES = [
     f"{kind} {axis}, {unit}" for kind, unit in (("Force", "N"), ("Torque", "N m")) for axis in "xyz"

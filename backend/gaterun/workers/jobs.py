@@ -12,9 +12,10 @@ from gaterun.control.rotors import ModelKind
 from gaterun.control.terminal_set import TerminalSet, solve_terminal_set
 from gaterun.flight.result import FlightResult
 from gaterun.flight.settings import FlightSettings, Setup
-from gaterun.identify.fit import Identification, identify
+from gaterun.identify.fit import identify
 from gaterun.identify.logs import read_log
 from gaterun.identify.mapping import LogMapping
+from gaterun.identify.report import Identification
 from gaterun.sim.episode import simulated_flight
 from gaterun.vehicle.drone import Drone
 from gaterun.workers.worker import Inbox

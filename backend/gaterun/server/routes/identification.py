@@ -12,8 +12,8 @@ from pydantic import Field, ValidationError
 
 from gaterun.documents import Model, decode, describe_faults, naming, validate
 from gaterun.errors import InputError
-from gaterun.identify.fit import Identification
 from gaterun.identify.mapping import LogMapping
+from gaterun.identify.report import Identification
 from gaterun.identify.table import find_header
 from gaterun.server.routes.common import FILE_BODY, FileName, Services, Using, problems
 from gaterun.server.routes.runs import landed_run, stored_run
