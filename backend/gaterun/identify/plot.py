@@ -27,8 +27,11 @@ def _panel(index: int, measured: list[float], predicted: list[float]) -> str:
     row, column = divmod(index, 3)
 
     def axis(name: str, y: int) -> str:
-        marks = ((0, f"{low:.3g}"), (_SIDE / 2, name), (_SIDE, f"{high:.3g}"))
-        return "".join(f'<text x="{x}" y="{y}">{words}</text>' for x, words in marks)
+        marks = {"start": f"{low:.3g}", "middle": name, "end": f"{high:.3g}"}
+        return "".join(
+            f'<text x="{place * _SIDE / 2}" y="{y}" text-anchor="{anchor}">{words}</text>'
+            for place, (anchor, words) in enumerate(marks.items())
+        )
 
     return (
         f'<g transform="translate({column * _PITCH + _MARGIN} {row * _PITCH + _MARGIN / 1.5})">'

@@ -58,5 +58,5 @@ export function timeAt(stint: Stint, distance: number): number {
 export function timeLost(stint: Stint, reference: Stint, time: number): number | null {
   const distance = distanceAt(reference, time);
   const raced = distance > -0.1 && distance < Math.min(stint.finish, reference.finish) + 0.1;
-  return raced ? timeAt(stint, distance) - time : null;
+  return raced && time <= reference.duration + 0.01 ? timeAt(stint, distance) - time : null;
 }

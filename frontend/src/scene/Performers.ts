@@ -18,6 +18,7 @@ import { ride } from "./riding";
 import type { Stage } from "./Stage";
 import { Trail } from "./Trail";
 
+const BLOCKING_THE_VIEW_IN_RADII = 5;
 const BEAD_IN_RADII = { Orbit: 0.3, Top: 0.3, Chase: 0.1, FPV: 0.01 };
 
 const droneRadius = computed(() => scene.value?.gates.length && scene.value.drone_radius);
@@ -89,8 +90,11 @@ export class Performers {
       if (viewpoint === "Chase" || viewpoint === "FPV")
         this.stage.ride(ride(viewpoint, pose, all, t, shown.drone_radius));
     }
-    for (const { stint, body } of this.ghosts)
+    for (const { stint, body } of this.ghosts) {
       place(body, poseAt(stint.samples, stint.origin + alignedTime(stint, cursor.value)));
+      const gap = body.position.distanceTo(this.drone.position) / (shown?.drone_radius ?? 1);
+      body.visible = viewpoint !== "FPV" || gap > BLOCKING_THE_VIEW_IN_RADII;
+    }
     this.drone.visible = viewpoint !== "FPV";
     this.trail.object.visible = layers.value.trail && !compared.value.length;
     this.trail.show(all, indexAt(all, t));
