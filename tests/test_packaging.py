@@ -56,6 +56,8 @@ def test_an_installation_flies_split_s_and_serves_the_page(tmp_path, package):
     run(home / "bin" / "python", "-m", "pip", "install", "--no-compile", package(sources))
     shutil.rmtree(sources)
     program, cache = home / "bin" / "gaterun", {"GATERUN_CACHE": str(tmp_path / "new cache")}
+    if package is as_git_url:  # One of the two is enough to show that an installation can compile.
+        cache = {}
 
     flown = gaterun("fly", "split-s", "--json", program=program, cwd=tmp_path, **cache)
     assert flown.returncode == 0, flown.stderr

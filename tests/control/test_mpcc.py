@@ -10,6 +10,7 @@ from gaterun.native import function
 from gaterun.sim.episode import simulated_flight
 from gaterun.track.model import Start, Widths
 from gaterun.vehicle.drone import KINGFISHER, load_drone
+from tests.support.cases import some_always
 from tests.support.flying import builtin_flight, fly
 from tests.support.plants import START, plant_of
 from tests.support.tracks import gate, random_circuit, track
@@ -86,7 +87,7 @@ def test_default_weights_scale_with_the_drone_and_given_ones_stand():
     assert Weights().for_drone(KINGFISHER).model_dump() == Weights().model_dump()
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", some_always(range(4), 2))
 def test_the_crazyflie_flies_a_small_hall_with_its_defaults(seed):
     small = {"width": 0.4, "height": 0.4, "bar_width": 0.16}
     gates = [

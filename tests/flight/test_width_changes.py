@@ -4,12 +4,13 @@ import pytest
 from gaterun.control.course import STATION
 from gaterun.errors import InputError
 from gaterun.track.model import Widths
+from tests.support.cases import some_always
 from tests.support.flying import builtin_flight, watched
 
 WIDE, NARROW = Widths(w_gate=0.5, w_n=3), Widths(w_gate=0.1, w_n=0.2)
 
 
-@pytest.mark.parametrize("when", [0.0, 1.5, 2.6, 3.2])
+@pytest.mark.parametrize("when", some_always([3.2, 0.0, 1.5, 2.6], 2))
 def test_the_harshest_narrowing_never_leaves_the_drone_outside(when):
     changes = [{"t": when, "widths": NARROW}]
     flight = builtin_flight("split-s", laps=1, widths=WIDE, width_changes=changes)

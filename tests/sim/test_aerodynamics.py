@@ -17,7 +17,7 @@ from tests.support.reference import verdict
 from tests.support.tracks import gate, track
 
 CELLS = [
-    pytest.param(sim, seed, marks=[pytest.mark.exhaustive] * (seed > 0))
+    pytest.param(sim, seed, marks=[pytest.mark.exhaustive] * (seed > 0 or sim == "rotorpy"))
     for sim, seeds in {"simple": 10, "bem": 10, "residual": 10, "rotorpy": 3}.items()
     for seed in range(seeds)
 ]
@@ -46,6 +46,11 @@ def test_it_is_clean_under_disturbances_that_it_is_not_told_of(episodes, least):
     results = [builtin_flight("split-s", seed=seed, **settings).run() for seed in range(episodes)]
     assert sum(result.success for result in results) >= least
     assert len({result.conditions for result in results}) == episodes
+
+
+def test_rotorpy_is_flown_clean_with_the_residual_from_its_logs():
+    result = builtin_flight("sprint", sim="rotorpy", model="augmented").run()
+    assert result.success, result.fault
 
 
 def test_the_observer_finds_the_thrust_and_the_wind():

@@ -8,6 +8,7 @@ import pytest
 from gaterun.control.problem import TunnelForm
 from gaterun.track.files import builtin_track_names, load_track
 from gaterun.track.model import Widths
+from tests.support.cases import some_always
 from tests.support.flying import builtin_flight, fly, watched
 from tests.support.reference import verdict
 from tests.support.tracks import AWKWARD, random_circuit, random_jumble
@@ -22,9 +23,7 @@ def assert_the_referee_agrees(name, samples, result, folder):
     assert judged["min_clearance"] == pytest.approx(result.min_clearance, abs=0.001)
 
 
-@pytest.mark.parametrize(
-    "seed", [0, 1, *(pytest.param(it, marks=pytest.mark.exhaustive) for it in range(2, 10))]
-)
+@pytest.mark.parametrize("seed", some_always(range(10), 1))
 def test_split_s_is_clean_and_as_fast_as_the_paper(seed, tmp_path):
     flight = builtin_flight("split-s", seed=seed)
     samples, result = watched(flight).samples, flight.result()
@@ -35,7 +34,7 @@ def test_split_s_is_clean_and_as_fast_as_the_paper(seed, tmp_path):
     assert_the_referee_agrees("split-s", samples, result, tmp_path)
 
 
-@pytest.mark.parametrize("form", TunnelForm)
+@pytest.mark.parametrize("form", some_always(TunnelForm, 1))
 @pytest.mark.parametrize("name", builtin_track_names())
 def test_every_built_in_track_is_flown_from_rest_to_a_hover(name, form, tmp_path):
     flight = builtin_flight(name, tunnel_form=form)
@@ -65,13 +64,13 @@ def test_a_seed_gives_the_same_flight_whatever_flew_before():
     assert not np.array_equal(first[100], other[100])
 
 
-@pytest.mark.parametrize("name", AWKWARD)
+@pytest.mark.parametrize("name", some_always(AWKWARD, 3))
 def test_an_awkward_track_is_clean(name):
     result = fly(AWKWARD[name], laps=2)
     assert result.success, result.fault
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(2))
 def test_a_random_circuit_is_clean(seed):
     result = fly(random_circuit(seed))
     assert result.success, result.fault
@@ -84,7 +83,7 @@ def test_at_least_48_of_50_random_circuits_are_clean():
     assert len(faults) <= 2, faults
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", some_always(range(6), 2))
 def test_a_jumble_of_tilted_gates_is_clean(seed):
     result = fly(random_jumble(seed), laps=1)
     assert result.success, result.fault

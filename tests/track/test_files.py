@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 from gaterun.control.weights import load_weights
 from gaterun.errors import InputError
+from gaterun.identify.mapping import LogMapping
 from gaterun.track.checks import flyable_tunnel
 from gaterun.track.files import builtin_track_names, load_track
 from gaterun.vehicle.drone import load_drone
@@ -39,7 +40,8 @@ def test_a_version_1_drone_opens_whole():
 
 def test_the_examples_in_the_docs_load(tmp_path):
     page = (SAMPLES.parents[1] / "docs" / "file-formats.md").read_text("utf-8")
-    track, weights = re.findall(r"```json\n(.*?)```", page, re.DOTALL)
+    track, weights, mapping = re.findall(r"```json\n(.*?)```", page, re.DOTALL)
+    assert LogMapping.model_validate_json(mapping).axes == "frd"
     assert flyable_tunnel(load(tmp_path, track), 0.2).w_gate == 0.3
     (tmp_path / "weights.json").write_text(weights)
     assert load_weights(tmp_path / "weights.json").mu == 0.5
