@@ -34,6 +34,6 @@ set_up() {
   fi
   [ "$1" = dev ] && extras="[dev,rotorpy]"
   echo "Installing gaterun into .venv. This takes about a minute." >&2
-  (cd "$root" && .venv/bin/python -m pip install --quiet --no-compile --disable-pip-version-check --editable ".$extras" >&2) || exit 3
+  (cd "$root" && .venv/bin/python -m pip install --quiet --disable-pip-version-check --editable ".$extras" >&2) || exit 3
   echo "$wanted" | tee "$stamp" >"$root/.venv/installed-run"
 }
