@@ -28,7 +28,7 @@ class BundleHook(BuildHookInterface):  # type: ignore[misc]
 
         skipped = shutil.ignore_patterns("__pycache__", "cmake")
         shutil.copytree(_package_dir("acados"), bundle / "acados", ignore=skipped)
-        for folder in ("tracks", "drones", "residuals"):
+        for folder in ("tracks", "drones", "residuals", "weights"):
             shutil.copytree(root / folder, bundle / folder)
         _npm(root / "frontend", "ci", "--no-audit", "--no-fund")
         _npm(root / "frontend", "run", "build")

@@ -10,6 +10,7 @@ ACADOS_DIR = _BUNDLE / "acados"
 TRACKS_DIR = _BUNDLE / "tracks"
 DRONES_DIR = _BUNDLE / "drones"
 RESIDUALS_DIR = _BUNDLE / "residuals"
+WEIGHTS_DIR = _BUNDLE / "weights"
 FOXGLOVE_DIR = _BUNDLE / "foxglove"
 WEB_DIR = _BUNDLE / "web"
 

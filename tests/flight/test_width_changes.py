@@ -38,12 +38,12 @@ def test_a_slider_that_is_shaken_ends_at_its_last_widths():
 def test_a_blend_spares_what_lies_before_it_and_knows_its_own_slope():
     flight = builtin_flight("oval", widths=WIDE)
     progress = np.linspace(0, 120, 12001)
-    before = flight.course.at(progress)
+    before = flight.course.table.at(progress)
     flight.course.blend_into(flight.settings.walls(NARROW), begin=20)
-    after = flight.course.at(progress)
+    after = flight.course.table.at(progress)
 
     np.testing.assert_array_equal(after[progress <= 20], before[progress <= 20])
-    narrow = builtin_flight("oval", widths=NARROW).course.at(progress)
+    narrow = builtin_flight("oval", widths=NARROW).course.table.at(progress)
     np.testing.assert_allclose(after[progress > 60], narrow[progress > 60], atol=1e-9)
     widths, slopes = after[:, STATION["half_width"]], after[:, STATION["half_width_slope"]]
     np.testing.assert_allclose(widths[0] + 0.01 * slopes.cumsum(axis=0), widths, atol=0.08)

@@ -5,7 +5,7 @@ import pytest
 
 from gaterun.errors import SetupError
 from gaterun.native.cache import cached_library
-from gaterun.native.function import compiled
+from gaterun.native.function import machine_code
 
 
 @pytest.fixture(autouse=True)
@@ -18,12 +18,8 @@ def scaled_by(factor):
     return ca.Function("scaled", [x], [factor * x])
 
 
-def compile_as_it_is(function):
-    return compiled(function.name(), function.serialize(), lambda: function)
-
-
 def test_a_changed_equation_is_a_new_library(tmp_path):
-    assert [float(compile_as_it_is(scaled_by(factor))(2)) for factor in (3, 4, 3)] == [6, 8, 6]
+    assert [float(machine_code(scaled_by(factor))(2)) for factor in (3, 4, 3)] == [6, 8, 6]
     assert len(list(tmp_path.glob("*.so"))) == 2
 
 
@@ -54,4 +50,4 @@ def test_a_damaged_library_is_named(tmp_path):
     function = scaled_by(5)
     cached_library("scaled", function.serialize(), lambda library: library.write_text("damaged"))
     with pytest.raises(SetupError, match=r"scaled-\w+\.so cannot be loaded; delete it"):
-        compile_as_it_is(function)
+        machine_code(function)

@@ -56,7 +56,7 @@ def test_rotorpy_is_flown_clean_with_the_residual_from_its_logs():
 def test_the_observer_finds_the_thrust_and_the_wind():
     flight = builtin_flight("oval", disturbances={"thrust_error": 0.2, "wind": 4}, seed=2, laps=4)
     assert flight.run().success
-    thrust, *push = flight._controller._predictor.observer.error[:4]
+    thrust, *push = flight._controller._predictor.estimate[:4]
     assert abs(flight.conditions.thrust - 1) > 0.05
     assert 1 + thrust == pytest.approx(flight.conditions.thrust, abs=0.03)
     assert push == pytest.approx([0.5 * it for it in flight.conditions.wind], abs=0.7)

@@ -1,13 +1,17 @@
 """What the closed loop needs from a controller."""
 
-from dataclasses import dataclass
-from typing import Protocol
+from enum import StrEnum
+from typing import NamedTuple, Protocol
 
 from gaterun.arrays import Array
 
 
-@dataclass(frozen=True)
-class Decision:
+class ControllerKind(StrEnum):
+    MPCC_PLUS_PLUS = "mpcc++"
+    BASELINE = "mpcc"
+
+
+class Decision(NamedTuple):
     command: Array
     """(4,), collective thrust and body rates. Always finite and within the drone's bounds."""
     failure: str | None

@@ -1,4 +1,4 @@
-"""The cost of one node of MPCC++, with the Hessian that the solver is to use for it."""
+"""The cost of one node, with the Hessian that the solver is to use for it."""
 
 import casadi as ca
 

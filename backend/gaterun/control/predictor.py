@@ -1,23 +1,26 @@
 """Delay compensation: the state at the moment when the next command will take effect."""
 
+from functools import cache
+
+import casadi as ca
 import numpy as np
 
 from gaterun.arrays import Array
-from gaterun.control.observer import Observer
+from gaterun.control.observer import ESTIMATE, corrected
+from gaterun.native.function import BoundFunction, machine_code
 from gaterun.vehicle.drone import Drone
-from gaterun.vehicle.rate_loop import (
-    TICKS_PER_COMMAND,
-    DelayLine,
-    hover_command,
-    hover_rotor_speeds,
-)
-from gaterun.vehicle.residual import Residual, residual_values
-from gaterun.vehicle.rollout import Rollout
-from gaterun.vehicle.state import BODY, QUAT_WXYZ, ROTORS
+from gaterun.vehicle.rate_loop import TICK, TICKS_PER_COMMAND, hover_command, hover_rotor_speeds
+from gaterun.vehicle.residual import RESIDUAL, Residual, residual_values
+from gaterun.vehicle.rigid_body import AIRFRAME, airframe_values
+from gaterun.vehicle.rollout import ROLLOUT, residual_tick
+from gaterun.vehicle.state import BODY, BODY_SIZE, COMMAND_SIZE, QUAT_WXYZ, ROTORS
+from gaterun.vehicle.symbols import Layout
 
 # Position, quaternion, velocity and rates. Past these the prediction itself could overflow.
 _PLAUSIBLE = np.repeat([1e5, 1.1, 200.0, 100.0], [3, 4, 3, 3])
 _OVERFLOWING = 1e6
+_BELIEF = Layout(state=ROTORS.stop, estimate=ESTIMATE.size, follows_a_measurement=1)
+_MODEL = Layout(airframe=AIRFRAME.size, residual=RESIDUAL.size)
 
 
 class Predictor:
@@ -29,51 +32,87 @@ class Predictor:
     def __init__(
         self, drone: Drone, delay: float, body: Array, residual: Residual | None = None
     ) -> None:
-        self.observer = Observer(drone)
-        self._drone = drone
-        self._state = np.append(body, hover_rotor_speeds(drone))
-        self._follows_a_measurement = False
-        self._line = DelayLine(delay, hover_command(drone))
-        self._one_period = Rollout(drone, TICKS_PER_COMMAND)
-        ticks = len(self._line.in_transit)
-        self._through_delay = Rollout(drone, ticks) if ticks else None
-        self._set("residual", residual_values(residual))
-
-    @property
-    def thrusts(self) -> Array:
-        """Of each rotor now, N."""
-        return self._drone.thrust_coefficient * self._state[ROTORS] ** 2
+        self._step = BoundFunction(_step_function(round(delay / TICK)))
+        self._measured, self._belief, self._sent, model = self._step.inputs
+        self._next_belief, self._ahead, self.thrusts = self._step.outputs
+        """`thrusts` is of each rotor at the last measurement, N."""
+        self.estimate = self._belief[_BELIEF["estimate"]]
+        """The observer's, as an ESTIMATE."""
+        self._belief[_BELIEF["state"]] = np.append(body, hover_rotor_speeds(drone))
+        self._sent[:] = hover_command(drone)
+        self._sent = self._sent.reshape(-1, COMMAND_SIZE)
+        model[:] = np.append(airframe_values(drone), residual_values(residual))
 
     def predict(self, measured: Array) -> Array:
-        """The body state and thrust shares after the delay. Nonsense is coasted over."""
-        plausible = _is_plausible(measured)
-        if plausible and self._follows_a_measurement:
-            self._state[BODY] = self.observer.correct(self._state, measured)
-            self._set("error", self.observer.error)
-        elif plausible:
-            self._state[BODY] = measured
-        self._follows_a_measurement = plausible
+        """The body state and thrust shares after the delay. Nonsense is coasted over.
 
-        state = self._flown(self._through_delay, self._line.in_transit)
-        state[ROTORS] = self._drone.thrust_coefficient / self._drone.thrust_max * state[ROTORS] ** 2
-        return state
+        Call it once a control period. The next call overwrites the array.
+        """
+        self._measured[:] = measured
+        self._step.call()
+        self._belief[:] = self._next_belief
+        return self._ahead
 
     def record(self, command: Array) -> None:
-        """Note the command that was sent, and move on by one control period."""
-        self._state = self._flown(self._one_period, self._line.send(command))
-
-    def _flown(self, rollout: Rollout | None, commands: Array) -> Array:
-        """An absurd residual can make a prediction overflow. The state then stands in for it."""
-        if rollout and np.abs(state := rollout(self._state, commands)).max() < _OVERFLOWING:
-            return state
-        return self._state.copy()
-
-    def _set(self, name: str, value: Array) -> None:
-        self._one_period.set(name, value)
-        if self._through_delay:
-            self._through_delay.set(name, value)
+        """Note the command that was sent."""
+        self._sent[:-1] = self._sent[1:]
+        self._sent[-1] = command
 
 
-def _is_plausible(measured: Array) -> bool:
-    quat = measured[QUAT_WXYZ]
-    return bool((np.abs(measured) < _PLAUSIBLE).all() and quat @ quat > 0.8)
+@cache
+def _step_function(delay_ticks: int) -> ca.Function:
+    """Moves the belief on to now, corrects it, and flies it on through the delay."""
+    ticks = delay_ticks + TICKS_PER_COMMAND
+    count = -(-ticks // TICKS_PER_COMMAND)
+    measured, belief, sent, model = inputs = [
+        ca.MX.sym("measured", BODY_SIZE),
+        ca.MX.sym("belief", _BELIEF.size),
+        ca.MX.sym("sent", COMMAND_SIZE, count),  # The newest last.
+        ca.MX.sym("model", _MODEL.size),
+    ]
+    at_each_tick = sent[:, np.repeat(range(count), TICKS_PER_COMMAND)[-ticks:].tolist()]
+    before, given = _BELIEF.split(belief), _MODEL.split(model)
+    airframe = AIRFRAME.split(given["airframe"])
+
+    expected = _flown(before, at_each_tick[:, :TICKS_PER_COMMAND], given)
+    now = _correction()(expected, measured, belief, given["airframe"])
+    ahead = _flown(_BELIEF.split(now), at_each_tick[:, TICKS_PER_COMMAND:], given)
+    shares = airframe["thrust_coefficient"] / airframe["thrust_max"] * ahead[ROTORS] ** 2
+    thrusts = airframe["thrust_coefficient"] * expected[ROTORS] ** 2
+    return machine_code(
+        ca.Function("predictor", inputs, [now, ca.vertcat(ahead[BODY], shares), thrusts])
+    )
+
+
+def _flown(belief: dict[str, ca.MX], commands: ca.MX, given: dict[str, ca.MX]) -> ca.MX:
+    """An absurd residual can make a prediction overflow. The state then stands in for it."""
+    state = belief["state"]
+    if not commands.numel():
+        return state
+    conditions = ROLLOUT.join(
+        believed=given["airframe"],
+        actual=given["airframe"],
+        residual=given["residual"],
+        wind=ca.DM.zeros(3),
+        error=belief["estimate"][ESTIMATE["error"]],
+    )
+    flown = residual_tick().fold(commands.size2())(state, commands, conditions)
+    return ca.if_else(ca.sumsqr(flown) < _OVERFLOWING**2, flown, state)
+
+
+def _correction() -> ca.Function:
+    sizes = (ROTORS.stop, BODY_SIZE, _BELIEF.size, AIRFRAME.size)
+    expected, measured, belief, airframe = inputs = [ca.SX.sym("input", size) for size in sizes]
+    before = _BELIEF.split(belief)
+    in_range = ca.logic_all(ca.fabs(measured) < _PLAUSIBLE)
+    plausible = ca.logic_and(in_range, ca.sumsqr(measured[QUAT_WXYZ]) > 0.8)
+    filtered = ca.logic_and(plausible, before["follows_a_measurement"])
+
+    body, estimate = corrected(expected, measured, before["estimate"], AIRFRAME.split(airframe))
+    body = ca.if_else(filtered, body, ca.if_else(plausible, measured, expected[BODY]))
+    following = _BELIEF.join(
+        state=ca.vertcat(body, expected[ROTORS]),
+        estimate=ca.if_else(filtered, estimate, before["estimate"]),
+        follows_a_measurement=plausible,
+    )
+    return ca.Function("correction", inputs, [following])

@@ -1,4 +1,4 @@
-"""The MPCC++ optimal control problem. Track, widths, weights and drone are all parameters."""
+"""The optimal control problem. Track, widths, weights and drone are all parameters."""
 
 from enum import StrEnum
 from functools import cache
@@ -7,7 +7,7 @@ import casadi as ca
 
 from gaterun.control.acados.spec import OcpSpec, SoftBounds
 from gaterun.control.cost import WEIGHTS, contouring_errors, node_cost
-from gaterun.control.course import CURVE, LEAST_STRETCH, STATION
+from gaterun.control.lookup import CURVE, LEAST_STRETCH, STATION
 from gaterun.control.model import (
     MODEL_SIZE,
     NODE_INPUT_SIZE,
@@ -18,9 +18,10 @@ from gaterun.control.model import (
     load_factor,
     node_step,
 )
+from gaterun.control.observer import ESTIMATE
 from gaterun.control.rotors import ROTOR_MODELS, ModelKind
 from gaterun.vehicle.residual import RESIDUAL
-from gaterun.vehicle.rigid_body import AIRFRAME, MODEL_ERROR
+from gaterun.vehicle.rigid_body import AIRFRAME
 from gaterun.vehicle.state import POSITION, RATES
 from gaterun.vehicle.symbols import Layout
 
@@ -31,14 +32,17 @@ PARAMETERS = Layout(
     weights=WEIGHTS.size,
     airframe=AIRFRAME.size,
     residual=RESIDUAL.size,
-    error=MODEL_ERROR.size,
+    estimate=ESTIMATE.size,
+    fading=ESTIMATE.size,
+    peak=1,  # What the baseline adds to both contour weights here.
     floor=1,
-    load_max=1,
     lag_max=1,
     end=1,  # The progress by which the drone must be able to stop.
     braking=1,  # m/s², for that stop.
 )
 
+# Air that meets the rotors from below adds to their thrust. A plan counts on this much at most.
+_LOAD_MAX = 1.15
 # Prices are in units of μ. A finite far side keeps HPIPM well scaled.
 _FAR = 1e3
 _WALLS = SoftBounds(-1, 1, linear=150, quadratic=3000)
@@ -55,11 +59,13 @@ class TunnelForm(StrEnum):
 
 
 @cache
-def mpcc_problem(form: TunnelForm, kind: ModelKind) -> OcpSpec:
+def mpcc_problem(form: TunnelForm | None, kind: ModelKind) -> OcpSpec:
+    """MPCC++, or with no form of tunnel the baseline, which has no terminal set either."""
     state, inputs = ca.SX.sym("state", NODE_STATE_SIZE), ca.SX.sym("inputs", NODE_INPUT_SIZE)
     no_inputs = ca.SX(0, 1)
     parameters = ca.SX.sym("parameters", PARAMETERS.size)
     given = PARAMETERS.split(parameters)
+    given |= ESTIMATE.split(given["estimate"] * given["fading"])
     station, weights = STATION.split(given["station"]), WEIGHTS.split(given["weights"])
 
     errors = contouring_errors(state, CURVE.split(given["curve"]), given["guessed_progress"])
@@ -72,20 +78,25 @@ def mpcc_problem(form: TunnelForm, kind: ModelKind) -> OcpSpec:
         for name in ("middle", "half_width", "terminal")
     )
     above_floor = state[POSITION][2] - given["floor"]
-    if form is TunnelForm.SLACK:
+    last_rows = [(offset, _TERMINAL_SET) for offset in ca.vertsplit(across - terminal)]
+    rows = []
+    if form is None:
+        gaps, last_rows = ca.vertcat(lag_gaps, above_floor), []
+        weights |= {name: weights[name] + given["peak"] for name in ("q_contour_xy", "q_contour_z")}
+    elif form is TunnelForm.SLACK:
         # As a share of the half-width, one row holds two opposite walls.
         shares = ca.vertsplit((across - middle) / half_width)
         rows, gaps = [(above_floor, _FLOOR), *((share, _WALLS) for share in shares)], lag_gaps
     else:
         walls = ca.vertcat(half_width - (across - middle), half_width + (across - middle))
-        rows, gaps = [], ca.vertcat(lag_gaps, above_floor, walls)
+        gaps = ca.vertcat(lag_gaps, above_floor, walls)
 
-    last_rows = [(offset, _TERMINAL_SET) for offset in ca.vertsplit(across - terminal)]
     stop = stopping_point(state[PROGRESS], state[PROGRESS_SPEED], given["braking"])
     last_rows.append((given["end"] - stop, _END))
 
-    rotors, lag = ROTOR_MODELS[kind], AIRFRAME.split(given["airframe"])["motor_lag"]
-    overload = load_factor(state, kind, given) - given["load_max"]
+    rotors, airframe = ROTOR_MODELS[kind], AIRFRAME.split(given["airframe"])
+    rising = given["rising_lift"] * airframe["mass"] / (4 * airframe["thrust_max"])
+    lag, overload = airframe["motor_lag"], load_factor(state, kind, given) + rising - _LOAD_MAX
     bounded = range(RATES.start, MODEL_SIZE if rotors.bounds_states else RATES.stop)
 
     def function(its_inputs: ca.SX, *outputs: ca.SX) -> ca.Function:

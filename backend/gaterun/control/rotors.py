@@ -33,7 +33,7 @@ class Rotors(Protocol):
     def thrust_rates(self, states: ca.SX, inputs: ca.SX, lag: ca.SX) -> ca.SX:
         """In THRUST_RATE_UNIT, for the cost."""
 
-    def wanted_thrusts(self, states: ca.SX, inputs: ca.SX, lag: float) -> ca.SX:
+    def wanted_thrusts(self, states: ca.SX, inputs: ca.SX, lag: ca.SX) -> ca.SX:
         """What to ask of the motors now."""
 
     def states_for(self, thrusts: Array) -> Array: ...
@@ -56,7 +56,7 @@ class Thrusts:
     def thrust_rates(self, states: ca.SX, inputs: ca.SX, lag: ca.SX) -> ca.SX:
         return inputs
 
-    def wanted_thrusts(self, states: ca.SX, inputs: ca.SX, lag: float) -> ca.SX:
+    def wanted_thrusts(self, states: ca.SX, inputs: ca.SX, lag: ca.SX) -> ca.SX:
         """Real motors lag, so ask for what is planned one lag from now."""
         return self.after(states, inputs, lag, lag)
 
@@ -83,7 +83,7 @@ class MotorSpeeds:
     def thrust_rates(self, states: ca.SX, inputs: ca.SX, lag: ca.SX) -> ca.SX:
         return (inputs - states) / lag / THRUST_RATE_UNIT
 
-    def wanted_thrusts(self, states: ca.SX, inputs: ca.SX, lag: float) -> ca.SX:
+    def wanted_thrusts(self, states: ca.SX, inputs: ca.SX, lag: ca.SX) -> ca.SX:
         return inputs**2
 
     def states_for(self, thrusts: Array) -> Array:

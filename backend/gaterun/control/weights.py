@@ -1,17 +1,29 @@
-"""The eight cost weights of MPCC++, and their file."""
+"""The cost weights of a controller, and their file."""
 
 from pathlib import Path
 from typing import Annotated, Final, Literal
 
 from pydantic import Field
 
-from gaterun.documents import LENIENT_NUMBER, Model, read_document
+from gaterun.documents import LENIENT_NUMBER, Model, builtin_names, locate, read_document
+from gaterun.paths import WEIGHTS_DIR
+from gaterun.track.model import MAX_GATES, Widths
 from gaterun.vehicle.drone import KINGFISHER, Drone
 
 WEIGHTS_FORMAT: Final = "gaterun-weights"
 WEIGHTS_VERSION: Final = 1
+_PEAK_HEIGHT, _PEAK_WIDTH = 30.0, 1.0
 
 Weight = Annotated[float, Field(ge=1e-6, le=1e6), LENIENT_NUMBER]
+
+
+class Peak(Model):
+    """What the baseline MPCC adds to its contour weights around one gate: a Gaussian."""
+
+    height: Weight
+    """Per m²."""
+    width: Annotated[float, Field(ge=0.01, le=100), LENIENT_NUMBER]
+    """Its standard deviation along the centerline, m."""
 
 
 class Weights(Model):
@@ -19,6 +31,8 @@ class Weights(Model):
 
     format: Literal["gaterun-weights"] = WEIGHTS_FORMAT
     version: Literal[1] = WEIGHTS_VERSION
+    name: Annotated[str, Field(max_length=200)] = ""
+    description: Annotated[str, Field(max_length=2000)] = ""
     q_lag: Weight = 30.0
     """On the error along the centerline, per m²."""
     q_contour_xy: Weight = 2.0
@@ -35,6 +49,10 @@ class Weights(Model):
     """On the change in each rotor's thrust, per (6 full thrusts a second)²."""
     mu: Weight = 1.0
     """The reward for progress speed, per m/s."""
+    peaks: Annotated[list[Peak], Field(max_length=MAX_GATES)] = []
+    """One for each gate, if these are weights of the baseline MPCC."""
+    widths: Widths = Widths()
+    """That were tuned with them. They replace the track's own, unless others are asked for."""
 
     def for_drone(self, drone: Drone) -> "Weights":
         """With the defaults, which suit the Kingfisher, scaled to this drone's size and thrust."""
@@ -47,5 +65,16 @@ class Weights(Model):
         return self.model_copy(update=scaled)
 
 
-def load_weights(path: str | Path) -> Weights:
-    return read_document(Path(path), Weights, WEIGHTS_FORMAT, WEIGHTS_VERSION)
+def default_peak(drone: Drone) -> Peak:
+    length = drone.radius / KINGFISHER.radius
+    return Peak(height=min(_PEAK_HEIGHT / length**2, 1e6), width=_PEAK_WIDTH * length)
+
+
+def builtin_weights_names() -> list[str]:
+    return builtin_names(WEIGHTS_DIR)
+
+
+def load_weights(name_or_path: str | Path) -> Weights:
+    """Built-in weights such as "split-s", or a weights file."""
+    path = locate("set of weights", name_or_path, WEIGHTS_DIR)
+    return read_document(path, Weights, WEIGHTS_FORMAT, WEIGHTS_VERSION)

@@ -8,12 +8,11 @@ from enum import StrEnum
 
 import numpy as np
 
-from gaterun.arrays import Array
+from gaterun.arrays import Array, dot
 from gaterun.documents import Model
-from gaterun.track.gates import Frames, Indices
+from gaterun.flight.clearance import ClearanceGauge
+from gaterun.track.gates import Frames
 from gaterun.track.model import Track
-
-_SWEEP_STEP = 0.005
 
 
 class FaultKind(StrEnum):
@@ -51,15 +50,16 @@ _WORDS = {
 class Judge:
     def __init__(self, track: Track, radius: float, laps: int | None) -> None:
         self.frames = Frames.of(track.gates)
-        self._free_travel = 0.0
+        normals = self.frames.normals
+        planes = np.column_stack([normals, dot(normals, self.frames.centers)])
+        self._planes: list[list[float]] = planes.tolist()
+        self._gauge = ClearanceGauge(self.frames, radius)
         self.passes_per_lap = len(track.gates) - (not track.closed)
         self._radius = radius
         laps = laps if track.closed else 1
         self.passes_wanted = None if laps is None else laps * self.passes_per_lap + 1
-        self._last: tuple[float, Array] | None = None
+        self._last: tuple[float, list[float]] | None = None
         self.pass_times: list[float] = []
-        self.clearances = np.full(len(track.gates), np.inf)
-        """The least gap so far between the sphere and each gate's frame, m."""
         self.fault: Fault | None = None
 
     @property
@@ -69,7 +69,7 @@ class Judge:
     @property
     def next_gate(self) -> int:
         """An index into the track's gates."""
-        return len(self.pass_times) % len(self.frames)
+        return len(self.pass_times) % len(self._planes)
 
     @property
     def lap_times(self) -> list[float]:
@@ -87,60 +87,46 @@ class Judge:
             return None
         return self.pass_times[self.laps_done * self.passes_per_lap]
 
+    @property
+    def clearances(self) -> Array:
+        """The least gap so far between the sphere and each gate's frame, m."""
+        return self._gauge.least
+
     def observe(self, time: float, position: Array) -> None:
-        last_time, last = self._last or (time, position)
-        travel = math.dist(position.tolist(), last.tolist())
+        here = position.tolist()
+        last_time, last = self._last or (time, here)
+        travel = math.dist(here, last)
         if not math.isfinite(travel):
             self.report(FaultKind.DIVERGED, time)
             return
-        self._last = time, position
-        if position[2] < self._radius:
+        self._last = time, here
+        if here[2] < self._radius:
             self.report(FaultKind.FLOOR, time)
-        self._free_travel -= travel
-        if self._free_travel > 0:
-            return
+        if (touched := self._gauge.extend(here, travel)) is not None:
+            self.report(FaultKind.GATE, time, touched)
 
-        gaps = self.frames.distances(position[None])[:, 0] - self._radius
-        self._sweep(time, last, position, np.flatnonzero(gaps - travel < self.clearances))
         earliest = -1.0
-        while not self.finished:
-            share = self._crossing(last, position)
-            if share is None or share <= earliest:
-                break
+        while not self.finished and (share := self._crossing(last, here)) and share > earliest:
             self.pass_times.append(last_time + share * (time - last_time))
             earliest = share
-        # No gap changes faster than the drone moves, so nothing can happen within this distance.
-        gate = self.next_gate
-        to_plane = abs((position - self.frames.centers[gate]) @ self.frames.normals[gate])
-        self._free_travel = min((gaps - np.maximum(self.clearances, 0)).min(), to_plane)
-
-    def _sweep(self, time: float, start: Array, end: Array, near: Indices) -> None:
-        """Measures these frames against every part of a segment."""
-        if not len(near):
-            return
-        count = int(min(math.dist(start, end) / _SWEEP_STEP, 1000)) + 2
-        points = start + np.arange(count)[:, None] / (count - 1) * (end - start)
-        gaps = self.frames[near].distances(points).min(axis=1) - self._radius
-        self.clearances[near] = np.minimum(self.clearances[near], gaps)
-        if gaps.min() < 0:
-            self.report(FaultKind.GATE, time, int(near[gaps.argmin()]))
 
     def report(self, kind: FaultKind, time: float, gate_index: int | None = None) -> None:
         """Record a fault at the last known position. The first one stands."""
-        x, y, z = self._last[1].tolist() if self._last else (0.0, 0.0, 0.0)
+        x, y, z = self._last[1] if self._last else (0.0, 0.0, 0.0)
         gate = None if gate_index is None else gate_index + 1
         message = f"{_WORDS[kind].format(gate=gate)} at {time:.2f} s"
         fault = Fault(kind=kind, time=time, position=(x, y, z), gate=gate, message=message)
         self.fault = self.fault or fault
 
-    def _crossing(self, start: Array, end: Array) -> float | None:
+    def _crossing(self, start: list[float], end: list[float]) -> float | None:
         """How far along a segment it passes forward through the next gate's opening, if it does."""
         gate = self.next_gate
-        before, after = ([start, end] - self.frames.centers[gate]) @ self.frames.world_from_gate[
-            gate
-        ]
-        if not before[0] < 0 <= after[0]:
+        x, y, z, plane = self._planes[gate]
+        before = x * start[0] + y * start[1] + z * start[2] - plane
+        after = x * end[0] + y * end[1] + z * end[2] - plane
+        if not before < 0 <= after:
             return None
-        share = float(before[0] / (before[0] - after[0]))
-        at_plane = before + share * (after - before)
-        return share if (np.abs(at_plane[1:]) < self.frames.half_openings[gate]).all() else None
+        share = before / (before - after)
+        at_plane = self.frames[[gate]].to_gate_axes(np.array([[1 - share, share]]) @ [start, end])
+        inside = np.abs(at_plane[0, 0, 1:]) < self.frames.half_openings[gate]
+        return share if inside.all() else None

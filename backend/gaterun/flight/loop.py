@@ -132,7 +132,7 @@ class Flight:
         self.solver_failures += not decision.solved
         self._watch_motion(state)
         self._watch_progress(decision.progress)
-        throttle = decision.command[COMMAND_THRUST] / (4 * self._drone.thrust_max)
+        throttle = decision.command.item(COMMAND_THRUST) / (4 * self._drone.thrust_max)
         step = Step(self._time, state, decision, throttle, len(self.judge.pass_times), new_widths)
         self._recent.append(step)
         return step
@@ -152,9 +152,10 @@ class Flight:
         return self.stopping and self._time - self._last_moving >= _HOVER_SECONDS
 
     def _watch_motion(self, state: Array) -> None:
-        speed = math.hypot(*state[VELOCITY].tolist())
+        values = state.tolist()
+        speed = math.hypot(*values[VELOCITY])
         self._top_speed = max(self._top_speed, speed)
-        unrest = max(speed / _HOVER_SPEED, math.hypot(*state[RATES].tolist()) / _HOVER_RATE)
+        unrest = max(speed / _HOVER_SPEED, math.hypot(*values[RATES]) / _HOVER_RATE)
         if unrest > self._hover_tolerance:
             self._last_moving = self._time
 

@@ -7,10 +7,11 @@ from typing import Annotated
 
 from pydantic import Field, ValidationInfo, field_validator
 
+from gaterun.control.controller import ControllerKind
 from gaterun.control.course import Walls
 from gaterun.control.problem import TunnelForm
 from gaterun.control.rotors import ModelKind
-from gaterun.control.weights import Weights
+from gaterun.control.weights import Weights, default_peak
 from gaterun.documents import Model, naming
 from gaterun.flight.disturbances import Disturbances
 from gaterun.track.checks import flyable_tunnel
@@ -48,11 +49,14 @@ class Setup(Model):
 
     def tunnel(self) -> Tunnel:
         """Raises InputError if this drone cannot fly this track at these widths."""
-        return flyable_tunnel(self.track, self.drone.radius, self.widths)
+        return self._tunnel_at(self.widths)
 
     def walls(self, widths: Widths) -> Walls:
         """For a change to other widths. Raises InputError likewise."""
-        return Walls.of(flyable_tunnel(self.track, self.drone.radius, widths))
+        return Walls.of(self._tunnel_at(widths))
+
+    def _tunnel_at(self, widths: Widths) -> Tunnel:
+        return flyable_tunnel(self.track, self.drone.radius, widths)
 
 
 class WidthChange(Model):
@@ -63,6 +67,7 @@ class WidthChange(Model):
 
 
 class FlightSettings(Setup):
+    controller: ControllerKind = ControllerKind.MPCC_PLUS_PLUS
     weights: Annotated[Weights, Field(validate_default=True)] = Weights()
     tunnel_form: TunnelForm = TunnelForm.BARRIER
     model: ModelKind = ModelKind.NOMINAL
@@ -77,6 +82,9 @@ class FlightSettings(Setup):
     seed: Annotated[int, Field(ge=0, lt=2**53)] = 0
     width_changes: Annotated[list[WidthChange], Field(max_length=MAX_WIDTH_CHANGES)] = []
 
+    def _tunnel_at(self, widths: Widths) -> Tunnel:
+        return super()._tunnel_at(widths.over(self.weights.widths))
+
     def scheduled_walls(self) -> list[tuple[WidthChange, Walls]]:
         """The changes in order of time, each with its tunnel."""
         walls, scheduled = cache(self.walls), []
@@ -89,7 +97,16 @@ class FlightSettings(Setup):
     @classmethod
     def _fill_in_for_the_drone(cls, weights: Weights, info: ValidationInfo) -> Weights:
         """So that the settings, once written out, hold the weights that were flown."""
-        return weights.for_drone(info.data.get("drone", KINGFISHER))
+        drone, track = info.data.get("drone", KINGFISHER), info.data.get("track")
+        weights, peaks = weights.for_drone(drone), len(weights.peaks)
+        if info.data.get("controller") is not ControllerKind.BASELINE:
+            if peaks:
+                raise ValueError("these have peaks, so they are for the controller mpcc")
+        elif track and not peaks:
+            return weights.model_copy(update={"peaks": [default_peak(drone)] * len(track.gates)})
+        elif track and peaks != len(track.gates):
+            raise ValueError(f"these have peaks for {peaks} gates, not {len(track.gates)}")
+        return weights
 
     @field_validator("residual", "sim_residual")
     @classmethod

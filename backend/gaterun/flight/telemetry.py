@@ -2,8 +2,7 @@
 
 import csv
 from collections.abc import Iterable
-from dataclasses import dataclass
-from typing import TextIO
+from typing import NamedTuple, TextIO
 
 from gaterun.arrays import Array
 from gaterun.control.controller import Decision
@@ -16,8 +15,7 @@ CSV_HEADER = (
 )
 
 
-@dataclass(frozen=True)
-class Step:
+class Step(NamedTuple):
     time: float
     state: Array
     """(13,), the plant's true body state."""

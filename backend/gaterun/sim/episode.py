@@ -2,8 +2,8 @@
 
 from gaterun.arrays import Array
 from gaterun.control.course import Course
-from gaterun.control.mpcc import Mpcc
 from gaterun.control.terminal_set import TerminalSet, solve_terminal_set
+from gaterun.flight.controllers import make_controller
 from gaterun.flight.disturbances import Conditions
 from gaterun.flight.loop import Flight
 from gaterun.flight.settings import FlightSettings, Simulator
@@ -23,16 +23,7 @@ def simulated_flight(settings: FlightSettings, terminal_set: TerminalSet | None 
     plant = simulated_plant(settings, start, settings.disturbances.draw(settings.seed))
 
     course = Course(tunnel, terminal_set or solve_terminal_set(centerline, drone))
-    controller = Mpcc(
-        course,
-        drone,
-        settings.weights,
-        settings.tunnel_form,
-        DEFAULT_DELAY,
-        settings.model,
-        settings.residual,
-    )
-    return Flight(settings, course, controller, plant)
+    return Flight(settings, course, make_controller(settings, course, DEFAULT_DELAY), plant)
 
 
 def simulated_plant(

@@ -4,7 +4,6 @@ import numpy as np
 
 from gaterun.arrays import Array
 from gaterun.vehicle.drone import Drone
-from gaterun.vehicle.rate_loop import TICKS_PER_COMMAND
 from gaterun.vehicle.residual import Residual, residual_values
 from gaterun.vehicle.rigid_body import MODEL_ERROR, airframe_values
 from gaterun.vehicle.rollout import Rollout
@@ -15,11 +14,11 @@ _WIND_PUSH = 0.5 * np.eye(MODEL_ERROR.size)[:, MODEL_ERROR["push"]]
 
 class _Compiled:
     def __init__(self, drone: Drone, actual: Drone, by_blade_elements: bool = False) -> None:
-        self._rollout = Rollout(drone, TICKS_PER_COMMAND, by_blade_elements)
-        self._rollout.set("actual", airframe_values(actual))
+        self._rollout = Rollout(drone, by_blade_elements)
+        self._rollout.given["actual"][:] = airframe_values(actual)
 
     def advance(self, state: Array, commands: Array, wind: Array) -> Array:
-        self._rollout.set("wind", wind)
+        self._rollout.given["wind"][:] = wind
         return self._rollout(state, commands)
 
 
@@ -27,14 +26,14 @@ class SimplePhysics(_Compiled):
     """The nominal rigid body. It has no drag for a wind to act through, so the wind just pushes."""
 
     def advance(self, state: Array, commands: Array, wind: Array) -> Array:
-        self._rollout.set("error", _WIND_PUSH @ wind)
+        _WIND_PUSH.dot(wind, out=self._rollout.given["error"])
         return self._rollout(state, commands)
 
 
 class ResidualPhysics(_Compiled):
     def __init__(self, drone: Drone, actual: Drone, residual: Residual | None) -> None:
         super().__init__(drone, actual)
-        self._rollout.set("residual", residual_values(residual))
+        self._rollout.given["residual"][:] = residual_values(residual)
 
 
 class BemPhysics(_Compiled):

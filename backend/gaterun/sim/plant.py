@@ -6,7 +6,7 @@ import numpy as np
 
 from gaterun.arrays import Array
 from gaterun.flight.disturbances import GUSTS_STREAM, Conditions, point_in_ball
-from gaterun.sim.sensor import noisy
+from gaterun.sim.sensor import Sensor
 from gaterun.vehicle.drone import Drone
 from gaterun.vehicle.rate_loop import DelayLine, hover_command, hover_rotor_speeds
 from gaterun.vehicle.state import BODY, CONTROL_PERIOD, POSITION
@@ -27,17 +27,18 @@ class SimulatedPlant:
         self, physics: Physics, drone: Drone, start: Array, seed: int, conditions: Conditions
     ) -> None:
         self._physics, self._conditions = physics, conditions
-        self._random = np.random.default_rng(seed)
+        random = np.random.default_rng(seed)
         actual = conditions.actual(drone)
         self._state = np.append(start, hover_rotor_speeds(actual))
-        self._state[POSITION] += point_in_ball(START_OFFSET_MAX, self._random)
+        self._state[POSITION] += point_in_ball(START_OFFSET_MAX, random)
+        self._sensor = Sensor(random, conditions.noise)
         self._line = DelayLine(conditions.delay, hover_command(actual) / conditions.thrust)
         self._weather = np.random.default_rng([seed, GUSTS_STREAM])
         self._steady_wind = np.array(conditions.wind)
         self._gust = conditions.gusts * self._weather.standard_normal(3)
 
     def measure(self) -> Array:
-        return noisy(self._state[BODY], self._random, self._conditions.noise)
+        return self._sensor.read(self._state[BODY])
 
     def true_state(self) -> Array:
         return self._state[BODY].copy()
@@ -47,8 +48,9 @@ class SimulatedPlant:
 
     def _wind(self) -> Array:
         """Gusts are an Ornstein-Uhlenbeck process."""
-        if self._conditions.gusts:
-            kept = np.exp(-CONTROL_PERIOD / _GUST_SECONDS)
-            fresh = self._conditions.gusts * self._weather.standard_normal(3)
-            self._gust = kept * self._gust + np.sqrt(1 - kept**2) * fresh
+        if not self._conditions.gusts:
+            return self._steady_wind
+        kept = np.exp(-CONTROL_PERIOD / _GUST_SECONDS)
+        fresh = self._conditions.gusts * self._weather.standard_normal(3)
+        self._gust = kept * self._gust + np.sqrt(1 - kept**2) * fresh
         return self._steady_wind + self._gust

@@ -71,12 +71,10 @@ class Centerline:
         lap, gate = divmod(passes, len(self.legs) - 1)
         return float(self.legs[gate].progress[-1]) + lap * self.lap_length
 
-    def wrap(self, progress: Array) -> Array:
+    def wrap(self, progress: float) -> float:
         """Progress on any lap, as the same place on the first."""
-        if not self.closed:
-            return np.minimum(np.maximum(progress, 0.0), self.length)
-        laps = np.maximum((progress - self.approach_length) // self.lap_length, 0.0)
-        return np.maximum(progress - laps * self.lap_length, 0.0)
+        laps = (progress - self.approach_length) // self.lap_length if self.closed else 0
+        return progress - max(laps, 0) * self.lap_length
 
 
 def build_centerline(track: Track, frames: Frames, radius: float) -> Centerline:

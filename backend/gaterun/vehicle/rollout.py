@@ -6,10 +6,10 @@ from functools import cache
 import casadi as ca
 
 from gaterun.arrays import Array
-from gaterun.native.function import BoundFunction, compiled
+from gaterun.native.function import BoundFunction, compiled, machine_code
 from gaterun.vehicle import bem, blade_elements
 from gaterun.vehicle.drone import Drone
-from gaterun.vehicle.rate_loop import TICK, wanted_rotor_speeds
+from gaterun.vehicle.rate_loop import TICK, TICKS_PER_COMMAND, wanted_rotor_speeds
 from gaterun.vehicle.residual import RESIDUAL, residual_load
 from gaterun.vehicle.rigid_body import (
     AIRFRAME,
@@ -22,7 +22,7 @@ from gaterun.vehicle.rigid_body import (
 from gaterun.vehicle.state import COMMAND_SIZE, QUAT_WXYZ, RATES, ROTORS, VELOCITY
 from gaterun.vehicle.symbols import Layout
 
-_GIVEN = Layout(
+ROLLOUT = Layout(
     believed=AIRFRAME.size,  # What the flight controller takes the drone for.
     actual=AIRFRAME.size,
     residual=RESIDUAL.size,
@@ -32,28 +32,23 @@ _GIVEN = Layout(
 
 
 class Rollout:
-    """Flies a fixed number of ticks, with a residual or else by blade elements."""
+    """Flies one control period, with a residual or else by blade elements."""
 
-    def __init__(self, drone: Drone, ticks: int, by_blade_elements: bool = False) -> None:
-        tick = _bem_tick() if by_blade_elements else _residual_tick()
-        self._function = BoundFunction(tick.mapaccum(ticks))
-        self.set("believed", airframe_values(drone))
-        self.set("actual", airframe_values(drone))
-
-    def set(self, name: str, value: Array) -> None:
-        self._function.inputs[2][:, _GIVEN[name]] = value
+    def __init__(self, drone: Drone, by_blade_elements: bool = False) -> None:
+        self._function = BoundFunction(_bem_period() if by_blade_elements else _residual_period())
+        self._state, self._commands, conditions = self._function.inputs
+        self.given = ROLLOUT.columns(conditions)
+        self.given["believed"][:] = self.given["actual"][:] = airframe_values(drone)
 
     def __call__(self, state: Array, commands: Array) -> Array:
-        """The body state and rotor speeds after (ticks, 4) commands."""
-        self._function.inputs[0][:] = state
-        self._function.inputs[1][:] = commands
+        """The body state and rotor speeds after a command for each tick."""
+        self._state[:], self._commands[:] = state, commands
         self._function.call()
-        final: Array = self._function.outputs[0][-1].copy()
-        return final
+        return self._function.outputs[0].copy()
 
 
 def _symbols(kind: type[ca.SX] | type[ca.MX]) -> list[ca.SX]:
-    sizes = {"state": ROTORS.stop, "command": COMMAND_SIZE, "conditions": _GIVEN.size}
+    sizes = {"state": ROTORS.stop, "command": COMMAND_SIZE, "conditions": ROLLOUT.size}
     return [kind.sym(name, size) for name, size in sizes.items()]
 
 
@@ -61,7 +56,7 @@ def _symbols(kind: type[ca.SX] | type[ca.MX]) -> list[ca.SX]:
 def _tick_under_load() -> ca.Function:
     """Body and rotor speeds, with f = kf Ω² and Ω' = (Ω_des - Ω) / τ_mot. The load is held."""
     state, command, conditions = inputs = _symbols(ca.SX)
-    load, given = ca.SX.sym("load", 6), _GIVEN.split(conditions)
+    load, given = ca.SX.sym("load", 6), ROLLOUT.split(conditions)
     actual = AIRFRAME.split(given["actual"])
     wanted = wanted_rotor_speeds(command, state[RATES], AIRFRAME.split(given["believed"]))
 
@@ -78,25 +73,37 @@ def _airspeed(state: ca.SX, given: dict[str, ca.SX]) -> ca.SX:
 
 
 @cache
-def _residual_tick() -> ca.Function:
+def residual_tick() -> ca.Function:
+    """The state one tick on, from a state, a command and a ROLLOUT."""
     state, _, conditions = inputs = _symbols(ca.SX)
-    given = _GIVEN.split(conditions)
+    given = ROLLOUT.split(conditions)
     load = residual_load(_airspeed(state, given), ca.sumsqr(state[ROTORS]) / 4, given["residual"])
-    tick = ca.Function("residual_tick", inputs, [_tick_under_load()(*inputs, load)])
-    return compiled(tick.name(), tick.serialize(), lambda: tick)
+    return ca.Function("residual_tick", inputs, [_tick_under_load()(*inputs, load)])
+
+
+def _period(name: str, tick: ca.Function) -> ca.Function:
+    state, _, conditions = _symbols(ca.MX)
+    inputs = [state, ca.MX.sym("commands", COMMAND_SIZE, TICKS_PER_COMMAND), conditions]
+    return ca.Function(name, inputs, [tick.fold(TICKS_PER_COMMAND)(*inputs)])
 
 
 @cache
-def _bem_tick() -> ca.Function:
+def _residual_period() -> ca.Function:
+    return machine_code(_period("residual_period", residual_tick()))
+
+
+@cache
+def _bem_period() -> ca.Function:
     state, _, conditions = inputs = _symbols(ca.MX)
-    given = _GIVEN.split(conditions)
+    given = ROLLOUT.split(conditions)
     flow = [_airspeed(state, given), state[RATES], state[ROTORS], given["actual"]]
 
     def make() -> ca.Function:
-        return ca.Function("bem_tick", inputs, [_tick_under_load()(*inputs, bem.bem_load()(*flow))])
+        following = _tick_under_load()(*inputs, bem.bem_load()(*flow))
+        return _period("bem_period", ca.Function("bem_tick", inputs, [following]))
 
     # The table takes seconds to work out, so the cache knows it by the code that makes it.
-    around = [_tick_under_load().serialize(), str(flow)]
+    around = [_tick_under_load().serialize(), str(flow), TICKS_PER_COMMAND]
     return compiled(
-        "bem_tick", repr([around, *map(inspect.getsource, (bem, blade_elements))]), make
+        "bem_period", repr([around, *map(inspect.getsource, (bem, blade_elements))]), make
     )

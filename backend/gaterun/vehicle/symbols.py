@@ -26,6 +26,13 @@ class Layout:
     def split(self, vector: ca.SX) -> dict[str, ca.SX]:
         return {name: vector[part] for name, part in self._slices.items()}
 
+    def join(self, **parts: ca.SX) -> ca.SX:
+        return ca.vertcat(*(parts[name] for name in self._slices))
+
+    def columns(self, rows: Array) -> dict[str, Array]:
+        """Views of an array that has such a vector in each row."""
+        return {name: rows[..., part] for name, part in self._slices.items()}
+
     def pack(self, values: Mapping[str, ArrayLike]) -> Array:
         """One vector from the values that this layout names."""
         return np.concatenate([np.ravel(values[name]) for name in self._slices], dtype=float)

@@ -1,7 +1,15 @@
 /* One real-time iteration in one call. acados' Python setters would double a step's time. */
 
+#include <math.h>
+
 #include "acados_c/ocp_nlp_interface.h"
 #include "acados_solver_ocp.h"
+
+static double sum(const double *values, int count) {
+    double total = 0;
+    for (int i = 0; i < count; i++) total += values[i];
+    return total;
+}
 
 ocp_solver_capsule *bridge_create(void) {
     ocp_solver_capsule *capsule = ocp_acados_create_capsule();
@@ -46,5 +54,6 @@ int bridge_iterate(ocp_solver_capsule *capsule, double *states, double *inputs,
         if (node < OCP_N)
             ocp_nlp_out_get(config, dims, capsule->nlp_out, node, "u", inputs + node * OCP_NU);
     }
-    return status;
+    double total = sum(states, (OCP_N + 1) * OCP_NX) + sum(inputs, OCP_N * OCP_NU);
+    return status == 0 && !isfinite(total) ? ACADOS_QP_FAILURE : status;
 }

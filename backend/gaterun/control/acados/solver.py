@@ -47,7 +47,7 @@ class Solver:
         began = time.perf_counter()
         status = self._library.bridge_iterate(self._capsule, *self._pointers)
         self.seconds = time.perf_counter() - began
-        if status == 0 and np.isfinite(self.states.sum() + self.inputs.sum()):
+        if status == 0:
             return None
         # A NaN can outlive acados' own reset in the workspaces, but not a new allocation.
         self._free()
