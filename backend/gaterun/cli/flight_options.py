@@ -5,21 +5,22 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import wraps
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, get_args
 
 import typer
 
 from gaterun.cli.output import DroneOption, TrackArgument
+from gaterun.control.controller import ControllerKind
 from gaterun.control.problem import TunnelForm
 from gaterun.control.rotors import ModelKind
-from gaterun.control.weights import Weights, load_weights
+from gaterun.control.weights import Weights, builtin_weights_names, load_weights
 from gaterun.documents import naming, validate
 from gaterun.errors import InputError
 from gaterun.flight.disturbances import Disturbances
 from gaterun.flight.settings import USUAL_LAPS, FlightSettings, Simulator
 from gaterun.track.files import load_track
 from gaterun.track.formats.values import number
-from gaterun.track.model import Widths
+from gaterun.track.model import Track, Widths
 from gaterun.vehicle.drone import load_drone
 from gaterun.vehicle.residual import load_residual
 
@@ -30,11 +31,12 @@ class Chosen:
     sources: list[str | Path | None]
     """The names and files that it was read from."""
 
-    def as_json(self) -> dict[str, object]:
-        settings = self.settings
-        names = {"track": settings.track.name, "drone": settings.drone.name, "controller": "mpcc++"}
-        kinds = {"model": settings.model, "sim": settings.sim, "tunnel": settings.tunnel_form}
-        return names | kinds | {"seed": settings.seed}
+
+def describe(settings: FlightSettings) -> dict[str, object]:
+    """For the JSON of a command."""
+    names = {"track": settings.track.name, "drone": settings.drone.name, "seed": settings.seed}
+    kinds = {"model": settings.model, "sim": settings.sim, "tunnel": settings.tunnel_form}
+    return names | {"controller": settings.controller} | kinds
 
 
 def _disturbance(words: str, metavar: str) -> Any:
@@ -43,7 +45,7 @@ def _disturbance(words: str, metavar: str) -> Any:
 
 def _choose(
     usual: Disturbances,
-    track: TrackArgument,
+    track: Track,
     w_gate: Annotated[
         float | None, typer.Option(help="The tunnel's half-width at the gates, in metres.")
     ] = None,
@@ -52,12 +54,17 @@ def _choose(
     ] = None,
     laps: Annotated[int, typer.Option(help="An open track is flown once.")] = USUAL_LAPS,
     seed: Annotated[int, typer.Option(help="Draws the start, the noise and the disturbances.")] = 0,
-    weights: Annotated[Path | None, typer.Option(metavar="FILE", help="A weights file.")] = None,
+    weights: Annotated[
+        str | None,
+        typer.Option(metavar="FILE", help=f"A file, or {', '.join(builtin_weights_names())}."),
+    ] = None,
     tunnel: Annotated[
         TunnelForm, typer.Option(help="How the controller prices leaving the tunnel.")
     ] = TunnelForm.BARRIER,
     drone: DroneOption = "kingfisher",
-    controller: Annotated[Literal["mpcc++"], typer.Option(help="The controller.")] = "mpcc++",
+    controller: Annotated[
+        ControllerKind, typer.Option(help="mpcc is the baseline, which has no tunnel.")
+    ] = ControllerKind.MPCC_PLUS_PLUS,
     model: Annotated[ModelKind, typer.Option(help="The controller's model.")] = ModelKind.NOMINAL,
     sim: Annotated[Simulator, typer.Option(help="The simulator.")] = Simulator.SIMPLE,
     residual: Annotated[
@@ -92,9 +99,10 @@ def _choose(
         disturbed |= {"delay_min": ends[0], "delay_max": ends[-1]}
     overrides = {name: value for name, value in disturbed.items() if value is not None}
     given = {
-        "track": load_track(track),
+        "track": track,
         "drone": load_drone(drone),
         "widths": validate(Widths, {"w_n": w_n, "w_gate": w_gate}),
+        "controller": controller,
         "weights": load_weights(weights) if weights else Weights(),
         "tunnel_form": tunnel,
         "model": model,
@@ -105,25 +113,36 @@ def _choose(
         "laps": laps,
         "seed": seed,
     }
-    return Chosen(validate(FlightSettings, given), [track, drone, weights, residual, sim_residual])
+    return Chosen(validate(FlightSettings, given), [drone, weights, residual, sim_residual])
 
 
 def with_flight_options(
-    usual: Disturbances,
+    usual: Disturbances, default_track: Callable[[dict[str, Any]], Track] | None = None
 ) -> Callable[[Callable[..., None]], Callable[..., None]]:
-    """Gives a command all the options above, in place of its first argument, a Chosen."""
+    """Gives a command all the options above, in place of its first argument, a Chosen.
+
+    With `default_track`, which is given the command's own options, the track may be left out.
+    """
+    track = inspect.Parameter(
+        "track", inspect.Parameter.POSITIONAL_OR_KEYWORD, annotation=TrackArgument
+    )
+    if default_track:
+        optional = Annotated[str | None, get_args(TrackArgument)[1]]
+        track = track.replace(annotation=optional, default=None)
 
     def decorate(command: Callable[..., None]) -> Callable[..., None]:
-        shared, own = (
-            list(inspect.signature(it).parameters.values())[1:] for it in (_choose, command)
-        )
+        shared = list(inspect.signature(_choose).parameters.values())[2:]
+        own = list(inspect.signature(command).parameters.values())[1:]
 
         @wraps(command, assigned=("__name__", "__doc__"))
-        def run(**options: Any) -> None:
-            command(_choose(usual, **{it.name: options.pop(it.name) for it in shared}), **options)
+        def run(track: str, **options: Any) -> None:
+            flown = default_track(options) if default_track and not track else load_track(track)
+            chosen = _choose(usual, flown, **{it.name: options.pop(it.name) for it in shared})
+            command(Chosen(chosen.settings, [track, *chosen.sources]), **options)
 
-        run.__signature__ = inspect.Signature(shared + own)  # type: ignore[attr-defined]
-        run.__annotations__ = {it.name: it.annotation for it in shared + own}
+        parameters = [track, *shared, *own]
+        run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+        run.__annotations__ = {it.name: it.annotation for it in parameters}
         return run
 
     return decorate

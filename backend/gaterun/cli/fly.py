@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 
-from gaterun.cli.flight_options import Chosen, with_flight_options
+from gaterun.cli.flight_options import Chosen, describe, with_flight_options
 from gaterun.cli.keeping import keeping
 from gaterun.cli.output import (
     EXIT_NOT_CLEAN,
@@ -38,7 +38,7 @@ def fly(
     refuse_to_overwrite("--csv", csv, chosen.sources)
     result = _fly_with_progress(chosen.settings, csv, save)
     if as_json:
-        print(json.dumps(chosen.as_json() | result.model_dump(mode="json")))
+        print(json.dumps(describe(chosen.settings) | result.model_dump(mode="json")))
     else:
         console().print(summary(chosen.settings, result))
     if not result.success:

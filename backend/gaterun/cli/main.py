@@ -16,10 +16,11 @@ from gaterun.cli.limit import limit
 from gaterun.cli.output import EXIT_BAD_INPUT, EXIT_SETUP, printable
 from gaterun.cli.robustness import robustness
 from gaterun.cli.serve import serve
+from gaterun.cli.tune import tune
 from gaterun.errors import GaterunError, InputError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for command in (serve, fly, robustness, identify, limit, convert, bench, doctor):
+for command in (serve, fly, tune, robustness, identify, limit, convert, bench, doctor):
     app.command()(command)
 
 

@@ -25,6 +25,9 @@ TrackArgument = Annotated[
 DroneOption = Annotated[
     str, typer.Option(help=f"A drone file, or one of {', '.join(builtin_drone_names())}.")
 ]
+ClusterOption = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Tune on the workers of this Dask scheduler.")
+]
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print one JSON object, and nothing else.")]
 
 

@@ -9,13 +9,13 @@ import typer
 from rich.progress import Progress
 from rich.table import Table
 
-from gaterun.cli.flight_options import Chosen, with_flight_options
+from gaterun.cli.flight_options import Chosen, describe, with_flight_options
 from gaterun.cli.output import JsonFlag, console, native_output_to_stderr, printable
 from gaterun.control.terminal_set import solve_terminal_set
 from gaterun.documents import validate
 from gaterun.flight.disturbances import TYPICAL
 from gaterun.flight.result import FlightResult
-from gaterun.flight.robustness import Robustness, Trial
+from gaterun.flight.robustness import Repeats, Robustness
 from gaterun.flight.settings import FlightSettings
 from gaterun.workers.episodes import fly_all
 
@@ -33,12 +33,12 @@ def robustness(
     Unless overruled: ±10% mass and thrust, ±20% inertia, 3 m/s of wind, 10 to 30 ms of delay.
     """
     settings = chosen.settings
-    flights = validate(Trial, {"settings": settings, "episodes": episodes}).flights()
+    flights = validate(Repeats, {"settings": settings, "episodes": episodes}).flights()
     with native_output_to_stderr():
         report = Robustness.of(asyncio.run(_fly(flights)), settings.seed)
     if as_json:
         disturbances = {"disturbances": settings.disturbances.model_dump()}
-        print(json.dumps(chosen.as_json() | disturbances | report.model_dump(mode="json")))
+        print(json.dumps(describe(settings) | disturbances | report.model_dump(mode="json")))
     else:
         _print(settings, report)
 

@@ -7,6 +7,7 @@ from rich.table import Table
 from rich.text import Text
 
 from gaterun.cli.output import printable
+from gaterun.control.controller import ControllerKind
 from gaterun.flight.result import FlightResult
 from gaterun.flight.settings import FlightSettings
 
@@ -30,7 +31,9 @@ def summary(settings: FlightSettings, result: FlightResult) -> Group:
     solve = result.solve_ms
     rows.add_row("Top speed", f"{result.top_speed:.1f} m/s ({3.6 * result.top_speed:.0f} km/h)")
     rows.add_row("Clearance", f"{result.min_clearance:.3f} m, least at gate {closest}")
-    rows.add_row("Tunnel", f"W_gate {result.w_gate:.2f} m, W_n {result.w_n:.2f} m")
+    widths = f"W_gate {result.w_gate:.2f} m, W_n {result.w_n:.2f} m"
+    baseline = settings.controller is ControllerKind.BASELINE
+    rows.add_row("Tunnel", "none: this is the baseline MPCC" if baseline else widths)
     rows.add_row(
         "Solve time", f"median {solve.p50:.2f} ms, p99 {solve.p99:.2f}, max {solve.max:.2f}"
     )

@@ -100,7 +100,7 @@ class StationTable:
             for rows, slopes, *stretch in blends
         ]
         mirrored = [(it.rows.ctypes.data, it.slopes.ctypes.data, *it[2:]) for it in self.blends]
-        self._table.blends = (_Blend * len(blends))(*mirrored)
+        self._table.blends = (_Blend * len(blends))(*(_Blend(*it) for it in mirrored))
         self._table.blend_count = len(blends)
 
     def at(self, progress: Array) -> Array:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from gaterun.control.controller import ControllerKind
 from gaterun.control.course import Course
 from gaterun.control.rotors import ModelKind
 from gaterun.flight.judge import FaultKind
@@ -22,6 +23,11 @@ def cause_of_fault(
 ) -> str:
     if kind is FaultKind.DIVERGED:
         return "The simulation is unstable. Check the drone's parameters, and any residual."
+    if settings.controller is ControllerKind.BASELINE and kind is not FaultKind.UNSETTLED:
+        return (
+            "The baseline MPCC has no tunnel: only its weights hold it to the gates. "
+            "Tune it for this track and simulator, or fly MPCC++."
+        )
     failures = sum(not step.decision.solved for step in recent)
     if failures >= _FAILURES_THAT_MATTER:
         return (

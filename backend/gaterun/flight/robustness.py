@@ -17,7 +17,7 @@ _CONFIDENCE = 0.95
 _LISTED_FAILURES = 20
 
 
-class Trial(Model):
+class Repeats(Model):
     settings: FlightSettings
     """Its seed is the first that is flown."""
     episodes: Annotated[int, Field(ge=1, le=2000)] = 100

@@ -31,6 +31,11 @@ class Simulator(StrEnum):
     RESIDUAL = "residual"
     ROTORPY = "rotorpy"
 
+    @property
+    def label(self) -> str:
+        """As it stands in a sentence."""
+        return {"bem": "BEM", "rotorpy": "RotorPy"}.get(self, f"the {self} simulator")
+
 
 _BUILT_IN_RESIDUALS = {
     Simulator.BEM: "kingfisher-bem",

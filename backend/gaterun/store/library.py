@@ -1,4 +1,4 @@
-"""The user's tracks, drones and residuals. A save never overwrites work that it has not seen."""
+"""The user's tracks, drones, residuals and weights. A save never overwrites unseen work."""
 
 import hashlib
 import sqlite3
@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Generic, TypeVar
 
+from gaterun.control.weights import Weights
 from gaterun.store.database import Database
 from gaterun.track.model import Track
 from gaterun.vehicle.drone import Drone
@@ -24,7 +25,7 @@ CREATE TABLE documents (
 """
 _COPY_SUFFIX = " (conflicting copy)"
 
-Document = TypeVar("Document", Track, Drone, Residual)
+Document = TypeVar("Document", Track, Drone, Residual, Weights)
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ from typing import Annotated, Literal
 from pydantic import StringConstraints
 
 from gaterun import __version__
+from gaterun.control.controller import ControllerKind
 from gaterun.control.rotors import ModelKind
 from gaterun.documents import Model
 from gaterun.flight.records import Event, GatePass, Horizon, Sample
@@ -35,6 +36,7 @@ class RunEntry(Model):
     w_n: float
     w_gate: float
     """The widths at the start."""
+    controller: ControllerKind = ControllerKind.MPCC_PLUS_PLUS
     sim: Simulator = Simulator.SIMPLE
     model: ModelKind = ModelKind.NOMINAL
     outcome: Outcome = "flying"
@@ -79,6 +81,7 @@ class Run(Model):
             layout=_layout(settings.track),
             w_n=tunnel.w_n,
             w_gate=tunnel.w_gate,
+            controller=settings.controller,
             sim=settings.sim,
             model=settings.model,
         )

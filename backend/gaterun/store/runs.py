@@ -48,6 +48,12 @@ class Runs:
         self._recover()
         return self._read(run_id)
 
+    def any_flying(self) -> bool:
+        """In any process."""
+        self._recover()
+        with self._database.transaction() as database:
+            return bool(database.execute("SELECT 1 FROM runs WHERE flying").fetchone())
+
     def log_path(self, run: Run) -> Path:
         return self._folder / f"{run.entry.id}.mcap"
 

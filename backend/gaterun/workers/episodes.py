@@ -10,7 +10,7 @@ from gaterun.control.terminal_set import TerminalSet
 from gaterun.errors import GaterunError
 from gaterun.flight.result import FlightResult
 from gaterun.flight.settings import FlightSettings
-from gaterun.workers.jobs import fly_episodes
+from gaterun.workers.jobs import TimedFlight, fly_episodes
 from gaterun.workers.worker import Worker
 
 
@@ -21,16 +21,16 @@ async def fly_all(
     waiting = iter(enumerate(episodes))
     done: asyncio.Queue[tuple[int, FlightResult] | GaterunError] = asyncio.Queue()
 
-    async def keep_busy(worker: Worker[FlightResult]) -> None:
+    async def keep_busy(worker: Worker[TimedFlight]) -> None:
         try:
             async with aclosing(worker.outputs()) as outputs:
                 for index, settings in waiting:
                     worker.tell(settings)
-                    done.put_nowait((index, await anext(outputs)))
+                    done.put_nowait((index, (await anext(outputs)).result))
         except GaterunError as error:
             done.put_nowait(error)
 
-    job, count = partial(fly_episodes, terminal_set), min(_cores(), len(episodes))
+    job, count = partial(fly_episodes, terminal_set), min(cores(), len(episodes))
     tasks = [asyncio.create_task(keep_busy(Worker(job))) for _ in range(count)]
     early: dict[int, FlightResult] = {}
     try:
@@ -45,5 +45,5 @@ async def fly_all(
             task.cancel()
 
 
-def _cores() -> int:
+def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -4,7 +4,16 @@ from fastapi import APIRouter
 
 from gaterun import __version__
 from gaterun.server.messages import Health
-from gaterun.server.routes import files, flight, geometry, identification, library, runs, studies
+from gaterun.server.routes import (
+    analyses,
+    files,
+    flight,
+    geometry,
+    identification,
+    library,
+    runs,
+    studies,
+)
 
 router = APIRouter(prefix="/api")
 
@@ -14,5 +23,5 @@ async def health() -> Health:
     return Health(status="ok", version=__version__)
 
 
-for module in (library, files, geometry, flight, runs, studies, identification):
+for module in (library, files, geometry, flight, runs, analyses, identification, studies):
     router.include_router(module.router)

@@ -8,7 +8,7 @@ from typing import Annotated
 from fastapi import APIRouter, Depends
 
 from gaterun.errors import GaterunError
-from gaterun.flight.robustness import Robustness, Trial
+from gaterun.flight.robustness import Repeats, Robustness
 from gaterun.flight.settings import FlightSettings
 from gaterun.flight.trade_off import Sweep, SweepPoint
 from gaterun.server.messages import Problem
@@ -37,8 +37,8 @@ async def trade_off(
         yield Problem(detail=str(error))
 
 
-def _repeated(trial: Trial) -> list[FlightSettings]:
-    return trial.flights()
+def _repeated(repeats: Repeats) -> list[FlightSettings]:
+    return repeats.flights()
 
 
 @router.post("/robustness")

@@ -1,0 +1,64 @@
+"""What a study is asked to do."""
+
+from enum import StrEnum
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, StringConstraints, field_validator, model_validator
+
+from gaterun.documents import Model
+from gaterun.flight.settings import USUAL_LAPS, FlightSettings
+
+USUAL_EPISODES = 600
+MAX_EPISODES = 5000
+RANDOMIZED_EPISODES = 10
+
+
+class Method(StrEnum):
+    TURBO = "turbo"
+    WML = "wml"
+    RANDOM = "random"
+
+
+METHOD_NAMES = {Method.TURBO: "TuRBO", Method.WML: "WML", Method.RANDOM: "random search"}
+
+
+class StudyPlan(Model):
+    settings: FlightSettings
+    """Its weights are the first that are tried, and the middle of the search space."""
+    name: Annotated[str, StringConstraints(strip_whitespace=True, max_length=200)] = ""
+    """For the study and its winner. If left out, it is made from the track and the simulator."""
+    method: Method = Method.TURBO
+    episodes: Annotated[int, Field(ge=1, le=MAX_EPISODES)] = USUAL_EPISODES
+    """The budget of the search. The retests and the final test come on top."""
+    randomize: bool = False
+    """Each trial flies 10 drones that differ in mass, inertia and thrust."""
+    min_clearance: Annotated[float, Field(gt=0, le=100)] | None = None
+    """To be kept from every gate's frame, m. The tunnel's widths are then tuned as well."""
+    format: Literal["gaterun-study"] = "gaterun-study"
+    version: Literal[1] = 1
+
+    @property
+    def episodes_per_trial(self) -> int:
+        return RANDOMIZED_EPISODES if self.randomize else 1
+
+    @property
+    def search_trials(self) -> int:
+        return self.episodes // self.episodes_per_trial
+
+    @property
+    def title(self) -> str:
+        settings = self.settings
+        return self.name or f"{settings.track.name[:150]}, tuned in {settings.sim.label}"
+
+    @field_validator("settings")
+    @classmethod
+    def _make_an_episode_of(cls, settings: FlightSettings) -> FlightSettings:
+        return settings.model_copy(
+            update={"laps": settings.laps or USUAL_LAPS, "width_changes": []}
+        )
+
+    @model_validator(mode="after")
+    def _budget_covers_a_trial(self) -> Self:
+        if not self.search_trials:
+            raise ValueError(f"episodes: one randomized trial takes {RANDOMIZED_EPISODES}")
+        return self
