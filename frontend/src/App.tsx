@@ -1,5 +1,6 @@
 import type { FunctionComponent, JSX } from "preact";
 import { Alert, LostConnection } from "./components/Alert";
+import { AnalysePanel, AnalyseView } from "./components/analyse/Analyse";
 import { Charts } from "./components/charts/Charts";
 import { Checks } from "./components/Checks";
 import { BestLap } from "./components/design/BestLap";
@@ -17,7 +18,9 @@ import { RunPanel } from "./components/runs/RunPanel";
 import { Transport } from "./components/runs/Transport";
 import { SceneView } from "./components/SceneView";
 import { SimulationControls } from "./components/SimulationControls";
-import { StudyPanel, StudyView } from "./components/study/Study";
+import { StudyList } from "./components/tune/StudyList";
+import { StudyView } from "./components/tune/StudyView";
+import { TunePanel } from "./components/tune/TunePanel";
 import { TunnelControls } from "./components/TunnelControls";
 import { connection } from "./state/connection";
 import { takeDropped } from "./state/dropping";
@@ -36,8 +39,9 @@ const PANELS: Record<Mode, FunctionComponent[]> = {
     Log,
     Splits,
   ],
+  tune: [TunePanel],
   runs: [RunPanel],
-  study: [StudyPanel],
+  analyse: [AnalysePanel],
 };
 
 function drop(event: DragEvent): void {
@@ -57,15 +61,17 @@ export function App(): JSX.Element {
       <Header />
       <LostConnection />
       {view === "runs" && <RunList />}
+      {view === "tune" && <StudyList />}
       <SceneView />
       {view === "runs" && <Transport />}
-      {view === "study" && <StudyView />}
+      {view === "tune" && <StudyView />}
+      {view === "analyse" && <AnalyseView />}
       <aside class="panel" key={view}>
         {PANELS[view].map((Part, index) => (
           <Part key={index} />
         ))}
       </aside>
-      {view !== "study" && <Charts />}
+      {view !== "analyse" && view !== "tune" && <Charts />}
       <Alert />
       <Dialogs />
     </div>

@@ -12,7 +12,8 @@ import "./styles/designer.css";
 import "./styles/dialog.css";
 import "./styles/charts.css";
 import "./styles/runs.css";
-import "./styles/study.css";
+import "./styles/sheet.css";
+import "./styles/tune.css";
 
 render(<App />, document.body);
 addEventListener("keydown", handleKey, { capture: true });

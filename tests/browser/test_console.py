@@ -132,7 +132,7 @@ def test_a_crash_is_shown_with_its_cause_and_its_run_can_be_managed(page, server
 @pytest.mark.no_scene
 def test_a_point_of_the_trade_off_is_adopted_and_flown(page):
     page.get_by_role("combobox", name="Track").select_option("sprint")
-    page.get_by_role("tab", name="Study").click()
+    page.get_by_role("tab", name="Analyse").click()
     page.get_by_label("Half-widths at gates").fill("0,15; 0,4")
     page.get_by_label("Half-widths between gates").fill("0.8")
     page.get_by_label("Seeds for each").fill("1")
@@ -147,7 +147,7 @@ def test_a_point_of_the_trade_off_is_adopted_and_flown(page):
     expect(points.first).to_have_attribute("aria-pressed", "true")
     press(page, "Fly with these")
     expect(page.get_by_role("region", name="Results")).to_contain_text("0.15 / 0.80 m")
-    page.get_by_role("tab", name="Study").click()
+    page.get_by_role("tab", name="Analyse").click()
     page.get_by_role("combobox", name="Track").select_option("oval")
     expect(page.get_by_text("Out of date")).to_be_visible()
 

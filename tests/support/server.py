@@ -49,7 +49,7 @@ class Server:
         self.start("oval", track=self.track("oval") | {"name": "Called off"})
         self.http.post("/api/flight/stop")
         self.wait_for_the_end()
-        for kind in ("tracks", "drones", "residuals", "runs"):
+        for kind in ("studies", "tracks", "drones", "residuals", "weights", "runs"):
             for entry in self.http.get(f"/api/{kind}").json():
                 if entry.get("revision", 1):
                     self.http.delete(f"/api/{kind}/{entry['id']}").raise_for_status()

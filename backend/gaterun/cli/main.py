@@ -14,13 +14,14 @@ from gaterun.cli.fly import fly
 from gaterun.cli.identify import identify
 from gaterun.cli.limit import limit
 from gaterun.cli.output import EXIT_BAD_INPUT, EXIT_SETUP, printable
+from gaterun.cli.reproduce import reproduce
 from gaterun.cli.robustness import robustness
 from gaterun.cli.serve import serve
 from gaterun.cli.tune import tune
 from gaterun.errors import GaterunError, InputError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for command in (serve, fly, tune, robustness, identify, limit, convert, bench, doctor):
+for command in (serve, fly, tune, reproduce, robustness, identify, limit, convert, bench, doctor):
     app.command()(command)
 
 

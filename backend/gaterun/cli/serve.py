@@ -11,7 +11,7 @@ from typing import Annotated
 
 import typer
 
-from gaterun.cli.output import console
+from gaterun.cli.output import ClusterOption, console
 from gaterun.errors import InputError
 
 _USUAL_PORTS = range(8400, 8420)
@@ -28,6 +28,7 @@ def serve(
         list[str] | None,
         typer.Option(metavar="NAME", help="A further host name to answer to. May be repeated."),
     ] = None,
+    cluster: ClusterOption = None,
 ) -> None:
     """Serve the page, and open it in a browser."""
     # Imported here, because the other commands should not wait for a web framework.
@@ -54,7 +55,7 @@ def serve(
     if not no_browser:
         threading.Thread(target=webbrowser.open, args=[url], daemon=True).start()
 
-    app = create_app(Access(is_loopback(address), frozenset(map(str.lower, names)), token))
+    app = create_app(Access(is_loopback(address), frozenset(map(str.lower, names)), token), cluster)
     config = uvicorn.Config(
         app,
         log_level="warning",

@@ -12,8 +12,7 @@ from gaterun.errors import BusyError
 from gaterun.paths import data_dir
 from gaterun.store.studies import Studies
 from gaterun.store.study import Study, StudyEntry
-from gaterun.workers.cluster import ClusterPool
-from gaterun.workers.pool import LocalPool
+from gaterun.workers.cluster import pool_for
 from gaterun.workers.study_run import StudyRun
 
 WorkersOption = Annotated[
@@ -37,8 +36,7 @@ def finish_study(study: Study, machines: Machines) -> StudyEntry:
     """Raises BusyError if it is paused or cancelled from elsewhere."""
     studies, study_id = stored_studies(), study.entry.id
     if study.entry.state != "finished":
-        cluster, workers = machines.cluster, machines.workers
-        pool = ClusterPool(cluster, workers) if cluster else LocalPool(workers)
+        pool = pool_for(machines.cluster, machines.workers)
         run = StudyRun(studies.claim(study_id), pool, data_dir(), machines.timeout)
         bar = _Bar()
         with bar, native_output_to_stderr():

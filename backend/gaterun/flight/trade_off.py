@@ -6,7 +6,9 @@ from typing import Annotated
 
 from pydantic import Field
 
+from gaterun.control.controller import ControllerKind
 from gaterun.documents import Model, naming
+from gaterun.errors import InputError
 from gaterun.flight.result import FlightResult
 from gaterun.flight.settings import USUAL_LAPS, FlightSettings
 from gaterun.track.model import Widths
@@ -22,6 +24,8 @@ class Sweep(Model):
     def episodes(self) -> list[FlightSettings]:
         """Every seed at the first widths, then at the next. Raises InputError if any cannot fly."""
         base = self.settings
+        if base.controller is ControllerKind.BASELINE:
+            raise InputError("controller: the baseline MPCC has no tunnel to sweep; choose MPCC++")
         for index, widths in enumerate(self.widths):
             with naming(f"widths[{index}]"):
                 base.walls(widths)

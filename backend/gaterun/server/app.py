@@ -4,6 +4,7 @@ import asyncio
 import sys
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
+from functools import partial
 
 from fastapi import FastAPI, Request
 from fastapi.exceptions import RequestValidationError
@@ -11,6 +12,7 @@ from fastapi.responses import JSONResponse
 from fastapi.staticfiles import StaticFiles
 
 from gaterun import __version__
+from gaterun.control.weights import Weights
 from gaterun.documents import describe_faults
 from gaterun.errors import BusyError, GaterunError, InputError
 from gaterun.paths import WEB_DIR, data_dir
@@ -18,8 +20,10 @@ from gaterun.server.guard import Access, Guard
 from gaterun.server.live import LiveFlight
 from gaterun.server.routes import router
 from gaterun.server.routes.common import Services
+from gaterun.server.tuner import Tuner
 from gaterun.store.library import Library
 from gaterun.store.runs import Runs
+from gaterun.store.studies import Studies
 from gaterun.track.model import Track
 from gaterun.vehicle.drone import Drone
 from gaterun.vehicle.residual import Residual
@@ -28,7 +32,8 @@ from gaterun.workers.jobs import build_solver, find_limit_lap, find_terminal_set
 from gaterun.workers.worker import Worker
 
 
-def create_app(access: Access) -> FastAPI:
+def create_app(access: Access, cluster: str | None = None) -> FastAPI:
+    """`cluster` is the address of a Dask scheduler to tune on."""
     app = FastAPI(
         title="gaterun",
         version=__version__,
@@ -37,7 +42,7 @@ def create_app(access: Access) -> FastAPI:
         redoc_url=None,
         separate_input_output_schemas=False,
         generate_unique_id_function=lambda route: route.name,
-        lifespan=_lifespan,
+        lifespan=partial(_lifespan, cluster),
     )
     app.add_middleware(Guard, access=access)
     app.add_exception_handler(GaterunError, _explain)
@@ -48,23 +53,29 @@ def create_app(access: Access) -> FastAPI:
 
 
 @asynccontextmanager
-async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
+async def _lifespan(cluster: str | None, app: FastAPI) -> AsyncIterator[None]:
     database, terminal_sets = data_dir() / "library.sqlite", Background(find_terminal_set)
     runs = Runs(data_dir() / "runs")
     live = LiveFlight(terminal_sets, runs)
+    studies = Studies(data_dir() / "studies")
+    tuner = Tuner(studies, data_dir(), cluster)
     app.state.services = Services(
         tracks=Library(database, Track),
         drones=Library(database, Drone),
         residuals=Library(database, Residual),
+        weights=Library(database, Weights),
         terminal_sets=terminal_sets,
         limit_laps=Background(find_limit_lap),
         runs=runs,
         live=live,
+        studies=studies,
+        tuner=tuner,
     )
     building = asyncio.create_task(_build_solver_ahead())
     yield
     building.cancel()
     await live.close()
+    await tuner.close()
 
 
 async def _build_solver_ahead() -> None:

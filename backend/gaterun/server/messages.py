@@ -4,6 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import ConfigDict, Field, RootModel
 
+from gaterun.control.weights import Weights
 from gaterun.documents import Model
 from gaterun.flight.records import Event, GatePass, Point, Quaternion, Sample
 from gaterun.flight.result import FlightResult
@@ -49,6 +50,13 @@ class ResidualEntry(Model):
     residual: Residual
 
 
+class WeightsEntry(Model):
+    id: str
+    revision: int
+    """0 for built-in weights."""
+    weights: Weights
+
+
 class _Save(Model):
     based_on: Annotated[int, Field(ge=0, lt=2**53)]
     """The revision that was edited, or 0 for something new."""
@@ -66,6 +74,10 @@ class SaveDrone(_Save):
 
 class SaveResidual(_Save):
     residual: Residual
+
+
+class SaveWeights(_Save):
+    weights: Weights
 
 
 class Saved(Model):

@@ -76,7 +76,7 @@ class Library(Generic[Document]):
             database.execute(
                 "REPLACE INTO documents (kind, id, revision, editor, content) "
                 "VALUES (?, ?, ?, ?, ?)",
-                [self._kind, document_id, revision, editor, content.model_dump_json()],
+                [self._kind, document_id, revision, editor, _as_json(content)],
             )
         return Stored(document_id, revision, content)
 
@@ -93,3 +93,10 @@ class Library(Generic[Document]):
 
     def _stored(self, row: sqlite3.Row) -> Stored[Document]:
         return Stored(row["id"], row["revision"], self._model.model_validate_json(row["content"]))
+
+
+def _as_json(content: Document) -> str:
+    """A weight that is left out follows the drone, so it has to stay out."""
+    if isinstance(content, Weights):
+        return content.model_dump_json(include=content.model_fields_set | {"format", "version"})
+    return content.model_dump_json()

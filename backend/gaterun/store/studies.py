@@ -153,7 +153,7 @@ class Claim:
             query = "UPDATE studies SET standing = ? WHERE id = ?"
             if database.execute(query, [standing, study.entry.id]).rowcount:  # Or it is deleted.
                 database.execute(
-                    "INSERT INTO trials (study, number, trial) VALUES (?, ?, ?)",
+                    "INSERT OR IGNORE INTO trials (study, number, trial) VALUES (?, ?, ?)",
                     [study.entry.id, trial.number, trial.model_dump_json()],
                 )
         self.trials.append(trial)

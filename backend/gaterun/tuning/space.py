@@ -14,14 +14,15 @@ from gaterun.track.model import Widths
 from gaterun.track.tunnel import gate_room
 from gaterun.tuning.plan import StudyPlan
 
-# How many times smaller and larger than at the start each weight may be.
+# How many times smaller and larger than at the start each weight may be. Each spans two decades.
+# They lean away from a high contour weight with a low r_progress or mu, which crashes under drag.
 _TUNNEL_REACH = {
     "q_lag": (10, 10),
-    "q_contour_xy": (10, 10),
+    "q_contour_xy": (25, 4),
     "q_contour_z": (10, 10),
     "q_rate_xy": (10, 10),
     "q_rate_z": (10, 10),
-    "r_progress": (10, 10),
+    "r_progress": (4, 25),
     "r_thrust": (10, 10),
     "mu": (4, 25),
 }

@@ -15,6 +15,7 @@ from gaterun.control.terminal_set import TerminalSet
 from gaterun.errors import GaterunError, SetupError
 from gaterun.flight.settings import FlightSettings
 from gaterun.workers.jobs import TimedFlight, fly_timed
+from gaterun.workers.pool import LocalPool, Pool
 from gaterun.workers.worker import WorkerError
 
 _CONNECT_SECONDS = 10
@@ -29,6 +30,10 @@ def fly_on_a_worker(
         raise SetupError(f"it runs gaterun {__version__}, and this is {version}; install the same")
     with _ONE_AT_A_TIME:
         return fly_timed(settings, terminal_set)
+
+
+def pool_for(cluster: str | None, workers: int | None = None) -> Pool:
+    return ClusterPool(cluster, workers) if cluster else LocalPool(workers)
 
 
 class ClusterPool:

@@ -12,6 +12,9 @@ import type {
   Pace,
   Run,
   RunEntry,
+  Study,
+  StudyEntry,
+  StudyPlan,
   SweepPoint,
   Trace,
   Widths,
@@ -19,6 +22,9 @@ import type {
   Setup,
   Track,
   TrackEntry,
+  Trial,
+  Weights,
+  WeightsEntry,
 } from "./types";
 
 type Schemas = components["schemas"];
@@ -111,6 +117,12 @@ export const api = {
     request(`residuals/${id}`, json("PUT", save)),
   deleteResidual: (id: string): Promise<Response> => send(`residuals/${id}`, { method: "DELETE" }),
 
+  weights: (): Promise<WeightsEntry[]> => request("weights"),
+  saveWeights: (id: string, save: Schemas["SaveWeights"]): Promise<Schemas["Saved"]> =>
+    request(`weights/${id}`, json("PUT", save)),
+  deleteWeights: (id: string): Promise<Response> => send(`weights/${id}`, { method: "DELETE" }),
+
+  importWeights: (file: File): Promise<Weights> => upload("weights", file),
   importResidual: (file: File): Promise<Residual> => upload("residual", file),
   logColumns: async (file: File): Promise<Schemas["LogColumns"]> =>
     upload("log-columns", await firstLines(file)),
@@ -148,8 +160,19 @@ export const api = {
     send(`runs/${id}`, json("PATCH", { name })),
   deleteRun: (id: string): Promise<Response> => send(`runs/${id}`, { method: "DELETE" }),
 
-  robustness: (trial: Schemas["Trial"], signal: AbortSignal): AsyncIterable<Robustness> =>
-    lines("robustness", json("POST", trial, signal)),
+  studies: (): Promise<StudyEntry[]> => request("studies"),
+  study: (id: string): Promise<Study> => request(`studies/${id}`),
+  beginStudy: (plan: StudyPlan): Promise<StudyEntry> => request("studies", json("POST", plan)),
+  orderStudy: (id: string, order: "pause" | "resume" | "cancel"): Promise<StudyEntry> =>
+    request(`studies/${id}/${order}`, { method: "POST" }),
+  deleteStudy: (id: string): Promise<Response> => send(`studies/${id}`, { method: "DELETE" }),
+  trials: (id: string, skip: number): Promise<Trial[]> =>
+    request(`studies/${id}/trials?skip=${skip}`),
+  trialFlight: (id: string, number: number): Promise<Schemas["FlightSettings"]> =>
+    request(`studies/${id}/trials/${number}/flight`),
+
+  robustness: (repeats: Schemas["Repeats"], signal: AbortSignal): AsyncIterable<Robustness> =>
+    lines("robustness", json("POST", repeats, signal)),
   tradeOff: (sweep: Schemas["Sweep"], signal: AbortSignal): AsyncIterable<SweepPoint> =>
     lines("trade-off", json("POST", sweep, signal)),
 };

@@ -3,6 +3,7 @@ import type { JSX } from "preact";
 import { newTrack } from "../design/actions";
 import { saveError, unsaved } from "../state/autosave";
 import { connection } from "../state/connection";
+import { weights } from "../state/controller";
 import { library, openTrack, track, trackId } from "../state/document";
 import { chooseDrone, chosenDrone, drones } from "../state/drones";
 import { anyUnderWay, stop, takeTheControls, underWay } from "../state/flight";
@@ -11,7 +12,7 @@ import { widths } from "../state/setup";
 import { dialog, type Mode, mode, theme, toggleTheme } from "../state/view";
 import { FileButton } from "./common/files";
 
-const TABS = { design: "Design", fly: "Fly", runs: "Runs", study: "Study" };
+const TABS = { design: "Design", fly: "Fly", tune: "Tune", runs: "Runs", analyse: "Analyse" };
 const CONNECTION_WORDS = { connecting: "Connecting", connected: "Simulator", lost: "Offline" };
 
 export function Header(): JSX.Element {
@@ -44,8 +45,8 @@ export function Header(): JSX.Element {
 
 function Tabs(): JSX.Element {
   const open = (view: Mode) => {
-    if (view === "fly" || view === "study") takeTheControls(view);
-    else mode.value = view;
+    if (view === "design" || view === "runs") mode.value = view;
+    else takeTheControls(view);
   };
   return (
     <div class="segments" role="tablist" aria-label="View">
@@ -109,6 +110,7 @@ function TrackChoice(): JSX.Element {
     ));
   const choose = (chosen: string) => {
     widths.value = {};
+    weights.value = null;
     openTrack(chosen).catch(report);
   };
   return (
@@ -133,6 +135,7 @@ function DroneChoice(): JSX.Element {
   const choose = (id: string) =>
     batch(() => {
       widths.value = {};
+      weights.value = null;
       chooseDrone(id);
     });
   return (

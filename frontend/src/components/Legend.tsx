@@ -3,7 +3,7 @@ import { gridSpacing } from "../scene/ground";
 import { SCALE_TOP_KMH, SPEED_STOPS } from "../scene/speedScale";
 import { stints } from "../state/replay";
 import { bestLap, type SlowResult, terminalSet } from "../state/results";
-import { scene } from "../state/setup";
+import { hasTunnel, scene } from "../state/setup";
 import { type Layer, layers, mode } from "../state/view";
 import { freshness } from "./design/BestLap";
 
@@ -14,15 +14,19 @@ export function Legend(): JSX.Element {
   const comparing = mode.value === "runs" && stints.value.length > 1;
   return (
     <div class="legend" role="group" aria-label="Layers">
-      <Entry layer="tunnel" hint="The space in which the drone's centre must stay.">
-        <i class="swatch tunnel" /> Tunnel
-      </Entry>
-      <Entry
-        layer="terminalSet"
-        hint="A path that the drone can always fly. Every plan ends on it."
-      >
-        <i class="swatch terminal-set" /> Terminal set{remark(terminalSet)}
-      </Entry>
+      {hasTunnel.value && (
+        <>
+          <Entry layer="tunnel" hint="The space in which the drone's centre must stay.">
+            <i class="swatch tunnel" /> Tunnel
+          </Entry>
+          <Entry
+            layer="terminalSet"
+            hint="A path that the drone can always fly. Every plan ends on it."
+          >
+            <i class="swatch terminal-set" /> Terminal set{remark(terminalSet)}
+          </Entry>
+        </>
+      )}
       {mode.value === "design" ? (
         <Entry layer="racingLine" hint="The line of the best possible lap.">
           <i class="swatch racing-line" /> Racing line{remark(bestLap)}

@@ -20,6 +20,7 @@ import { mode } from "../state/view";
 import { Choice } from "./common/Choice";
 import { signed } from "./common/format";
 import { NumberField } from "./common/NumberField";
+import { ControllerChoice } from "./ControllerChoice";
 
 /** Label, unit, the factor to that unit, and the most in it. */
 const FIELDS: Record<keyof Disturbances, [string, string, number, number]> = {
@@ -64,6 +65,7 @@ export function SimulationControls({ own }: Props): JSX.Element | null {
       {model.value === "augmented" && (
         <ResidualChoice label="Controller's residual" chosen={residual} />
       )}
+      <ControllerChoice />
       <DisturbanceFields chosen={own ?? disturbances} open={!!own} />
     </section>
   );

@@ -2,7 +2,7 @@ import type { JSX } from "preact";
 import type { Widths } from "../api/types";
 import { edit, track } from "../state/document";
 import { sendWidths, underWay } from "../state/flight";
-import { scene, widths } from "../state/setup";
+import { hasTunnel, scene, widths } from "../state/setup";
 import { mode } from "../state/view";
 
 const STEP = 0.01;
@@ -18,7 +18,8 @@ function release(): void {
 }
 
 /** The designer changes the track's own widths. For a flight they are only overridden. */
-export function TunnelControls(): JSX.Element {
+export function TunnelControls(): JSX.Element | null {
+  if (!hasTunnel.value) return null;
   const shown = scene.value;
   const designing = mode.value === "design";
   const own = (designing ? track.value?.tunnel : widths.value) ?? {};

@@ -1,7 +1,7 @@
 import { computed } from "@preact/signals";
 import { selectedGates } from "../design/selection";
 import { bestLap, terminalSet } from "../state/results";
-import { scene } from "../state/setup";
+import { hasTunnel, scene } from "../state/setup";
 import { camera, layers, mode } from "../state/view";
 import { frame } from "./framing";
 import { buildGates } from "./gates";
@@ -27,9 +27,13 @@ export class RaceScene {
         () =>
           scene.value && buildGates(scene.value.gates, designing.value ? selectedGates.value : []),
       ),
-      stage.keep(() => layers.value.tunnel && scene.value && buildTunnel(scene.value.tunnel)),
+      stage.keep(
+        () =>
+          hasTunnel.value && layers.value.tunnel && scene.value && buildTunnel(scene.value.tunnel),
+      ),
       stage.keep(() => {
-        const points = layers.value.terminalSet && terminalSet.latest.value?.points;
+        const points =
+          hasTunnel.value && layers.value.terminalSet && terminalSet.latest.value?.points;
         return points && thickLine(points, "terminal-set", 2, terminalSet.stale.value);
       }),
       stage.keep(() => {

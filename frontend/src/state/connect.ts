@@ -3,6 +3,7 @@ import { batch } from "@preact/signals";
 import { watchLive } from "../api/live";
 import type { LiveMessage } from "../api/types";
 import { connection } from "./connection";
+import { refreshWeights } from "./controller";
 import { synchronise } from "./document";
 import { refreshDrones } from "./drones";
 import { adoptLiveFlight, followWidths, speed, underWay } from "./flight";
@@ -27,7 +28,9 @@ function receive(message: LiveMessage): void {
 
 export function connect(): void {
   const catchUp = () =>
-    Promise.all([synchronise(), refreshDrones(), refreshResiduals()]).catch(report);
+    Promise.all([synchronise(), refreshDrones(), refreshResiduals(), refreshWeights()]).catch(
+      report,
+    );
   let backlog: LiveMessage[] | null = [];
   // The first messages wait for the open track, so that a flight on it is recognised as such.
   const release = () => {

@@ -2,13 +2,13 @@ import { api } from "../api/client";
 import { underWay } from "./flight";
 import { addFiles, showIdentification } from "./identification";
 import { notice } from "./problem";
-import { dialog, mode, study } from "./view";
+import { dialog, mode, analysis } from "./view";
 
 /** Flight logs go to the identification, wherever they are dropped. Anything else is a track. */
 export async function takeDropped(files: File[]): Promise<void> {
   const [first] = files;
   if (!first) return;
-  const identifying = mode.value === "study" && study.value === "identify";
+  const identifying = mode.value === "analyse" && analysis.value === "identify";
   const isLog = () =>
     api.logColumns(first).then(
       ({ kind }) => kind !== null,

@@ -2,6 +2,7 @@
 import { batch, computed, signal } from "@preact/signals";
 import { api } from "../api/client";
 import type { FlightSettings, Pace, Widths } from "../api/types";
+import { adoptController, control } from "./controller";
 import { show, track } from "./document";
 import { chosenDrone, drones } from "./drones";
 import { fingerprint } from "./identity";
@@ -9,13 +10,13 @@ import { live } from "./live";
 import { problem, report } from "./problem";
 import { endless, laps, seed, setup, widths } from "./setup";
 import { adoptSimulation, simulation } from "./simulation";
-import { mode } from "./view";
+import { type Mode, mode } from "./view";
 
 export const speed = signal(1);
 
 const flownTrack = computed(() => fingerprint(live.status.value?.settings.track));
 const shownTrack = computed(() => fingerprint(track.value));
-const atTheControls = computed(() => mode.value === "fly" || mode.value === "study");
+const atTheControls = computed(() => mode.value !== "design" && mode.value !== "runs");
 
 /** A finished flight is shown only with the track that it was flown on. */
 export const status = computed(() =>
@@ -31,6 +32,7 @@ export const settings = computed(
     setup.value && {
       ...setup.value,
       ...simulation.value,
+      ...control.value,
       laps: endless.value ? null : laps.value,
       seed: seed.value,
     },
@@ -85,6 +87,7 @@ export function adoptLiveFlight(): void {
     chosenDrone.value = known ?? { id: "", revision: 0, drone };
   }
   adoptSimulation(flown);
+  adoptController(flown);
   widths.value = flight.widths;
   endless.value = flown.laps === null;
   laps.value = flown.laps ?? laps.value;
@@ -92,8 +95,16 @@ export function adoptLiveFlight(): void {
   speed.value = flight.pace.speed ?? 1;
 }
 
+/** Goes to the console, and flies these settings in place of those on the page. */
+export function watch(chosen: FlightSettings): void {
+  batch(() => {
+    takeTheControls();
+    fly(chosen);
+  });
+}
+
 /** Shows the flight that is under way, if there is one. */
-export function takeTheControls(view: "fly" | "study" = "fly"): void {
+export function takeTheControls(view: Exclude<Mode, "design" | "runs"> = "fly"): void {
   batch(() => {
     if (mode.value === "design") widths.value = {};
     mode.value = view;

@@ -7,7 +7,7 @@ import { fly, takeTheControls } from "./flight";
 import { fingerprint, newId } from "./identity";
 import { messageOf } from "./problem";
 import { model, MODELS, residual, saveResidual, SIMULATORS } from "./simulation";
-import { study } from "./view";
+import { analysis } from "./view";
 
 export interface ChosenLog {
   key: string;
@@ -79,8 +79,8 @@ export function addRun(run: RunEntry): void {
 
 export function showIdentification(): void {
   batch(() => {
-    study.value = "identify";
-    takeTheControls("study");
+    analysis.value = "identify";
+    takeTheControls("analyse");
   });
 }
 

@@ -1,33 +1,33 @@
 /** Many disturbed flights of the present setup. */
-import { batch, computed, signal } from "@preact/signals";
+import { computed, signal } from "@preact/signals";
 import { api } from "../api/client";
 import type { FlightSettings, Robustness } from "../api/types";
-import { fly, settings, takeTheControls } from "./flight";
+import { settings, watch } from "./flight";
 import { fingerprint } from "./identity";
 import { Inquiry } from "./inquiry";
 import { TYPICAL } from "./simulation";
 
-export const trialDisturbances = signal(TYPICAL);
+export const testDisturbances = signal(TYPICAL);
 export const episodes = signal(100);
 
-const trialSettings = computed(
+const testSettings = computed(
   () =>
     settings.value && {
       ...settings.value,
       laps: settings.value.laps ?? 3,
       seed: 0,
-      disturbances: trialDisturbances.value,
+      disturbances: testDisturbances.value,
     },
 );
 
 export const robustness = new Inquiry<Robustness>(
-  computed(() => fingerprint(trialSettings.value, ["name", "description"])),
+  computed(() => fingerprint(testSettings.value, ["name", "description"])),
 );
 
 let tried: FlightSettings | null = null;
 
 export function testRobustness(): void {
-  const [flown, count] = [(tried = trialSettings.value), episodes.value];
+  const [flown, count] = [(tried = testSettings.value), episodes.value];
   if (flown)
     void robustness.ask(count, (signal) =>
       api.robustness({ settings: flown, episodes: count }, signal),
@@ -35,8 +35,5 @@ export function testRobustness(): void {
 }
 
 export function watchEpisode(seed: number): void {
-  batch(() => {
-    takeTheControls();
-    fly(tried && { ...tried, seed });
-  });
+  if (tried) watch({ ...tried, seed });
 }

@@ -56,7 +56,7 @@ async function refreshRuns(): Promise<void> {
 const flightPhase = computed(
   () => `${live.status.value?.id ?? ""} ${live.status.value?.phase ?? ""}`,
 );
-const listed = () => ["runs", "study"].includes(mode.value) && connection.value === "connected";
+const listed = () => ["runs", "analyse"].includes(mode.value) && connection.value === "connected";
 
 effect(() => {
   if (listed() && flightPhase.value) refreshRuns().catch(report);

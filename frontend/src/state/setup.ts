@@ -3,6 +3,7 @@ import { computed, effect, signal } from "@preact/signals";
 import { api } from "../api/client";
 import type { Scene, Setup, Widths } from "../api/types";
 import { connection } from "./connection";
+import { controller, overWeights } from "./controller";
 import { opened, track } from "./document";
 import { chosenDrone } from "./drones";
 import { report } from "./problem";
@@ -21,7 +22,7 @@ export const setup = computed((): Setup | null => {
     return flown ? { track: flown.track, drone: flown.drone, widths: replayedWidths.value } : null;
   }
   const drone = chosenDrone.value?.drone;
-  const overrides = mode.value === "design" ? {} : widths.value;
+  const overrides = mode.value === "design" ? {} : overWeights(widths.value);
   return track.value && drone ? { track: track.value, drone, widths: overrides } : null;
 });
 
@@ -29,6 +30,12 @@ export const setup = computed((): Setup | null => {
 export const subject = computed(() =>
   mode.value === "runs" ? (reference.value?.run.entry.layout ?? "") : opened.value,
 );
+
+/** The baseline MPCC has no tunnel and no terminal set, so none is shown for it. */
+export const hasTunnel = computed(() => {
+  if (mode.value === "runs") return reference.value?.run.entry.controller !== "mpcc";
+  return mode.value === "design" || controller.value !== "mpcc";
+});
 
 export const scene = signal<Scene | null>(null);
 export const flyable = computed(() => scene.value?.checks.every((check) => !check.blocks) ?? false);

@@ -1,11 +1,10 @@
 /** How the page looks: mode, viewpoint, theme and visible layers. */
 import { effect, signal } from "@preact/signals";
-import type { ResidualEntry } from "../api/types";
 
 export type Theme = "light" | "dark";
 export type Layer = "tunnel" | "terminalSet" | "racingLine" | "horizon" | "trail";
 
-const MODES = ["design", "fly", "runs", "study"] as const;
+const MODES = ["design", "fly", "tune", "runs", "analyse"] as const;
 export type Mode = (typeof MODES)[number];
 export type Viewpoint = "Orbit" | "Top" | "Chase" | "FPV";
 
@@ -23,10 +22,10 @@ export function setAddress(key: string, value: string): void {
 export const mode = signal<Mode>(MODES.find((it) => it === address("mode")) ?? "fly");
 mode.subscribe((value) => setAddress("mode", value));
 
-const STUDIES = ["trade-off", "robustness", "identify"] as const;
-export const study = signal(STUDIES.find((it) => it === address("study")) ?? "trade-off");
+const ANALYSES = ["trade-off", "robustness", "identify"] as const;
+export const analysis = signal(ANALYSES.find((it) => it === address("analysis")) ?? "trade-off");
 effect(() => {
-  if (mode.value === "study") setAddress("study", study.value);
+  if (mode.value === "analyse") setAddress("analysis", analysis.value);
 });
 
 /** A new object each time, so that choosing the same viewpoint again frames the track again. */
@@ -36,9 +35,21 @@ mode.subscribe((value) => {
   if (value === "design" && riding) camera.value = { viewpoint: "Orbit" };
 });
 export const enlargedChart = signal<string | null>(null);
-export const dialog = signal<
-  "help" | "drone" | "export" | "delete" | "delete-run" | File | ResidualEntry | null
->(null);
+
+/** Something that cannot be undone, and is asked about first. */
+export interface Confirmation {
+  verb: string;
+  name: string;
+  consequence: string;
+  act: () => Promise<unknown>;
+}
+
+export const dialog = signal<"help" | "drone" | "export" | File | Confirmation | null>(null);
+
+export function confirmDeletion(kind: string, name: string, act: () => Promise<unknown>): void {
+  const consequence = `This cannot be undone. Export the ${kind} first if you may want that again.`;
+  dialog.value = { verb: "Delete", name, consequence, act };
+}
 
 const THEME_KEY = "gaterun.theme";
 

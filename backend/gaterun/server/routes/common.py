@@ -8,10 +8,13 @@ from starlette.requests import HTTPConnection
 
 from gaterun.control.limit import LimitLap
 from gaterun.control.terminal_set import TerminalSet
+from gaterun.control.weights import Weights
 from gaterun.server.live import LiveFlight
 from gaterun.server.messages import Problem
+from gaterun.server.tuner import Tuner
 from gaterun.store.library import Library
 from gaterun.store.runs import Runs
+from gaterun.store.studies import Studies
 from gaterun.track.model import Track
 from gaterun.vehicle.drone import Drone
 from gaterun.vehicle.residual import Residual
@@ -23,10 +26,13 @@ class Services:
     tracks: Library[Track]
     drones: Library[Drone]
     residuals: Library[Residual]
+    weights: Library[Weights]
     terminal_sets: Background[TerminalSet]
     limit_laps: Background[LimitLap]
     runs: Runs
     live: LiveFlight
+    studies: Studies
+    tuner: Tuner
 
 
 async def _services(connection: HTTPConnection) -> Services:

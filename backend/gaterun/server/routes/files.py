@@ -5,6 +5,7 @@ from typing import Annotated
 
 from fastapi import APIRouter, Query, Request
 
+from gaterun.control.weights import WEIGHTS_FORMAT, WEIGHTS_VERSION, Weights
 from gaterun.documents import decode, naming, parse_document
 from gaterun.server.routes.common import FILE_BODY, FileName, problems
 from gaterun.track.formats.assumptions import parse_overrides
@@ -38,6 +39,14 @@ async def read_residual(request: Request, name: FileName) -> Residual:
     raw = await request.body()
     with naming(name):
         return parse_document(decode(raw), Residual, RESIDUAL_FORMAT, RESIDUAL_VERSION)
+
+
+@router.post("/import/weights", openapi_extra=FILE_BODY, response_model_exclude_unset=True)
+async def read_weights(request: Request, name: FileName) -> Weights:
+    """Those that the file leaves out stay out, since their defaults depend on the drone."""
+    raw = await request.body()
+    with naming(name):
+        return parse_document(decode(raw), Weights, WEIGHTS_FORMAT, WEIGHTS_VERSION)
 
 
 @router.post("/export/{target}")

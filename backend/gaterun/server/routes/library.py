@@ -1,9 +1,10 @@
-"""The built-in and the saved tracks, drones and residuals."""
+"""The built-in and the saved tracks, drones, residuals and weights."""
 
 from typing import Annotated
 
 from fastapi import APIRouter, HTTPException, Path, Response
 
+from gaterun.control.weights import builtin_weights_names, load_weights
 from gaterun.errors import InputError
 from gaterun.server.messages import (
     DroneEntry,
@@ -12,14 +13,16 @@ from gaterun.server.messages import (
     SaveDrone,
     SaveResidual,
     SaveTrack,
+    SaveWeights,
     TrackEntry,
+    WeightsEntry,
 )
 from gaterun.server.routes.common import Using, problems
-from gaterun.store.library import Stored
+from gaterun.store.library import Document, Stored
 from gaterun.track.files import builtin_track_names, load_track
 from gaterun.track.model import Track
-from gaterun.vehicle.drone import Drone, builtin_drone_names, load_drone
-from gaterun.vehicle.residual import Residual, builtin_residual_names, load_residual
+from gaterun.vehicle.drone import builtin_drone_names, load_drone
+from gaterun.vehicle.residual import builtin_residual_names, load_residual
 
 router = APIRouter(responses=problems(503))
 NewId = Annotated[str, Path(pattern=r"^[a-z0-9-]{1,64}$")]
@@ -107,7 +110,26 @@ def delete_residual(residual_id: str, using: Using) -> None:
     using.residuals.delete(residual_id)
 
 
-def _receipt(stored: Stored[Track] | Stored[Drone] | Stored[Residual]) -> Saved:
+@router.get("/weights", response_model_exclude_unset=True)
+def list_weights(using: Using) -> list[WeightsEntry]:
+    found = [(name, 0, load_weights(name)) for name in builtin_weights_names()]
+    found += [(stored.id, stored.revision, stored.content) for stored in using.weights.all()]
+    return [WeightsEntry(id=key, revision=revision, weights=it) for key, revision, it in found]
+
+
+@router.put("/weights/{weights_id}", responses=problems(422))
+def save_weights(weights_id: NewId, save: SaveWeights, using: Using) -> Saved:
+    _refuse_builtin(weights_id, builtin_weights_names())
+    return _receipt(using.weights.save(weights_id, save.weights, save.based_on, save.editor))
+
+
+@router.delete("/weights/{weights_id}", status_code=204, responses=problems(422))
+def delete_weights(weights_id: str, using: Using) -> None:
+    _refuse_builtin(weights_id, builtin_weights_names())
+    using.weights.delete(weights_id)
+
+
+def _receipt(stored: Stored[Document]) -> Saved:
     return Saved(id=stored.id, revision=stored.revision, name=stored.content.name)
 
 

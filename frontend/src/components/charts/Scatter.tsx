@@ -1,5 +1,6 @@
 import type { JSX } from "preact";
-import { useEffect, useRef, useState } from "preact/hooks";
+import { roundAxis } from "./axes";
+import { useSize } from "./useSize";
 
 export interface Dot {
   x: number;
@@ -26,42 +27,14 @@ interface Props {
 
 const MARGIN = { left: 58, right: 30, top: 22, bottom: 42 };
 
-/** Round numbers that span the values, and the share of the way along them at which one lies. */
-function axis(
-  values: number[],
-  pixels: number,
-): { ticks: string[]; share: (it: number) => number } {
-  const [low, high] = values.length ? [Math.min(...values), Math.max(...values)] : [0, 1];
-  const rough = Math.max(high - low, 0.01) / Math.max(pixels / 80, 2);
-  const power = 10 ** Math.floor(Math.log10(rough));
-  const step = power * ([1, 2, 5].find((factor) => factor * power >= rough) ?? 10);
-  const first = Math.floor(low / step + 1e-9);
-  const count = Math.max(Math.ceil(high / step - 1e-9) - first, 1);
-  const digits = Math.max(-Math.floor(Math.log10(step)), 0);
-  return {
-    ticks: Array.from({ length: count + 1 }, (_, index) =>
-      ((first + index) * step).toFixed(digits),
-    ),
-    share: (it) => (it / step - first) / count,
-  };
-}
-
 /** A few points that can be chosen, by pointer or keyboard. */
 export function Scatter({ title, xLabel, yLabel, groups, xCovers = [] }: Props): JSX.Element {
-  const host = useRef<HTMLDivElement>(null);
-  const [[width, height], setSize] = useState([400, 300]);
-  useEffect(() => {
-    const element = host.current;
-    if (!element) return;
-    const resizing = new ResizeObserver(() => setSize([element.clientWidth, element.clientHeight]));
-    resizing.observe(element);
-    return () => resizing.disconnect();
-  }, []);
+  const { host, width, height } = useSize();
 
   const dots = groups.flat();
   const [right, bottom] = [width - MARGIN.right, height - MARGIN.bottom];
-  const across = axis([...xCovers, ...dots.map((dot) => dot.x)], right - MARGIN.left);
-  const upward = axis(
+  const across = roundAxis([...xCovers, ...dots.map((dot) => dot.x)], right - MARGIN.left);
+  const upward = roundAxis(
     dots.map((dot) => dot.y),
     1.5 * (bottom - MARGIN.top),
   );

@@ -11,12 +11,13 @@ export function download(name: string, suffix: string, text: string): void {
 
 interface Props {
   label: string;
+  class?: string;
   disabled?: boolean;
   multiple?: boolean;
   onFile: (file: File) => void;
 }
 
-export function FileButton({ label, disabled, multiple, onFile }: Props): JSX.Element {
+export function FileButton({ label, class: look, disabled, multiple, onFile }: Props): JSX.Element {
   const input = useRef<HTMLInputElement>(null);
   const take = (element: HTMLInputElement) => {
     const files = [...(element.files ?? [])];
@@ -25,7 +26,7 @@ export function FileButton({ label, disabled, multiple, onFile }: Props): JSX.El
   };
   return (
     <>
-      <button type="button" disabled={disabled} onClick={() => input.current?.click()}>
+      <button type="button" class={look} disabled={disabled} onClick={() => input.current?.click()}>
         {label}
       </button>
       <input

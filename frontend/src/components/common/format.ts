@@ -13,6 +13,17 @@ export function fixed(value: number | null | undefined, digits: number): string 
   return typeof value === "number" ? signed(value, digits).replace("+", "") : "";
 }
 
+export function percent(share: number): string {
+  return `${(100 * share).toFixed(1)}%`;
+}
+
+export function duration(seconds: number): string {
+  const [whole, minutes] = [Math.round(seconds), Math.round(seconds / 60)];
+  if (whole < 60) return `${whole} s`;
+  if (minutes < 60) return `${Math.floor(whole / 60)} min ${whole % 60} s`;
+  return `${Math.floor(minutes / 60)} h ${minutes % 60} min`;
+}
+
 const WHEN = new Intl.DateTimeFormat(undefined, {
   month: "short",
   day: "numeric",

@@ -3,9 +3,9 @@ import type { Arena } from "../../api/types";
 import { mirrored, reversed } from "../../design/edits";
 import { select } from "../../design/selection";
 import { sceneExtent } from "../../scene/ground";
-import { edit, library, track, trackId } from "../../state/document";
+import { deleteTrack, edit, library, track, trackId } from "../../state/document";
 import { scene } from "../../state/setup";
-import { dialog } from "../../state/view";
+import { confirmDeletion } from "../../state/view";
 import { NumberField } from "../common/NumberField";
 
 export function TrackPanel(): JSX.Element | null {
@@ -65,7 +65,10 @@ export function TrackPanel(): JSX.Element | null {
           Start pose
         </button>
         {stored && (
-          <button type="button" onClick={() => (dialog.value = "delete")}>
+          <button
+            type="button"
+            onClick={() => confirmDeletion("track", track.value?.name ?? "", deleteTrack)}
+          >
             Delete track…
           </button>
         )}

@@ -2,12 +2,10 @@ import type { JSX } from "preact";
 import { api } from "../../api/client";
 import type { Track } from "../../api/types";
 import { COMMANDS } from "../../design/commands";
-import { deleteTrack, track } from "../../state/document";
+import { track } from "../../state/document";
 import { chosenDrone } from "../../state/drones";
 import { notice, report } from "../../state/problem";
-import { chosenRuns, deleteRun } from "../../state/runs";
-import { deleteResidual } from "../../state/simulation";
-import { dialog } from "../../state/view";
+import { type Confirmation, dialog } from "../../state/view";
 import { closeDialog, Dialog } from "../common/Dialog";
 import { download } from "../common/files";
 import { DroneDialog } from "./DroneDialog";
@@ -23,16 +21,10 @@ export function Dialogs(): JSX.Element | null {
   const [open, shown, drone] = [dialog.value, track.value, chosenDrone.value];
   if (open instanceof File)
     return <ImportDialog key={`${open.name} ${open.lastModified}`} file={open} />;
-  if (open && typeof open === "object")
-    return <Delete kind="residual" name={open.residual.name} remove={() => deleteResidual(open)} />;
+  if (open && typeof open === "object") return <Confirm {...open} />;
   if (open === "help") return <Help />;
   if (open === "drone" && drone) return <DroneDialog entry={drone} />;
   if (open === "export" && shown) return <Export shown={shown} />;
-  if (open === "delete" && shown)
-    return <Delete kind="track" name={shown.name} remove={deleteTrack} />;
-  const [run] = chosenRuns.value;
-  if (open === "delete-run" && run)
-    return <Delete kind="run" name={run.name} remove={() => deleteRun(run.id)} />;
   return null;
 }
 
@@ -81,27 +73,22 @@ function Export({ shown }: { shown: Track }): JSX.Element {
   );
 }
 
-interface DeleteProps {
-  kind: string;
-  name: string;
-  remove: () => Promise<void>;
-}
-
-function Delete({ kind, name, remove }: DeleteProps): JSX.Element {
+function Confirm({ verb, name, consequence, act }: Confirmation): JSX.Element {
   const confirmed = () => {
     closeDialog();
-    remove().catch(report);
+    act().catch(report);
   };
   return (
     <Dialog
-      title={`Delete ${name}?`}
+      title={`${verb} ${name}?`}
+      closeLabel={verb === "Delete" ? "Cancel" : "Keep it"}
       actions={
         <button type="button" class="primary danger" onClick={confirmed}>
-          Delete
+          {verb}
         </button>
       }
     >
-      <p>This cannot be undone. Export the {kind} first if you may want it again.</p>
+      <p>{consequence}</p>
     </Dialog>
   );
 }

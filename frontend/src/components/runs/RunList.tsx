@@ -14,8 +14,8 @@ const OUTCOMES = {
   interrupted: ["Interrupted", "bad"],
 } as const;
 
-const flownIn = ({ sim = "simple", model = "nominal" }: Pick<RunEntry, "sim" | "model">) =>
-  `${SIMULATORS[sim]}, ${MODELS[model].toLowerCase()} model`;
+const flownIn = ({ sim = "simple", model = "nominal", controller }: Partial<RunEntry>) =>
+  `${controller === "mpcc" ? "MPCC, " : ""}${SIMULATORS[sim]}, ${MODELS[model].toLowerCase()} model`;
 const USUALLY = flownIn({});
 
 export function RunList(): JSX.Element {
@@ -75,7 +75,8 @@ function Row({ run }: { run: RunEntry }): JSX.Element {
         <b title={run.name}>{run.name}</b>
         <span>{run.best_lap ? `${run.best_lap.toFixed(3)} s` : ""}</span>
         <small>
-          {when(run.started_at)} · W {run.w_gate.toFixed(2)}
+          {when(run.started_at)}
+          {run.controller !== "mpcc" && ` · W ${run.w_gate.toFixed(2)}`}
         </small>
         <small class={tone}>{outcome}</small>
         {flownIn(run) !== USUALLY && <small>{flownIn(run)}</small>}

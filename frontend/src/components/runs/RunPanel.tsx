@@ -1,12 +1,13 @@
 import type { JSX } from "preact";
 import type { Residual, RunEntry } from "../../api/types";
-import { anyUnderWay, fly, takeTheControls } from "../../state/flight";
+import { CONTROLLERS } from "../../state/controller";
+import { anyUnderWay, watch } from "../../state/flight";
 import { addRun, showIdentification } from "../../state/identification";
 import { report } from "../../state/problem";
 import { reference } from "../../state/replay";
-import { chosenRuns, renameRun } from "../../state/runs";
+import { chosenRuns, deleteRun, renameRun } from "../../state/runs";
 import { MODELS, SIMULATORS } from "../../state/simulation";
-import { dialog } from "../../state/view";
+import { confirmDeletion } from "../../state/view";
 import { Figures } from "../common/Figures";
 import { Laps } from "../fly/Laps";
 import { FaultCause, Log } from "../fly/Log";
@@ -46,10 +47,7 @@ function Actions({ entry }: { entry: RunEntry }): JSX.Element {
     addRun(entry);
     showIdentification();
   };
-  const flyAgain = () => {
-    takeTheControls();
-    fly(details?.settings);
-  };
+  const flyAgain = () => details && watch(details.settings);
   return (
     <section aria-label="Run">
       <input
@@ -73,7 +71,10 @@ function Actions({ entry }: { entry: RunEntry }): JSX.Element {
         <button type="button" title="Fit a residual to this run" onClick={identify}>
           Identify
         </button>
-        <button type="button" onClick={() => (dialog.value = "delete-run")}>
+        <button
+          type="button"
+          onClick={() => confirmDeletion("run", entry.name, () => deleteRun(entry.id))}
+        >
           Delete
         </button>
         {["csv", "mcap"].map((format) => (
@@ -97,20 +98,28 @@ function Inputs(): JSX.Element | null {
     Drone: entry.drone,
     Simulator: withResidual(SIMULATORS[entry.sim ?? "simple"], details.settings.sim_residual),
     Model: withResidual(MODELS[entry.model ?? "nominal"], details.settings.residual),
-    "Half-widths at the start": `${entry.w_gate.toFixed(2)} / ${entry.w_n.toFixed(2)} m`,
+    Controller: CONTROLLERS[entry.controller ?? "mpcc++"],
+    ...(entry.controller !== "mpcc" && {
+      "Half-widths at the start": `${entry.w_gate.toFixed(2)} / ${entry.w_n.toFixed(2)} m`,
+    }),
     Seed: String(details.settings.seed),
     Flown: new Date(entry.started_at).toLocaleString(),
     "gaterun version": details.gaterun_version,
   };
-  const weights = Object.entries(details.settings.weights ?? {}).filter(
-    ([name]) => name !== "format" && name !== "version",
-  );
+  const { name: title, peaks = [], ...rest } = details.settings.weights ?? {};
+  const weights = [
+    ...Object.entries(rest).filter(([name, it]) => typeof it === "number" && name !== "version"),
+    ...peaks.flatMap(({ height, width }, index) => [
+      [`height_${index + 1}`, height] as const,
+      [`width_${index + 1}`, width] as const,
+    ]),
+  ];
   return (
     <section aria-label="Inputs">
       <h2>Inputs</h2>
       <Figures figures={figures} />
       <details>
-        <summary>Weights</summary>
+        <summary>Weights{title && `: ${title}`}</summary>
         <Figures
           figures={Object.fromEntries(
             weights.map(([name, it]) => [name, Number(it).toPrecision(3)]),

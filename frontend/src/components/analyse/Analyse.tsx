@@ -1,5 +1,5 @@
 import type { JSX } from "preact";
-import { study } from "../../state/view";
+import { analysis } from "../../state/view";
 import { Segments } from "../common/Segments";
 import { IdentifyPanel } from "./IdentifyPanel";
 import { IdentifyView } from "./IdentifyView";
@@ -10,25 +10,25 @@ import { TradeOffView } from "./TradeOffView";
 const VIEWS = { "trade-off": TradeOffView, robustness: RobustnessView, identify: IdentifyView };
 const PANELS = { "trade-off": TradeOffPanel, robustness: RobustnessPanel, identify: IdentifyPanel };
 
-export function StudyView(): JSX.Element {
-  const View = VIEWS[study.value];
+export function AnalyseView(): JSX.Element {
+  const View = VIEWS[analysis.value];
   return (
-    <main class="study">
+    <main class="sheet">
       <View />
     </main>
   );
 }
 
-export function StudyPanel(): JSX.Element {
-  const Panel = PANELS[study.value];
+export function AnalysePanel(): JSX.Element {
+  const Panel = PANELS[analysis.value];
   return (
     <>
       <section class="pinned">
         <Segments
-          label="Study"
+          label="Analysis"
           choices={{ "trade-off": "Trade-off", robustness: "Robustness", identify: "Identify" }}
-          value={study.value}
-          set={(value) => (study.value = value)}
+          value={analysis.value}
+          set={(value) => (analysis.value = value)}
         />
       </section>
       <Panel />

@@ -20,8 +20,15 @@ import {
 } from "../../state/identification";
 import { report } from "../../state/problem";
 import { flyable } from "../../state/setup";
-import { entryOf, residuals, saveResidual, sim, SIMULATORS } from "../../state/simulation";
-import { dialog } from "../../state/view";
+import {
+  deleteResidual,
+  entryOf,
+  residuals,
+  saveResidual,
+  sim,
+  SIMULATORS,
+} from "../../state/simulation";
+import { confirmDeletion } from "../../state/view";
 import { Choice } from "../common/Choice";
 import { download, FileButton } from "../common/files";
 import { NumberField } from "../common/NumberField";
@@ -120,7 +127,13 @@ function Library(): JSX.Element {
         <p key={entry.id} class="listed">
           <span title={entry.residual.description}>{entry.residual.name}</span>
           {entry.revision > 0 && (
-            <button type="button" class="link" onClick={() => (dialog.value = entry)}>
+            <button
+              type="button"
+              class="link"
+              onClick={() =>
+                confirmDeletion("residual", entry.residual.name, () => deleteResidual(entry))
+              }
+            >
               Delete
             </button>
           )}

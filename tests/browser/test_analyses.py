@@ -71,7 +71,7 @@ def test_logs_are_dropped_and_a_strange_one_is_mapped(page):
 
 def test_the_robustness_report_lists_a_crash_that_can_be_watched(page, server):
     page.get_by_role("combobox", name="Track").select_option("sprint")
-    page.get_by_role("tab", name="Study").click()
+    page.get_by_role("tab", name="Analyse").click()
     press(page, "Robustness")
     page.get_by_label("Flights").fill("4")
     page.get_by_label("Gates (±m)").fill("0,5")

@@ -5,19 +5,17 @@ import {
   episodes,
   robustness,
   testRobustness,
-  trialDisturbances,
+  testDisturbances,
   watchEpisode,
 } from "../../state/robustness";
 import { laps } from "../../state/setup";
 import { Checks } from "../Checks";
 import { Count } from "../common/Count";
-import { fixed } from "../common/format";
+import { fixed, percent } from "../common/format";
 import { describeConditions, SimulationControls } from "../SimulationControls";
 import { TunnelControls } from "../TunnelControls";
 import { Findings } from "./Findings";
 import { InquiryButton } from "./InquiryButton";
-
-const percent = (share: number) => `${(100 * share).toFixed(1)}%`;
 
 export function RobustnessPanel(): JSX.Element {
   return (
@@ -30,7 +28,7 @@ export function RobustnessPanel(): JSX.Element {
         <InquiryButton label="Test" inquiry={robustness} start={testRobustness} />
       </section>
       <Checks />
-      <SimulationControls own={trialDisturbances} />
+      <SimulationControls own={testDisturbances} />
       <TunnelControls />
     </>
   );

@@ -1,0 +1,36 @@
+"""Plans, made-up trials for the optimisers, and a way to follow a study on disk."""
+
+import time
+
+from gaterun.flight.settings import FlightSettings
+from gaterun.track.files import load_track
+from gaterun.tuning.plan import StudyPlan
+from gaterun.tuning.trial import CRASH_REWARD, Episode, Trial
+
+
+def study_plan(track="split-s", settings=None, **options):
+    return StudyPlan(settings=FlightSettings(track=load_track(track), **settings or {}), **options)
+
+
+def ended_with(candidate, *laps, clearance=0.2):
+    """A lap of None is a crash."""
+    episodes = [
+        Episode(seed=0, reward=-lap, lap=lap, clearance=clearance)
+        if lap
+        else Episode(seed=0, reward=1.5 * CRASH_REWARD, fault="crashed", clearance=-0.01)
+        for lap in laps
+    ]
+    return Trial(episodes=episodes, **dict(candidate))
+
+
+def wait_until(look):
+    """What `look` returns, once that is anything."""
+    deadline = time.monotonic() + 200
+    while not (seen := look()):
+        assert time.monotonic() < deadline
+        time.sleep(0.05)
+    return seen
+
+
+def trials_so_far(studies):
+    return [trial for entry in studies.all() for trial in studies.trials(entry.id)]
