@@ -12,7 +12,7 @@ from gaterun.vehicle.drone import KINGFISHER, Drone
 
 WEIGHTS_FORMAT: Final = "gaterun-weights"
 WEIGHTS_VERSION: Final = 1
-_PEAK_HEIGHT, _PEAK_WIDTH = 30.0, 1.0
+_PEAK_HEIGHT, _PEAK_WIDTH = 100.0, 1.0
 
 Weight = Annotated[float, Field(ge=1e-6, le=1e6), LENIENT_NUMBER]
 

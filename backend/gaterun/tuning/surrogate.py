@@ -67,7 +67,7 @@ class Surrogate:
         self._model = model.eval()
 
     def upper_bounds(self, points: Array) -> Array:
-        """In units of reward, so that those of different regions can be compared."""
+        """UCB = mean + β·σ, in units of reward, so that regions can be compared."""
         with torch.no_grad():
             acquisition = UpperConfidenceBound(self._model, beta=_BETA**2)
             bounds: Array = acquisition(torch.tensor(points)[:, None]).numpy()

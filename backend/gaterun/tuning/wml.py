@@ -4,38 +4,44 @@ import numpy as np
 
 from gaterun.arrays import Array
 from gaterun.tuning.optimiser import Optimiser, clipped_rewards
-from gaterun.tuning.trial import Candidate
+from gaterun.tuning.trial import Candidate, Trial
 
 _GENERATION = 20
 _RESTART_EVERY = 100
 _GREED = 3
+_ENOUGH_CLEAN = _GENERATION // 4
 _FIRST_DEVIATION, _LEAST_DEVIATION = 0.25, 0.05
 
 
 class Wml(Optimiser):
+    """Its covariance is diagonal. Twenty samples cannot fit a full one, which does no better than
+    random search."""
+
     def ask(self, number: int) -> Candidate:
-        mean, covariance = self.distribution(number)
-        point = self._random(number).multivariate_normal(mean, covariance, method="cholesky")
+        point = self._random(number).normal(*self.distribution(number))
         return Candidate(number=number, values=self._values(number, point))
 
     def distribution(self, number: int) -> tuple[Array, Array]:
-        """For this trial, from those of the earlier generations that have ended by now."""
+        """Its mean and deviations, from the trials of earlier generations that have ended."""
         restarts, since = divmod(number - 1, _RESTART_EVERY)
-        identity = np.eye(len(self._space.axes))
         mean = self._space.points([self._space.start])[0]
+        deviations = np.full(len(mean), _FIRST_DEVIATION)
         if restarts:
-            mean = self._random(0, restarts).uniform(
-                _FIRST_DEVIATION, 1 - _FIRST_DEVIATION, len(mean)
-            )
-        covariance = _FIRST_DEVIATION**2 * identity
+            mean = self._random(0, restarts).uniform(deviations, 1 - deviations)
         for first in range(number - since, number - since % _GENERATION, _GENERATION):
             generation = [it for it in self._trials if first <= it.number < first + _GENERATION]
-            rewards = clipped_rewards(generation)
+            rewards = _rewards(generation)
             if len(generation) < 2 or not np.ptp(rewards):
                 continue
             shares = np.exp(_GREED * (rewards - rewards.max()) / np.ptp(rewards))
             points = self._space.points([it.values for it in generation])
             mean = np.average(points, axis=0, weights=shares)
-            fitted = np.cov(points.T, aweights=shares)
-            covariance = fitted + _LEAST_DEVIATION**2 * identity
-        return mean, covariance
+            deviations = np.sqrt(np.cov(points.T, aweights=shares).diagonal() + _LEAST_DEVIATION**2)
+        return mean, deviations
+
+
+def _rewards(generation: list[Trial]) -> Array:
+    """A crash counts as the slowest lap, or else it would make all laps look alike."""
+    rewards = clipped_rewards(generation)
+    clean = rewards[np.array([trial.clean for trial in generation], bool)]
+    return np.maximum(rewards, clean.min()) if len(clean) >= _ENOUGH_CLEAN else rewards
