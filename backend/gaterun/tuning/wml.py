@@ -1,4 +1,4 @@
-"""Weighted maximum likelihood (Romero et al. 2023): a Gaussian that follows its best samples."""
+"""Weighted maximum likelihood: a Gaussian that follows its best samples."""
 
 import numpy as np
 
