@@ -32,7 +32,7 @@ set_up() {
     python=$(find_python) || exit
     "$python" -m venv --clear "$root/.venv" >&2 || exit 3
   fi
-  [ "$1" = dev ] && extras="[dev,cluster,rotorpy]"
+  [ "$1" = dev ] && extras="[dev,cluster,mocap,rotorpy]"
   echo "Installing gaterun into .venv. This takes a minute or two." >&2
   (cd "$root" && .venv/bin/python -m pip install --quiet --disable-pip-version-check --editable ".$extras" >&2) || exit 3
   echo "$wanted" | tee "$stamp" >"$root/.venv/installed-run"

@@ -1,4 +1,5 @@
 import os
+from pathlib import Path
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
@@ -11,11 +12,23 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 
 
+def pytest_addoption(parser):
+    parser.addoption("--realtime", choices=["no", "only"], help="tests that fly by the wall clock")
+
+
+def pytest_collection_modifyitems(config, items):
+    if wanted := config.getoption("--realtime"):
+        items[:] = [
+            it for it in items if bool(it.get_closest_marker("realtime")) == (wanted == "only")
+        ]
+
+
 @pytest.fixture(scope="session", autouse=True)
 def solver_cache(tmp_path_factory):
     """One new cache for the whole run, so that every run really builds the solver."""
     base = tmp_path_factory.getbasetemp()
     cache = (base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / "solver cache"
+    cache = Path(os.environ.get("GATERUN_TEST_CACHE", cache))
     os.environ["GATERUN_CACHE"] = str(cache)
     os.environ["GATERUN_HOME"] = str(base / "home")
     return cache

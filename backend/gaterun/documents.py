@@ -98,6 +98,12 @@ def parse_document(text: str, model: type[ModelT], format_name: str, version: in
     content = _parse_json(text)
     if not isinstance(content, dict):
         raise InputError(f'should be a JSON object with "format": "{format_name}"')
+    return versioned(content, model, format_name, version)
+
+
+def versioned(
+    content: dict[str, Any], model: type[ModelT], format_name: str, version: int
+) -> ModelT:
     if str(content.get("format")).strip().lower() != format_name:
         found = reprlib.repr(content["format"]) if "format" in content else "nothing"
         raise InputError(f'format: should be "{format_name}", got {found}')

@@ -13,6 +13,8 @@ import { FaultCause, Log } from "./components/fly/Log";
 import { Results } from "./components/fly/Results";
 import { Splits } from "./components/fly/Splits";
 import { Header } from "./components/Header";
+import { Checklist, LinkHealth, SupervisorLog } from "./components/link/LinkPanels";
+import { RealControls } from "./components/link/RealControls";
 import { RunList } from "./components/runs/RunList";
 import { RunPanel } from "./components/runs/RunPanel";
 import { Transport } from "./components/runs/Transport";
@@ -24,6 +26,7 @@ import { TunePanel } from "./components/tune/TunePanel";
 import { TunnelControls } from "./components/TunnelControls";
 import { connection } from "./state/connection";
 import { takeDropped } from "./state/dropping";
+import { real } from "./state/link";
 import { type Mode, mode } from "./state/view";
 
 const PANELS: Record<Mode, FunctionComponent[]> = {
@@ -44,6 +47,20 @@ const PANELS: Record<Mode, FunctionComponent[]> = {
   analyse: [AnalysePanel],
 };
 
+const REAL_PANEL = [
+  RealControls,
+  Checklist,
+  FaultCause,
+  Checks,
+  LinkHealth,
+  TunnelControls,
+  Laps,
+  SimulationControls,
+  SupervisorLog,
+  Results,
+  Log,
+];
+
 function drop(event: DragEvent): void {
   const files = [...(event.dataTransfer?.files ?? [])];
   if (files.length) event.preventDefault();
@@ -52,9 +69,10 @@ function drop(event: DragEvent): void {
 
 export function App(): JSX.Element {
   const view = mode.value;
+  const parts = real.value && view === "fly" ? REAL_PANEL : PANELS[view];
   return (
     <div
-      class={`app in-${view} ${connection.value === "lost" ? "offline" : ""}`}
+      class={`app in-${view} ${real.value ? "real" : ""} ${connection.value === "lost" ? "offline" : ""}`}
       onDragOver={(event) => event.preventDefault()}
       onDrop={drop}
     >
@@ -66,8 +84,8 @@ export function App(): JSX.Element {
       {view === "runs" && <Transport />}
       {view === "tune" && <StudyView />}
       {view === "analyse" && <AnalyseView />}
-      <aside class="panel" key={view}>
-        {PANELS[view].map((Part, index) => (
+      <aside class="panel" key={`${view} ${real.value}`}>
+        {parts.map((Part, index) => (
           <Part key={index} />
         ))}
       </aside>

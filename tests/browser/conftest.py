@@ -1,3 +1,5 @@
+import re
+
 import pytest
 from playwright.sync_api import expect
 
@@ -19,7 +21,9 @@ def page(server, request):
         page.on("pageerror", lambda error: faults.append(error))
         page.on("request", lambda sent: requests.append(sent.url))
         page.goto(server.url)
-        expect(page.get_by_role("button", name="Fly")).to_be_enabled()
+        expect(
+            page.get_by_role("button", name=re.compile("^(Fly|Run the checks)$"))
+        ).to_be_enabled()
         if not no_scene:
             expect(page.get_by_label("Terminal set", exact=True)).to_be_visible()
         yield page

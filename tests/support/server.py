@@ -54,9 +54,9 @@ class Server:
                 if entry.get("revision", 1):
                     self.http.delete(f"/api/{kind}/{entry['id']}").raise_for_status()
 
-    def watch(self, **options):
+    def watch(self, path="/api/live", **options):
         usual = {"proxy": None, "max_size": None, "max_queue": None}
-        return connect(self.url.replace("http", "ws") + "/api/live", **usual | options)
+        return connect(self.url.replace("http", "ws") + path, **usual | options)
 
     def workers(self):
         """The children of the fork server."""

@@ -23,9 +23,9 @@ def ended_with(candidate, *laps, clearance=0.2):
     return Trial(episodes=episodes, **dict(candidate))
 
 
-def wait_until(look):
+def wait_until(look, seconds=200):
     """What `look` returns, once that is anything."""
-    deadline = time.monotonic() + 200
+    deadline = time.monotonic() + seconds
     while not (seen := look()):
         assert time.monotonic() < deadline
         time.sleep(0.05)

@@ -54,6 +54,9 @@ def _choose(
     ] = None,
     laps: Annotated[int, typer.Option(help="An open track is flown once.")] = USUAL_LAPS,
     seed: Annotated[int, typer.Option(help="Draws the start, the noise and the disturbances.")] = 0,
+    speed_cap: Annotated[
+        float | None, typer.Option(metavar="M/S", help="On the speed along the centerline.")
+    ] = None,
     weights: Annotated[
         str | None,
         typer.Option(metavar="FILE", help=f"A file, or {', '.join(builtin_weights_names())}."),
@@ -111,6 +114,7 @@ def _choose(
         "sim_residual": load_residual(sim_residual) if sim_residual else None,
         "disturbances": validate(Disturbances, usual.model_dump() | overrides),
         "laps": laps,
+        "speed_cap": speed_cap,
         "seed": seed,
     }
     return Chosen(validate(FlightSettings, given), [drone, weights, residual, sim_residual])

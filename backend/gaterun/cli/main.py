@@ -8,6 +8,7 @@ import typer
 
 from gaterun import __version__
 from gaterun.cli.bench import bench
+from gaterun.cli.bench_drone import bench_drone
 from gaterun.cli.convert import convert
 from gaterun.cli.doctor import doctor
 from gaterun.cli.fly import fly
@@ -21,7 +22,19 @@ from gaterun.cli.tune import tune
 from gaterun.errors import GaterunError, InputError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for command in (serve, fly, tune, reproduce, robustness, identify, limit, convert, bench, doctor):
+for command in (
+    serve,
+    fly,
+    tune,
+    reproduce,
+    robustness,
+    identify,
+    limit,
+    convert,
+    bench,
+    bench_drone,
+    doctor,
+):
     app.command()(command)
 
 

@@ -7,6 +7,7 @@ import secrets
 import socket
 import threading
 import webbrowser
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -29,14 +30,19 @@ def serve(
         typer.Option(metavar="NAME", help="A further host name to answer to. May be repeated."),
     ] = None,
     cluster: ClusterOption = None,
+    link: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Reach a real drone, as this file says.")
+    ] = None,
 ) -> None:
     """Serve the page, and open it in a browser."""
     # Imported here, because the other commands should not wait for a web framework.
     import uvicorn
 
+    from gaterun.link.config import load_link
     from gaterun.server.app import create_app
     from gaterun.server.guard import Access, is_loopback
 
+    link_file = load_link(link) if link else None
     listener = _listen(host, _USUAL_PORTS if port is None else range(port, port + 1))
     address, bound_port = listener.getsockname()[:2]
     shown = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(address, address)
@@ -55,12 +61,14 @@ def serve(
     if not no_browser:
         threading.Thread(target=webbrowser.open, args=[url], daemon=True).start()
 
-    app = create_app(Access(is_loopback(address), frozenset(map(str.lower, names)), token), cluster)
+    app = create_app(
+        Access(is_loopback(address), frozenset(map(str.lower, names)), token), cluster, link_file
+    )
     config = uvicorn.Config(
         app,
         log_level="warning",
         timeout_graceful_shutdown=2,
-        ws_max_size=2**16,
+        ws_max_size=2**20 if link else 2**16,
         ws_per_message_deflate=False,  # It would compress each message once for each viewer.
     )
     uvicorn.Server(config).run([listener])

@@ -25,11 +25,12 @@ class BaselineMpcc(Contouring):
         delay: float,
         kind: ModelKind,
         residual: Residual | None,
+        speed_cap: float,
     ) -> None:
         centerline = self._centerline = course.tunnel.centerline
         self._grid, peaks = peak_profile(centerline, weights.peaks)
         self._peaks = peaks / weights.mu
-        super().__init__(course, drone, weights, None, delay, kind, residual)
+        super().__init__(course, drone, weights, None, delay, kind, residual, speed_cap)
 
     def _aim_at_gates(self) -> None:
         """The profile runs on past the first lap, so one shift serves every node."""

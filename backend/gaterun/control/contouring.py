@@ -57,8 +57,9 @@ class Contouring(ABC):
         delay: float,
         kind: ModelKind,
         residual: Residual | None,
+        speed_cap: float = PROGRESS_SPEED_MAX,
     ) -> None:
-        self._course, self._drone = course, drone
+        self._course, self._drone, self._speed_cap = course, drone, speed_cap
         centerline = course.tunnel.centerline
         rest = at_rest(centerline.start, centerline.start_yaw)
         self._predictor = Predictor(drone, delay, rest, residual)
@@ -134,7 +135,7 @@ class Contouring(ABC):
             rates, limits = model[:3], rotors.states_for(model[3:])
             inputs = [sign * THRUST_RATE_MAX] * 4 if rotors.bounds_states else limits
             states = [*rates, *limits] if rotors.bounds_states else rates
-            speed = max(sign, 0) * PROGRESS_SPEED_MAX
+            speed = max(sign, 0) * self._speed_cap
             rows[:] = [*inputs, sign * PROGRESS_ACCELERATION_MAX, *states, speed]
 
     def _improve_plan(self, state: Array) -> str | None:
@@ -158,7 +159,7 @@ class Contouring(ABC):
 
     def _guess_from_scratch(self, state: Array) -> tuple[Array, Array]:
         """Nodes that coast along the centerline at the drone's present speed."""
-        speed = min(float(np.linalg.norm(state[VELOCITY])), PROGRESS_SPEED_MAX)
+        speed = min(float(np.linalg.norm(state[VELOCITY])), self._speed_cap)
         progress = self._feet[0] + speed * _SECONDS_AHEAD
         curve = self._course.table.at(progress)[:, STATION["curve"]]
         guess = np.tile([*state, 0.0, speed], (NODES + 1, 1))

@@ -32,8 +32,14 @@ class Flight:
     """Iterate over it to fly, one step per control period; then ask for `result`."""
 
     def __init__(
-        self, settings: FlightSettings, course: Course, controller: Controller, plant: Plant
+        self,
+        settings: FlightSettings,
+        course: Course,
+        controller: Controller,
+        plant: Plant,
+        unrest: float = 1,
     ) -> None:
+        """With `unrest`, that many times the usual motion still counts as a hover."""
         self.conditions = settings.disturbances.draw(settings.seed)
         standing = settings.disturbances.misplace(settings.track, settings.seed)
         self.judge = Judge(standing, settings.drone.radius, settings.laps)
@@ -47,7 +53,7 @@ class Flight:
         self._last_moving = 0.0
         # No drone stands as still in gusts, or on a noisier state.
         self._hover_tolerance = (
-            max(self.conditions.noise, 1) + _TOLERANCE_PER_GUST * self.conditions.gusts
+            max(self.conditions.noise, unrest) + _TOLERANCE_PER_GUST * self.conditions.gusts
         )
         self._last_gain = (0.0, 0.0)
         self._solve_times = SolveTimeCounter()

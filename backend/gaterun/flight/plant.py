@@ -12,7 +12,10 @@ class Plant(Protocol):
         """The body state as the controller gets to see it."""
 
     def true_state(self) -> Array:
-        """The best knowledge of the body state, for the judge and the log alone."""
+        """The best knowledge of the body state, for the judge and the log alone.
+
+        Each step begins with this, so a real drone waits here for its next period.
+        """
 
     def advance(self, command: Array) -> None:
-        """Send collective thrust and body rates, and return one control period later."""
+        """Send collective thrust and body rates, for one control period."""

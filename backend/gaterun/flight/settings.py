@@ -84,6 +84,8 @@ class FlightSettings(Setup):
     disturbances: Disturbances = Disturbances()
     laps: Annotated[int, Field(ge=1, le=MAX_LAPS)] | None = USUAL_LAPS
     """None flies until it is stopped. An open track is flown once."""
+    speed_cap: Annotated[float, Field(ge=0.5, le=100)] | None = None
+    """On the speed along the centerline, m/s."""
     seed: Annotated[int, Field(ge=0, lt=2**53)] = 0
     width_changes: Annotated[list[WidthChange], Field(max_length=MAX_WIDTH_CHANGES)] = []
 

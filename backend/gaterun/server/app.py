@@ -15,9 +15,11 @@ from gaterun import __version__
 from gaterun.control.weights import Weights
 from gaterun.documents import describe_faults
 from gaterun.errors import BusyError, GaterunError, InputError
+from gaterun.link.config import LinkFile
 from gaterun.paths import WEB_DIR, data_dir
 from gaterun.server.guard import Access, Guard
 from gaterun.server.live import LiveFlight
+from gaterun.server.real_drone import RealDrone
 from gaterun.server.routes import router
 from gaterun.server.routes.common import Services
 from gaterun.server.tuner import Tuner
@@ -32,7 +34,7 @@ from gaterun.workers.jobs import build_solver, find_limit_lap, find_terminal_set
 from gaterun.workers.worker import Worker
 
 
-def create_app(access: Access, cluster: str | None = None) -> FastAPI:
+def create_app(access: Access, cluster: str | None = None, link: LinkFile | None = None) -> FastAPI:
     """`cluster` is the address of a Dask scheduler to tune on."""
     app = FastAPI(
         title="gaterun",
@@ -42,7 +44,7 @@ def create_app(access: Access, cluster: str | None = None) -> FastAPI:
         redoc_url=None,
         separate_input_output_schemas=False,
         generate_unique_id_function=lambda route: route.name,
-        lifespan=partial(_lifespan, cluster),
+        lifespan=partial(_lifespan, cluster, link),
     )
     app.add_middleware(Guard, access=access)
     app.add_exception_handler(GaterunError, _explain)
@@ -53,12 +55,15 @@ def create_app(access: Access, cluster: str | None = None) -> FastAPI:
 
 
 @asynccontextmanager
-async def _lifespan(cluster: str | None, app: FastAPI) -> AsyncIterator[None]:
+async def _lifespan(
+    cluster: str | None, link: LinkFile | None, app: FastAPI
+) -> AsyncIterator[None]:
     database, terminal_sets = data_dir() / "library.sqlite", Background(find_terminal_set)
     runs = Runs(data_dir() / "runs")
     live = LiveFlight(terminal_sets, runs)
     studies = Studies(data_dir() / "studies")
     tuner = Tuner(studies, data_dir(), cluster)
+    real_drone = RealDrone(link, live) if link else None
     app.state.services = Services(
         tracks=Library(database, Track),
         drones=Library(database, Drone),
@@ -70,10 +75,13 @@ async def _lifespan(cluster: str | None, app: FastAPI) -> AsyncIterator[None]:
         live=live,
         studies=studies,
         tuner=tuner,
+        real_drone=real_drone,
     )
     building = asyncio.create_task(_build_solver_ahead())
     yield
     building.cancel()
+    if real_drone:
+        await real_drone.close()
     await live.close()
     await tuner.close()
 

@@ -8,7 +8,7 @@ from gaterun.control.weights import Weights
 from gaterun.identify.mapping import LogMapping
 from gaterun.server.app import create_app
 from gaterun.server.guard import Access
-from gaterun.server.messages import LiveMessage
+from gaterun.server.messages import LinkMessage, LinkOrder, LiveMessage
 from gaterun.server.routes.identification import FitRequest
 from gaterun.track.model import Track
 from gaterun.vehicle.drone import Drone
@@ -20,7 +20,7 @@ def contract_files() -> dict[str, str]:
     openapi = create_app(Access()).openapi()
     # OpenAPI cannot describe a WebSocket, or JSON inside a form, but it can carry their types.
     schemas = openapi["components"]["schemas"]
-    for model in (LiveMessage, FitRequest):
+    for model in (LiveMessage, LinkMessage, LinkOrder, FitRequest):
         own = model.model_json_schema(ref_template="#/components/schemas/{model}")
         schemas = own.pop("$defs") | {model.__name__: own} | schemas
     openapi["components"]["schemas"] = dict(sorted(schemas.items()))

@@ -2,7 +2,7 @@
 
 import asyncio
 import traceback
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import aclosing, contextmanager
 from functools import partial
 
@@ -18,7 +18,9 @@ from gaterun.store.run import Run
 from gaterun.store.runs import CUT_OFF, Recording, Runs
 from gaterun.track.model import Widths
 from gaterun.workers.background import Background
-from gaterun.workers.worker import Worker
+from gaterun.workers.worker import Inbox, Worker
+
+FlightJob = Callable[[FlightSettings, TerminalSet, Inbox], Iterator[Update | FlightResult]]
 
 
 class LiveFlight:
@@ -30,12 +32,28 @@ class LiveFlight:
         self._early_orders: list[Order] = []
         self._recording: Recording | None = None
         self._live_changes = 0
+        self._cut_short_by = CUT_OFF
         self._changing = asyncio.Lock()
 
     async def start(self, settings: FlightSettings, pace: Pace) -> FlightStatus:
         # An impossible flight is refused now, not on the socket.
         run = Run.beginning(settings, await asyncio.to_thread(settings.tunnel))
         await asyncio.to_thread(settings.scheduled_walls)
+        return self._begin(run, pace, partial(fly_live, pace))
+
+    def start_real(self, run: Run, job: FlightJob) -> FlightStatus:
+        return self._begin(run, Pace(), job)
+
+    def cut_short(self, flight_id: str, reason: str) -> None:
+        """Ends a real flight's worker, which may hang, once the drone no longer follows it."""
+        status = self._under_way()
+        if status and status.id == flight_id and self._task:
+            self._cut_short_by = reason
+            self._task.cancel()
+            self.feed.update(phase="ended", error=reason if status.phase == "flying" else None)
+
+    def _begin(self, run: Run, pace: Pace, job: FlightJob) -> FlightStatus:
+        settings = run.details.settings
         if self._under_way():
             raise BusyError("a flight is under way; stop it first")
         status = FlightStatus(
@@ -48,10 +66,12 @@ class LiveFlight:
             result=None,
             error=None,
             recording_error=None,
+            real=run.entry.real,
         )
         self.feed.begin(status)
         self._worker, self._early_orders, self._live_changes = None, [], 0
-        self._task = asyncio.create_task(self._fly(run, pace))
+        self._cut_short_by = CUT_OFF
+        self._task = asyncio.create_task(self._fly(run, job))
         return status
 
     def stop(self) -> None:
@@ -66,6 +86,8 @@ class LiveFlight:
 
     def set_pace(self, pace: Pace) -> FlightStatus:
         """A field that was not given stays as it is."""
+        if self._flight().real:
+            raise BusyError("a real drone cannot be paused or slowed down; land it")
         pace = self._flight().pace.model_copy(update=pace.model_dump(exclude_unset=True))
         self._order(pace)
         return self.feed.update(pace=pace)
@@ -104,10 +126,13 @@ class LiveFlight:
         else:
             self._early_orders.append(order)
 
-    async def _fly(self, run: Run, pace: Pace) -> None:
+    async def _fly(self, run: Run, job: FlightJob) -> None:
         end: FlightResult | str = CUT_OFF
         try:
-            end = await self._follow_worker(run, pace)
+            end = await self._follow_worker(run, job)
+        except asyncio.CancelledError:
+            end = self._cut_short_by
+            raise
         except (GaterunError, OSError) as error:
             end = str(error)
         except Exception:  # Otherwise the console would wait for this flight for ever.
@@ -120,10 +145,10 @@ class LiveFlight:
             self._recording = None
         self.feed.update(phase="ended", **{"error" if isinstance(end, str) else "result": end})
 
-    async def _follow_worker(self, run: Run, pace: Pace) -> FlightResult:
+    async def _follow_worker(self, run: Run, job: FlightJob) -> FlightResult:
         settings = run.details.settings
         terminal_set = await self._terminal_sets.get(settings)
-        self._worker = Worker(partial(fly_live, settings, terminal_set, pace))
+        self._worker = Worker(partial(job, settings, terminal_set))
         for order in self._early_orders:
             self._worker.tell(order)
         async with aclosing(self._worker.outputs()) as outputs:

@@ -9,6 +9,7 @@ from gaterun.documents import Model
 from gaterun.flight.records import Event, GatePass, Point, Quaternion, Sample
 from gaterun.flight.result import FlightResult
 from gaterun.flight.settings import FlightSettings
+from gaterun.link.status import LinkStatus
 from gaterun.server.orders import Pace
 from gaterun.store.run import RunName
 from gaterun.track.findings import Kind
@@ -20,6 +21,8 @@ from gaterun.vehicle.residual import Residual
 class Health(Model):
     status: Literal["ok"]
     version: str
+    link: bool = False
+    """The server was started with a link to a real drone."""
 
 
 class Problem(Model):
@@ -189,6 +192,8 @@ class FlightStatus(Model):
     """Why the flight ended without a result."""
     recording_error: str | None
     """Why the run is not being stored. The flight goes on."""
+    real: bool = False
+    """It is a real drone's. It is then preparing until its race starts."""
 
 
 class Ping(Model):
@@ -222,3 +227,31 @@ class LiveMessage(
     """One text frame on the WebSocket at /api/live."""
 
     model_config = ConfigDict(frozen=True)
+
+
+class Prepare(Model):
+    """Begins the pre-flight checks, and makes the sender the operator."""
+
+    type: Literal["prepare"]
+    settings: FlightSettings
+
+
+class Command(Model):
+    """The operator must send something every second, or the drone lands: `present` will do."""
+
+    type: Literal["present", "arm", "take-off", "race", "land", "kill"]
+
+
+class LinkOrder(RootModel[Annotated[Prepare | Command, Field(discriminator="type")]]):
+    """One text frame to the WebSocket at /api/link/operate."""
+
+
+class Operating(Model):
+    type: Literal["link"]
+    link: LinkStatus
+    yours: bool
+    """This connection is the operator."""
+
+
+class LinkMessage(RootModel[Annotated[Operating | Refusal, Field(discriminator="type")]]):
+    """One text frame from it."""

@@ -33,7 +33,7 @@ class Update:
 
 
 def fly_live(
-    settings: FlightSettings, terminal_set: TerminalSet, pace: Pace, inbox: Inbox
+    pace: Pace, settings: FlightSettings, terminal_set: TerminalSet, inbox: Inbox
 ) -> Iterator[Update | FlightResult]:
     flight = simulated_flight(settings, terminal_set)
     monitor, clock = Monitor(flight), _Clock(flight, pace, inbox)
@@ -45,7 +45,7 @@ def fly_live(
         monitor.observe(step)
         if flight.ended or clock.stepped_at - sent > _SECONDS_PER_MESSAGE:
             sent = clock.stepped_at
-            yield Update(monitor.report(), _telemetry(flight, step, clock.late_steps))
+            yield Update(monitor.report(), telemetry_of(flight, step, clock.late_steps))
         clock.wait()
     yield flight.result()
 
@@ -80,7 +80,7 @@ class _Clock:
                     self.pace, self.due = order, time.monotonic()
 
 
-def _telemetry(flight: Flight, step: Step, late_steps: int) -> Telemetry:
+def telemetry_of(flight: Flight, step: Step, late_steps: int) -> Telemetry:
     return Telemetry(
         type="telemetry",
         samples=[],

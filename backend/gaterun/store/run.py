@@ -36,6 +36,8 @@ class RunEntry(Model):
     w_n: float
     w_gate: float
     """The widths at the start."""
+    real: bool = False
+    """It was flown over a link, and `sim` means nothing."""
     controller: ControllerKind = ControllerKind.MPCC_PLUS_PLUS
     sim: Simulator = Simulator.SIMPLE
     model: ModelKind = ModelKind.NOMINAL
@@ -71,7 +73,7 @@ class Run(Model):
     details: RunDetails
 
     @classmethod
-    def beginning(cls, settings: FlightSettings, tunnel: Tunnel) -> "Run":
+    def beginning(cls, settings: FlightSettings, tunnel: Tunnel, real: bool = False) -> "Run":
         entry = RunEntry(
             id=uuid.uuid4().hex,
             name=settings.track.name,
@@ -81,6 +83,7 @@ class Run(Model):
             layout=_layout(settings.track),
             w_n=tunnel.w_n,
             w_gate=tunnel.w_gate,
+            real=real,
             controller=settings.controller,
             sim=settings.sim,
             model=settings.model,

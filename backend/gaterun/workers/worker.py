@@ -19,8 +19,8 @@ Job = Callable[[Inbox], Iterator[Output]]
 """Yields its outputs. What it is told meanwhile arrives in the inbox."""
 
 # A fork server has the heavy imports done, and none of the web server's threads or sockets.
-_PROCESSES = multiprocessing.get_context("forkserver")
-_PROCESSES.set_forkserver_preload(["gaterun.workers.jobs"])
+PROCESSES = multiprocessing.get_context("forkserver")
+PROCESSES.set_forkserver_preload(["gaterun.workers.jobs"])
 
 
 class WorkerError(GaterunError):
@@ -29,8 +29,8 @@ class WorkerError(GaterunError):
 
 class Worker(Generic[Output]):
     def __init__(self, job: Job[Output]) -> None:
-        self._pipe, theirs = _PROCESSES.Pipe()
-        self._process = _PROCESSES.Process(target=_work, args=(job, theirs), daemon=True)
+        self._pipe, theirs = PROCESSES.Pipe()
+        self._process = PROCESSES.Process(target=_work, args=(job, theirs), daemon=True)
         self._theirs = theirs
         self._sender = ThreadPoolExecutor(1)  # A worker that hangs must not block the server.
 

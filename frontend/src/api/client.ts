@@ -98,6 +98,7 @@ async function firstLines(file: File): Promise<File> {
 }
 
 export const api = {
+  health: (): Promise<Schemas["Health"]> => request("health"),
   tracks: (): Promise<TrackEntry[]> => request("tracks"),
   track: async (id: string): Promise<{ track: Track; revision: number }> => {
     const response = await send(`tracks/${encodeURIComponent(id)}`);
@@ -151,6 +152,8 @@ export const api = {
   changeWidths: (widths: Widths): Promise<FlightStatus> =>
     request("flight/widths", json("POST", widths)),
   stop: (): Promise<Response> => send("flight/stop", { method: "POST" }),
+
+  kill: (): Promise<Response> => send("link/kill", { method: "POST" }),
 
   runs: (): Promise<RunEntry[]> => request("runs"),
   run: (id: string): Promise<Run> => request(`runs/${id}`),

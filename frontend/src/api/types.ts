@@ -49,3 +49,6 @@ export type Trial = Schemas["Trial"];
 export type Weights = Schemas["Weights"];
 export type WeightsEntry = Schemas["WeightsEntry"];
 export type Winner = Schemas["Winner"];
+export type LinkMessage = Schemas["LinkMessage"];
+export type LinkOrder = Schemas["LinkOrder"];
+export type LinkStatus = Schemas["LinkStatus"];

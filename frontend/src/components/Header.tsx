@@ -7,10 +7,12 @@ import { weights } from "../state/controller";
 import { library, openTrack, track, trackId } from "../state/document";
 import { chooseDrone, chosenDrone, drones } from "../state/drones";
 import { anyUnderWay, stop, takeTheControls, underWay } from "../state/flight";
+import { engaged, real } from "../state/link";
 import { report } from "../state/problem";
 import { widths } from "../state/setup";
 import { dialog, type Mode, mode, theme, toggleTheme } from "../state/view";
 import { FileButton } from "./common/files";
+import { RealBanner } from "./link/RealBanner";
 
 const TABS = { design: "Design", fly: "Fly", tune: "Tune", runs: "Runs", analyse: "Analyse" };
 const CONNECTION_WORDS = { connecting: "Connecting", connected: "Simulator", lost: "Offline" };
@@ -19,6 +21,7 @@ export function Header(): JSX.Element {
   const otherTheme = theme.value === "dark" ? "Light theme" : "Dark theme";
   return (
     <header class="header">
+      <RealBanner />
       <h1>
         <img src="/icon.svg" alt="" width={22} height={22} />
         gaterun
@@ -31,7 +34,11 @@ export function Header(): JSX.Element {
           Stop flight
         </button>
       )}
-      <span class={`connection ${connection.value}`}>{CONNECTION_WORDS[connection.value]}</span>
+      <span class={`connection ${connection.value}`}>
+        {real.value && connection.value === "connected"
+          ? "Real drone"
+          : CONNECTION_WORDS[connection.value]}
+      </span>
       <button
         type="button"
         class="theme"
@@ -56,7 +63,12 @@ function Tabs(): JSX.Element {
           type="button"
           role="tab"
           aria-selected={mode.value === view}
-          disabled={view === "design" && underWay.value}
+          disabled={
+            view === "design" ? underWay.value || real.value : view !== "fly" && engaged.value
+          }
+          title={
+            view === "design" && real.value ? "The editor is locked for the real drone" : undefined
+          }
           onClick={() => open(view)}
         >
           {TABS[view]}
@@ -67,7 +79,7 @@ function Tabs(): JSX.Element {
 }
 
 function Choices(): JSX.Element {
-  const locked = underWay.value;
+  const locked = underWay.value || real.value;
   return (
     <>
       <div class="group">
@@ -76,7 +88,7 @@ function Choices(): JSX.Element {
           New
         </button>
         <FileButton label="Import" disabled={locked} onFile={(file) => (dialog.value = file)} />
-        <button type="button" onClick={() => (dialog.value = "export")}>
+        <button type="button" disabled={engaged.value} onClick={() => (dialog.value = "export")}>
           Export
         </button>
       </div>
@@ -119,7 +131,7 @@ function TrackChoice(): JSX.Element {
       <select
         aria-label="Track"
         value={id}
-        disabled={underWay.value}
+        disabled={underWay.value || engaged.value}
         onChange={(event) => choose(event.currentTarget.value)}
       >
         {!entries.some((entry) => entry.id === id) && options([{ id, name }])}
@@ -144,7 +156,7 @@ function DroneChoice(): JSX.Element {
       <select
         aria-label="Drone"
         value={chosen?.id}
-        disabled={underWay.value}
+        disabled={underWay.value || engaged.value}
         onChange={(event) => choose(event.currentTarget.value)}
       >
         {[...(chosen?.id === "" ? [chosen] : []), ...drones.value].map(({ id, drone }) => (

@@ -3,6 +3,7 @@ import type { Attributes, JSX } from "preact";
 import type { Conditions, Disturbances, Residual } from "../api/types";
 import { underWay } from "../state/flight";
 import { fingerprint } from "../state/identity";
+import { engaged, real } from "../state/link";
 import {
   disturbances,
   entryOf,
@@ -42,16 +43,19 @@ interface Props extends Attributes {
 
 export function SimulationControls({ own }: Props): JSX.Element | null {
   // None of it can change in the air, and the panel needs the room.
-  if (underWay.value && mode.value === "fly") return null;
+  if ((underWay.value || engaged.value) && mode.value === "fly") return null;
+  const simulated = !real.value || mode.value !== "fly";
   return (
     <section aria-label="Simulation">
       <div class="fields">
-        <Choice
-          label="Simulator"
-          choices={SIMULATORS}
-          value={sim.value}
-          set={(it) => (sim.value = it)}
-        />
+        {simulated && (
+          <Choice
+            label="Simulator"
+            choices={SIMULATORS}
+            value={sim.value}
+            set={(it) => (sim.value = it)}
+          />
+        )}
         <Choice
           label="Controller's model"
           choices={MODELS}
@@ -59,14 +63,14 @@ export function SimulationControls({ own }: Props): JSX.Element | null {
           set={(it) => (model.value = it)}
         />
       </div>
-      {sim.value === "residual" && (
+      {simulated && sim.value === "residual" && (
         <ResidualChoice label="Simulator's residual" chosen={simResidual} />
       )}
       {model.value === "augmented" && (
         <ResidualChoice label="Controller's residual" chosen={residual} />
       )}
       <ControllerChoice />
-      <DisturbanceFields chosen={own ?? disturbances} open={!!own} />
+      {simulated && <DisturbanceFields chosen={own ?? disturbances} open={!!own} />}
     </section>
   );
 }
@@ -80,7 +84,10 @@ function ResidualChoice({
 }): JSX.Element {
   const known = entryOf(chosen.value);
   const choices = {
-    "": sim.value === "simple" ? "None: motor lag alone" : "Built in, for this simulator",
+    "":
+      sim.value === "simple" || (real.value && mode.value === "fly")
+        ? "None: motor lag alone"
+        : "Built in, for this simulator",
     ...Object.fromEntries(residuals.value.map((entry) => [`#${entry.id}`, entry.residual.name])),
     ...(chosen.value && !known && { flown: chosen.value.name }),
   };

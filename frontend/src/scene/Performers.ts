@@ -3,11 +3,12 @@ import * as THREE from "three";
 import { indexAt } from "../replay/lookup";
 import type { Stint } from "../replay/stint";
 import { speed, status } from "../state/flight";
+import { link, real } from "../state/link";
 import { KEPT_SAMPLES } from "../state/live";
 import { alignedTime, alignment, cursor, reference, stints } from "../state/replay";
 import { scene } from "../state/setup";
 import { events, horizon, now, samples } from "../state/shown";
-import { camera, layers } from "../state/view";
+import { camera, layers, mode } from "../state/view";
 import { buildDrone } from "./drone";
 import { Horizon } from "./Horizon";
 import { buildMarkers } from "./markers";
@@ -25,6 +26,14 @@ const droneRadius = computed(() => scene.value?.gates.length && scene.value.dron
 const flightKey = computed(() => reference.value ?? status.value?.id);
 const horizonNodes = computed(() => horizon.value?.length);
 const compared = computed(() => (reference.value && stints.value.length > 1 ? stints.value : []));
+
+/** Before and after its race, a real drone is shown where the link has it. */
+const trackedPose = computed((): Pose | undefined => {
+  if (!real.value || mode.value !== "fly" || status.value?.phase === "flying") return;
+  const { position, quat_wxyz } = link.value ?? {};
+  if (position && quat_wxyz)
+    return { position: new THREE.Vector3(...position), attitude: quaternion(quat_wxyz) };
+});
 
 /** What moves in the scene: the drone with its trail and plan, and the ghosts of other runs. */
 export class Performers {
@@ -68,7 +77,9 @@ export class Performers {
       }),
       stage.keep(() => buildMarkers(events.value)),
       flightKey.subscribe(() => this.trail.clear()),
-      ...[samples, cursor, alignment, camera].map((it) => it.subscribe(() => stage.redraw())),
+      ...[samples, trackedPose, cursor, alignment, camera].map((it) =>
+        it.subscribe(() => stage.redraw()),
+      ),
     ];
   }
 
@@ -78,6 +89,7 @@ export class Performers {
       ? now.value
       : this.playhead.advance(now.value, speed.value, frameTime);
     const pose =
+      trackedPose.value ??
       poseAt(all, t) ??
       (shown && {
         position: new THREE.Vector3(...shown.start),

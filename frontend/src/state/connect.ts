@@ -8,6 +8,7 @@ import { synchronise } from "./document";
 import { refreshDrones } from "./drones";
 import { adoptLiveFlight, followWidths, speed, underWay } from "./flight";
 import { fingerprint } from "./identity";
+import { connectLink } from "./link";
 import { addTelemetry, forgetTelemetry, live } from "./live";
 import { problem, report } from "./problem";
 import { refreshResiduals } from "./simulation";
@@ -28,9 +29,13 @@ function receive(message: LiveMessage): void {
 
 export function connect(): void {
   const catchUp = () =>
-    Promise.all([synchronise(), refreshDrones(), refreshResiduals(), refreshWeights()]).catch(
-      report,
-    );
+    Promise.all([
+      synchronise(),
+      refreshDrones(),
+      refreshResiduals(),
+      refreshWeights(),
+      connectLink(),
+    ]).catch(report);
   let backlog: LiveMessage[] | null = [];
   // The first messages wait for the open track, so that a flight on it is recognised as such.
   const release = () => {

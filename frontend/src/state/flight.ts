@@ -6,6 +6,7 @@ import { adoptController, control } from "./controller";
 import { show, track } from "./document";
 import { chosenDrone, drones } from "./drones";
 import { fingerprint } from "./identity";
+import { wantsReal } from "./link";
 import { live } from "./live";
 import { problem, report } from "./problem";
 import { endless, laps, seed, setup, widths } from "./setup";
@@ -41,6 +42,7 @@ export const settings = computed(
 export function fly(chosen = settings.value): void {
   if (!chosen) return;
   problem.value = null;
+  wantsReal.value = false; // A simulated flight must never look like a real one.
   api.fly(chosen, speed.value).catch(report);
 }
 
@@ -86,6 +88,7 @@ export function adoptLiveFlight(): void {
     const known = drones.value.find((entry) => fingerprint(entry.drone) === fingerprint(drone));
     chosenDrone.value = known ?? { id: "", revision: 0, drone };
   }
+  wantsReal.value = !!flight.real;
   adoptSimulation(flown);
   adoptController(flown);
   widths.value = flight.widths;

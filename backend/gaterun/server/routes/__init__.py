@@ -11,17 +11,19 @@ from gaterun.server.routes import (
     geometry,
     identification,
     library,
+    link,
     runs,
     studies,
 )
+from gaterun.server.routes.common import Using
 
 router = APIRouter(prefix="/api")
 
 
 @router.get("/health")
-async def health() -> Health:
-    return Health(status="ok", version=__version__)
+async def health(using: Using) -> Health:
+    return Health(status="ok", version=__version__, link=using.real_drone is not None)
 
 
-for module in (library, files, geometry, flight, runs, analyses, identification, studies):
+for module in (library, files, geometry, flight, link, runs, analyses, identification, studies):
     router.include_router(module.router)

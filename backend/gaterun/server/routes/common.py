@@ -9,8 +9,10 @@ from starlette.requests import HTTPConnection
 from gaterun.control.limit import LimitLap
 from gaterun.control.terminal_set import TerminalSet
 from gaterun.control.weights import Weights
+from gaterun.errors import BusyError
 from gaterun.server.live import LiveFlight
 from gaterun.server.messages import Problem
+from gaterun.server.real_drone import RealDrone
 from gaterun.server.tuner import Tuner
 from gaterun.store.library import Library
 from gaterun.store.runs import Runs
@@ -33,6 +35,11 @@ class Services:
     live: LiveFlight
     studies: Studies
     tuner: Tuner
+    real_drone: RealDrone | None
+
+    def refuse_during_a_real_flight(self) -> None:
+        if self.real_drone and self.real_drone.engaged:
+            raise BusyError("the real drone is in use, and needs the processor; land it first")
 
 
 async def _services(connection: HTTPConnection) -> Services:

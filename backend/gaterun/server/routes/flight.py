@@ -9,6 +9,7 @@ from pydantic import ValidationError
 
 from gaterun.documents import describe_faults
 from gaterun.flight.settings import FlightSettings
+from gaterun.link.supervisor import Cue
 from gaterun.server.messages import FlightStatus, Ping, Pong, Refusal
 from gaterun.server.orders import Pace, Speed
 from gaterun.server.routes.common import Using, problems
@@ -22,6 +23,7 @@ async def start_flight(
     settings: FlightSettings, using: Using, speed: Annotated[Speed, Query()] = 1
 ) -> FlightStatus:
     """Fly in the simulator, at `speed` times the wall clock. Watch at /api/live."""
+    using.refuse_during_a_real_flight()
     return await using.live.start(settings, Pace(speed=speed))
 
 
@@ -35,8 +37,11 @@ async def get_flight(using: Using) -> FlightStatus:
 
 @router.post("/flight/stop", status_code=204)
 async def stop_flight(using: Using) -> None:
-    """Brake to a hover. Does nothing if no flight is under way."""
-    using.live.stop()
+    """Brake to a hover. A real drone then lands. Does nothing if no flight is under way."""
+    if using.real_drone and using.real_drone.engaged:
+        using.real_drone.command(Cue.LAND)
+    else:
+        using.live.stop()
 
 
 @router.post("/flight/pace", responses=problems(409, 422))
@@ -48,6 +53,8 @@ async def set_pace(pace: Pace, using: Using) -> FlightStatus:
 @router.post("/flight/widths", responses=problems(409, 422))
 async def change_widths(widths: Widths, using: Using) -> FlightStatus:
     """Blend into these widths. One that is left out stays; null goes back to the track's own."""
+    if using.real_drone:
+        await using.real_drone.check_widths(widths)
     return await using.live.change_widths(widths)
 
 

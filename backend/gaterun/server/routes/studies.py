@@ -38,6 +38,7 @@ def list_studies(using: Using) -> list[StudyEntry]:
 @router.post("", status_code=201, responses=problems(409))
 async def begin_study(plan: StudyPlan, using: Using) -> StudyEntry:
     """When it finishes, its winner is saved among the weights under the study's id."""
+    using.refuse_during_a_real_flight()
     return await _entry_now(await using.tuner.begin(plan), using)
 
 
@@ -62,6 +63,7 @@ async def pause_study(study: Named, using: Using) -> StudyEntry:
 
 @router.post("/{study_id}/resume", responses=problems(404, 409))
 async def resume_study(study: Named, using: Using) -> StudyEntry:
+    using.refuse_during_a_real_flight()
     await using.tuner.resume(study.entry.id)
     return await _entry_now(study.entry.id, using)
 

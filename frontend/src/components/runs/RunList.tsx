@@ -14,8 +14,8 @@ const OUTCOMES = {
   interrupted: ["Interrupted", "bad"],
 } as const;
 
-const flownIn = ({ sim = "simple", model = "nominal", controller }: Partial<RunEntry>) =>
-  `${controller === "mpcc" ? "MPCC, " : ""}${SIMULATORS[sim]}, ${MODELS[model].toLowerCase()} model`;
+const flownIn = ({ sim = "simple", model = "nominal", controller, real }: Partial<RunEntry>) =>
+  `${controller === "mpcc" ? "MPCC, " : ""}${real ? "Real drone" : SIMULATORS[sim]}, ${MODELS[model].toLowerCase()} model`;
 const USUALLY = flownIn({});
 
 export function RunList(): JSX.Element {

@@ -66,7 +66,7 @@ function Actions({ entry }: { entry: RunEntry }): JSX.Element {
       {details?.result?.fault && <p class="bad">Not clean: {details.result.fault.message}.</p>}
       <div class="buttons">
         <button type="button" disabled={!details || anyUnderWay.value} onClick={flyAgain}>
-          Fly again
+          {entry.real ? "Simulate" : "Fly again"}
         </button>
         <button type="button" title="Fit a residual to this run" onClick={identify}>
           Identify
@@ -96,7 +96,10 @@ function Inputs(): JSX.Element | null {
   const figures = {
     Track: entry.track,
     Drone: entry.drone,
-    Simulator: withResidual(SIMULATORS[entry.sim ?? "simple"], details.settings.sim_residual),
+    Simulator: entry.real
+      ? "None: a real drone"
+      : withResidual(SIMULATORS[entry.sim ?? "simple"], details.settings.sim_residual),
+    ...(details.settings.speed_cap && { "Speed cap": `${details.settings.speed_cap} m/s` }),
     Model: withResidual(MODELS[entry.model ?? "nominal"], details.settings.residual),
     Controller: CONTROLLERS[entry.controller ?? "mpcc++"],
     ...(entry.controller !== "mpcc" && {

@@ -1,0 +1,1 @@
+"""Commands out: one class for each kind of flight controller."""

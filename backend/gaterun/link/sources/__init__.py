@@ -1,0 +1,1 @@
+"""State in: poses from motion capture or from an autopilot."""

@@ -1,0 +1,1 @@
+"""The bytes of each protocol, in both directions. Nothing here opens a port."""

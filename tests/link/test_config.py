@@ -1,0 +1,112 @@
+"""The link file, and the curves that it describes."""
+
+import math
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from gaterun.errors import InputError
+from gaterun.flight.settings import Setup
+from gaterun.link.config import load_link
+from gaterun.link.mission import tunnel_extent
+from gaterun.link.preflight import fence_objections
+from gaterun.link.sticks import ChannelMap, Rates
+from gaterun.track.files import load_track
+
+SAMPLE = Path(__file__).parents[1] / "samples" / "link-v1.toml"
+TEXT = SAMPLE.read_text()
+
+
+def rates(kind, rc_rate, super_rate, expo=0):
+    return Rates(type=kind, rc_rate=[rc_rate] * 3, super_rate=[super_rate] * 3, expo=[expo] * 3)
+
+
+def test_the_examples_read_and_hold_split_s():
+    links = list(map(load_link, (Path(__file__).parents[2] / "examples" / "links").glob("*.toml")))
+    extent = tunnel_extent(Setup(track=load_track("split-s")).tunnel())
+    assert [fence_objections(link, extent) for link in links] == [[], [], []]
+
+
+@pytest.mark.parametrize(
+    "saved",
+    [
+        TEXT.encode("utf-8-sig"),
+        TEXT.replace("\n", "\r\n").encode("utf-16"),
+        f"Our link\n\n{TEXT}".encode(),
+        TEXT.replace("0.02", "0,02").replace("[radio]", "[Radio]").replace("msp", "MSP").encode(),
+    ],
+)
+def test_a_file_of_version_1_reads_however_it_was_saved(tmp_path, saved):
+    (tmp_path / "link.toml").write_bytes(saved)
+    link = load_link(tmp_path / "link.toml")
+    assert link == load_link(SAMPLE)
+    assert (link.delay, link.radio.protocol, link.battery.land_volts) == (0.02, "msp", 14.5)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("version = 1", "version = 2", "newer than this gaterun"),
+        ("delay = 0.02", "delay = 20", "delay: should be less than or equal to 0.1"),
+        ("delay = 0.02", "delay = ", r"not valid TOML.*line 4"),
+        ("delay = 0.02", "delay = 0.02\nDelay = 0.03", "delay: is given twice"),
+        ("no-such-device", "udp://nowhere", "radio.port: should end in HOST:PORT"),
+        ('"msp"', '"sbus"', "SBUS reports no voltage"),
+        ("8.5, 34.0", "34.0, 8.5", "thrust: each value of newtons should be more"),
+        ("land_volts", "land_volt", "battery.land_volt: is not a known field"),
+        ('body = "drone"', "", "state: the source motioncapture needs body"),
+        ("[14, 11", "[-14, 11", "geofence: max should be more than min"),
+    ],
+)
+def test_a_bad_file_names_its_fault(tmp_path, old, new, message):
+    (tmp_path / "link.toml").write_text(TEXT.replace(old, new))
+    with pytest.raises(InputError, match=f"link.toml: .*{message}"):
+        load_link(tmp_path / "link.toml")
+
+
+@pytest.mark.parametrize(
+    ("curve", "most", "microseconds"),
+    [
+        (rates("actual", 7, 67), 670, [1628.07, 1817.56, 1960.31]),
+        (rates("betaflight", 100, 70), 666.7, [1619.31, 1857.62, 1976.61]),
+        (rates("betaflight", 220, 0), 1021.6, [1528.04, 1640.21, 1780.42]),
+    ],
+)
+def test_the_rates_curves_are_betaflights(curve, most, microseconds):
+    assert math.degrees(curve.rate(0, 1)) == pytest.approx(most, abs=0.05)
+    sticks = [1500 + 500 * curve.stick(0, rate) for rate in (1, 5, 10)]
+    assert sticks == pytest.approx(microseconds, abs=0.03)
+
+
+@given(
+    st.builds(
+        rates,
+        st.sampled_from(["actual", "betaflight"]),
+        st.integers(5, 100),
+        st.integers(0, 80),
+        st.integers(0, 100),
+    ),
+    st.floats(-1, 1),
+)
+def test_any_curve_is_inverted(curve, stick):
+    assert curve.stick(1, curve.rate(1, stick)) == pytest.approx(stick, abs=1e-4)
+
+
+def test_only_yaw_is_negated_and_the_channels_come_in_the_maps_order():
+    channels = ChannelMap(order="taer1234", arm_aux=2, armed_us=1900)
+    sent = channels.microseconds(rates("actual", 7, 67), True, 0.25, np.array([1.0, 5, 10]))
+    assert sent == pytest.approx([1250, 1628, 1818, 1040, 1000, 1900, *[1000] * 10], abs=0.5)
+
+
+def test_a_weaker_battery_gets_more_throttle():
+    thrust = load_link(SAMPLE).thrust
+    assert (
+        thrust.throttle_for(34 / 16, None)
+        == thrust.throttle_for(34 / 16, 16)
+        == pytest.approx(0.25)
+    )
+    assert thrust.throttle_for(8.5, 12.8) == pytest.approx(0.5 * 16 / 12.8)
+    assert (thrust.throttle_for(-1, 16), thrust.throttle_for(99, 16)) == (0, 1)
