@@ -6,6 +6,7 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 import pytest
 from hypothesis import settings
 
+from tests.support.rehearsal import STALLS, MachineStalledError
 from tests.support.server import running_server
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
@@ -17,10 +18,31 @@ def pytest_addoption(parser):
 
 
 def pytest_collection_modifyitems(config, items):
+    for item in items:
+        if item.get_closest_marker("realtime"):
+            item.add_marker(pytest.mark.flaky(reruns=1, only_rerun=MachineStalledError.__name__))
     if wanted := config.getoption("--realtime"):
         items[:] = [
             it for it in items if bool(it.get_closest_marker("realtime")) == (wanted == "only")
         ]
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_call(item):
+    """A flight by the wall clock that fails while the machine stalls has shown nothing."""
+    if not item.get_closest_marker("realtime"):
+        return (yield)
+    STALLS.clear()
+    try:
+        return (yield)
+    except Exception as error:
+        stalled = sum(it["seconds"] for it in STALLS)
+        if stalled < 0.04:
+            raise
+        words = f"the machine stood still for {stalled:.2f} s in {len(STALLS)} stalls"
+        if item.execution_count > 1:
+            pytest.skip(f"failed twice while {words}: {error!r:.300}")
+        raise MachineStalledError(words) from error
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -1,5 +1,6 @@
 """Running ahead of other programs, where the system allows it."""
 
+import multiprocessing
 import os
 import threading
 from contextlib import suppress
@@ -23,3 +24,7 @@ def claim_priority(priority: Priority) -> None:
         policy = os.SCHED_FIFO | os.SCHED_RESET_ON_FORK
         for thread in threading.enumerate():
             os.sched_setscheduler(thread.native_id or 0, policy, os.sched_param(priority))
+        # Pilot and solver take turns, and waking a second core can take longer than a solve.
+        if server := multiprocessing.parent_process():
+            cores = sorted(os.sched_getaffinity(0))
+            os.sched_setaffinity(0, [cores[(server.pid or 0) % len(cores)]])

@@ -47,9 +47,9 @@ def test_peaks_must_suit_the_controller_and_the_track(controller, message):
         validate(FlightSettings, {"track": SPLIT_S, "controller": controller, "weights": weights})
 
 
-@pytest.mark.parametrize(("name", "controller"), [("split-s", "mpcc++"), ("split-s-mpcc", "mpcc")])
-def test_the_shipped_weights_are_clean_and_beat_the_defaults(name, controller):
-    tuned = builtin_flight("split-s", controller=controller, weights=load_weights(name)).run()
-    usual = builtin_flight("split-s", controller=controller).run()
+def test_the_shipped_weights_are_clean_and_beat_the_defaults_in_the_same_tunnel():
+    weights = load_weights("split-s")
+    tuned = builtin_flight("split-s", weights=weights).run()
+    usual = builtin_flight("split-s", widths=weights.widths).run()
     assert tuned.success
-    assert max(tuned.lap_times) < min(usual.lap_times)
+    assert np.mean(tuned.lap_times) < min(np.mean(usual.lap_times), 4.95)

@@ -18,7 +18,7 @@ from statistics import fmean
 
 from gaterun.rehearsal.link_file import as_toml, bench_link
 from tests.firmware.airframe import SETUP
-from tests.support.rehearsal import BenchDrone, Operator, linked_server
+from tests.support.rehearsal import STALLS, BenchDrone, Operator, linked_server
 from tests.support.studies import wait_until
 
 MSP = ("127.0.0.1", 5761)
@@ -39,10 +39,10 @@ def firmware(program, folder):
 def booted(program, folder, operator):
     """Now and then a boot never gets to process RC, and has to be repeated."""
     operator.prepare()
-    for _ in range(5):
+    for _ in range(10):
         with firmware(program, folder) as process:
             try:
-                wait_until(lambda: "Radio" not in operator.problems(), 25)
+                wait_until(lambda: "Radio" not in operator.problems(), 10)
             except AssertionError:
                 print(f"Booting again: {operator.problems()}", file=sys.stderr)
                 continue
@@ -97,6 +97,7 @@ def fly(server, operator, drone, settings):
     """Clean by the airframe's own account, and by gaterun's."""
     drone.play("reset")
     drone.events.clear()
+    STALLS.clear()
     operator.race(**settings)
     operator.entered("disarmed")
     end = drone.wait_for("landed", "crashed")
@@ -105,6 +106,7 @@ def fly(server, operator, drone, settings):
     alarms = [it["reason"] for it in operator.link["log"] if it["alarm"]]
     clean = len(laps) == 3 and end["event"] == "landed" and not (drone.seen("touched") or alarms)
     figures = {key: result.get(key) for key in ("top_speed", "solver_failures")}
+    figures |= {"stalls": len(STALLS), "late_steps": operator.link["health"]["late_steps"]}
     return {"clean": clean and result["success"], "laps": laps, "alarms": alarms} | end | figures
 
 

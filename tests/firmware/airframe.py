@@ -66,7 +66,10 @@ def main():
     began = time.monotonic()
     for step in range(sys.maxsize):
         now = step / (RATE * STEPS_PER_FRAME)
-        time.sleep(max(began + now - time.monotonic(), 0))
+        before = time.monotonic()
+        time.sleep(max(began + now - before, 0))
+        if (overslept := time.monotonic() - max(before, began + now)) > 0.008:
+            tell({"event": "this machine stalled", "seconds": round(overslept, 3)})
         with suppress(BlockingIOError):
             while True:
                 motors = np.array(struct.unpack("<H2x16f", wire.recv(256))[1:5])

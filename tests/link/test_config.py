@@ -35,6 +35,7 @@ def test_the_examples_read_and_hold_split_s():
     [
         TEXT.encode("utf-8-sig"),
         TEXT.replace("\n", "\r\n").encode("utf-16"),
+        f"```toml\n{TEXT}```".replace(" = ", "\xa0= ").encode(),
         f"Our link\n\n{TEXT}".encode(),
         TEXT.replace("0.02", "0,02").replace("[radio]", "[Radio]").replace("msp", "MSP").encode(),
     ],

@@ -46,8 +46,8 @@ def test_it_lands_beside_a_gate_and_inside_the_fence():
 
 
 def test_a_command_that_is_not_finite_is_never_flown_and_counts_as_a_failure():
-    ours, theirs = Mailbox.pair()
-    line, plant, state = SolverLine(ours, "a"), LinkPlant(theirs, "a"), np.zeros(13)
+    (ours, theirs), amended = Mailbox.pair(), []
+    line, plant, state = SolverLine(ours, "a"), LinkPlant(theirs, "a", amended.append), np.zeros(13)
     for command in [np.ones(4), *[np.full(4, np.nan)] * 10]:
         assert not line.failing
         flown = line.ask(state, True, False, 0)
@@ -55,5 +55,5 @@ def test_a_command_that_is_not_finite_is_never_flown_and_counts_as_a_failure():
         plant.advance(command)
         plant.answer("racing", solved=True)
         line.listen(0)
-    assert flown.tolist() == [1, 1, 1, 1]
+    assert flown.tolist() == amended[-1].tolist() == [1, 1, 1, 1]
     assert line.failing

@@ -1,6 +1,5 @@
 """The filter on a race that was really flown, and the motioncapture package."""
 
-import time
 from functools import cache
 
 import numpy as np
@@ -79,16 +78,17 @@ def test_a_short_fault_is_ridden_out_and_a_long_one_is_named(fault):
 
 def test_a_foreign_clock_ignores_jitter_and_follows_a_restart():
     clock, random = ForeignClock(), np.random.default_rng(0)
-    taken = np.arange(800) / 400
+    taken = np.arange(2000) / 400
     ours = [clock.ours([at], 50 + at + random.exponential(0.003))[0] for at in taken]
-    assert np.abs(ours - (50 + taken))[200:].max() < 0.0003
+    assert np.abs(np.diff(ours) - 1 / 400).max() < 1e-4
+    assert np.abs(ours - (50 + taken))[-400:].max() < 0.001
     assert clock.ours([0], 60) == [60]
 
 
 def test_motioncapture_delivers_from_a_process_of_its_own():
     source, poses = CaptureSource(load_link(SAMPLE).state), []
     try:
-        wait_until(lambda: poses.extend(source.poll(time.monotonic())) or len(poses) > 20, 60)
+        wait_until(lambda: poses.extend(source.poll()) or len(poses) > 20, 60)
     finally:
         source.close()
     assert (poses[-1].position.tolist(), poses[-1].quat_wxyz.tolist()) == ([1, 2, 3], [1, 0, 0, 0])

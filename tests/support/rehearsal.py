@@ -15,6 +15,13 @@ from tests.support.server import running_server
 from tests.support.studies import wait_until
 
 
+class MachineStalledError(Exception):
+    """A flight went wrong while the machine, a shared virtual one as a rule, was standing still."""
+
+
+STALLS = []
+
+
 class BenchDrone:
     def __init__(self, process, link):
         self._process, self.link, self.events = process, link, []
@@ -22,7 +29,7 @@ class BenchDrone:
 
     def _read(self):
         for line in self._process.stdout:
-            self.events.append(json.loads(line))
+            (STALLS if "stalled" in line else self.events).append(json.loads(line))
 
     def seen(self, *names):
         return [it for it in self.events if it["event"] in names]

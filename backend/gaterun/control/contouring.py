@@ -118,6 +118,9 @@ class Contouring(ABC):
         progress, thrusts = self._feet.item(0), self._predictor.thrusts.copy()
         return Decision(command, failure, self._solver.seconds, progress, horizon, thrusts)
 
+    def amend(self, command: Array) -> None:
+        self._predictor.amend(command)
+
     def stop(self) -> None:
         """End the track where the current plan could stop, so that this plan stays feasible."""
         last = self._plan.states[-1]

@@ -37,5 +37,8 @@ class Controller(Protocol):
     def decide(self, measured: Array) -> Decision:
         """The command for a measured body state. Called once every control period."""
 
+    def amend(self, command: Array) -> None:
+        """The last decision came too late, and the drone flew this command instead."""
+
     def stop(self) -> None:
         """From now on, brake along the track to a hover."""

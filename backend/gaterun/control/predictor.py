@@ -58,6 +58,10 @@ class Predictor:
         self._sent[:-1] = self._sent[1:]
         self._sent[-1] = command
 
+    def amend(self, command: Array) -> None:
+        """The drone got this in place of the last one."""
+        self._sent[-1] = command
+
 
 @cache
 def _step_function(delay_ticks: int) -> ca.Function:

@@ -20,6 +20,7 @@ LINK_VERSION: Final = 1
 BETAFLIGHT_PROTOCOLS = ("sbus", "crsf", "msp")
 
 _ANY_CASE = BeforeValidator(lambda it: it.strip().lower() if isinstance(it, str) else it)
+_FROM_A_WEB_PAGE = re.compile("(?m)^```.*|\N{NO-BREAK SPACE}")
 _TITLE = re.compile(r"\A(?:[^=\[\n]*\n)+")
 _DECIMAL_COMMA = re.compile(r"(?m)^([ \t]*\w+[ \t]*=[ \t]*)([+-]?\d+,\d+)(?=[ \t]*(?:#|$))")
 _ADDRESS = re.compile(r"([\w.-]+):(\d{1,5})", re.ASCII)
@@ -139,7 +140,8 @@ class LinkFile(Model):
 def load_link(path: Path) -> LinkFile:
     raw = read_bytes(path)
     with naming(path):
-        text = _TITLE.sub(lambda title: "\n" * title[0].count("\n"), decode(raw))
+        text = _FROM_A_WEB_PAGE.sub(" ", decode(raw))
+        text = _TITLE.sub(lambda title: "\n" * title[0].count("\n"), text)
         try:
             content = tomllib.loads(_DECIMAL_COMMA.sub(r'\1"\2"', text))
         except (ValueError, RecursionError) as error:

@@ -74,7 +74,7 @@ class Pilot:
 
     def _listen(self, now: float) -> None:
         self._radio.listen(now)
-        for pose in self._source.poll(time.monotonic()):
+        for pose in self._source.poll():
             self._filter.update(pose)
             self._arrivals.append(now)
         while self._arrivals and self._arrivals[0] <= now - 1:

@@ -3,6 +3,7 @@
 import math
 import time
 from collections import deque
+from collections.abc import Callable
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -13,11 +14,11 @@ from gaterun.vehicle.state import BODY_SIZE, CONTROL_PERIOD
 
 Phase = Literal["ready", "racing", "stopping", "done", "off course"]
 
-_ANSWER_SECONDS = 0.006
+_ANSWER_SLICES, _SLICE_SECONDS = 6, 0.001
 _LONGEST_SILENCE_RACING, _LONGEST_SILENCE_WAITING = 0.05, 1.0
 _READY_EVERY_SECONDS = 0.1
 _WINDOW = round(0.5 / CONTROL_PERIOD)
-_MOST_FAILED_SHARE, _MOST_LATE_SHARE = 0.2, 0.3
+_MOST_FAILED_SHARE, _MOST_LATE_SHARE = 0.2, 0.5
 
 
 class _Question(NamedTuple):
@@ -28,6 +29,8 @@ class _Question(NamedTuple):
     """Otherwise the filter is coasting through a dropout."""
     brake: bool
     late_steps: int
+    flown: Array | None
+    """The command that the drone really had in the period before."""
 
 
 class _Answer(NamedTuple):
@@ -45,6 +48,7 @@ class SolverLine:
         self._mailbox, self._mission = mailbox, mission
         self._answer = _Answer(mission, "ready")
         self._step, self._heard_at = 0, -math.inf
+        self._flown: Array | None = None
         self._failed: deque[bool] = deque(maxlen=_WINDOW)
         self._late: deque[bool] = deque(maxlen=_WINDOW)
         self.late_steps = 0
@@ -75,21 +79,28 @@ class SolverLine:
     def ask(self, state: Array, measured: bool, brake: bool, now: float) -> Array | None:
         """The command for this state or, if that is late, the one before."""
         self._step += 1
-        question = _Question(self._mission, self._step, state, measured, brake, self.late_steps)
+        question = _Question(
+            self._mission, self._step, state, measured, brake, self.late_steps, self._flown
+        )
         self._mailbox.post(question)
-        deadline = time.monotonic() + _ANSWER_SECONDS
-        while self._answer.step < self._step and (left := deadline - time.monotonic()) > 0:
-            self.listen(now, left)
+        # In slices, so that the solver is not blamed if the whole machine stands still.
+        for _ in range(_ANSWER_SLICES):
+            if self._answer.step < self._step:
+                self.listen(now, _SLICE_SECONDS)
         self._late.append(self._answer.step < self._step)
         self.late_steps += self._late[-1]
+        # A step that catches up after a hold-up is over before its command can leave.
+        if time.monotonic() < now + CONTROL_PERIOD or self._flown is None:
+            self._flown = self._answer.command
         return self._answer.command
 
 
 class LinkPlant:
     """The solver's end: a Plant whose clock is the pilot's."""
 
-    def __init__(self, mailbox: Mailbox, mission: str) -> None:
-        self._mailbox, self._mission = mailbox, mission
+    def __init__(self, mailbox: Mailbox, mission: str, amend: Callable[[Array], None]) -> None:
+        """`amend` is told what the drone really flew, which is not always what was decided."""
+        self._mailbox, self._mission, self._amend = mailbox, mission, amend
         self._questions: deque[_Question] = deque()
         self._command: Array | None = None
         self.late_steps = 0
@@ -109,6 +120,8 @@ class LinkPlant:
             self._collect(1)
         self._question = self._questions.popleft()
         self.late_steps = self._question.late_steps
+        if self._question.flown is not None:
+            self._amend(self._question.flown)
         return self._question.state
 
     def measure(self) -> Array:

@@ -1,5 +1,6 @@
 """The bench drone at the pace of the clock, and the faults that can be played on it."""
 
+import itertools
 import math
 import time
 from collections.abc import Callable, Iterator
@@ -33,6 +34,7 @@ FAULTS = {
 RADIO_DELAY = 0.017
 """With the time to poll and to solve, it makes the 20 ms of the simulators."""
 _FRAMES_PER_VERDICT = 4
+_STALL_SECONDS = 0.01
 _DRAINED_VOLTS = 13.0
 _BETAFLIGHTS: dict[str, Callable[[], Firmware]] = {
     "sbus": SbusBetaflight,
@@ -60,7 +62,12 @@ class Bench:
         self._unplugged = False
 
     def run(self, typed: SimpleQueue[str]) -> Iterator[News]:
-        for frame in frames_in_time():
+        began = last = time.monotonic()
+        for frame in itertools.count():
+            time.sleep(max(began + frame / RATE - time.monotonic(), 0))
+            gap, last = time.monotonic() - last, time.monotonic()
+            if gap > _STALL_SECONDS and self._firmware.armed:
+                yield {"event": "this machine stalled", "seconds": round(gap, 3)}
             while not typed.empty():
                 yield self._play(typed.get(), frame / RATE)
             was_armed = self._firmware.armed
@@ -106,15 +113,6 @@ class Bench:
             case _:
                 return {"event": "not understood", "try": ", ".join(FAULTS)}
         return {"event": line.strip().lower()}
-
-
-def frames_in_time() -> Iterator[int]:
-    """Each camera frame's number, when it is due."""
-    began, frame = time.monotonic(), 0
-    while True:
-        time.sleep(max(began + frame / RATE - time.monotonic(), 0))
-        yield frame
-        frame += 1
 
 
 def state_at(airframe: Airframe, now: float) -> Array:

@@ -29,8 +29,10 @@ def fly_real(
     terminal_set: TerminalSet,
     inbox: Inbox,
 ) -> Iterator[Update | FlightResult]:
-    course, plant = Course(settings.tunnel(), terminal_set), LinkPlant(pilot, mission)
-    flight = Flight(settings, course, make_controller(settings, course, delay), plant, _UNREST)
+    course = Course(settings.tunnel(), terminal_set)
+    controller = make_controller(settings, course, delay)
+    plant = LinkPlant(pilot, mission, controller.amend)
+    flight = Flight(settings, course, controller, plant, _UNREST)
     monitor = Monitor(flight)
     gc.freeze()
     claim_priority(Priority.SOLVER)

@@ -5,8 +5,10 @@ from typing import NamedTuple
 
 from gaterun.arrays import Array
 
-_DRIFT = 2e-4  # How much faster our clock may run than theirs.
-_RESTARTED_SECONDS = 1.0
+# The offset creeps, in seconds a second, since a step in time would look like one in position.
+_CREEP_LATER, _CREEP_EARLIER = 2e-4, 4e-3
+# Past these it steps: the first poses had been waiting, or the source has restarted.
+_FAR_EARLIER_SECONDS, _FAR_LATER_SECONDS = 0.02, 1.0
 
 
 class Pose(NamedTuple):
@@ -23,7 +25,7 @@ class Source(ABC):
     """Why no poses come, if that is known."""
 
     @abstractmethod
-    def poll(self, now: float) -> list[Pose]:
+    def poll(self) -> list[Pose]:
         """The poses that have arrived, oldest first. It never waits."""
 
     @abstractmethod
@@ -41,10 +43,13 @@ class ForeignClock:
         self._last = 0.0
 
     def ours(self, theirs: list[float], arrived: float) -> list[float]:
+        """`arrived` must be read from the clock after the poses were."""
         if not theirs:
             return []
         offset = arrived - max(theirs)
-        if self._offset is not None and offset < self._offset + _RESTARTED_SECONDS:
-            offset = min(offset, self._offset + _DRIFT * (arrived - self._last))
+        before, elapsed = self._offset, arrived - self._last
+        if before is not None and -_FAR_EARLIER_SECONDS < offset - before < _FAR_LATER_SECONDS:
+            offset = max(offset, before - _CREEP_EARLIER * elapsed)
+            offset = min(offset, before + _CREEP_LATER * elapsed)
         self._offset, self._last = offset, arrived
         return [time + offset for time in theirs]

@@ -5,6 +5,7 @@ import os
 import struct
 import subprocess
 import sys
+import time
 from contextlib import suppress
 from importlib.util import find_spec
 from pathlib import Path
@@ -25,7 +26,8 @@ class CaptureSource(Source):
         self._reader: subprocess.Popen[bytes] | None = None
         self._heard_at = 0.0
 
-    def poll(self, now: float) -> list[Pose]:
+    def poll(self) -> list[Pose]:
+        now = time.monotonic()
         if not self._reader or now > self._heard_at + _RESTART_SECONDS:
             self._restart(now)
         data = b""
@@ -39,10 +41,10 @@ class CaptureSource(Source):
         if records:
             self._heard_at = now
             self.fault = None if seen else f"the frames do not show '{self._config.body}'"
-        times = self._clock.ours([it[0] / self._config.rate for it in seen], now)
+        times = self._clock.ours([it[0] / self._config.rate for it in seen], time.monotonic())
         return [
-            Pose(time, np.array(it[1:4]), np.array(it[4:]) / np.linalg.norm(it[4:]))
-            for time, it in zip(times, seen, strict=True)
+            Pose(at, np.array(it[1:4]), np.array(it[4:]) / np.linalg.norm(it[4:]))
+            for at, it in zip(times, seen, strict=True)
         ]
 
     def close(self) -> None:

@@ -1,6 +1,7 @@
 """Vicon Tracker's UDP stream."""
 
 import socket
+import time
 from contextlib import suppress
 
 from gaterun.link.config import StateConfig, host_and_port
@@ -15,7 +16,7 @@ class ViconSource(Source):
         self._config, self._clock = config, ForeignClock()
         self._socket: socket.socket | None = None
 
-    def poll(self, now: float) -> list[Pose]:
+    def poll(self) -> list[Pose]:
         datagrams: list[bytes] = []
         if listener := self._socket or self._listen():
             with suppress(BlockingIOError):
@@ -25,8 +26,8 @@ class ViconSource(Source):
         seen = [sighting for it in datagrams if (sighting := vicon.decode(it, name))]
         if datagrams:
             self.fault = None if seen else f"Vicon's frames do not show '{name}'"
-        times = self._clock.ours([it.frame / self._config.rate for it in seen], now)
-        return [Pose(time, it.position, it.quat_wxyz) for time, it in zip(times, seen, strict=True)]
+        times = self._clock.ours([it.frame / self._config.rate for it in seen], time.monotonic())
+        return [Pose(at, it.position, it.quat_wxyz) for at, it in zip(times, seen, strict=True)]
 
     def close(self) -> None:
         if self._socket:

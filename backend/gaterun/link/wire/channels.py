@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 COUNT, BLOCK_BYTES = 16, 22
 _BITS = 11
-_LARGEST = 2**_BITS - 1
+_LARGEST = (1 << _BITS) - 1
 
 
 class Scale(NamedTuple):
@@ -24,7 +24,7 @@ class Scale(NamedTuple):
 def pack(values: Sequence[int]) -> bytes:
     if len(values) != COUNT or not all(0 <= value <= _LARGEST for value in values):
         raise ValueError(f"a block holds {COUNT} values of {_BITS} bits")
-    packed: int = sum(value << _BITS * index for index, value in enumerate(values))
+    packed = sum(value << _BITS * index for index, value in enumerate(values))
     return packed.to_bytes(BLOCK_BYTES, "little")
 
 
