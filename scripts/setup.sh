@@ -23,7 +23,7 @@ fingerprint() {
 
 # set_up run|dev: make .venv and install gaterun there, unless that is done and nothing has changed.
 set_up() {
-  local stamp="$root/.venv/installed-$1" wanted python extras=""
+  local stamp="$root/.venv/installed-$1" wanted python extras="" compile=--compile
   wanted=$(fingerprint)
   if [ -d "$root/backend/gaterun/_bundle/web" ] && [ "$(cat "$stamp" 2>/dev/null)" = "$wanted" ]; then
     return
@@ -32,8 +32,9 @@ set_up() {
     python=$(find_python) || exit
     "$python" -m venv --clear "$root/.venv" >&2 || exit 3
   fi
-  [ "$1" = dev ] && extras="[dev,cluster,mocap,rotorpy]"
+  # The tests compile the little of torch that they import, in less time than pip takes for all of it.
+  [ "$1" = dev ] && extras="[dev,cluster,mocap,rotorpy]" compile=--no-compile
   echo "Installing gaterun into .venv. This takes a minute or two." >&2
-  (cd "$root" && .venv/bin/python -m pip install --quiet --disable-pip-version-check --editable ".$extras" >&2) || exit 3
+  (cd "$root" && .venv/bin/python -m pip install --quiet "$compile" --disable-pip-version-check --editable ".$extras" >&2) || exit 3
   echo "$wanted" | tee "$stamp" >"$root/.venv/installed-run"
 }

@@ -6,6 +6,7 @@ import re
 import shutil
 import subprocess
 import sys
+from importlib.metadata import distribution
 from pathlib import Path
 
 import pytest
@@ -47,12 +48,22 @@ def as_git_url(sources):
     return f"git+{sources.as_uri()}"
 
 
+def lend_torch(home):
+    """Unpacking it again would take a minute. The wheel's installation does fetch its own."""
+    torch = distribution("torch")
+    packages = next((home / "lib").iterdir()) / "site-packages"
+    for name in {file.parts[0] for file in torch.files} - {".."}:
+        (packages / name).symlink_to(torch.locate_file(name))
+
+
 @pytest.mark.parametrize(
     "package", [pytest.param(as_wheel, marks=pytest.mark.exhaustive), as_git_url]
 )
 def test_an_installation_flies_split_s_and_serves_the_page(tmp_path, package):
     sources, home = copy_of_the_sources(tmp_path / "sources"), tmp_path / "my lab's [venv]"
     run(sys.executable, "-m", "venv", home)
+    if package is as_git_url:
+        lend_torch(home)
     run(home / "bin" / "python", "-m", "pip", "install", "--no-compile", package(sources))
     shutil.rmtree(sources)
     program, cache = home / "bin" / "gaterun", {"GATERUN_CACHE": str(tmp_path / "new cache")}

@@ -85,7 +85,7 @@ def test_a_flight_that_is_not_clean_exits_with_1(tmp_path):
         (["split-s", "--w-n", "-1"], "w_n: should be greater than or equal to 0.01"),
         (["split-s", "--laps", "0"], "laps: should be greater than or equal to 1"),
         (["split-s", "--seed", "-1"], "seed: should be greater than or equal to 0"),
-        (["split-s", "--weights", "absent.json"], "absent.json: No such file"),
+        (["split-s", "--weights", "absent.json"], "'absent.json' is neither a file nor a built-in"),
         (["split-s", "--tunnel", "wide"], "--tunnel"),
     ],
     ids=lambda value: str(value[-1])[-14:] if isinstance(value, list) else "",

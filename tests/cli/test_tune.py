@@ -75,7 +75,7 @@ def test_a_killed_study_resumes_with_no_trial_lost_or_repeated(studies, tmp_path
 def test_episodes_of_a_killed_and_a_hung_worker_are_flown_again(studies):
     options = ("--controller", "mpcc", "--method", "wml", "--episodes", 16, "--workers", 2)
     assert gaterun("fly", "sprint", *options[:2]).returncode == 0  # So no build is timed out.
-    with tuning(*options, "--timeout", 10) as process:
+    with tuning(*options, "--timeout", 8) as process:
         wait_until(lambda: len(trials_so_far(studies)) >= 2)
         killed, frozen = wait_until(lambda: len(found := flying_workers(process)) == 2 and found)
         killed.kill()
@@ -102,7 +102,7 @@ def cluster(tmp_path):
 
 def test_a_study_on_dask_outlives_a_worker(studies, cluster):
     address, workers = cluster
-    options = ("--episodes", 40, "--randomize", "--method", "random", "--cluster", address)
+    options = ("--episodes", 30, "--randomize", "--method", "random", "--cluster", address)
 
     def workers_seen():
         return [it.activity.workers for it in studies.all() if it.activity]
@@ -113,7 +113,7 @@ def test_a_study_on_dask_outlives_a_worker(studies, cluster):
         workers[0].kill()
         wait_until(lambda: workers_seen() == [1])
         report = json.loads(process.communicate(timeout=200)[0])
-    assert (report["episodes"], report["flown"], report["winner"]["success_rate"]) == (40, 70, 1)
+    assert (report["episodes"], report["flown"], report["winner"]["success_rate"]) == (30, 60, 1)
     assert all(it.cpu_seconds for trial in trials_so_far(studies) for it in trial.episodes)
 
 

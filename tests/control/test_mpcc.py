@@ -129,7 +129,7 @@ def test_the_predictor_knows_where_the_drone_will_be_when_its_command_arrives(de
     truths, predictions = [], []
     for command in np.random.default_rng(0).uniform([2, -8, -8, -3], [30, 8, 8, 3], (50, 4)):
         truths.append(plant.true_state())
-        predictions.append(predictor.predict(plant.true_state())[:13])
+        predictions.append(predictor.predict(plant.true_state())[:13].copy())
         predictor.record(command)
         plant.advance(command)
     ahead = round(delay / 0.01)

@@ -32,7 +32,7 @@ def test_a_slider_that_is_shaken_ends_at_its_last_widths():
     assert min(sample.wall_distance for sample in report.samples) > 0
     assert min(it.clearance for it in report.passes[-7:]) > 0.55 - NARROW.w_gate
     assert (flight.result().success, flight.result().w_n) == (True, NARROW.w_n)
-    assert not flight.course._blends
+    assert not flight.course.table.blends
 
 
 def test_a_blend_spares_what_lies_before_it_and_knows_its_own_slope():

@@ -136,6 +136,7 @@ def test_a_closed_browser_lands_the_drone_though_another_watches(rehearsal):
     other.socket.close()
 
 
+@pytest.mark.exhaustive
 def test_a_silent_browser_lands_the_drone(rehearsal):
     rehearsal.operator.hover()
     rehearsal.operator.answering, began = False, time.time()

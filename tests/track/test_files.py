@@ -30,7 +30,7 @@ def test_a_version_1_track_opens_whole():
 
 def test_version_1_weights_open_whole():
     path = SAMPLES / "weights-v1.json"
-    assert load_weights(path).model_dump() == json.loads(path.read_text())
+    assert load_weights(path).model_dump(exclude_unset=True) == json.loads(path.read_text())
 
 
 def test_a_version_1_drone_opens_whole():

@@ -31,8 +31,13 @@ def find_compiler() -> list[str]:
     raise SetupError(f"{missing}; {COMPILER_FIX}")
 
 
-def compile_library(sources: Sequence[Path], library: Path, includes: Sequence[Path] = ()) -> None:
-    """Build a shared library. Symbols that it lacks are bound when it is loaded."""
+def compile_library(
+    sources: Sequence[Path],
+    library: Path,
+    includes: Sequence[Path] = (),
+    links: Sequence[Path] = (),
+) -> None:
+    """Build a shared library. Those that it `links` to must be loaded before it is."""
     compiler = find_compiler()
     flags = ["-O2", "-fPIC", "-fno-math-errno", *(f"-I{folder}" for folder in includes)]
     objects = [str(library.with_name(f"{source.stem}.o")) for source in sources]
@@ -42,8 +47,9 @@ def compile_library(sources: Sequence[Path], library: Path, includes: Sequence[P
     ]
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         list(pool.map(_run, commands))
-    late_binding = ["-undefined", "dynamic_lookup"] if platform.system() == "Darwin" else []
-    _run([*compiler, "-shared", *late_binding, *objects, "-lm", "-o", str(library)])
+    darwin = platform.system() == "Darwin"
+    binding = ["-undefined", "dynamic_lookup"] if darwin else map(str, links)
+    _run([*compiler, "-shared", *objects, *binding, "-lm", "-o", str(library)])
     for output in objects:
         os.remove(output)
 

@@ -14,6 +14,10 @@ INSTALL_DIR = ACADOS_DIR / "install"
 TEMPLATE_DIR = ACADOS_DIR / "acados_template"
 RENDERER = INSTALL_DIR / "bin" / "t_renderer"
 INCLUDE_DIRS = [INSTALL_DIR / "include" / part for part in ("", "blasfeo/include", "hpipm/include")]
+LIBRARIES = [
+    INSTALL_DIR / "lib" / (f"{name.split('.')[0]}.dylib" if sys.platform == "darwin" else name)
+    for name in ("libblasfeo.so", "libhpipm.so", "libqpOASES_e.so.3.1", "libacados.so")
+]
 
 
 def check_processor(cpuinfo: Path = Path("/proc/cpuinfo")) -> None:
@@ -38,13 +42,12 @@ def check_acados() -> None:
 
 @cache
 def load_libraries() -> None:
-    """They have no rpath, so each is loaded globally before the next one that needs it."""
+    """They have no rpath, so each is loaded before the next one that needs it."""
     check_processor()
-    names = ["libblasfeo.so", "libhpipm.so", "libqpOASES_e.so.3.1", "libacados.so"]
-    if sys.platform == "darwin":
-        names = [f"{name.split('.')[0]}.dylib" for name in names]
-    for name in names:
+    # On Linux not globally: BLASFEO has the names of BLAS, and torch would crash on calling them.
+    mode = ctypes.RTLD_GLOBAL if sys.platform == "darwin" else ctypes.RTLD_LOCAL
+    for library in LIBRARIES:
         try:
-            ctypes.CDLL(str(INSTALL_DIR / "lib" / name), mode=ctypes.RTLD_GLOBAL)
+            ctypes.CDLL(str(library), mode=mode)
         except OSError as error:
             raise SetupError(f"acados cannot be loaded ({error}); reinstall gaterun") from error

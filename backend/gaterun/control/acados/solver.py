@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from gaterun.control.acados.install import INCLUDE_DIRS, INSTALL_DIR, load_libraries
+from gaterun.control.acados.install import INCLUDE_DIRS, INSTALL_DIR, LIBRARIES, load_libraries
 from gaterun.control.acados.spec import OcpSpec
 from gaterun.errors import SetupError
 from gaterun.native.cache import cached_library, unloadable
@@ -65,9 +65,8 @@ def _load(spec: OcpSpec) -> ctypes.CDLL:
     load_libraries()
     header = INSTALL_DIR / "include" / "acados_c" / "ocp_nlp_interface.h"
     sources = [path.read_text("utf-8") for path in (_HERE / "generate.py", _BRIDGE, header)]
-    path = cached_library(
-        "solver", repr([spec.fingerprint(), sources]), lambda out: _build(spec, out)
-    )
+    recipe = repr([spec.fingerprint(), sources, [library.name for library in LIBRARIES]])
+    path = cached_library("solver", recipe, lambda out: _build(spec, out))
     try:
         library = ctypes.CDLL(str(path))
     except OSError as error:
@@ -93,4 +92,4 @@ def _build(spec: OcpSpec, library: Path) -> None:
     sources = [
         path for path in generated.rglob("*.c") if not path.stem.endswith("phi_fun_jac_hess")
     ]
-    compile_library([*sources, _BRIDGE], library, [generated, *INCLUDE_DIRS])
+    compile_library([*sources, _BRIDGE], library, [generated, *INCLUDE_DIRS], LIBRARIES)
