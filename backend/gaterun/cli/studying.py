@@ -1,6 +1,9 @@
 """Running a study from the command line, with a progress bar."""
 
 import asyncio
+import signal
+from collections.abc import Coroutine
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Annotated
 
@@ -19,6 +22,7 @@ WorkersOption = Annotated[
     int | None, typer.Option(min=1, max=1024, help="Episodes at a time; else one for each core.")
 ]
 _LINES_IN_A_LOG = 10
+_EXIT_INTERRUPTED = 130
 
 
 @dataclass(frozen=True)
@@ -40,11 +44,25 @@ def finish_study(study: Study, machines: Machines) -> StudyEntry:
         run = StudyRun(studies.claim(study_id), pool, data_dir(), machines.timeout)
         bar = _Bar()
         with bar, native_output_to_stderr():
-            asyncio.run(run.run(bar.show))
+            interrupted = asyncio.run(_until_interrupted(run.run(bar.show)))
+        if interrupted:
+            console(stderr=True).print(f"Study {study_id} is paused.")
+            raise typer.Exit(_EXIT_INTERRUPTED)
     ended = studies.get(study_id)
     if ended is None or ended.entry.state != "finished":
         raise BusyError(f"study {study_id} was {ended.entry.state if ended else 'deleted'}")
     return ended.entry
+
+
+async def _until_interrupted(work: Coroutine[None, None, None]) -> bool:
+    """A second Ctrl-C must not break into the clearing up after the first."""
+    task = asyncio.create_task(work)
+    asyncio.get_running_loop().add_signal_handler(
+        signal.SIGINT, lambda: task.cancelling() or task.cancel()
+    )
+    with suppress(asyncio.CancelledError):
+        await task
+    return task.cancelled()
 
 
 class _Bar(Progress):

@@ -18,7 +18,7 @@ STANDING_HEIGHT = 0.04
 RATED_VOLTS = 15.2
 """At which full throttle gives the drone's full thrust."""
 _FULL_VOLTS, _SAG_VOLTS, _VOLTS_PER_SECOND = 16.6, 0.9, 0.006
-_SHOVE, _SHOVE_SECONDS = 45.0, 0.5
+_SHOVE, _SHOVE_SECONDS = 32.0, 0.35
 _IDLE, _LEAST_THROTTLE = 0.055, 0.05
 
 

@@ -28,7 +28,7 @@ FAULTS = {
     "flip [S]": "it has the drone back to front",
     "unplug": "the radio's port goes away",
     "drain": "the battery is nearly empty",
-    "shove": "the drone is thrown up through the geofence",
+    "shove": "the drone is thrown some 8 m up",
     "reset": "all is mended, and the drone is back on the start",
 }
 RADIO_DELAY = 0.017
