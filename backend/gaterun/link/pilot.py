@@ -47,7 +47,8 @@ class Pilot:
         cues = self._obey(orders, now) | self._link_cues(now)
         if self._sortie and self._state is not None:
             cues |= self._sortie.cues(self._state, now)
-        if Cue.ARM in cues and not any(check.problem for check in self._checks(now)):
+        arming = Cue.ARM in cues and self.stage is Stage.PREFLIGHT
+        if arming and not any(check.problem for check in self._checks(now)):
             cues.add(Cue.CHECKS_PASS)
         if cue := self._supervisor.step(cues, now):
             self._enter(cue, now)

@@ -88,7 +88,7 @@ class Sortie:
         """At speed, drag would pass for thrust, and the solver's own observer takes over."""
         airborne = state[2] > self._floor + _AIRBORNE_METRES
         slow = math.hypot(*state[VELOCITY]) < _LEARNING_SPEED
-        if airborne and slow and stage in (Stage.TAKE_OFF, Stage.HOVER, Stage.RESCUE):
+        if airborne and slow and stage not in SOLVER_FLIES:
             self.gain.learn(specific_force)
 
     def _descent(self, state: Array) -> Array:

@@ -15,6 +15,7 @@ Throttle = Annotated[float, Field(ge=0, le=1), LENIENT_NUMBER]
 Newtons = Annotated[float, Field(ge=0, le=1e5), LENIENT_NUMBER]
 
 _FIRST_MEMORY_SECONDS, _MEMORY_SECONDS = 0.2, 1.5
+_MOST_SURPRISE = 0.5  # More than this is a knock, and no error of the map.
 _GAIN_LIMITS = (0.6, 1.5)
 
 
@@ -66,6 +67,7 @@ class ThrustGain:
         """From the acceleration along the thrust, less gravity. Only in the air, and slow."""
         expected = self._promised / self._drone.mass
         surprise = (specific_force - self.value * expected) * expected / max(expected, GRAVITY) ** 2
+        surprise = min(max(surprise, -_MOST_SURPRISE), _MOST_SURPRISE)
         self._memory = min(self._memory + CONTROL_PERIOD / 4, _MEMORY_SECONDS)
         learnt = self.value + surprise * CONTROL_PERIOD / self._memory
         self.value = min(max(learnt, _GAIN_LIMITS[0]), _GAIN_LIMITS[1])
