@@ -70,7 +70,14 @@ def bench_drone(folder, protocol, *options, track="split-s"):
 
 def linked_server(link):
     home = {"GATERUN_HOME": str(link.parent / "home")}
-    return running_server(options=("--link", link), env=os.environ | home)
+    return running_server(options=("--link", link), env=os.environ | home, preexec_fn=_own_core)
+
+
+def _own_core():
+    """Two links that run side by side could pick the same core, which cannot carry both."""
+    if (worker := os.environ.get("PYTEST_XDIST_WORKER")) and hasattr(os, "sched_setaffinity"):
+        cores = sorted(os.sched_getaffinity(0))
+        os.sched_setaffinity(0, [cores[int(worker.removeprefix("gw")) % len(cores)]])
 
 
 class Operator:
