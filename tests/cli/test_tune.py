@@ -14,7 +14,8 @@ from gaterun.cli.main import app
 from gaterun.errors import InputError
 from gaterun.store.studies import Studies
 from tests.support.command import GATERUN, gaterun
-from tests.support.studies import study_plan, trials_so_far, wait_until
+from tests.support.studies import study_plan, trials_so_far
+from tests.support.waiting import wait_until
 
 
 @pytest.fixture

@@ -19,7 +19,7 @@ from statistics import fmean
 from gaterun.rehearsal.link_file import as_toml, bench_link
 from tests.firmware.airframe import SETUP
 from tests.support.rehearsal import STALLS, BenchDrone, Operator, linked_server
-from tests.support.studies import wait_until
+from tests.support.waiting import wait_until
 
 MSP = ("127.0.0.1", 5761)
 DELAY = 0.008

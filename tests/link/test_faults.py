@@ -10,7 +10,7 @@ import pytest
 
 from gaterun.vehicle.residual import load_residual
 from tests.support.rehearsal import Operator, bench_drone, linked_server
-from tests.support.studies import wait_until
+from tests.support.waiting import wait_until
 
 pytestmark = pytest.mark.realtime
 SLACK = 0.15

@@ -15,7 +15,7 @@ from gaterun.vehicle.drone import KINGFISHER
 from gaterun.vehicle.state import POSITION, QUAT_WXYZ, RATES, VELOCITY
 from tests.link.test_config import SAMPLE
 from tests.support.flying import builtin_flight
-from tests.support.studies import wait_until
+from tests.support.waiting import wait_until
 
 FAULT_AT = 3.0
 

@@ -2,7 +2,7 @@ import json
 import os
 
 from tests.support.server import running_server
-from tests.support.studies import wait_until
+from tests.support.waiting import wait_until
 
 
 def begin(server, **plan):

@@ -12,7 +12,7 @@ from websockets.exceptions import ConnectionClosed
 
 from tests.support.command import GATERUN
 from tests.support.server import running_server
-from tests.support.studies import wait_until
+from tests.support.waiting import wait_until
 
 
 class MachineStalledError(Exception):

@@ -3,7 +3,6 @@
 import json
 import re
 import subprocess
-import time
 from contextlib import contextmanager
 from dataclasses import dataclass
 
@@ -12,6 +11,7 @@ import psutil
 from websockets.sync.client import connect
 
 from tests.support.command import GATERUN
+from tests.support.waiting import wait_until
 
 
 @dataclass
@@ -35,11 +35,11 @@ class Server:
         return self.http.get(f"/api/runs/{flight['id']}").json()
 
     def wait_for_the_end(self):
-        deadline = time.monotonic() + 120
-        while (status := self.http.get("/api/flight").json()).get("phase", "ended") != "ended":
-            assert time.monotonic() < deadline
-            time.sleep(0.1)
-        return status
+        def over():
+            status = self.http.get("/api/flight").json()
+            return status.get("phase", "ended") == "ended" and status
+
+        return wait_until(over, 120)
 
     def empty(self):
         self.http.post("/api/flight/pace", json={"speed": 20})

@@ -1,7 +1,5 @@
 """Plans, made-up trials for the optimisers, and a way to follow a study on disk."""
 
-import time
-
 from gaterun.flight.settings import FlightSettings
 from gaterun.track.files import load_track
 from gaterun.tuning.plan import StudyPlan
@@ -21,15 +19,6 @@ def ended_with(candidate, *laps, clearance=0.2):
         for lap in laps
     ]
     return Trial(episodes=episodes, **dict(candidate))
-
-
-def wait_until(look, seconds=200):
-    """What `look` returns, once that is anything."""
-    deadline = time.monotonic() + seconds
-    while not (seen := look()):
-        assert time.monotonic() < deadline
-        time.sleep(0.05)
-    return seen
 
 
 def trials_so_far(studies):

@@ -72,9 +72,10 @@ class Bench:
                 yield self._play(typed.get(), frame / RATE)
             was_armed = self._firmware.armed
             self._step(frame)
-            if self._firmware.armed != was_armed:
-                disarmed = {"event": "disarmed", "by": self._firmware.disarmed_by}
-                yield {**disarmed} if was_armed else {"event": "armed"}
+            if self._firmware.armed and not was_armed:
+                yield {"event": "armed"}
+            if was_armed and not self._firmware.armed:
+                yield {"event": "disarmed", "by": self._firmware.disarmed_by}
             if frame % _FRAMES_PER_VERDICT == 0:
                 yield from self._referee.watch(self._airframe)
 

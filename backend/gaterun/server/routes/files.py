@@ -6,7 +6,7 @@ from typing import Annotated
 from fastapi import APIRouter, Query, Request
 
 from gaterun.control.weights import WEIGHTS_FORMAT, WEIGHTS_VERSION, Weights
-from gaterun.documents import decode, naming, parse_document
+from gaterun.documents import ModelT, decode, naming, parse_document
 from gaterun.server.routes.common import FILE_BODY, FileName, problems
 from gaterun.track.formats.assumptions import parse_overrides
 from gaterun.track.formats.exporting import Exported, Target, export_track
@@ -29,26 +29,28 @@ async def read_track(
 
 @router.post("/import/drone", openapi_extra=FILE_BODY)
 async def read_drone(request: Request, name: FileName) -> Drone:
-    raw = await request.body()
-    with naming(name):
-        return parse_document(decode(raw), Drone, DRONE_FORMAT, DRONE_VERSION)
+    return await _read_document(request, name, Drone, DRONE_FORMAT, DRONE_VERSION)
 
 
 @router.post("/import/residual", openapi_extra=FILE_BODY)
 async def read_residual(request: Request, name: FileName) -> Residual:
-    raw = await request.body()
-    with naming(name):
-        return parse_document(decode(raw), Residual, RESIDUAL_FORMAT, RESIDUAL_VERSION)
+    return await _read_document(request, name, Residual, RESIDUAL_FORMAT, RESIDUAL_VERSION)
 
 
 @router.post("/import/weights", openapi_extra=FILE_BODY, response_model_exclude_unset=True)
 async def read_weights(request: Request, name: FileName) -> Weights:
     """Those that the file leaves out stay out, since their defaults depend on the drone."""
-    raw = await request.body()
-    with naming(name):
-        return parse_document(decode(raw), Weights, WEIGHTS_FORMAT, WEIGHTS_VERSION)
+    return await _read_document(request, name, Weights, WEIGHTS_FORMAT, WEIGHTS_VERSION)
 
 
 @router.post("/export/{target}")
 def write_track(target: Target, track: Track) -> Exported:
     return export_track(track, target)
+
+
+async def _read_document(
+    request: Request, name: str, model: type[ModelT], format_name: str, version: int
+) -> ModelT:
+    raw = await request.body()
+    with naming(name):
+        return parse_document(decode(raw), model, format_name, version)
