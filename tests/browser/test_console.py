@@ -165,3 +165,19 @@ def test_a_server_that_falls_silent_is_announced_and_caught_up_with(page, server
     expect(page.get_by_role("status")).to_have_text(re.compile(r"Lap [2-9]"))
     expect(page.get_by_role("row", name="Lap 1")).to_be_visible()
     expect(page.get_by_test_id("clearance")).to_have_text([re.compile(r"0\.\d\d")] * 7)
+
+
+@pytest.mark.no_scene
+def test_a_track_that_is_slow_to_open_spoils_neither_a_click_nor_what_is_typed(page):
+    held = []
+    page.route("**/api/tracks/sprint", lambda route: held.append(route))
+    page.get_by_role("combobox", name="Track").select_option("sprint")
+    expect(page.get_by_role("button", name="Fly", exact=True)).to_be_disabled()
+
+    page.get_by_role("tab", name="Analyse").click()
+    field = page.get_by_label("Half-widths at gates")
+    field.select_text()
+    held[0].continue_()
+    expect(page.get_by_role("button", name="Sweep")).to_be_enabled()
+    page.keyboard.type("0.15\n")
+    expect(field).to_have_value("0.15")

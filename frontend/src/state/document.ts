@@ -16,12 +16,13 @@ export const track = signal<Track | null>(null);
 export const trackId = signal("");
 /** Counts the tracks that have been opened, for what must start afresh with each. */
 export const opened = signal(0);
+/** The id of the track that is on its way. Nothing may be flown on the one that it replaces. */
+export const opening = signal<string | null>(null);
 export const history = signal<{ past: Track[]; future: Track[] }>({ past: [], future: [] });
 
 /** Null until a built-in track is first edited. */
 let draft: Draft | null = null;
 let lastGesture: unknown;
-let opening = "";
 
 export function show(shown: Track, id = "", revision = 0): void {
   draft = revision ? { id, revision, editor: EDITOR, track: shown } : null;
@@ -35,11 +36,15 @@ export function show(shown: Track, id = "", revision = 0): void {
 }
 
 export async function openTrack(id: string): Promise<void> {
-  opening = id;
+  opening.value = id;
   problem.value = notice.value = null;
-  await flush();
-  const found = await api.track(id);
-  if (opening === id) show(found.track, id, found.revision);
+  try {
+    await flush();
+    const found = await api.track(id);
+    if (opening.value === id) show(found.track, id, found.revision);
+  } finally {
+    if (opening.value === id) opening.value = null;
+  }
 }
 
 export function addToLibrary(added: Track): void {

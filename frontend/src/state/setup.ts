@@ -4,7 +4,7 @@ import { api } from "../api/client";
 import type { Scene, Setup, Widths } from "../api/types";
 import { connection } from "./connection";
 import { controller, overWeights } from "./controller";
-import { opened, track } from "./document";
+import { opened, opening, track } from "./document";
 import { chosenDrone } from "./drones";
 import { report } from "./problem";
 import { reference, replayedWidths } from "./replay";
@@ -38,7 +38,7 @@ export const hasTunnel = computed(() => {
 });
 
 export const scene = signal<Scene | null>(null);
-export const flyable = computed(() => scene.value?.checks.every((check) => !check.blocks) ?? false);
+export const flyable = computed(() => !opening.value && !!scene.value?.checks.every((check) => !check.blocks));
 
 subject.subscribe(() => (scene.value = null));
 

@@ -87,22 +87,28 @@ function parseList(text: string): number[] {
 
 function WidthList({ label, shown, chosen }: ListProps): JSX.Element {
   const [typed, setTyped] = useState<string>();
+  // The suggested widths follow the track, but must not change under the user's cursor.
+  const [held, hold] = useState<string>();
+  const text = typed ?? held ?? shown.join("  ");
   const parsed = parseList(typed ?? "");
   const valid = parsed.every((width) => width >= 0.01 && width <= 25);
   const apply = () => {
     if (!valid || typed === undefined) return;
     chosen.value = parsed.length ? parsed.toSorted((a, b) => a - b) : null;
     setTyped(undefined);
+    hold(undefined);
   };
   return (
     <label>
       {label} <small>(m)</small>
       <input
         type="text"
-        value={typed ?? shown.join("  ")}
+        value={text}
         aria-invalid={!valid}
         onInput={(event) => setTyped(event.currentTarget.value)}
         onChange={apply}
+        onFocus={() => hold(text)}
+        onBlur={() => hold(undefined)}
       />
       {!valid && <small class="bad">Numbers from 0.01 to 25, with spaces between them</small>}
     </label>
