@@ -3,8 +3,8 @@ import platform
 
 import pytest
 
-from gaterun.control.acados import check_processor
 from gaterun.errors import SetupError
+from gaterun.native.processor import check_processor
 from tests.support.command import gaterun
 
 

@@ -1,12 +1,12 @@
 import numpy as np
 import pytest
 
-from gaterun.control.acados import solver
+from gaterun.control.acados import build
 from gaterun.control.predictor import Predictor
 from gaterun.control.problem import PARAMETERS
 from gaterun.control.weights import Weights
 from gaterun.flight.settings import FlightSettings
-from gaterun.native import function
+from gaterun.native import cache
 from gaterun.sim.episode import simulated_flight
 from gaterun.track.model import Start, Widths
 from gaterun.vehicle.drone import KINGFISHER, load_drone
@@ -100,7 +100,7 @@ def test_the_crazyflie_flies_a_small_hall_with_its_defaults(seed):
 
 def test_weights_widths_track_and_drone_change_without_a_compiler(monkeypatch):
     builtin_flight("sprint")
-    for module in (solver, function):
+    for module in (build, cache):
         monkeypatch.setattr(module, "compile_library", lambda *_: pytest.fail("compiled again"))
     heavier = KINGFISHER.model_copy(update={"mass": 1.1, "radius": 0.3, "arm_x": 0.1})
     results = [
@@ -126,11 +126,13 @@ def test_no_reward_for_progress_buys_a_way_out_of_the_tunnel(form):
 @pytest.mark.parametrize("delay", [0.0, 0.02, 0.03])
 def test_the_predictor_knows_where_the_drone_will_be_when_its_command_arrives(delay):
     plant, predictor = plant_of(delay=delay), Predictor(KINGFISHER, delay, START)
-    truths, predictions = [], []
+    truths, predictions, sent = [], [], np.zeros(4)
     for command in np.random.default_rng(0).uniform([2, -8, -8, -3], [30, 8, 8, 3], (50, 4)):
         truths.append(plant.true_state())
-        predictions.append(predictor.predict(plant.true_state())[:13].copy())
-        predictor.record(command)
+        predictor.measured[:], sent[:] = plant.true_state(), command
+        predictor.predict.run()
+        predictions.append(predictor.ahead[:13].copy())
+        predictor.recording(sent).run()
         plant.advance(command)
     ahead = round(delay / 0.01)
     np.testing.assert_allclose(predictions[: 50 - ahead], truths[ahead:], atol=1e-9)

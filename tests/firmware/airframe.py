@@ -44,7 +44,7 @@ def motor_tick(drone):
 
     def tick(*inputs):
         function.inputs[0][:], function.inputs[1][:] = inputs
-        function.call()
+        function.run()
         return function.outputs[0].copy()
 
     return tick

@@ -1,7 +1,10 @@
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from gaterun.flight.judge import Judge
+from gaterun.track.gates import Frames
 from tests.support.tracks import gate, track
 
 ROW = track(gate(0, 0, 2, 0), gate(10, 0, 2, 0), closed=False)
@@ -11,7 +14,7 @@ def judged(layout, *points, laps=1):
     """A second from each point to the next."""
     judge = Judge(layout, 0.2, laps)
     for time, point in enumerate(points):
-        judge.observe(float(time), np.array(point, float))
+        judge.observe(float(time), list(point))
     return judge
 
 
@@ -62,3 +65,18 @@ def test_a_position_that_is_not_finite_is_a_fault():
 def test_one_crossing_does_not_count_for_a_gate_that_is_listed_twice():
     twice = track(gate(0, 0, 2, 0), gate(0, 0, 2, 0))
     assert len(judged(twice, (-1, 0, 2), (1, 0, 2)).pass_times) == 1
+
+
+@given(st.integers(0, 2**32))
+def test_a_touch_is_told_at_the_very_step_that_a_dense_sweep_finds_it(seed):
+    random = np.random.default_rng(seed)
+    places = random.uniform([-2, -2, 48], [2, 2, 52], (3, 3))
+    layout = track(*(gate(*it, random.uniform(-180, 180), pitch_deg=30) for it in places))
+    path = [0, 0, 50] + np.cumsum(random.normal(0, random.uniform(0.05, 0.6), (60, 3)), axis=0)
+    judge, frames, least = Judge(layout, 0.2, None), Frames.of(layout.gates), np.inf
+    for step, point in enumerate(path):
+        judge.observe(step, point.tolist())
+        swept = np.linspace(path[max(step - 1, 0)], point, 1000)
+        least = min(least, frames.distances(swept).min() - 0.2)
+        assert abs(least) < 0.003 or bool(judge.fault) == (least < 0)
+    assert judge.clearances.min() == pytest.approx(least, abs=0.003)

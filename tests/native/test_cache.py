@@ -1,11 +1,14 @@
+import gc
 from concurrent.futures import ThreadPoolExecutor
 
 import casadi as ca
+import numpy as np
 import pytest
 
 from gaterun.errors import SetupError
-from gaterun.native.cache import cached_library
-from gaterun.native.function import machine_code
+from gaterun.native.cache import cached_library, library_of_source, load
+from gaterun.native.function import BoundFunction, machine_code
+from gaterun.native.routine import Routine, copy
 
 
 @pytest.fixture(autouse=True)
@@ -19,7 +22,11 @@ def scaled_by(factor):
 
 
 def test_a_changed_equation_is_a_new_library(tmp_path):
-    assert [float(machine_code(scaled_by(factor))(2)) for factor in (3, 4, 3)] == [6, 8, 6]
+    assert [float(machine_code(scaled_by(factor)).signature(2)) for factor in (3, 4, 3)] == [
+        6,
+        8,
+        6,
+    ]
     assert len(list(tmp_path.glob("*.so"))) == 2
 
 
@@ -46,8 +53,28 @@ def test_an_interrupted_build_leaves_nothing_that_looks_finished(tmp_path):
     assert not list(tmp_path.rglob("*.so"))
 
 
-def test_a_damaged_library_is_named(tmp_path):
-    function = scaled_by(5)
-    cached_library("scaled", function.serialize(), lambda library: library.write_text("damaged"))
-    with pytest.raises(SetupError, match=r"scaled-\w+\.so cannot be loaded; delete it"):
-        machine_code(function)
+@pytest.mark.parametrize(
+    "damage", [lambda it: b"", lambda it: it[: len(it) // 2], lambda it: it[:-9] + b"something"]
+)
+def test_a_damaged_library_is_built_again(damage, capsys):
+    library = library_of_source("it", "int seven(void) { return 7; }")
+    sound = library.read_bytes()
+    library.write_bytes(damage(sound))
+    assert load(library_of_source("it", "int seven(void) { return 7; }")).seven() == 7
+    assert capsys.readouterr().err == f"warning: {library} is damaged, and is being built again\n"
+
+
+def test_a_library_that_cannot_be_loaded_is_named():
+    with pytest.raises(SetupError, match=r"it-\w+\.so cannot be loaded .*; delete it"):
+        load(cached_library("it", "recipe", lambda library: library.write_text("not a library")))
+
+
+def test_a_routine_does_its_parts_in_order_on_the_arrays_that_it_was_given():
+    table, value = np.arange(12.0).reshape(4, 3), np.ones(1)
+    triple = BoundFunction(machine_code(scaled_by(3)), i0=value)
+    routine = Routine(triple, copy(value, triple.outputs[0]), copy(table[1:, 1:2], value))
+    del triple
+    gc.collect()
+    routine.run()
+    routine.run()
+    assert table.tolist() == [[0, 1, 2], [3, 9, 5], [6, 9, 8], [9, 9, 11]]

@@ -44,7 +44,9 @@ def test_draws_fill_their_ranges_and_no_disturbance_draws_nothing():
 
 def test_gusts_and_noise_have_their_stated_size():
     plant = plant_of(gusts=2, noise=3)
-    np.testing.assert_allclose(np.std([plant._wind() for _ in range(30_000)], axis=0), 2, rtol=0.12)
+    np.testing.assert_allclose(
+        np.std([plant._next_gust() for _ in range(30_000)], axis=0), 2, rtol=0.12
+    )
     assert np.std([plant.measure()[7] for _ in range(2000)]) == pytest.approx(0.06, rel=0.06)
 
 

@@ -4,7 +4,8 @@ import numpy as np
 
 from gaterun.flight.disturbances import Conditions
 from gaterun.flight.settings import FlightSettings
-from gaterun.sim.episode import simulated_plant
+from gaterun.sim.episode import physics_of
+from gaterun.sim.plant import SimulatedPlant
 from gaterun.track.files import load_track
 from gaterun.vehicle.state import at_rest
 
@@ -13,7 +14,8 @@ START = at_rest(np.array([0, 0, 5.0]), 0)
 
 def plant_of(sim="simple", seed=0, **conditions):
     settings = FlightSettings(track=load_track("oval"), sim=sim, seed=seed)
-    return simulated_plant(settings, START, Conditions(**conditions))
+    drone, drawn = settings.drone, Conditions(**conditions)
+    return SimulatedPlant(physics_of(settings, drawn.actual(drone)), drone, START, seed, drawn)
 
 
 def respond(command, steps, sim="simple", **conditions):

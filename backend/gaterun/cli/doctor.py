@@ -14,12 +14,13 @@ from rich.table import Table
 from rich.text import Text
 
 from gaterun.cli.output import EXIT_SETUP, JsonFlag, console
-from gaterun.control.acados import Solver, check_acados, check_processor
+from gaterun.control.acados import BridgedSolver, check_acados
 from gaterun.control.problem import TunnelForm, mpcc_problem
 from gaterun.control.rotors import ModelKind
 from gaterun.errors import SetupError
 from gaterun.native.cache import check_cache
 from gaterun.native.compiler import compile_library, find_compiler
+from gaterun.native.processor import check_processor
 from gaterun.paths import WEB_DIR, cache_dir
 
 
@@ -96,7 +97,7 @@ def _cache() -> str:
 
 
 def _solver() -> str:
-    Solver(mpcc_problem(TunnelForm.BARRIER, ModelKind.NOMINAL))
+    BridgedSolver(mpcc_problem(TunnelForm.BARRIER, ModelKind.NOMINAL))
     return "built, and loads"
 
 

@@ -4,39 +4,20 @@ import numpy as np
 
 from gaterun.arrays import Array
 from gaterun.control.contouring import PROGRESS_SPEED_MAX, Contouring
-from gaterun.control.course import Course
 from gaterun.control.model import NODE_INTERVAL, NODES
-from gaterun.control.rotors import ModelKind
 from gaterun.control.weights import Peak, Weights
+from gaterun.native.routine import Routine
 from gaterun.track.centerline import Centerline
-from gaterun.vehicle.drone import Drone
-from gaterun.vehicle.residual import Residual
 
 _SAMPLES_PER_WIDTH = 8
 _MOST_SAMPLES = 200_000
 
 
 class BaselineMpcc(Contouring):
-    def __init__(
-        self,
-        course: Course,
-        drone: Drone,
-        weights: Weights,
-        delay: float,
-        kind: ModelKind,
-        residual: Residual | None,
-        speed_cap: float,
-    ) -> None:
-        centerline = self._centerline = course.tunnel.centerline
-        self._grid, peaks = peak_profile(centerline, weights.peaks)
-        self._peaks = peaks / weights.mu
-        super().__init__(course, drone, weights, None, delay, kind, residual, speed_cap)
-
-    def _aim_at_gates(self) -> None:
-        """The profile runs on past the first lap, so one shift serves every node."""
-        first = self._progress.item(0)
-        shift = first - self._centerline.wrap(first)
-        self._given["peak"][:, 0] = np.interp(self._progress - shift, self._grid, self._peaks)
+    def _aim_at_gates(self, weights: Weights) -> Routine:
+        grid, peaks = peak_profile(self._course.tunnel.centerline, weights.peaks)
+        table = self._course.table
+        return table.profile(grid[1], peaks / weights.mu, self._progress, self._given["peak"])
 
 
 def peak_profile(centerline: Centerline, peaks: list[Peak]) -> tuple[Array, Array]:

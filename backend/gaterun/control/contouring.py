@@ -17,15 +17,17 @@ from gaterun.control.model import (
     PROGRESS,
     PROGRESS_ACCELERATION_MAX,
     PROGRESS_SPEED,
+    ROTOR_INPUTS,
     hover_shares,
     model_bounds,
 )
 from gaterun.control.observer import fading
-from gaterun.control.plan import Plan
+from gaterun.control.plan import STEPS_PER_PLAN, Plan
 from gaterun.control.predictor import Predictor
-from gaterun.control.problem import PARAMETERS, TunnelForm, mpcc_problem, stopping_point
+from gaterun.control.problem import PARAMETERS, stopping_point
 from gaterun.control.rotors import ROTOR_MODELS, THRUST_RATE_MAX, ModelKind
 from gaterun.control.weights import Weights
+from gaterun.native.routine import Routine, copy
 from gaterun.vehicle.drone import Drone
 from gaterun.vehicle.residual import Residual, residual_values
 from gaterun.vehicle.rigid_body import airframe_values
@@ -53,23 +55,21 @@ class Contouring(ABC):
         course: Course,
         drone: Drone,
         weights: Weights,
-        form: TunnelForm | None,
+        solver: Solver,
         delay: float,
         kind: ModelKind,
         residual: Residual | None,
-        speed_cap: float = PROGRESS_SPEED_MAX,
+        speed_cap: float,
     ) -> None:
         self._course, self._drone, self._speed_cap = course, drone, speed_cap
         centerline = course.tunnel.centerline
         rest = at_rest(centerline.start, centerline.start_yaw)
         self._predictor = Predictor(drone, delay, rest, residual)
         self._rotors = ROTOR_MODELS[kind]
-        self._lower, self._upper = model_bounds(drone)
         self._braking = _BRAKING_SHARE * drone.level_acceleration
-        self._end = np.inf if centerline.closed else centerline.length
         self._hover_weights: Array | None = None
 
-        self._solver = solver = Solver(mpcc_problem(form, kind))
+        self._solver = solver
         self._given = given = PARAMETERS.columns(solver.parameters)
         self._set_bounds()
         given["residual"][:] = residual_values(residual)
@@ -78,45 +78,44 @@ class Contouring(ABC):
         given["floor"][:] = course.tunnel.floor
         given["lag_max"][:] = _LAG_MAX_IN_RADII * drone.radius
         given["braking"][:] = self._braking
+        given["end"][:] = np.inf if centerline.closed else centerline.length
         given["fading"][:] = fading(_SECONDS_AHEAD)
 
-        # Each node gets the centerline at its progress, and the tunnel abreast of its position.
         self._progress, self._feet = solver.states[:, PROGRESS], np.zeros(NODES + 1)
-        positions = solver.states[:, POSITION]
-        self._look_up_course = course.table.lookup(
-            Abreast(self._progress, positions, given["curve"], self._feet, given["station"])
-        )
-
-        hover = np.append(rest, self._rotors.states_for(hover_shares(drone)))
-        self._plan = Plan(drone, kind, *self._guess_from_scratch(hover))
-        for _ in range(_WARM_UP_ITERATIONS):
-            self._improve_plan(hover)
+        self._plan = Plan(drone, kind, self._predictor.ahead, solver.states, solver.inputs)
+        self._failures_in_a_row = 0
+        self._string_the_native_work_together(self._aim_at_gates(weights))
+        self._warm_up(np.append(rest, hover_shares(drone)))
 
     @abstractmethod
-    def _aim_at_gates(self) -> None:
-        """Set what makes this controller pass the gates, for nodes that have been looked up."""
+    def _aim_at_gates(self, weights: Weights) -> Routine:
+        """What sets whatever makes this controller pass the gates, once the nodes are looked up."""
 
     @property
     def reach(self) -> float:
         return float(self._plan.states[-1, PROGRESS])
 
     def decide(self, measured: Array) -> Decision:
-        state = self._predictor.predict(measured)
-        bounded = state[RATES.start :]
-        np.minimum(np.maximum(bounded, self._lower), self._upper, out=bounded)
-        state[ROTORS] = self._rotors.states_for(state[ROTORS])
-        self._given["estimate"][:] = self._predictor.estimate
+        self._predictor.measured[...] = measured
+        self._prepare.run()
+        if self._failures_in_a_row >= _FAILURES_BEFORE_NEW_GUESS:
+            self._guess_from_scratch()
+            self._look_up_course.run()
         if self._hover_weights is not None:
             weights = self._given["weights"]
             weights += _BLEND_PER_STEP * (self._hover_weights - weights)
-        failure = self._improve_plan(state)
-        is_spent = self._plan.is_spent
-        command, horizon = self._plan.follow()
-        if is_spent:
-            command = self._levelling_command(state)
-        self._predictor.record(command)
-        progress, thrusts = self._feet.item(0), self._predictor.thrusts.copy()
-        return Decision(command, failure, self._solver.seconds, progress, horizon, thrusts)
+
+        solver = self._solver
+        if failure := solver.iterate():
+            self._failures_in_a_row += 1
+            self._follow_the_old_plan.run()
+        else:
+            self._failures_in_a_row = 0
+            self._follow_the_new_plan.run()
+        command = self._plan.command.copy()
+        if self._failures_in_a_row >= STEPS_PER_PLAN:
+            self.amend(command := self._levelling_command())
+        return Decision(command, failure, solver.seconds, self._feet.item(0), self._outlook.copy())
 
     def amend(self, command: Array) -> None:
         self._predictor.amend(command)
@@ -125,7 +124,7 @@ class Contouring(ABC):
         """End the track where the current plan could stop, so that this plan stays feasible."""
         last = self._plan.states[-1]
         stop = stopping_point(last[PROGRESS], last[PROGRESS_SPEED], self._braking)
-        self._end = min(self._end, float(stop))
+        self._given["end"][:] = min(self._given["end"].min(), float(stop))
         # Weights that race well need not hover well.
         self._hover_weights = _weight_rows(Weights().for_drone(self._drone))
         for name, factor in _HOVER_FIRMNESS.items():
@@ -134,49 +133,71 @@ class Contouring(ABC):
     def _set_bounds(self) -> None:
         """A row holds the rotors' inputs, the progress's, the rates, any rotor states, and v_θ."""
         rotors, solver = self._rotors, self._solver
-        for rows, sign, model in ((solver.lower, -1, self._lower), (solver.upper, 1, self._upper)):
+        lower, upper = model_bounds(self._drone)
+        for rows, sign, model in ((solver.lower, -1, lower), (solver.upper, 1, upper)):
             rates, limits = model[:3], rotors.states_for(model[3:])
             inputs = [sign * THRUST_RATE_MAX] * 4 if rotors.bounds_states else limits
             states = [*rates, *limits] if rotors.bounds_states else rates
             speed = max(sign, 0) * self._speed_cap
             rows[:] = [*inputs, sign * PROGRESS_ACCELERATION_MAX, *states, speed]
 
-    def _improve_plan(self, state: Array) -> str | None:
-        solver = self._solver
-        if self._plan.age > _FAILURES_BEFORE_NEW_GUESS:
-            solver.states[:], solver.inputs[:] = self._guess_from_scratch(state)
-        else:
-            solver.states[:], solver.inputs[:] = self._plan.states, self._plan.inputs
-            # q and -q are one attitude, but the solver must be given the one nearer its guess.
-            if state[QUAT_WXYZ].dot(solver.states[0, QUAT_WXYZ]) < 0:
-                solver.states[:, QUAT_WXYZ] *= -1
-        solver.states[0, :MODEL_SIZE] = state
-        self._look_up_course()
-        self._given["guessed_progress"][:, 0] = self._progress
-        self._given["end"][-1] = min(self._end, self._progress.item(-1) + 200.0)
-        self._aim_at_gates()
-        failure = solver.iterate()
-        if not failure:
-            self._plan.replace(solver.states, solver.inputs)
-        return failure
+    def _string_the_native_work_together(self, aim: Routine) -> None:
+        given, predictor, plan = self._given, self._predictor, self._plan
+        # Each node gets the centerline at its progress, and the tunnel abreast of its position.
+        positions = self._solver.states[:, POSITION]
+        abreast = Abreast(self._progress, positions, given["curve"], self._feet, given["station"])
+        self._look_up_course = Routine(
+            self._course.table.lookup(abreast),
+            copy(given["guessed_progress"], self._progress[:, None]),
+            aim,
+        )
+        self._prepare = Routine(
+            predictor.predict,
+            copy(given["estimate"], predictor.estimate),
+            plan.offer,
+            self._look_up_course,
+        )
+        self._outlook = np.zeros(predictor.thrusts.size + plan.positions.size)
+        thrusts, horizon = np.split(self._outlook, [predictor.thrusts.size])
+        self._follow_the_old_plan = Routine(
+            plan.follow,
+            predictor.recording(plan.command),
+            copy(thrusts, predictor.thrusts),
+            copy(horizon, plan.positions.ravel()),
+        )
+        self._follow_the_new_plan = Routine(plan.adopt, self._follow_the_old_plan)
 
-    def _guess_from_scratch(self, state: Array) -> tuple[Array, Array]:
-        """Nodes that coast along the centerline at the drone's present speed."""
+    def _warm_up(self, hover: Array) -> None:
+        self._predictor.ahead[:] = hover
+        self._plan.offer.run()
+        self._guess_from_scratch()
+        self._plan.adopt.run()
+        for _ in range(_WARM_UP_ITERATIONS):
+            self._plan.offer.run()
+            self._look_up_course.run()
+            if not self._solver.iterate():
+                self._plan.adopt.run()
+
+    def _guess_from_scratch(self) -> None:
+        """After the first, nodes that coast along the centerline at the drone's present speed."""
+        guess, inputs = self._solver.states, self._solver.inputs
+        state = guess[0, :MODEL_SIZE].copy()
         speed = min(float(np.linalg.norm(state[VELOCITY])), self._speed_cap)
         progress = self._feet[0] + speed * _SECONDS_AHEAD
         curve = self._course.table.at(progress)[:, STATION["curve"]]
-        guess = np.tile([*state, 0.0, speed], (NODES + 1, 1))
+        guess[:] = [*state, 0.0, speed]
         guess[:, POSITION] = curve[:, CURVE["point"]]
         guess[:, VELOCITY] = speed * curve[:, CURVE["tangent"]]
         guess[:, RATES] = 0.0
         guess[:, ROTORS] = self._rotors.states_for(hover_shares(self._drone))
         guess[:, PROGRESS] = progress
-        inputs = self._rotors.steady_inputs(guess[1:, ROTORS])
-        return guess, np.column_stack([inputs, np.zeros(NODES)])
+        guess[0, :MODEL_SIZE] = state
+        inputs[:] = 0.0
+        inputs[:, ROTOR_INPUTS] = self._rotors.steady_inputs(guess[1:, ROTORS])
 
-    def _levelling_command(self, state: Array) -> Array:
+    def _levelling_command(self) -> Array:
         """With no plan left to follow, turn upright and carry the weight."""
-        w, x, y, z = state[QUAT_WXYZ]
+        w, x, y, z = self._predictor.ahead[QUAT_WXYZ]
         tilt = 2 * np.array([w * x + y * z, w * y - x * z, 0.0])
         rate_max = np.array(self._drone.rate_max)
         return np.append(self._drone.weight, np.clip(-_LEVELLING_GAIN * tilt, -rate_max, rate_max))

@@ -19,10 +19,18 @@ class Decision(NamedTuple):
     solve_seconds: float
     progress: float
     """Of the centerline point abreast of the drone, counted on over the laps, m."""
-    horizon: Array
-    """(nodes + 1, 3), the predicted positions."""
-    thrusts: Array
-    """(4,), the estimate of each rotor's thrust now, N."""
+    outlook: Array
+    """`thrusts` and `horizon` in one, since few flights are asked for either."""
+
+    @property
+    def thrusts(self) -> Array:
+        """(4,), the estimate of each rotor's thrust now, N."""
+        return self.outlook[:4]
+
+    @property
+    def horizon(self) -> Array:
+        """(nodes + 1, 3), the predicted positions."""
+        return self.outlook[4:].reshape(-1, 3)
 
     @property
     def solved(self) -> bool:

@@ -68,7 +68,7 @@ class Course:
         curves, rows = np.empty((len(near), CURVE.size)), np.empty((len(near), STATION.size))
         step_nearer = self.table.lookup(Abreast(progress, positions, curves, progress, rows))
         for _ in range(2):
-            step_nearer()
+            step_nearer.run()
         offset = positions - rows[:, CURVE["point"]]
         across = np.column_stack([dot(offset, rows[:, STATION[axis]]) for axis in "nb"])
         inside = rows[:, STATION["half_width"]] - np.abs(across - rows[:, STATION["middle"]])

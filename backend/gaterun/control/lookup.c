@@ -2,7 +2,6 @@
    lookup.py defines the columns of a station, and mirrors the structures. */
 
 #include <math.h>
-#include <string.h>
 
 #define WALL_COUNT (STATION_SIZE - WALLS)
 
@@ -25,9 +24,19 @@ typedef struct {
 } Rows;
 
 typedef struct {
+    const Table *table;
     long count;
     Rows progress, positions, curves, feet, stations;
 } Query;
+
+typedef struct {
+    const Table *table;
+    long count;
+    Rows progress, values;
+    long size;
+    double spacing;
+    const double *samples;
+} Profile;
 
 static double clip(double value, double low, double high) { return fmin(fmax(value, low), high); }
 
@@ -37,8 +46,17 @@ static double on_first_lap(const Table *table, double progress) {
     return fmax(progress - lap * fmax(floor((progress - table->approach_length) / lap), 0), 0);
 }
 
-static long row_before(const Table *table, double progress) {
-    long low = 0, high = table->count;
+/* Successive points lie close together, so the search spreads out from the row found last. */
+static long row_before(const Table *table, double progress, long last) {
+    long low = last, high = last + 1;
+    for (long step = 1; low > 0 && table->progress[low] > progress; step *= 2) {
+        high = low;
+        low = low > step ? low - step : 0;
+    }
+    for (long step = 1; high < table->count && table->progress[high] <= progress; step *= 2) {
+        low = high;
+        high = high + step < table->count ? high + step : table->count;
+    }
     while (high - low > 1) {
         long middle = (low + high) / 2;
         if (table->progress[middle] <= progress) low = middle;
@@ -59,23 +77,26 @@ static void mix(const Blend *blend, double progress, long row, double beyond, do
         walls[WALL_COUNT / 2 + i] += 6 * x * (1 - x) / blend->length * change[i];
 }
 
-static void station_at(const Table *table, double progress, double *station) {
+/* Its first `columns`. Returns the row that it lies on. */
+static inline long station_at(const Table *table, double progress, long near_row, long columns,
+                              double *restrict station) {
     double wrapped = on_first_lap(table, progress);
-    long row = row_before(table, wrapped);
+    long row = row_before(table, wrapped, near_row);
     double beyond = wrapped - table->progress[row];
-    for (long i = 0, at = row * STATION_SIZE; i < STATION_SIZE; i++, at++)
+    for (long i = 0, at = row * STATION_SIZE; i < columns; i++, at++)
         station[i] = table->rows[at] + beyond * table->slopes[at];
-    for (long i = 0; i < table->blend_count; i++)
+    for (long i = 0; columns > WALLS && i < table->blend_count; i++)
         mix(&table->blends[i], progress, row, beyond, station + WALLS);
+    return row;
 }
 
 /* One Newton step, of a metre at most, to the centerline point that is nearest to a position. */
-static double step_to_foot(const double *station, const double *position) {
+static double step_to_foot(const double *curve, const double *position) {
     double along = 0, stretch = 1;
     for (int axis = 0; axis < 3; axis++) {
-        double offset = position[axis] - station[POINT + axis];
-        along += offset * station[TANGENT + axis];
-        stretch -= offset * station[CURVATURE + axis];
+        double offset = position[axis] - curve[POINT + axis];
+        along += offset * curve[TANGENT + axis];
+        stretch -= offset * curve[CURVATURE + axis];
     }
     return clip(along / fmax(stretch, LEAST_STRETCH), -1, 1);
 }
@@ -83,15 +104,32 @@ static double step_to_foot(const double *station, const double *position) {
 static double *row_of(Rows rows, long index) { return rows.first + index * rows.stride; }
 
 void stations_at(const Table *table, long count, const double *progress, double *stations) {
-    for (long i = 0; i < count; i++) station_at(table, progress[i], stations + i * STATION_SIZE);
+    for (long i = 0, row = 0; i < count; i++)
+        row = station_at(table, progress[i], row, STATION_SIZE, stations + i * STATION_SIZE);
 }
 
-void look_abreast(const Table *table, const Query *query) {
-    for (long i = 0; i < query->count; i++) {
-        double progress = *row_of(query->progress, i), *station = row_of(query->stations, i);
-        station_at(table, progress, station);
-        memcpy(row_of(query->curves, i), station, CURVE_SIZE * sizeof(double));
-        double foot = progress + step_to_foot(station, row_of(query->positions, i));
-        station_at(table, *row_of(query->feet, i) = foot, station);
+/* Two loops, since no point's foot waits for another's and the processor can overlap them. */
+void look_abreast(const Query *query) {
+    const Table *table = query->table;
+    for (long i = 0, row = 0; i < query->count; i++) {
+        double progress = *row_of(query->progress, i), *curve = row_of(query->curves, i);
+        row = station_at(table, progress, row, CURVE_SIZE, curve);
+        *row_of(query->feet, i) = progress + step_to_foot(curve, row_of(query->positions, i));
+    }
+    for (long i = 0, row = 0; i < query->count; i++) {
+        double foot = *row_of(query->feet, i);
+        row = station_at(table, foot, row, STATION_SIZE, row_of(query->stations, i));
+    }
+}
+
+/* The samples run on past the first lap, so one shift serves every point. */
+void look_up_profile(const Profile *it) {
+    double first = *it->progress.first;
+    double shift = it->table->lap_length ? first - on_first_lap(it->table, first) : 0;
+    for (long i = 0; i < it->count; i++) {
+        double at = clip((*row_of(it->progress, i) - shift) / it->spacing, 0, it->size - 1);
+        long before = fmin(at, it->size - 2);
+        const double *pair = it->samples + before;
+        *row_of(it->values, i) = pair[0] + (at - before) * (pair[1] - pair[0]);
     }
 }

@@ -1,16 +1,16 @@
 """A table of stations over progress, looked up in machine code."""
 
 import ctypes
-from collections.abc import Callable, Sequence
-from functools import cache, partial
+from collections.abc import Sequence
+from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 from gaterun.arrays import Array
-from gaterun.native.cache import cached_library, unloadable
-from gaterun.native.compiler import compile_library
+from gaterun.native.cache import library_of_source, load
+from gaterun.native.routine import ADDRESS, LONG, Call, Routine
 from gaterun.track.centerline import Centerline
 from gaterun.vehicle.symbols import Layout
 
@@ -33,7 +33,7 @@ WALLS = slice(STATION["middle"].start, STATION.size)
 LEAST_STRETCH = 0.25
 """A floor on 1 - κ·e, the metres that a point beside the centerline moves per metre of progress."""
 
-_ADDRESS, _DOUBLE, _LONG = ctypes.c_void_p, ctypes.c_double, ctypes.c_long
+_DOUBLE = ctypes.c_double
 
 
 class Blend(NamedTuple):
@@ -59,25 +59,32 @@ class Abreast(NamedTuple):
 
 
 class _Blend(ctypes.Structure):
-    _fields_ = (("rows", _ADDRESS), ("slopes", _ADDRESS), ("begin", _DOUBLE), ("length", _DOUBLE))
+    _fields_ = (("rows", ADDRESS), ("slopes", ADDRESS), ("begin", _DOUBLE), ("length", _DOUBLE))
 
 
 class _Table(ctypes.Structure):
     _fields_ = (
-        ("count", _LONG),
-        *((name, _ADDRESS) for name in ("progress", "rows", "slopes")),
+        ("count", LONG),
+        *((name, ADDRESS) for name in ("progress", "rows", "slopes")),
         *((name, _DOUBLE) for name in ("approach_length", "lap_length", "length")),
-        ("blend_count", _LONG),
+        ("blend_count", LONG),
         ("blends", ctypes.POINTER(_Blend)),
     )
 
 
 class _Rows(ctypes.Structure):
-    _fields_ = (("first", _ADDRESS), ("stride", _LONG))
+    _fields_ = (("first", ADDRESS), ("stride", LONG))
 
 
 class _Query(ctypes.Structure):
-    _fields_ = (("count", _LONG), *((name, _Rows) for name in Abreast._fields))
+    _fields_ = (("table", ADDRESS), ("count", LONG), *((name, _Rows) for name in Abreast._fields))
+
+
+class _Profile(ctypes.Structure):
+    _fields_ = (
+        *(("table", ADDRESS), ("count", LONG), ("progress", _Rows), ("values", _Rows)),
+        *(("size", LONG), ("spacing", _DOUBLE), ("samples", ADDRESS)),
+    )
 
 
 class StationTable:
@@ -107,32 +114,33 @@ class StationTable:
         """A STATION row for each progress, on any lap."""
         progress = np.ascontiguousarray(progress, float)
         stations = np.empty((len(progress), STATION.size))
-        table, count = ctypes.byref(self._table), _LONG(len(progress))
+        table, count = ctypes.byref(self._table), LONG(len(progress))
         _library().stations_at(table, count, progress.ctypes, stations.ctypes)
         return stations
 
-    def lookup(self, arrays: Abreast) -> Callable[[], None]:
-        """What to call to fill these arrays, as often as their contents change."""
-        rows = (_Rows(it.ctypes.data, it.strides[0] // it.itemsize) for it in arrays)
-        query = _Query(len(arrays.progress), *rows)
-        query.kept_alive = (self, arrays)
-        return partial(_library().look_abreast, ctypes.byref(self._table), ctypes.byref(query))
+    def lookup(self, arrays: Abreast) -> Routine:
+        """What fills these arrays, as often as their contents change."""
+        query = _Query(ctypes.addressof(self._table), len(arrays.progress), *map(_rows, arrays))
+        return Routine(Call(_library().look_abreast, query, (self, arrays)))
+
+    def profile(self, spacing: float, samples: Array, progress: Array, values: Array) -> Routine:
+        """What fills `values` from even samples, from the start until past the first lap."""
+        points = (len(progress), _rows(progress), _rows(values))
+        grid = (len(samples), spacing, samples.ctypes.data)
+        query = _Profile(ctypes.addressof(self._table), *points, *grid)
+        return Routine(Call(_library().look_up_profile, query, (self, samples, progress, values)))
+
+
+def _rows(array: Array) -> _Rows:
+    return _Rows(array.ctypes.data, array.strides[0] // array.itemsize)
 
 
 @cache
-def _library() -> ctypes.PyDLL:
+def _library() -> ctypes.CDLL:
     constants = {name.upper(): CURVE[name].start for name in ("point", "tangent", "curvature")}
     sizes = {"CURVE_SIZE": CURVE.size, "STATION_SIZE": STATION.size, "WALLS": WALLS.start}
     defined = (constants | sizes | {"LEAST_STRETCH": LEAST_STRETCH}).items()
     source = "".join(f"#define {name} {value}\n" for name, value in defined)
     source += Path(__file__).with_suffix(".c").read_text("utf-8")
 
-    def build(library: Path) -> None:
-        library.with_suffix(".c").write_text(source, "utf-8")
-        compile_library([library.with_suffix(".c")], library)
-
-    path = cached_library("lookup", source, build)
-    try:
-        return ctypes.PyDLL(str(path))
-    except OSError as error:
-        raise unloadable(path) from error
+    return load(library_of_source("lookup", source))

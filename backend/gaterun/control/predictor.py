@@ -7,7 +7,8 @@ import numpy as np
 
 from gaterun.arrays import Array
 from gaterun.control.observer import ESTIMATE, corrected
-from gaterun.native.function import BoundFunction, machine_code
+from gaterun.native.function import BoundFunction, MachineCode, machine_code
+from gaterun.native.routine import Routine, copy
 from gaterun.vehicle.drone import Drone
 from gaterun.vehicle.rate_loop import TICK, TICKS_PER_COMMAND, hover_command, hover_rotor_speeds
 from gaterun.vehicle.residual import RESIDUAL, Residual, residual_values
@@ -32,31 +33,22 @@ class Predictor:
     def __init__(
         self, drone: Drone, delay: float, body: Array, residual: Residual | None = None
     ) -> None:
-        self._step = BoundFunction(_step_function(round(delay / TICK)))
-        self._measured, self._belief, self._sent, model = self._step.inputs
-        self._next_belief, self._ahead, self.thrusts = self._step.outputs
-        """`thrusts` is of each rotor at the last measurement, N."""
-        self.estimate = self._belief[_BELIEF["estimate"]]
+        step = BoundFunction(_step_function(round(delay / TICK)))
+        self.measured, belief, sent, model = step.inputs
+        next_belief, self.ahead, self.thrusts = step.outputs
+        """The body state and thrust shares after the delay, and each rotor's thrust now, N."""
+        self.estimate = belief[_BELIEF["estimate"]]
         """The observer's, as an ESTIMATE."""
-        self._belief[_BELIEF["state"]] = np.append(body, hover_rotor_speeds(drone))
+        belief[_BELIEF["state"]] = np.append(body, hover_rotor_speeds(drone))
+        self._sent = sent.reshape(-1, COMMAND_SIZE)
         self._sent[:] = hover_command(drone)
-        self._sent = self._sent.reshape(-1, COMMAND_SIZE)
         model[:] = np.append(airframe_values(drone), residual_values(residual))
+        self.predict = Routine(step, copy(belief, next_belief))
+        """From `measured`, once a control period. Nonsense is coasted over."""
 
-    def predict(self, measured: Array) -> Array:
-        """The body state and thrust shares after the delay. Nonsense is coasted over.
-
-        Call it once a control period. The next call overwrites the array.
-        """
-        self._measured[:] = measured
-        self._step.call()
-        self._belief[:] = self._next_belief
-        return self._ahead
-
-    def record(self, command: Array) -> None:
-        """Note the command that was sent."""
-        self._sent[:-1] = self._sent[1:]
-        self._sent[-1] = command
+    def recording(self, command: Array) -> Routine:
+        """What notes that the command in this array was sent."""
+        return Routine(copy(self._sent[:-1], self._sent[1:]), copy(self._sent[-1], command))
 
     def amend(self, command: Array) -> None:
         """The drone got this in place of the last one."""
@@ -64,7 +56,7 @@ class Predictor:
 
 
 @cache
-def _step_function(delay_ticks: int) -> ca.Function:
+def _step_function(delay_ticks: int) -> MachineCode:
     """Moves the belief on to now, corrects it, and flies it on through the delay."""
     ticks = delay_ticks + TICKS_PER_COMMAND
     count = -(-ticks // TICKS_PER_COMMAND)

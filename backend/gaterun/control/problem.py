@@ -44,7 +44,7 @@ PARAMETERS = Layout(
 # Air that meets the rotors from below adds to their thrust. A plan counts on this much at most.
 _LOAD_MAX = 1.15
 # Prices are in units of μ. A finite far side keeps HPIPM well scaled.
-_FAR = 1e3
+_FAR, _FARTHEST_END = 1e3, 200.0
 _WALLS = SoftBounds(-1, 1, linear=150, quadratic=3000)
 _FLOOR = SoftBounds(0, _FAR, linear=150, quadratic=3000)
 _TERMINAL_SET = SoftBounds(0, 0, linear=100, quadratic=1000)
@@ -92,7 +92,8 @@ def mpcc_problem(form: TunnelForm | None, kind: ModelKind) -> OcpSpec:
         gaps = ca.vertcat(lag_gaps, above_floor, walls)
 
     stop = stopping_point(state[PROGRESS], state[PROGRESS_SPEED], given["braking"])
-    last_rows.append((given["end"] - stop, _END))
+    end = ca.fmin(given["end"], given["guessed_progress"] + _FARTHEST_END)
+    last_rows.append((end - stop, _END))
 
     rotors, airframe = ROTOR_MODELS[kind], AIRFRAME.split(given["airframe"])
     rising = given["rising_lift"] * airframe["mass"] / (4 * airframe["thrust_max"])

@@ -36,7 +36,7 @@ class Rotors(Protocol):
     def wanted_thrusts(self, states: ca.SX, inputs: ca.SX, lag: ca.SX) -> ca.SX:
         """What to ask of the motors now."""
 
-    def states_for(self, thrusts: Array) -> Array: ...
+    def states_for(self, thrusts: ca.SX | Array) -> ca.SX | Array: ...
 
     def steady_inputs(self, states: Array) -> Array: ...
 
@@ -60,7 +60,7 @@ class Thrusts:
         """Real motors lag, so ask for what is planned one lag from now."""
         return self.after(states, inputs, lag, lag)
 
-    def states_for(self, thrusts: Array) -> Array:
+    def states_for(self, thrusts: ca.SX | Array) -> ca.SX | Array:
         return thrusts
 
     def steady_inputs(self, states: Array) -> Array:
@@ -86,8 +86,8 @@ class MotorSpeeds:
     def wanted_thrusts(self, states: ca.SX, inputs: ca.SX, lag: ca.SX) -> ca.SX:
         return inputs**2
 
-    def states_for(self, thrusts: Array) -> Array:
-        return np.sqrt(thrusts)
+    def states_for(self, thrusts: ca.SX | Array) -> ca.SX | Array:
+        return thrusts**0.5
 
     def steady_inputs(self, states: Array) -> Array:
         return states

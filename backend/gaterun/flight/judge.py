@@ -37,6 +37,8 @@ class Fault(Model):
     """The likely one, with what to try."""
 
 
+Place = list[float]
+_ROUNDING = 1e-9
 _WORDS = {
     FaultKind.GATE: "touched gate {gate}",
     FaultKind.FLOOR: "touched the floor",
@@ -58,18 +60,14 @@ class Judge:
         self._radius = radius
         laps = laps if track.closed else 1
         self.passes_wanted = None if laps is None else laps * self.passes_per_lap + 1
-        self._last: tuple[float, list[float]] | None = None
+        self._last: tuple[float, Place] | None = None
+        self._to_next_plane = 0.0
+        """At least, m."""
         self.pass_times: list[float] = []
         self.fault: Fault | None = None
-
-    @property
-    def finished(self) -> bool:
-        return len(self.pass_times) == self.passes_wanted
-
-    @property
-    def next_gate(self) -> int:
+        self.finished = False
+        self.next_gate = 0
         """An index into the track's gates."""
-        return len(self.pass_times) % len(self._planes)
 
     @property
     def lap_times(self) -> list[float]:
@@ -92,8 +90,7 @@ class Judge:
         """The least gap so far between the sphere and each gate's frame, m."""
         return self._gauge.least
 
-    def observe(self, time: float, position: Array) -> None:
-        here = position.tolist()
+    def observe(self, time: float, here: Place) -> None:
         last_time, last = self._last or (time, here)
         travel = math.dist(here, last)
         if not math.isfinite(travel):
@@ -105,9 +102,16 @@ class Judge:
         if (touched := self._gauge.extend(here, travel)) is not None:
             self.report(FaultKind.GATE, time, touched)
 
+        self._to_next_plane -= travel
+        if self._to_next_plane <= 0:
+            self._note_passes(last_time, last, time, here)
+
+    def _note_passes(self, last_time: float, last: list[float], time: float, here: Place) -> None:
         earliest = -1.0
         while not self.finished and (share := self._crossing(last, here)) and share > earliest:
             self.pass_times.append(last_time + share * (time - last_time))
+            self.finished = len(self.pass_times) == self.passes_wanted
+            self.next_gate = len(self.pass_times) % len(self._planes)
             earliest = share
 
     def report(self, kind: FaultKind, time: float, gate_index: int | None = None) -> None:
@@ -118,12 +122,13 @@ class Judge:
         fault = Fault(kind=kind, time=time, position=(x, y, z), gate=gate, message=message)
         self.fault = self.fault or fault
 
-    def _crossing(self, start: list[float], end: list[float]) -> float | None:
+    def _crossing(self, start: Place, end: Place) -> float | None:
         """How far along a segment it passes forward through the next gate's opening, if it does."""
         gate = self.next_gate
         x, y, z, plane = self._planes[gate]
         before = x * start[0] + y * start[1] + z * start[2] - plane
         after = x * end[0] + y * end[1] + z * end[2] - plane
+        self._to_next_plane = abs(after) - _ROUNDING
         if not before < 0 <= after:
             return None
         share = before / (before - after)

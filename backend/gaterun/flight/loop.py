@@ -5,7 +5,6 @@ import time
 from collections import deque
 from collections.abc import Iterator
 
-from gaterun.arrays import Array
 from gaterun.control.controller import Controller
 from gaterun.control.course import Course, Walls
 from gaterun.flight.diagnosis import STEPS_LOOKED_BACK, cause_of_fault
@@ -26,6 +25,7 @@ _HOVER_SPEED = 0.05
 _HOVER_RATE = 0.2
 _HOVER_SECONDS = 0.2
 _TOLERANCE_PER_GUST = 2.0
+_STEPS_BETWEEN_CHORES = 100
 
 
 class Flight:
@@ -43,7 +43,8 @@ class Flight:
         self.conditions = settings.disturbances.draw(settings.seed)
         standing = settings.disturbances.misplace(settings.track, settings.seed)
         self.judge = Judge(standing, settings.drone.radius, settings.laps)
-        self.settings, self.course, self._drone = settings, course, settings.drone
+        self.settings, self.course = settings, course
+        self._radius, self._full_thrust = settings.drone.radius, 4 * settings.drone.thrust_max
         self._changes = deque(settings.scheduled_walls())
         self._recent: deque[Step] = deque(maxlen=STEPS_LOOKED_BACK)
         self._steps = 0
@@ -52,10 +53,10 @@ class Flight:
         self._stopping_since: float | None = None
         self._last_moving = 0.0
         # No drone stands as still in gusts, or on a noisier state.
-        self._hover_tolerance = (
-            max(self.conditions.noise, unrest) + _TOLERANCE_PER_GUST * self.conditions.gusts
-        )
-        self._last_gain = (0.0, 0.0)
+        tolerance = max(self.conditions.noise, unrest) + _TOLERANCE_PER_GUST * self.conditions.gusts
+        self._hover_speed, self._hover_rate = tolerance * _HOVER_SPEED, tolerance * _HOVER_RATE
+        self._hovering = False
+        self._gained_at = self._furthest = self._missed_beyond = 0.0
         self._solve_times = SolveTimeCounter()
         self.solver_failures = 0
         self._top_speed = 0.0
@@ -77,7 +78,7 @@ class Flight:
 
     @property
     def ended(self) -> bool:
-        return bool(self.judge.fault) or self._hovering()
+        return self._hovering or self.judge.fault is not None
 
     def fault(self) -> Fault | None:
         """The judge's, with its likely cause."""
@@ -102,7 +103,7 @@ class Flight:
     def result(self) -> FlightResult:
         done = self.judge.finished if self.judge.passes_wanted else self.judge.laps_done > 0
         return FlightResult(
-            success=done and self._hovering() and not self.judge.fault,
+            success=done and self._hovering and not self.judge.fault,
             fault=self.fault(),
             lap_times=self.judge.lap_times,
             min_clearance=self.judge.clearances.min(),
@@ -118,28 +119,33 @@ class Flight:
             solve_ms=self._solve_times.milliseconds(),
             sim_seconds=self._time,
             wall_seconds=self._wall_seconds,
-            solver_seconds=self._solve_times.total_seconds,
+            solver_seconds=self._solve_times.total_seconds(),
         )
 
     def _step(self) -> Step:
-        self._time = self._steps * CONTROL_PERIOD
-        state = self._plant.true_state()
-        self.judge.observe(self._time, state[POSITION])
-        if self.judge.finished:
+        """A solve leaves the processor's caches cold, so every line here counts."""
+        judge, plant = self.judge, self._plant
+        self._time = now = self._steps * CONTROL_PERIOD
+        state = plant.true_state()
+        values = state.tolist()
+        judge.observe(now, values[POSITION])
+        if judge.finished:
             self.stop()
-
-        new_widths = self._begin_due_change()
-        decision = self._controller.decide(self._plant.measure())
-        self._plant.advance(decision.command)
+        new_widths = self._begin_due_change() if self._changes else None
+        decision = self._controller.decide(plant.measure())
+        command, failure, solve_seconds, progress, _ = decision
+        plant.advance(command)
 
         self._steps += 1
-        self._solve_times.add(decision.solve_seconds)
-        self.course.leave_behind(decision.progress)
-        self.solver_failures += not decision.solved
-        self._watch_motion(state)
-        self._watch_progress(decision.progress)
-        throttle = decision.command.item(COMMAND_THRUST) / (4 * self._drone.thrust_max)
-        step = Step(self._time, state, decision, throttle, len(self.judge.pass_times), new_widths)
+        self._solve_times.latest.append(solve_seconds)
+        if failure:
+            self.solver_failures += 1
+        if self._steps % _STEPS_BETWEEN_CHORES == 0:
+            self._solve_times.count()
+            self.course.leave_behind(progress)
+        self._watch(values, progress)
+        throttle = command.item(COMMAND_THRUST) / self._full_thrust
+        step = Step(now, state, decision, throttle, len(judge.pass_times), new_widths)
         self._recent.append(step)
         return step
 
@@ -154,28 +160,26 @@ class Flight:
         self.course.blend_into(walls, self._controller.reach)
         return change.widths
 
-    def _hovering(self) -> bool:
-        return self.stopping and self._time - self._last_moving >= _HOVER_SECONDS
+    def _watch(self, state: list[float], progress: float) -> None:
+        """End a flight that has come to rest, or that has touched nothing but will never finish."""
+        now, speed = self._time, math.hypot(*state[VELOCITY])
+        if speed > self._top_speed:
+            self._top_speed = speed
+        if speed > self._hover_speed or math.hypot(*state[RATES]) > self._hover_rate:
+            self._last_moving = now
 
-    def _watch_motion(self, state: Array) -> None:
-        values = state.tolist()
-        speed = math.hypot(*values[VELOCITY])
-        self._top_speed = max(self._top_speed, speed)
-        unrest = max(speed / _HOVER_SPEED, math.hypot(*values[RATES]) / _HOVER_RATE)
-        if unrest > self._hover_tolerance:
-            self._last_moving = self._time
-
-    def _watch_progress(self, progress: float) -> None:
-        """End a flight that has touched nothing but will never finish."""
         if self._stopping_since is not None:
-            if self._time - self._stopping_since > _SETTLING_SECONDS_MAX:
-                self.judge.report(FaultKind.UNSETTLED, self._time)
-            return
+            self._hovering = now - self._last_moving >= _HOVER_SECONDS
+            if now - self._stopping_since > _SETTLING_SECONDS_MAX:
+                self.judge.report(FaultKind.UNSETTLED, now)
+        elif progress > self._missed_beyond and self._has_missed(progress):
+            self.judge.report(FaultKind.MISSED, now, self.judge.next_gate)
+        elif progress > self._furthest + self._radius:
+            self._gained_at, self._furthest = now, progress
+        elif now - self._gained_at > _STALL_SECONDS:
+            self.judge.report(FaultKind.STALLED, now, self.judge.next_gate)
+
+    def _has_missed(self, progress: float) -> bool:
         gate_at = self.course.tunnel.centerline.gate_progress(len(self.judge.pass_times))
-        gained_at, furthest = self._last_gain
-        if progress > gate_at + _MISSED_BY_RADII * self._drone.radius:
-            self.judge.report(FaultKind.MISSED, self._time, self.judge.next_gate)
-        elif progress > furthest + self._drone.radius:
-            self._last_gain = (self._time, progress)
-        elif self._time - gained_at > _STALL_SECONDS:
-            self.judge.report(FaultKind.STALLED, self._time, self.judge.next_gate)
+        self._missed_beyond = gate_at + _MISSED_BY_RADII * self._radius
+        return progress > self._missed_beyond

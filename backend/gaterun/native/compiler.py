@@ -11,7 +11,11 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from gaterun.errors import SetupError
+from gaterun.native.processor import PROCESSOR_FLAGS
 
+_FLAGS = ["-O2", "-ftree-vectorize", "-fPIC", "-fno-math-errno", *PROCESSOR_FLAGS]
+_PRELUDE = Path(__file__).with_name("inline_math.h")
+HOW_WE_COMPILE = repr([_FLAGS, _PRELUDE.read_text("utf-8")])
 COMPILER_FIX = (
     "run `xcode-select --install`"
     if sys.platform == "darwin"
@@ -39,7 +43,7 @@ def compile_library(
 ) -> None:
     """Build a shared library. Those that it `links` to must be loaded before it is."""
     compiler = find_compiler()
-    flags = ["-O2", "-fPIC", "-fno-math-errno", *(f"-I{folder}" for folder in includes)]
+    flags = [*_FLAGS, "-include", str(_PRELUDE), *(f"-I{folder}" for folder in includes)]
     objects = [str(library.with_name(f"{source.stem}.o")) for source in sources]
     commands = [
         [*compiler, *flags, "-c", str(source), "-o", output]

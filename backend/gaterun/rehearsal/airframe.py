@@ -36,7 +36,7 @@ def rate_loop_tick(drone: Drone) -> Callable[[Array, Array], Array]:
 
     def tick(state: Array, command: Array) -> Array:
         function.inputs[0][:], function.inputs[1][:] = state, command
-        function.call()
+        function.run()
         return function.outputs[0].copy()
 
     return tick

@@ -33,7 +33,7 @@ class Referee:
             yield {"event": "left the fence"}
         if position[2] >= radius:
             laps = judge.laps_done
-            judge.observe(airframe.time, position)
+            judge.observe(airframe.time, position.tolist())
             if judge.laps_done > laps:
                 yield {"event": "lap", "seconds": round(judge.lap_times[-1], 3)}
             if judge.fault and judge.fault.kind is FaultKind.GATE and not self._touched:

@@ -1,10 +1,11 @@
 """Putting a simulated flight together."""
 
-from gaterun.arrays import Array
+from collections.abc import Callable
+
+from gaterun.control.acados import BridgedSolver, Solver
 from gaterun.control.course import Course
 from gaterun.control.terminal_set import TerminalSet, solve_terminal_set
 from gaterun.flight.controllers import make_controller
-from gaterun.flight.disturbances import Conditions
 from gaterun.flight.loop import Flight
 from gaterun.flight.settings import FlightSettings, Simulator
 from gaterun.sim.physics import BemPhysics, ResidualPhysics, SimplePhysics
@@ -17,23 +18,28 @@ from gaterun.vehicle.state import at_rest
 
 def simulated_flight(settings: FlightSettings, terminal_set: TerminalSet | None = None) -> Flight:
     """A flight that is ready to go. A terminal set holds for one track and drone, at any widths."""
+    return assemble(settings, terminal_set, physics_of, BridgedSolver)
+
+
+def assemble(
+    settings: FlightSettings,
+    terminal_set: TerminalSet | None,
+    physics: Callable[[FlightSettings, Drone], Physics],
+    solver_class: type[Solver],
+) -> Flight:
     tunnel, drone = settings.tunnel(), settings.drone
     centerline = tunnel.centerline
     start = at_rest(centerline.start, centerline.start_yaw)
-    plant = simulated_plant(settings, start, settings.disturbances.draw(settings.seed))
+    conditions = settings.disturbances.draw(settings.seed)
+    actual = physics(settings, conditions.actual(drone))
+    plant = SimulatedPlant(actual, drone, start, settings.seed, conditions)
 
     course = Course(tunnel, terminal_set or solve_terminal_set(centerline, drone))
-    return Flight(settings, course, make_controller(settings, course, DEFAULT_DELAY), plant)
+    controller = make_controller(settings, course, DEFAULT_DELAY, solver_class)
+    return Flight(settings, course, controller, plant)
 
 
-def simulated_plant(
-    settings: FlightSettings, start: Array, conditions: Conditions
-) -> SimulatedPlant:
-    physics = _physics(settings, conditions.actual(settings.drone))
-    return SimulatedPlant(physics, settings.drone, start, settings.seed, conditions)
-
-
-def _physics(settings: FlightSettings, actual: Drone) -> Physics:
+def physics_of(settings: FlightSettings, actual: Drone) -> Physics:
     match settings.sim:
         case Simulator.SIMPLE:
             return SimplePhysics(settings.drone, actual)

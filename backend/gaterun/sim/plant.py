@@ -1,14 +1,16 @@
 """What every simulator shares: the start, the delay, the wind and the noise."""
 
+from collections.abc import Callable
 from typing import Protocol
 
 import numpy as np
 
 from gaterun.arrays import Array
 from gaterun.flight.disturbances import GUSTS_STREAM, Conditions, point_in_ball
+from gaterun.sim.delay_line import DelayLine
 from gaterun.sim.sensor import Sensor
 from gaterun.vehicle.drone import Drone
-from gaterun.vehicle.rate_loop import DelayLine, hover_command, hover_rotor_speeds
+from gaterun.vehicle.rate_loop import hover_command, hover_rotor_speeds
 from gaterun.vehicle.state import BODY, CONTROL_PERIOD, POSITION
 
 START_OFFSET_MAX = 0.1
@@ -16,8 +18,10 @@ _GUST_SECONDS = 1.0
 
 
 class Physics(Protocol):
-    def advance(self, state: Array, commands: Array, wind: Array) -> Array:
-        """Body state and rotor speeds one control period on, given the command at each tick."""
+    def set_wind(self, wind: Array) -> None: ...
+
+    def stepper(self, state: Array, line: DelayLine) -> Callable[[], object]:
+        """What sends the line's command, and moves body and rotor speeds a period on, in place."""
 
 
 class SimulatedPlant:
@@ -31,26 +35,30 @@ class SimulatedPlant:
         actual = conditions.actual(drone)
         self._state = np.append(start, hover_rotor_speeds(actual))
         self._state[POSITION] += point_in_ball(START_OFFSET_MAX, random)
-        self._sensor = Sensor(random, conditions.noise)
+        self._body = self._state[BODY]
+        self._sensor = Sensor(self._body, random, conditions.noise)
         self._line = DelayLine(conditions.delay, hover_command(actual) / conditions.thrust)
+        self._step = physics.stepper(self._state, self._line)
         self._weather = np.random.default_rng([seed, GUSTS_STREAM])
         self._steady_wind = np.array(conditions.wind)
+        physics.set_wind(self._steady_wind)
         self._gust = conditions.gusts * self._weather.standard_normal(3)
 
     def measure(self) -> Array:
-        return self._sensor.read(self._state[BODY])
+        return self._sensor.read()
 
     def true_state(self) -> Array:
-        return self._state[BODY].copy()
+        return self._body.copy()
 
     def advance(self, command: Array) -> None:
-        self._state = self._physics.advance(self._state, self._line.send(command), self._wind())
+        if self._conditions.gusts:
+            self._physics.set_wind(self._steady_wind + self._next_gust())
+        self._line.command[...] = command
+        self._step()
 
-    def _wind(self) -> Array:
+    def _next_gust(self) -> Array:
         """Gusts are an Ornstein-Uhlenbeck process."""
-        if not self._conditions.gusts:
-            return self._steady_wind
         kept = np.exp(-CONTROL_PERIOD / _GUST_SECONDS)
         fresh = self._conditions.gusts * self._weather.standard_normal(3)
         self._gust = kept * self._gust + np.sqrt(1 - kept**2) * fresh
-        return self._steady_wind + self._gust
+        return self._gust

@@ -1,11 +1,14 @@
 """RotorPy, a simulator that we did not write, with its own aerodynamics and its own rate loop."""
 
 import math
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
 from gaterun.arrays import Array
 from gaterun.errors import SetupError
+from gaterun.sim.delay_line import DelayLine
 from gaterun.vehicle.bem import BODY_AREAS, size_beside_kingfisher
 from gaterun.vehicle.blade_elements import AIR_DENSITY
 from gaterun.vehicle.drone import Drone
@@ -42,21 +45,28 @@ class RotorPyPhysics:
             integrator_kwargs={"method": "RK23", "first_step": _TICKS_PER_STEP * TICK},
         )
 
-    def advance(self, state: Array, commands: Array, wind: Array) -> Array:
+    def set_wind(self, wind: Array) -> None:
+        self._wind = wind
+
+    def stepper(self, state: Array, line: DelayLine) -> Callable[[], object]:
+        return partial(self._step, state, line)
+
+    def _step(self, state: Array, line: DelayLine) -> None:
+        line.send.run()
         theirs = {
             "x": state[POSITION],
             "q": np.roll(state[QUAT_WXYZ], -1),
             "v": state[VELOCITY],
             "w": state[RATES],
             "rotor_speeds": state[ROTORS],
-            "wind": wind,
+            "wind": self._wind,
         }
-        for command in commands[_TICKS_PER_STEP // 2 :: _TICKS_PER_STEP]:
+        for command in line.arriving[_TICKS_PER_STEP // 2 :: _TICKS_PER_STEP]:
             thrust = self._thrust_factor * command[COMMAND_THRUST]
             control = {"cmd_thrust": thrust, "cmd_w": command[COMMAND_RATES]}
             theirs = self._quadrotor.step(theirs, control, _TICKS_PER_STEP * TICK)
         quat = np.roll(theirs["q"], 1)
-        return np.concatenate([theirs["x"], quat, theirs["v"], theirs["w"], theirs["rotor_speeds"]])
+        state[:] = [*theirs["x"], *quat, *theirs["v"], *theirs["w"], *theirs["rotor_speeds"]]
 
 
 def _parameters(drone: Drone, actual: Drone) -> dict[str, object]:

@@ -1,11 +1,15 @@
 """The noise on the state that a controller sees."""
 
 from collections.abc import Iterator
+from functools import cache
 
+import casadi as ca
 import numpy as np
 
-from gaterun.arrays import Array, unit
-from gaterun.vehicle.state import BODY_SIZE, POSITION, QUAT_WXYZ, RATES, VELOCITY
+from gaterun.arrays import Array
+from gaterun.native.function import BoundFunction, MachineCode, machine_code
+from gaterun.vehicle.rigid_body import quaternion_product
+from gaterun.vehicle.state import BODY_SIZE, POSITION, QUAT_WXYZ, VELOCITY
 
 # Standard deviations on each axis: position (m), attitude (rad), velocity (m/s), rates (rad/s).
 _SIGMAS = np.repeat([0.001, np.radians(0.1), 0.02, 0.02], 3)
@@ -13,23 +17,30 @@ _BATCH = 256
 
 
 class Sensor:
-    def __init__(self, random: np.random.Generator, factor: float) -> None:
-        self._errors = _errors(random, factor)
+    def __init__(self, body: Array, random: np.random.Generator, factor: float) -> None:
+        """It reads whatever the array `body` holds at the time."""
+        self._noises = _noises(random, factor)
+        self._reading = BoundFunction(_reading_function(), body=body)
+        (_, self._noise), (self._seen,) = self._reading.inputs, self._reading.outputs
 
-    def read(self, body: Array) -> Array:
-        turn, shift = next(self._errors)
-        seen: Array = turn.dot(body) + shift
-        return seen
+    def read(self) -> Array:
+        self._noise[...] = next(self._noises)
+        self._reading.run()
+        return self._seen.copy()
 
 
-def _errors(random: np.random.Generator, factor: float) -> Iterator[tuple[Array, Array]]:
-    """For each reading, a matrix that turns the attitude, and what is added to the rest."""
+def _noises(random: np.random.Generator, factor: float) -> Iterator[Array]:
     while True:
-        noise = factor * _SIGMAS * random.standard_normal((_BATCH, len(_SIGMAS)))
-        shifts = np.zeros((_BATCH, BODY_SIZE))
-        shifts[:, POSITION], shifts[:, VELOCITY.start : RATES.stop] = noise[:, :3], noise[:, 6:]
-        w, x, y, z = unit(np.column_stack([np.ones(_BATCH), noise[:, 3:6] / 2])).T
-        product = np.array([[w, -x, -y, -z], [x, w, z, -y], [y, -z, w, x], [z, y, -x, w]])
-        turns = np.tile(np.eye(BODY_SIZE), (_BATCH, 1, 1))
-        turns[:, QUAT_WXYZ, QUAT_WXYZ] = product.transpose(2, 0, 1)
-        yield from zip(turns, shifts, strict=True)
+        yield from factor * _SIGMAS * random.standard_normal((_BATCH, len(_SIGMAS)))
+
+
+@cache
+def _reading_function() -> MachineCode:
+    body, noise = ca.SX.sym("body", BODY_SIZE), ca.SX.sym("noise", len(_SIGMAS))
+    turn = ca.vertcat(1, noise[3:6] / 2)
+    seen = ca.vertcat(
+        body[POSITION] + noise[:3],
+        quaternion_product(body[QUAT_WXYZ], turn / ca.norm_2(turn)),
+        body[VELOCITY.start :] + noise[6:],
+    )
+    return machine_code(ca.Function("reading", [body, noise], [seen], ["body", "noise"], ["seen"]))

@@ -1,6 +1,7 @@
 """The centerline: from the start through every gate, by arc length, with axes across it."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -48,7 +49,7 @@ class Centerline:
         point: Array = self.legs[0].points[0]
         return point
 
-    @property
+    @cached_property
     def approach_length(self) -> float:
         return float(self.legs[0].progress[-1])
 
@@ -56,7 +57,7 @@ class Centerline:
     def length(self) -> float:
         return float(self.legs[-1].progress[-1])
 
-    @property
+    @cached_property
     def lap_length(self) -> float:
         """The timed part."""
         return float(self.legs[-1 if self.closed else -2].progress[-1]) - self.approach_length
@@ -69,12 +70,7 @@ class Centerline:
     def gate_progress(self, passes: int) -> float:
         """Progress at the next gate, after `passes` gates have been passed."""
         lap, gate = divmod(passes, len(self.legs) - 1)
-        return float(self.legs[gate].progress[-1]) + lap * self.lap_length
-
-    def wrap(self, progress: float) -> float:
-        """Progress on any lap, as the same place on the first."""
-        laps = (progress - self.approach_length) // self.lap_length if self.closed else 0
-        return progress - max(laps, 0) * self.lap_length
+        return self.legs[gate].progress.item(-1) + lap * self.lap_length
 
 
 def build_centerline(track: Track, frames: Frames, radius: float) -> Centerline:

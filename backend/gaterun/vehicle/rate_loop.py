@@ -13,7 +13,6 @@ from gaterun.vehicle.rigid_body import (
 )
 from gaterun.vehicle.state import (
     COMMAND_RATES,
-    COMMAND_SIZE,
     COMMAND_THRUST,
     CONTROL_PERIOD,
 )
@@ -54,18 +53,3 @@ def _attainable(thrusts: ca.SX, airframe: Airframe) -> ca.SX:
 
 def _within(values: ca.SX, bound: ca.SX) -> ca.SX:
     return ca.fmin(ca.fmax(values, -bound), bound)
-
-
-class DelayLine:
-    """The commands that have been sent and have not yet arrived, one row per tick."""
-
-    def __init__(self, delay: float, initial: Array) -> None:
-        self.in_transit = np.tile(initial, (round(delay / TICK), 1))
-
-    def send(self, command: Array) -> Array:
-        """Send a command for one control period, and return the rows that arrive in that period."""
-        line = np.empty((len(self.in_transit) + TICKS_PER_COMMAND, COMMAND_SIZE))
-        line[:-TICKS_PER_COMMAND] = self.in_transit
-        line[-TICKS_PER_COMMAND:] = command
-        self.in_transit = line[TICKS_PER_COMMAND:]
-        return line[:TICKS_PER_COMMAND]

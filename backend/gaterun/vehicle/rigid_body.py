@@ -55,6 +55,11 @@ def gyroscopic_torque(rates: ca.SX, airframe: Airframe) -> ca.SX:
     return ca.cross(rates, airframe["inertia"] * rates)
 
 
+def quaternion_product(a: ca.SX, b: ca.SX) -> ca.SX:
+    vector = a[0] * b[1:] + b[0] * a[1:] + ca.cross(a[1:], b[1:])
+    return ca.vertcat(a[0] * b[0] - ca.dot(a[1:], b[1:]), vector)
+
+
 def to_world(quat_wxyz: ca.SX, vector: ca.SX) -> ca.SX:
     turned = 2 * ca.cross(quat_wxyz[1:], vector)
     return vector + quat_wxyz[0] * turned + ca.cross(quat_wxyz[1:], turned)
@@ -76,7 +81,7 @@ def body_derivative(
     felt = wrench[:3] * ((1 + wrong["thrust"]) / airframe["mass"])
     return ca.vertcat(
         state[VELOCITY],
-        ca.vertcat(-ca.dot(quat[1:], rates), quat[0] * rates + ca.cross(quat[1:], rates)) / 2,
+        quaternion_product(quat, ca.vertcat(0, rates)) / 2,
         to_world(quat, felt) + wrong["push"] - ca.DM([0, 0, GRAVITY]),
         (wrench[3:] + wrong["twist"] - gyroscopic_torque(rates, airframe)) / airframe["inertia"],
     )

@@ -5,16 +5,13 @@ from functools import cache
 
 import casadi as ca
 
-from gaterun.arrays import Array
-from gaterun.native.function import BoundFunction, compiled, machine_code
+from gaterun.native.function import MachineCode, compiled, machine_code
 from gaterun.vehicle import bem, blade_elements
-from gaterun.vehicle.drone import Drone
 from gaterun.vehicle.rate_loop import TICK, TICKS_PER_COMMAND, wanted_rotor_speeds
 from gaterun.vehicle.residual import RESIDUAL, residual_load
 from gaterun.vehicle.rigid_body import (
     AIRFRAME,
     MODEL_ERROR,
-    airframe_values,
     body_derivative,
     rk4_step,
     to_body,
@@ -29,22 +26,6 @@ ROLLOUT = Layout(
     wind=3,
     error=MODEL_ERROR.size,
 )
-
-
-class Rollout:
-    """Flies one control period, with a residual or else by blade elements."""
-
-    def __init__(self, drone: Drone, by_blade_elements: bool = False) -> None:
-        self._function = BoundFunction(_bem_period() if by_blade_elements else _residual_period())
-        self._state, self._commands, conditions = self._function.inputs
-        self.given = ROLLOUT.columns(conditions)
-        self.given["believed"][:] = self.given["actual"][:] = airframe_values(drone)
-
-    def __call__(self, state: Array, commands: Array) -> Array:
-        """The body state and rotor speeds after a command for each tick."""
-        self._state[:], self._commands[:] = state, commands
-        self._function.call()
-        return self._function.outputs[0].copy()
 
 
 def _symbols(kind: type[ca.SX] | type[ca.MX]) -> list[ca.SX]:
@@ -78,32 +59,33 @@ def residual_tick() -> ca.Function:
     state, _, conditions = inputs = _symbols(ca.SX)
     given = ROLLOUT.split(conditions)
     load = residual_load(_airspeed(state, given), ca.sumsqr(state[ROTORS]) / 4, given["residual"])
-    return ca.Function("residual_tick", inputs, [_tick_under_load()(*inputs, load)])
+    return ca.Function("residual_tick", inputs, [ca.cse(_tick_under_load()(*inputs, load))])
 
 
-def _period(name: str, tick: ca.Function) -> ca.Function:
+def over_a_period(name: str, tick: ca.Function) -> ca.Function:
+    """The state one control period on, from a state, a command for each tick and a ROLLOUT."""
     state, _, conditions = _symbols(ca.MX)
     inputs = [state, ca.MX.sym("commands", COMMAND_SIZE, TICKS_PER_COMMAND), conditions]
-    return ca.Function(name, inputs, [tick.fold(TICKS_PER_COMMAND)(*inputs)])
+    following = tick.fold(TICKS_PER_COMMAND)(*inputs)
+    return ca.Function(name, inputs, [following], ["state", "commands", "conditions"], ["next"])
 
 
 @cache
-def _residual_period() -> ca.Function:
-    return machine_code(_period("residual_period", residual_tick()))
+def residual_period() -> MachineCode:
+    return machine_code(over_a_period("residual_period", residual_tick()))
 
 
 @cache
-def _bem_period() -> ca.Function:
+def bem_period() -> MachineCode:
     state, _, conditions = inputs = _symbols(ca.MX)
     given = ROLLOUT.split(conditions)
     flow = [_airspeed(state, given), state[RATES], state[ROTORS], given["actual"]]
 
     def make() -> ca.Function:
         following = _tick_under_load()(*inputs, bem.bem_load()(*flow))
-        return _period("bem_period", ca.Function("bem_tick", inputs, [following]))
+        return over_a_period("bem_period", ca.Function("bem_tick", inputs, [following]))
 
     # The table takes seconds to work out, so the cache knows it by the code that makes it.
     around = [_tick_under_load().serialize(), str(flow), TICKS_PER_COMMAND]
-    return compiled(
-        "bem_period", repr([around, *map(inspect.getsource, (bem, blade_elements))]), make
-    )
+    sources = [inspect.getsource(it) for it in (bem, blade_elements, over_a_period)]
+    return compiled("bem_period", repr([around, sources]), make)

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from gaterun.control.acados import Solver
+from gaterun.control.acados import BridgedSolver
 from gaterun.control.limit import LimitLap, solve_limit_lap
 from gaterun.control.problem import TunnelForm, mpcc_problem
 from gaterun.control.rotors import ModelKind
@@ -39,7 +39,7 @@ _OPTIMISERS: dict[Method, Callable[[StudyPlan, Space], Optimiser]] = {
 
 
 def build_solver(inbox: Inbox) -> Iterator[bool]:
-    Solver(mpcc_problem(TunnelForm.BARRIER, ModelKind.NOMINAL))
+    BridgedSolver(mpcc_problem(TunnelForm.BARRIER, ModelKind.NOMINAL))
     yield True
 
 

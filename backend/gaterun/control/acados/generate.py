@@ -1,9 +1,8 @@
-"""Writes a solver's C sources into the current folder, from a pickled OcpSpec on standard input.
+"""Writes a solver's C sources into the current folder. Its orders come pickled, on standard input.
 
 Run as a process of its own, because acados' generator changes directory and prints.
 """
 
-import os
 import pickle
 import shutil
 import subprocess
@@ -15,7 +14,7 @@ from typing import Any
 import casadi as ca
 import numpy as np
 
-from gaterun.control.acados.install import INSTALL_DIR, RENDERER, TEMPLATE_DIR
+from gaterun.control.acados.install import RENDERER, TEMPLATE_DIR, import_acados_template
 from gaterun.control.acados.spec import OcpSpec, SoftBounds
 
 
@@ -47,8 +46,11 @@ def describe(spec: OcpSpec, ocp: Any) -> None:
     options.nlp_solver_type = "SQP_RTI"
     options.integrator_type = "DISCRETE"  # Our RK4 step has a sparse Jacobian; acados' is dense.
     options.tf = float(spec.nodes)  # acados scales each node's cost by its interval: make that 1.
+
+
+def tune_hpipm(options: Any, nodes: int) -> None:
     options.qp_solver = "PARTIAL_CONDENSING_HPIPM"
-    options.qp_solver_cond_N = max(spec.nodes // 3, 1)  # Blocks of three nodes solve fastest.
+    options.qp_solver_cond_N = max(nodes // 3, 1)  # Blocks of three nodes solve fastest.
     options.hpipm_mode = "SPEED_ABS"  # A third quicker than SPEED, with the same laps.
     options.qp_tol = 1e-2  # The next step corrects what this one leaves.
     options.qp_solver_iter_max = 30  # Bounds the worst solve to a few milliseconds.
@@ -82,11 +84,8 @@ def _render(template: str, output: str, folder: str, description: str) -> None:
 
 
 def main() -> None:
-    spec = pickle.load(sys.stdin.buffer)
-    os.environ["ACADOS_SOURCE_DIR"] = str(INSTALL_DIR)
-    os.environ["ACADOS_PYTHON_INTERFACE_PATH"] = str(TEMPLATE_DIR)
-    sys.path.insert(0, str(TEMPLATE_DIR.parent))
-    import acados_template
+    spec, stock_options = pickle.load(sys.stdin.buffer)
+    acados_template = import_acados_template()
 
     # The renderer reads its argument as a glob, which an install path need not be safe in.
     shutil.copytree(TEMPLATE_DIR / "c_templates_tera", "templates")
@@ -94,6 +93,8 @@ def main() -> None:
     ocp = acados_template.AcadosOcp()
     ocp.code_export_directory = "generated"
     describe(spec, ocp)
+    if not stock_options:
+        tune_hpipm(ocp.solver_options, spec.nodes)
     acados_template.AcadosOcpSolver.generate(ocp, json_file="ocp.json")
 
 

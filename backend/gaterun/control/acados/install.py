@@ -2,12 +2,12 @@
 
 import ctypes
 import os
-import platform
 import sys
 from functools import cache
-from pathlib import Path
+from typing import Any
 
 from gaterun.errors import SetupError
+from gaterun.native.processor import check_processor
 from gaterun.paths import ACADOS_DIR
 
 INSTALL_DIR = ACADOS_DIR / "install"
@@ -18,19 +18,6 @@ LIBRARIES = [
     INSTALL_DIR / "lib" / (f"{name.split('.')[0]}.dylib" if sys.platform == "darwin" else name)
     for name in ("libblasfeo.so", "libhpipm.so", "libqpOASES_e.so.3.1", "libacados.so")
 ]
-
-
-def check_processor(cpuinfo: Path = Path("/proc/cpuinfo")) -> None:
-    """BLASFEO is built for AVX2 and FMA on x86-64, and dies of an illegal instruction without."""
-    if platform.machine() != "x86_64" or not cpuinfo.exists():
-        return
-    flags = set(cpuinfo.read_text().split())
-    missing = [flag.upper() for flag in ("avx2", "fma") if flag not in flags]
-    if missing:
-        raise SetupError(
-            f"this processor lacks {' and '.join(missing)}, which the solver needs; use a machine "
-            "from 2013 or later, or pass the host's processor through to this virtual machine"
-        )
 
 
 def check_acados() -> None:
@@ -51,3 +38,13 @@ def load_libraries() -> None:
             ctypes.CDLL(str(library), mode=mode)
         except OSError as error:
             raise SetupError(f"acados cannot be loaded ({error}); reinstall gaterun") from error
+
+
+@cache
+def import_acados_template() -> Any:
+    os.environ["ACADOS_SOURCE_DIR"] = str(INSTALL_DIR)
+    os.environ["ACADOS_PYTHON_INTERFACE_PATH"] = str(TEMPLATE_DIR)
+    sys.path.insert(0, str(TEMPLATE_DIR.parent))
+    import acados_template
+
+    return acados_template

@@ -1,6 +1,7 @@
 """An optimal control problem, described without reference to a solver."""
 
 from dataclasses import dataclass, fields
+from functools import cached_property
 
 import casadi as ca
 
@@ -34,6 +35,7 @@ class OcpSpec:
     bounded_states: tuple[int, ...]
     """Their hard bounds, and those of all inputs, are set at run time."""
 
+    @cached_property
     def fingerprint(self) -> str:
         values = [getattr(self, field.name) for field in fields(self)]
         return repr([v.serialize() if isinstance(v, ca.Function) else v for v in values])

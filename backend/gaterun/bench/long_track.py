@@ -1,0 +1,20 @@
+"""A track of many gates that is as hard, gate for gate, as a short one."""
+
+import numpy as np
+
+from gaterun.track.formats.sketch import turned
+from gaterun.track.model import Track
+
+_RING_RADIUS = 36.0
+
+
+def in_a_ring(track: Track, copies: int) -> Track:
+    """Copies of a track side by side around a circle, flown as one lap."""
+    gates = []
+    for degrees in np.linspace(0, 360, copies, endpoint=False):
+        world_from_copy = turned(degrees)
+        for gate in track.gates:
+            position = world_from_copy @ np.subtract(gate.position, [0, _RING_RADIUS, 0])
+            pose = {"position": tuple(position.tolist()), "yaw_deg": gate.yaw_deg + float(degrees)}
+            gates.append(gate.model_copy(update=pose))
+    return track.model_copy(update={"gates": gates, "start": None})

@@ -1,0 +1,35 @@
+/* Several pieces of native work in one call. routine.py mirrors the structures. */
+#include <string.h>
+
+typedef struct {
+    void (*function)(const void *);
+    const void *argument;
+} Call;
+
+typedef struct {
+    double *target;
+    const double *source;
+    long rows, columns, target_stride, source_stride;
+} Copy;
+
+typedef struct {
+    int (*function)(const double **, double **, long long *, double *, int);
+    const double **inputs;
+    double **outputs;
+    long long *integer_work;
+    double *work;
+} Generated;
+
+void run(const Call *call) {
+    for (; call->function; call++) call->function(call->argument);
+}
+
+void copy(const Copy *it) {
+    for (long row = 0; row < it->rows; row++)
+        memmove(it->target + row * it->target_stride, it->source + row * it->source_stride,
+                it->columns * sizeof(double));
+}
+
+void call_generated(const Generated *it) {
+    it->function(it->inputs, it->outputs, it->integer_work, it->work, 0);
+}
