@@ -1,10 +1,57 @@
 """gaterun: autonomous drone racing with MPCC++.
 
-The supported interfaces are the command line, the file formats and the HTTP API. The modules of
-this package are internal.
+The names in `__all__` are the supported Python API. The modules of this package are internal.
 """
 
-from importlib.metadata import version
+from importlib import import_module
+from typing import TYPE_CHECKING
 
-__version__ = version("gaterun")
-__all__ = ["__version__"]
+if TYPE_CHECKING:
+    from gaterun.scripting import (
+        BusyError,
+        Drone,
+        FlightResult,
+        GaterunError,
+        InputError,
+        SetupError,
+        Track,
+        TuningResult,
+        Weights,
+        fly,
+        load_drone,
+        load_track,
+        load_weights,
+        save_weights,
+        tune,
+    )
+
+__version__ = "0.1.0"
+__all__ = [
+    "BusyError",
+    "Drone",
+    "FlightResult",
+    "GaterunError",
+    "InputError",
+    "SetupError",
+    "Track",
+    "TuningResult",
+    "Weights",
+    "__version__",
+    "fly",
+    "load_drone",
+    "load_track",
+    "load_weights",
+    "save_weights",
+    "tune",
+]
+
+
+def __getattr__(name: str) -> object:
+    """On first use, so that the command can handle Ctrl-C before the slow imports begin."""
+    if name not in __all__:
+        raise AttributeError(f"module 'gaterun' has no attribute '{name}'")
+    return getattr(import_module("gaterun.scripting"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

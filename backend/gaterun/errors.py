@@ -15,3 +15,8 @@ class BusyError(GaterunError):
 
 class SetupError(GaterunError):
     """This machine or installation lacks something."""
+
+
+def describe_os_error(error: OSError) -> str:
+    """Such as "runs/a.mcap: No space left on device"."""
+    return ": ".join(str(part) for part in (error.filename, error.strerror or error) if part)

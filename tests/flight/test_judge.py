@@ -72,7 +72,8 @@ def test_a_touch_is_told_at_the_very_step_that_a_dense_sweep_finds_it(seed):
     random = np.random.default_rng(seed)
     places = random.uniform([-2, -2, 48], [2, 2, 52], (3, 3))
     layout = track(*(gate(*it, random.uniform(-180, 180), pitch_deg=30) for it in places))
-    path = [0, 0, 50] + np.cumsum(random.normal(0, random.uniform(0.05, 0.6), (60, 3)), axis=0)
+    path = random.normal(0, random.uniform(0.05, 0.6), (60, 3)).cumsum(axis=0)
+    path[:, 2] += 50
     judge, frames, least = Judge(layout, 0.2, None), Frames.of(layout.gates), np.inf
     for step, point in enumerate(path):
         judge.observe(step, point.tolist())

@@ -13,9 +13,10 @@ import pytest
 
 from gaterun.flight.records import Report
 from gaterun.server.feed import KEPT, Feed
-from gaterun.server.messages import FlightStatus, LiveMessage, Telemetry
+from gaterun.server.messages.live import FlightStatus, LiveMessage, Telemetry
 from tests.support.flying import builtin_flight
 from tests.support.server import ended, messages_until, racing, running_server
+from tests.support.waiting import wait_until
 
 
 def records(messages, kind="samples"):
@@ -199,4 +200,19 @@ def test_a_full_or_missing_disk_ends_the_recording_and_not_the_flight(server, tm
     server.start("sprint", speed=20)
     status = server.wait_for_the_end()
     assert status["result"]["success"]
-    assert "cannot be used" in status["recording_error"]
+    assert "cannot be written" in status["recording_error"]
+
+
+def test_stop_ends_a_flight_whose_worker_has_frozen(server):
+    with server.watch() as viewer:
+        server.start("split-s", laps=None)
+        messages_until(viewer, racing)
+    for worker in server.workers():
+        worker.suspend()
+
+    def stopped():
+        server.http.post("/api/flight/stop")
+        return server.http.get("/api/flight").json()["error"]
+
+    assert "no longer answered" in wait_until(stopped, 30)
+    wait_until(lambda: server.http.get("/api/runs").json()[0]["outcome"] == "interrupted", 30)

@@ -5,6 +5,7 @@ import re
 import subprocess
 from contextlib import contextmanager
 from dataclasses import dataclass
+from typing import TextIO
 
 import httpx
 import psutil
@@ -20,6 +21,7 @@ class Server:
     http: httpx.Client
     process: psutil.Process
     token: str | None
+    errors: TextIO | None
 
     def track(self, name):
         return self.http.get(f"/api/tracks/{name}").json()
@@ -71,7 +73,7 @@ def running_server(program=GATERUN, port=0, options=(), **popen):
             greeting = process.stdout.readline()
             url, token = re.search(r"(http://[^/\s]+)(?:/\?token=(\S+))?", greeting).groups()
             with httpx.Client(base_url=url, timeout=120, trust_env=False) as http:
-                yield Server(url, http, psutil.Process(process.pid), token)
+                yield Server(url, http, psutil.Process(process.pid), token, process.stderr)
         finally:
             process.terminate()
 

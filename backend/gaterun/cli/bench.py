@@ -7,7 +7,8 @@ from typing import Annotated
 import typer
 from rich.table import Table
 
-from gaterun.cli.output import JsonFlag, console, native_output_to_stderr
+from gaterun.cli.options import JsonFlag
+from gaterun.cli.output import console, native_output_to_stderr
 
 _WORDS = {
     "preview_ms": ("Tunnel preview, Split-S", "{:.1f} ms"),

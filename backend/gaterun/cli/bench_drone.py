@@ -14,7 +14,9 @@ from typing import Annotated, Literal
 
 import typer
 
-from gaterun.cli.output import DroneOption, TrackArgument, console, write_file
+from gaterun.cli.options import DroneOption, TrackArgument
+from gaterun.cli.output import console
+from gaterun.documents import write_file
 from gaterun.errors import InputError
 from gaterun.flight.settings import Setup
 from gaterun.realtime import Priority, claim_priority

@@ -7,8 +7,10 @@ from typing import Annotated
 
 import typer
 
-from gaterun.cli.output import JsonFlag, console, printable, refuse_to_overwrite, write_file
-from gaterun.documents import locate, read_bytes
+from gaterun.cli.options import JsonFlag, refuse_to_overwrite
+from gaterun.cli.output import console
+from gaterun.cli.printable import printable
+from gaterun.documents import locate, read_bytes, write_file
 from gaterun.errors import InputError
 from gaterun.paths import TRACKS_DIR
 from gaterun.track.formats.assumptions import parse_overrides

@@ -13,7 +13,9 @@ import typer
 from rich.table import Table
 from rich.text import Text
 
-from gaterun.cli.output import EXIT_SETUP, JsonFlag, console
+from gaterun.cli.exit_codes import EXIT_SETUP
+from gaterun.cli.options import JsonFlag
+from gaterun.cli.output import console
 from gaterun.control.acados import BridgedSolver, check_acados
 from gaterun.control.problem import TunnelForm, mpcc_problem
 from gaterun.control.rotors import ModelKind
@@ -21,7 +23,8 @@ from gaterun.errors import SetupError
 from gaterun.native.cache import check_cache
 from gaterun.native.compiler import compile_library, find_compiler
 from gaterun.native.processor import check_processor
-from gaterun.paths import WEB_DIR, cache_dir
+from gaterun.paths import WEB_DIR, cache_dir, data_dir
+from gaterun.store.folder import check_data_folder
 
 
 @dataclass(frozen=True)
@@ -96,6 +99,11 @@ def _cache() -> str:
     return str(cache_dir())
 
 
+def _data_folder() -> str:
+    check_data_folder()
+    return str(data_dir())
+
+
 def _solver() -> str:
     BridgedSolver(mpcc_problem(TunnelForm.BARRIER, ModelKind.NOMINAL))
     return "built, and loads"
@@ -108,4 +116,5 @@ _PREREQUISITES = {
     "CasADi": _casadi,
     "Web page": _web_page,
     "Cache": _cache,
+    "Data folder": _data_folder,
 }

@@ -9,7 +9,7 @@ from typing import Annotated, Any, get_args
 
 import typer
 
-from gaterun.cli.output import DroneOption, TrackArgument
+from gaterun.cli.options import DroneOption, TrackArgument
 from gaterun.control.controller import ControllerKind
 from gaterun.control.problem import TunnelForm
 from gaterun.control.rotors import ModelKind

@@ -7,20 +7,16 @@ from typing import Annotated
 import typer
 from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 
+from gaterun.cli.exit_codes import EXIT_NOT_CLEAN
 from gaterun.cli.flight_options import Chosen, describe, with_flight_options
-from gaterun.cli.keeping import keeping
-from gaterun.cli.output import (
-    EXIT_NOT_CLEAN,
-    JsonFlag,
-    console,
-    native_output_to_stderr,
-    refuse_to_overwrite,
-)
+from gaterun.cli.options import JsonFlag, refuse_to_overwrite
+from gaterun.cli.output import console, native_output_to_stderr
 from gaterun.cli.summary import summary
 from gaterun.flight.disturbances import Disturbances
 from gaterun.flight.result import FlightResult
 from gaterun.flight.settings import FlightSettings
 from gaterun.sim.episode import simulated_flight
+from gaterun.store.keeping import keeping
 
 
 @with_flight_options(Disturbances())

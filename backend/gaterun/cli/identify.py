@@ -6,15 +6,10 @@ from typing import Annotated
 import typer
 from rich.table import Table
 
-from gaterun.cli.output import (
-    DroneOption,
-    JsonFlag,
-    console,
-    printable,
-    refuse_to_overwrite,
-    write_file,
-)
-from gaterun.documents import validate
+from gaterun.cli.options import DroneOption, JsonFlag, refuse_to_overwrite
+from gaterun.cli.output import console
+from gaterun.cli.printable import printable
+from gaterun.documents import validate, write_file
 from gaterun.errors import InputError
 from gaterun.identify import fit
 from gaterun.identify.logs import read_log

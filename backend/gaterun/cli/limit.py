@@ -3,7 +3,9 @@
 import json
 
 from gaterun.arrays import norm
-from gaterun.cli.output import DroneOption, JsonFlag, TrackArgument, console, printable
+from gaterun.cli.options import DroneOption, JsonFlag, TrackArgument
+from gaterun.cli.output import console
+from gaterun.cli.printable import printable
 from gaterun.control.limit import solve_limit_lap
 from gaterun.flight.settings import Setup
 from gaterun.track.files import load_track

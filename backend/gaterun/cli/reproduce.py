@@ -7,14 +7,17 @@ from typing import Annotated
 
 import typer
 
-from gaterun.cli.output import ClusterOption, JsonFlag, console, write_file
-from gaterun.cli.studying import Machines, WorkersOption, finish_study, stored_studies
+from gaterun.cli.options import ClusterOption, JsonFlag, WorkersOption
+from gaterun.cli.output import console
+from gaterun.cli.studying import finish_with_progress
+from gaterun.documents import write_file
 from gaterun.errors import InputError
 from gaterun.flight.settings import Simulator
 from gaterun.store.study import StudyEntry
 from gaterun.tuning.comparison import ROWS, SIMULATORS, Row, study_id
 from gaterun.tuning.plan import MAX_EPISODES, RANDOMIZED_EPISODES, USUAL_EPISODES
 from gaterun.tuning.standing import Standing
+from gaterun.workers.finishing import Machines, stored_studies
 
 Cells = dict[tuple[Row, Simulator], StudyEntry]
 
@@ -60,10 +63,9 @@ def reproduce(
     for (it, sim), plan in plans.items():
         console(stderr=True).print(f"{len(cells) + 1} of {len(plans)}: {plan.title}")
         study = studies.get(study_id(plan)) or studies.create(plan, study_id(plan))
-        cells[it, sim] = finish_study(study, Machines(workers, cluster))
+        cells[it, sim] = finish_with_progress(study, Machines(workers, cluster))
         if output and (winner := cells[it, sim].standing.winner):
-            text = winner.weights.model_dump_json(indent=2) + "\n"
-            write_file("--output", output / f"{it.key}-{sim}.json", text)
+            write_file("--output", output / f"{it.key}-{sim}.json", winner.weights.as_file())
     if as_json:
         listed = [
             {"row": it.key, "sim": sim, "id": entry.id, "wall_seconds": entry.wall_seconds}

@@ -10,7 +10,9 @@ from rich.progress import Progress
 from rich.table import Table
 
 from gaterun.cli.flight_options import Chosen, describe, with_flight_options
-from gaterun.cli.output import JsonFlag, console, native_output_to_stderr, printable
+from gaterun.cli.options import JsonFlag
+from gaterun.cli.output import console, native_output_to_stderr
+from gaterun.cli.printable import printable
 from gaterun.control.terminal_set import solve_terminal_set
 from gaterun.documents import validate
 from gaterun.flight.disturbances import TYPICAL

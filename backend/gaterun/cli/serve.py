@@ -5,6 +5,7 @@ import os
 import re
 import secrets
 import socket
+import sys
 import threading
 import webbrowser
 from pathlib import Path
@@ -12,8 +13,11 @@ from typing import Annotated
 
 import typer
 
-from gaterun.cli.output import ClusterOption, console
-from gaterun.errors import InputError
+from gaterun.cli.options import ClusterOption
+from gaterun.cli.output import console
+from gaterun.cli.printable import printable
+from gaterun.errors import InputError, SetupError
+from gaterun.store.folder import check_data_folder, serving
 
 _USUAL_PORTS = range(8400, 8420)
 
@@ -52,14 +56,14 @@ def serve(
         machine = socket.gethostname()
         names += [host, machine, f"{machine}.local"]
     token = _token(needed=bool(names))
-    url += f"/?token={token}" if token else ""
-    console().print(f"gaterun is at {url}  (Ctrl-C stops it)", soft_wrap=True)
+    entrance = f"{url}/?token={token}" if token else url
+    console().print(f"gaterun is at {entrance}  (Ctrl-C stops it)", soft_wrap=True)
     if not is_loopback(address):
         console(stderr=True).print(
             "Anyone with this token can fly. It is sent unencrypted: use a trusted network."
         )
     if not no_browser:
-        threading.Thread(target=webbrowser.open, args=[url], daemon=True).start()
+        threading.Thread(target=webbrowser.open, args=[entrance], daemon=True).start()
 
     app = create_app(
         Access(is_loopback(address), frozenset(map(str.lower, names)), token), cluster, link_file
@@ -71,7 +75,22 @@ def serve(
         ws_max_size=2**20 if link else 2**16,
         ws_per_message_deflate=False,  # It would compress each message once for each viewer.
     )
-    uvicorn.Server(config).run([listener])
+    with serving(url) as others:
+        _warn_about_the_data_folder(others)
+        uvicorn.Server(config).run([listener])
+
+
+def _warn_about_the_data_folder(other_servers: list[str]) -> None:
+    try:
+        check_data_folder()
+    except SetupError as error:
+        print(f"warning: {printable(str(error))}", file=sys.stderr)
+    for address in other_servers:
+        print(
+            f"note: the gaterun at {printable(address)} uses this data folder too. Both see the "
+            "same tracks, runs and studies, and neither overwrites the other's work.",
+            file=sys.stderr,
+        )
 
 
 def _token(needed: bool) -> str | None:
@@ -91,4 +110,6 @@ def _listen(host: str, ports: range) -> socket.socket:
                 raise InputError(
                     f"--host, --port: cannot listen on {host}:{port}: {error}"
                 ) from None
-    raise InputError(f"--port: {ports[-1]} is in use on {host}; choose another")
+    raise InputError(
+        f"--port: {ports[-1]} is in use on {host}; choose another, or 0 for any free one"
+    )

@@ -6,7 +6,7 @@ from rich.console import Group
 from rich.table import Table
 from rich.text import Text
 
-from gaterun.cli.output import printable
+from gaterun.cli.printable import printable
 from gaterun.control.controller import ControllerKind
 from gaterun.flight.result import FlightResult
 from gaterun.flight.settings import FlightSettings

@@ -8,24 +8,20 @@ from typing import Annotated, Any
 import typer
 from rich.table import Table
 
+from gaterun.cli.exit_codes import EXIT_NOT_CLEAN
 from gaterun.cli.flight_options import Chosen, describe, with_flight_options
-from gaterun.cli.output import (
-    EXIT_NOT_CLEAN,
-    ClusterOption,
-    JsonFlag,
-    console,
-    printable,
-    refuse_to_overwrite,
-    write_file,
-)
-from gaterun.cli.studying import Machines, WorkersOption, finish_study, stored_studies
-from gaterun.documents import validate
+from gaterun.cli.options import ClusterOption, JsonFlag, WorkersOption, refuse_to_overwrite
+from gaterun.cli.output import console
+from gaterun.cli.printable import printable
+from gaterun.cli.studying import finish_with_progress
+from gaterun.documents import validate, write_file
 from gaterun.errors import InputError
 from gaterun.flight.disturbances import Disturbances
 from gaterun.flight.settings import FlightSettings
 from gaterun.store.study import RESUMABLE, Study, StudyEntry
 from gaterun.track.model import Track
 from gaterun.tuning.plan import USUAL_EPISODES, Method, StudyPlan
+from gaterun.workers.finishing import Machines, stored_studies
 
 _STUDIES_NAMED = 5
 
@@ -77,7 +73,7 @@ def tune(
         hint = f"Study {study.entry.id}. If it stops: gaterun tune --resume {study.entry.id}"
         console(stderr=True).print(hint, soft_wrap=True)
 
-    entry = finish_study(study, Machines(workers, cluster, timeout))
+    entry = finish_with_progress(study, Machines(workers, cluster, timeout))
     winner = entry.standing.winner
     if as_json:
         figures = {"id": entry.id, "method": entry.method, "wall_seconds": entry.wall_seconds}
@@ -86,7 +82,7 @@ def tune(
     else:
         _print(study, entry)
     if winner and output:
-        write_file("--output", output, winner.weights.model_dump_json(indent=2) + "\n")
+        write_file("--output", output, winner.weights.as_file())
     if not winner or winner.success_rate < 1:
         raise typer.Exit(EXIT_NOT_CLEAN)
 

@@ -54,6 +54,11 @@ class Weights(Model):
     widths: Widths = Widths()
     """That were tuned with them. They replace the track's own, unless others are asked for."""
 
+    def as_file(self) -> str:
+        """A weight that is left out follows the drone, so it has to stay out."""
+        kept = self.model_fields_set | {"format", "version"}
+        return self.model_dump_json(indent=2, include=kept) + "\n"
+
     def for_drone(self, drone: Drone) -> "Weights":
         """With the defaults, which suit the Kingfisher, scaled to this drone's size and thrust."""
         length = drone.radius / KINGFISHER.radius

@@ -3,7 +3,7 @@
 import math
 from enum import StrEnum
 from functools import cache
-from typing import Annotated
+from typing import Annotated, Any
 
 from pydantic import Field, ValidationInfo, field_validator
 
@@ -23,6 +23,14 @@ from gaterun.vehicle.residual import Residual, load_residual
 USUAL_LAPS = 3
 MAX_LAPS = 1000
 MAX_WIDTH_CHANGES = 500
+
+
+_NOT_GEOMETRY: dict[str, Any] = {
+    "track": {
+        **dict.fromkeys(["name", "description", "tunnel"], True),
+        "gates": {"__all__": {"w_gate", "uncertainty"}},
+    }
+}
 
 
 class Simulator(StrEnum):
@@ -55,6 +63,10 @@ class Setup(Model):
     def tunnel(self) -> Tunnel:
         """Raises InputError if this drone cannot fly this track at these widths."""
         return self._tunnel_at(self.widths)
+
+    def geometry_key(self) -> str:
+        """What decides a terminal set or a best lap. Names and widths do not."""
+        return self.model_dump_json(include={"track", "drone"}, exclude=_NOT_GEOMETRY)
 
     def walls(self, widths: Widths) -> Walls:
         """For a change to other widths. Raises InputError likewise."""

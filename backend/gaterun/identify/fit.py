@@ -13,15 +13,11 @@ from gaterun.identify.logs import Log
 from gaterun.identify.motion import Motion, motion_of
 from gaterun.identify.report import Comparison, Identification, LogSummary
 from gaterun.vehicle.drone import Drone
-from gaterun.vehicle.residual import (
-    Residual,
-)
+from gaterun.vehicle.residual import Residual
 
 _FEWEST_ROWS = 100
-_BLOCKS, _HELD_OUT_EVERY = (
-    23,
-    5,
-)  # Prime, so that the held-out blocks do not keep to one corner of a lap.
+_BLOCKS = 23  # Prime, so that the held-out blocks do not keep to one corner of a lap.
+_HELD_OUT_EVERY = 5
 _FAST_ENOUGH = 5.0  # m/s.
 _PLOTTED_ROWS = 2000
 

@@ -3,9 +3,7 @@
 from gaterun.documents import Model
 from gaterun.flight.records import Point
 from gaterun.identify.motion import RowCounts
-from gaterun.vehicle.residual import (
-    Residual,
-)
+from gaterun.vehicle.residual import Residual
 
 
 class LogSummary(Model):

@@ -136,7 +136,4 @@ class StateFilter:
 
 
 def _same(a: Pose, b: Pose) -> bool:
-    return (a.position.tolist(), a.quat_wxyz.tolist()) == (
-        b.position.tolist(),
-        b.quat_wxyz.tolist(),
-    )
+    return np.array_equal(a.position, b.position) and np.array_equal(a.quat_wxyz, b.quat_wxyz)

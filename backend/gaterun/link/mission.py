@@ -45,10 +45,8 @@ class Mission:
     def landing_approach(self, position: Array, fence: Geofence) -> Array:
         """The nearest point at this height from which the way down is clear of every gate."""
         margin = 2 * self.drone.radius
-        inside = position.copy()
-        inside[:2] = np.clip(position, np.add(fence.min, margin), np.subtract(fence.max, margin))[
-            :2
-        ]
+        inside = np.clip(position, np.add(fence.min, margin), np.subtract(fence.max, margin))
+        inside[2] = position[2]
         steps = (
             radii * self.drone.radius * it for radii in _SIDESTEPS_IN_RADII for it in _DIRECTIONS
         )

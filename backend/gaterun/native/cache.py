@@ -92,5 +92,5 @@ def _build_into_place(library: Path, build: Callable[[Path], None]) -> None:
 def _unwritable(error: OSError) -> SetupError:
     return SetupError(
         f"cannot build in the cache folder {cache_dir()}: {error.strerror}; "
-        "set GATERUN_CACHE to a folder that you can write to"
+        "make room there, or set GATERUN_CACHE to a folder that you can write to"
     )

@@ -1,5 +1,6 @@
 """The system's C compiler."""
 
+import errno
 import os
 import platform
 import shlex
@@ -58,7 +59,15 @@ def compile_library(
         os.remove(output)
 
 
+def raise_if_out_of_space(complaint: str) -> None:
+    """So that a build tool is not blamed for a full disk."""
+    for number in (errno.ENOSPC, errno.EDQUOT):
+        if os.strerror(number) in complaint:
+            raise OSError(number, os.strerror(number))
+
+
 def _run(command: list[str]) -> None:
     result = subprocess.run(command, capture_output=True, text=True, errors="replace", check=False)
     if result.returncode:
+        raise_if_out_of_space(result.stderr)
         raise SetupError(f"the C compiler failed; {COMPILER_FIX}\n{result.stderr[-1500:]}".strip())

@@ -12,23 +12,25 @@ from fastapi.responses import JSONResponse
 from fastapi.staticfiles import StaticFiles
 
 from gaterun import __version__
-from gaterun.control.weights import Weights
+from gaterun.control.weights import Weights, load_weights
 from gaterun.documents import describe_faults
-from gaterun.errors import BusyError, GaterunError, InputError
+from gaterun.errors import BusyError, GaterunError, InputError, describe_os_error
 from gaterun.link.config import LinkFile
-from gaterun.paths import WEB_DIR, data_dir
+from gaterun.paths import DRONES_DIR, RESIDUALS_DIR, TRACKS_DIR, WEB_DIR, WEIGHTS_DIR, data_dir
 from gaterun.server.guard import Access, Guard
 from gaterun.server.live import LiveFlight
 from gaterun.server.real_drone import RealDrone
 from gaterun.server.routes import router
 from gaterun.server.routes.common import Services
+from gaterun.server.shelf import Shelf
 from gaterun.server.tuner import Tuner
 from gaterun.store.library import Library
 from gaterun.store.runs import Runs
 from gaterun.store.studies import Studies
+from gaterun.track.files import load_track
 from gaterun.track.model import Track
-from gaterun.vehicle.drone import Drone
-from gaterun.vehicle.residual import Residual
+from gaterun.vehicle.drone import Drone, load_drone
+from gaterun.vehicle.residual import Residual, load_residual
 from gaterun.workers.background import Background
 from gaterun.workers.jobs import build_solver, find_limit_lap, find_terminal_set
 from gaterun.workers.worker import Worker
@@ -48,6 +50,7 @@ def create_app(access: Access, cluster: str | None = None, link: LinkFile | None
     )
     app.add_middleware(Guard, access=access)
     app.add_exception_handler(GaterunError, _explain)
+    app.add_exception_handler(OSError, _explain)
     app.add_exception_handler(RequestValidationError, _explain)
     app.include_router(router)
     app.mount("/", StaticFiles(directory=WEB_DIR, html=True, check_dir=False))
@@ -65,10 +68,10 @@ async def _lifespan(
     tuner = Tuner(studies, data_dir(), cluster)
     real_drone = RealDrone(link, live) if link else None
     app.state.services = Services(
-        tracks=Library(database, Track),
-        drones=Library(database, Drone),
-        residuals=Library(database, Residual),
-        weights=Library(database, Weights),
+        tracks=Shelf(Library(database, Track), TRACKS_DIR, load_track),
+        drones=Shelf(Library(database, Drone), DRONES_DIR, load_drone),
+        residuals=Shelf(Library(database, Residual), RESIDUALS_DIR, load_residual),
+        weights=Shelf(Library(database, Weights), WEIGHTS_DIR, load_weights),
         terminal_sets=terminal_sets,
         limit_laps=Background(find_limit_lap),
         runs=runs,
@@ -91,7 +94,7 @@ async def _build_solver_ahead() -> None:
     try:
         async for _ in Worker(build_solver).outputs():
             pass
-    except GaterunError as error:
+    except (GaterunError, OSError) as error:
         print(f"warning: flights will fail: {error}", file=sys.stderr)
 
 
@@ -103,6 +106,6 @@ async def _explain(request: Request, error: Exception) -> JSONResponse:
         status = (
             422 if isinstance(error, InputError) else 409 if isinstance(error, BusyError) else 503
         )
-        detail = str(error)
+        detail = describe_os_error(error) if isinstance(error, OSError) else str(error)
     # JSON can carry half of a surrogate pair, which UTF-8 cannot.
     return JSONResponse({"detail": detail.encode(errors="replace").decode()}, status)

@@ -8,7 +8,8 @@ from gaterun.control.weights import Weights
 from gaterun.identify.mapping import LogMapping
 from gaterun.server.app import create_app
 from gaterun.server.guard import Access
-from gaterun.server.messages import LinkMessage, LinkOrder, LiveMessage
+from gaterun.server.messages.link import LinkMessage, LinkOrder
+from gaterun.server.messages.live import LiveMessage
 from gaterun.server.routes.identification import FitRequest
 from gaterun.track.model import Track
 from gaterun.vehicle.drone import Drone

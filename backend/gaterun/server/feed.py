@@ -6,7 +6,7 @@ from collections.abc import AsyncIterator, Sequence
 from itertools import islice
 
 from gaterun.flight.records import Report
-from gaterun.server.messages import FlightStatus, Idle, Telemetry
+from gaterun.server.messages.live import FlightStatus, Idle, Telemetry
 
 KEPT = {"samples": 6000, "passes": 1000, "events": 1000}
 

@@ -12,7 +12,7 @@ from gaterun.link.pilot import Order
 from gaterun.link.process import PARTING_SECONDS, disarm_for_a_dead_link, run_link
 from gaterun.link.status import LinkStatus, Transition
 from gaterun.link.supervisor import MOTORS_ON, Stage
-from gaterun.workers.worker import PROCESSES
+from gaterun.workers.worker import PROCESSES, start
 
 _LOOK_SECONDS = 0.02
 _LONGEST_SILENCE_ARMED, _LONGEST_SILENCE = 0.25, 20.0
@@ -50,7 +50,7 @@ class LinkHost:
             ends = self._pilots_orders, self._pilots_solver_end
             process = PROCESSES.Process(target=run_link, args=(self._link, *ends), daemon=True)
             try:
-                await asyncio.to_thread(process.start)
+                await asyncio.to_thread(start, process)
                 await self._watch(process)
                 process.kill()
             finally:

@@ -1,6 +1,7 @@
 """The flight that is in the air: its worker, the orders that it is given, and its recording."""
 
 import asyncio
+import time
 import traceback
 from collections.abc import Callable, Iterator
 from contextlib import aclosing, contextmanager
@@ -11,7 +12,7 @@ from gaterun.errors import BusyError, GaterunError
 from gaterun.flight.result import FlightResult
 from gaterun.flight.settings import MAX_WIDTH_CHANGES, FlightSettings
 from gaterun.server.feed import Feed
-from gaterun.server.messages import FlightStatus
+from gaterun.server.messages.live import FlightStatus
 from gaterun.server.orders import NewTunnel, Order, Pace, Stop
 from gaterun.server.paced_flight import Update, fly_live
 from gaterun.store.run import Run
@@ -20,6 +21,7 @@ from gaterun.track.model import Widths
 from gaterun.workers.background import Background
 from gaterun.workers.worker import Inbox, Worker
 
+_HUNG_SECONDS = 3.0
 FlightJob = Callable[[FlightSettings, TerminalSet, Inbox], Iterator[Update | FlightResult]]
 
 
@@ -33,6 +35,7 @@ class LiveFlight:
         self._recording: Recording | None = None
         self._live_changes = 0
         self._cut_short_by = CUT_OFF
+        self._heard_at = 0.0
         self._changing = asyncio.Lock()
 
     async def start(self, settings: FlightSettings, pace: Pace) -> FlightStatus:
@@ -45,7 +48,7 @@ class LiveFlight:
         return self._begin(run, Pace(), job)
 
     def cut_short(self, flight_id: str, reason: str) -> None:
-        """Ends a real flight's worker, which may hang, once the drone no longer follows it."""
+        """Ends the flight's worker, which may hang, without waiting for a result."""
         status = self._under_way()
         if status and status.id == flight_id and self._task:
             self._cut_short_by = reason
@@ -78,8 +81,12 @@ class LiveFlight:
         """Brake to a hover, or call off a flight that has not left yet."""
         status = self._under_way()
         if status and status.phase == "flying":
+            if not status.pace.paused and time.monotonic() > self._heard_at + _HUNG_SECONDS:
+                self.cut_short(status.id, "its worker no longer answered, and was ended")
+                return
             self._order(Stop())
-            self.set_pace(status.pace.model_copy(update={"paused": False}))
+            if status.pace.paused:
+                self.set_pace(Pace(paused=False))
         elif status and self._task:
             self._task.cancel()
             self.feed.update(phase="ended")
@@ -90,6 +97,7 @@ class LiveFlight:
             raise BusyError("a real drone cannot be paused or slowed down; land it")
         pace = self._flight().pace.model_copy(update=pace.model_dump(exclude_unset=True))
         self._order(pace)
+        self._heard_at = time.monotonic()  # A pause is no silence.
         return self.feed.update(pace=pace)
 
     async def change_widths(self, widths: Widths) -> FlightStatus:
@@ -157,6 +165,7 @@ class LiveFlight:
         return output
 
     def _receive(self, run: Run, update: Update) -> None:
+        self._heard_at = time.monotonic()
         if self._flight().phase == "preparing":
             with self._sparing_the_flight():
                 self._recording = self._runs.record(run)

@@ -14,7 +14,7 @@ from gaterun.flight.records import Report
 from gaterun.flight.result import FlightResult
 from gaterun.flight.settings import MAX_LAPS, FlightSettings
 from gaterun.flight.telemetry import Step
-from gaterun.server.messages import Telemetry
+from gaterun.server.messages.live import Telemetry
 from gaterun.server.orders import NewTunnel, Pace, Stop
 from gaterun.sim.episode import simulated_flight
 from gaterun.vehicle.state import CONTROL_PERIOD

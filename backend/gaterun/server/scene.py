@@ -8,7 +8,14 @@ from gaterun.arrays import norm, rounded
 from gaterun.control.limit import LimitLap
 from gaterun.control.terminal_set import TerminalSet
 from gaterun.flight.settings import Setup
-from gaterun.server.messages import Check, GateShape, LimitShape, Profile, Scene, TerminalSetShape
+from gaterun.server.messages.geometry import (
+    Check,
+    GateShape,
+    LimitShape,
+    Profile,
+    Scene,
+    TerminalSetShape,
+)
 from gaterun.track.checks import survey
 from gaterun.track.findings import Finding
 from gaterun.track.gates import Frames

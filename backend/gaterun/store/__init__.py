@@ -1,1 +1,1 @@
-"""What users make: tracks, drones and runs."""
+"""What users make: tracks, drones, residuals, weights, runs and studies."""

@@ -45,14 +45,14 @@ class Library(Generic[Document]):
 
     def all(self) -> list[Stored[Document]]:
         """The most recently saved first."""
-        with self._database.transaction() as database:
+        with self._database.reading() as database:
             query = "SELECT * FROM documents WHERE kind = ? ORDER BY saved_at DESC"
             return [self._stored(row) for row in database.execute(query, [self._kind])]
 
     def get(self, document_id: str) -> Stored[Document] | None:
-        with self._database.transaction() as database:
+        with self._database.reading() as database:
             row = self._row(database, document_id)
-        return self._stored(row) if row else None
+            return self._stored(row) if row else None
 
     def save(
         self, document_id: str, content: Document, based_on: int, editor: str
@@ -96,7 +96,4 @@ class Library(Generic[Document]):
 
 
 def _as_json(content: Document) -> str:
-    """A weight that is left out follows the drone, so it has to stay out."""
-    if isinstance(content, Weights):
-        return content.model_dump_json(include=content.model_fields_set | {"format", "version"})
-    return content.model_dump_json()
+    return content.as_file() if isinstance(content, Weights) else content.model_dump_json()

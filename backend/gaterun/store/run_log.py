@@ -109,7 +109,9 @@ def samples_of_any_log(file: BinaryIO) -> Iterator[Sample]:
         for _, _, message in reader.iter_messages("/sample", log_time_order=False):
             yield Sample.model_validate_json(message.data)
     except _DAMAGE as error:
-        raise InputError("this MCAP file is damaged, or is not the log of a gaterun run") from error
+        raise InputError(
+            "this MCAP file is damaged, is from a newer gaterun, or is not the log of a run"
+        ) from error
 
 
 def read_trace(path: Path, run: Run, start: float, end: float) -> Trace:

@@ -40,7 +40,7 @@ class Runs:
     def all(self) -> list[RunEntry]:
         """The newest first."""
         self._recover()
-        with self._database.transaction() as database:
+        with self._database.reading() as database:
             query = "SELECT name, entry FROM runs ORDER BY rowid DESC"
             return [_entry(row) for row in database.execute(query)]
 
@@ -51,7 +51,7 @@ class Runs:
     def any_flying(self) -> bool:
         """In any process."""
         self._recover()
-        with self._database.transaction() as database:
+        with self._database.reading() as database:
             return bool(database.execute("SELECT 1 FROM runs WHERE flying").fetchone())
 
     def log_path(self, run: Run) -> Path:
@@ -63,8 +63,9 @@ class Runs:
 
     def delete(self, run: Run) -> None:
         with self._database.transaction() as database:
-            database.execute("DELETE FROM runs WHERE id = ?", [run.entry.id])
+            # The log goes first: on a full disk, the index needs the room for its journal.
             self.log_path(run).unlink(missing_ok=True)
+            database.execute("DELETE FROM runs WHERE id = ?", [run.entry.id])
 
     def record(self, run: Run) -> "Recording":
         with self._database.transaction() as database:
@@ -75,14 +76,14 @@ class Runs:
             return Recording(self._database, file, run)
 
     def _read(self, run_id: str) -> Run | None:
-        with self._database.transaction() as database:
+        with self._database.reading() as database:
             row = database.execute("SELECT * FROM runs WHERE id = ?", [run_id]).fetchone()
-        if row is None:
-            return None
-        return Run(entry=_entry(row), details=RunDetails.model_validate_json(row["details"]))
+            if row is None:
+                return None
+            return Run(entry=_entry(row), details=RunDetails.model_validate_json(row["details"]))
 
     def _recover(self) -> None:
-        with self._database.transaction() as database:
+        with self._database.reading() as database:
             flying = database.execute("SELECT id FROM runs WHERE flying").fetchall()
         for (run_id,) in flying:
             # One that is locked is really flying. On a full disk, the rest are still to be had.

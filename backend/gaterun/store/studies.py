@@ -9,11 +9,11 @@ import fcntl
 import secrets
 import sqlite3
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
-from gaterun.errors import BusyError
+from gaterun.errors import BusyError, SetupError
 from gaterun.store.database import Database
 from gaterun.store.study import RESUMABLE, Activity, Study, StudyEntry, StudyState
 from gaterun.tuning.plan import StudyPlan
@@ -49,6 +49,9 @@ _MIGRATIONS = [
 ]
 
 
+_RUNNING = "SELECT id FROM studies WHERE state = 'running'"
+
+
 class Studies:
     def __init__(self, folder: Path) -> None:
         self._folder = folder
@@ -56,21 +59,21 @@ class Studies:
 
     def all(self) -> list[StudyEntry]:
         """The newest first."""
-        with self._transaction() as database:
+        with self._reading() as database:
             rows = database.execute("SELECT * FROM studies ORDER BY rowid DESC")
             return [_entry(row) for row in rows]
 
     def get(self, study_id: str) -> Study | None:
-        with self._transaction() as database:
+        with self._reading() as database:
             row = database.execute("SELECT * FROM studies WHERE id = ?", [study_id]).fetchone()
-        return _study(row) if row else None
+            return _study(row) if row else None
 
     def trials(self, study_id: str, skip: int = 0) -> list[Trial]:
         """In the order in which they ended."""
-        with self._database.transaction() as database:
+        with self._database.reading() as database:
             query = "SELECT trial FROM trials WHERE study = ? ORDER BY position LIMIT -1 OFFSET ?"
             rows = database.execute(query, [study_id, skip]).fetchall()
-        return [Trial.model_validate_json(text) for (text,) in rows]
+            return [Trial.model_validate_json(text) for (text,) in rows]
 
     def create(self, plan: StudyPlan, study_id: str | None = None) -> Study:
         """It is paused. Raises InputError if the plan cannot be flown."""
@@ -114,11 +117,19 @@ class Studies:
             query = "UPDATE studies SET state = ? WHERE id = ? AND state = ?"
             database.executemany(query, [(state, study_id, before) for before in allowed])
 
+    def _reading(self) -> AbstractContextManager[sqlite3.Connection]:
+        with self._database.reading() as database:
+            any_running = database.execute(_RUNNING).fetchone()
+        if any_running:
+            with suppress(SetupError), self._transaction():
+                pass
+        return self._database.reading()
+
     @contextmanager
     def _transaction(self) -> Iterator[sqlite3.Connection]:
         """In which a study that is listed as running really is."""
         with self._database.transaction() as database:
-            running = database.execute("SELECT id FROM studies WHERE state = 'running'").fetchall()
+            running = database.execute(_RUNNING).fetchall()
             for (study_id,) in running:
                 if lock := self._lock(study_id):
                     lock.close()

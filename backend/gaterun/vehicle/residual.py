@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from gaterun.arrays import Array
-from gaterun.documents import LENIENT_NUMBER, Model, builtin_names, locate, read_document
+from gaterun.documents import LENIENT_NUMBER, Model, locate, read_document
 from gaterun.paths import RESIDUALS_DIR
 from gaterun.vehicle.symbols import Layout
 
@@ -94,10 +94,6 @@ def residual_values(residual: Residual | None) -> Array:
     spans = np.array([span for _, span in residual.valid])
     spans[-1] **= 2
     return RESIDUAL.pack(residual.model_dump() | {"low": spans[:, 0], "high": spans[:, 1]})
-
-
-def builtin_residual_names() -> list[str]:
-    return builtin_names(RESIDUALS_DIR)
 
 
 def load_residual(name_or_path: str | Path) -> Residual:

@@ -10,13 +10,6 @@ from gaterun.flight.settings import Setup
 from gaterun.workers.worker import Inbox, Worker
 
 _REMEMBERED = 16
-# Names and widths change neither a terminal set nor a best lap.
-_IRRELEVANT = {
-    "track": {
-        **dict.fromkeys(["name", "description", "tunnel"], True),
-        "gates": {"__all__": {"w_gate", "uncertainty"}},
-    }
-}
 
 Result = TypeVar("Result")
 
@@ -31,7 +24,7 @@ class Background(Generic[Result]):
 
     async def get(self, setup: Setup) -> Result:
         """When the last of those who wait for a result is cancelled, its worker is ended."""
-        key = setup.model_dump_json(include={"track", "drone"}, exclude=_IRRELEVANT)  # type: ignore[arg-type]
+        key = setup.geometry_key()
         if key in self._finished:
             self._finished.move_to_end(key)
             return self._finished[key]

@@ -49,7 +49,7 @@ class ClusterPool:
         try:
             from distributed import Client
         except ImportError:
-            raise SetupError("--cluster needs Dask: pip install 'gaterun[cluster]'") from None
+            raise SetupError("--cluster needs Dask: pip install distributed") from None
         logging.getLogger("distributed").setLevel(logging.CRITICAL)  # We say what matters.
         self._terminal_set = terminal_set
         try:

@@ -1,13 +1,13 @@
-"""Where a study's episodes fly, and the usual such place: this machine's cores."""
+"""Where episodes fly, and the usual such place: this machine's cores."""
 
 import asyncio
+import os
 from collections.abc import AsyncGenerator
 from functools import partial
 from typing import Protocol
 
 from gaterun.control.terminal_set import TerminalSet
 from gaterun.flight.settings import FlightSettings
-from gaterun.workers.episodes import cores
 from gaterun.workers.jobs import TimedFlight, fly_episodes
 from gaterun.workers.worker import Worker
 
@@ -48,3 +48,7 @@ class LocalPool:
     async def close(self) -> None:
         await asyncio.gather(*(outputs.aclose() for _, outputs in self._idle))
         self._idle.clear()
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

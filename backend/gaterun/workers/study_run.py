@@ -43,7 +43,7 @@ class StudyRun:
         self._episodes_left = claim.study.entry.standing.to_fly - claim.study.entry.standing.flown
         self._began = time.monotonic()
 
-    async def run(self, watch: Callable[[StudyEntry], None] = lambda entry: None) -> None:
+    async def run(self, watch: Callable[[StudyEntry], object] = lambda entry: None) -> None:
         """Cancelling this pauses the study. Trials that had not ended are flown on resuming."""
         state: StudyState = "paused"
         error: BaseException | None = None

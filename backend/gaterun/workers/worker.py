@@ -8,10 +8,12 @@ import signal
 import threading
 from collections.abc import AsyncGenerator, Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from multiprocessing import resource_tracker
 from multiprocessing.connection import Connection
+from multiprocessing.process import BaseProcess
 from typing import Generic, TypeVar
 
-from gaterun.errors import GaterunError
+from gaterun.errors import GaterunError, SetupError, describe_os_error
 
 Output = TypeVar("Output")
 Inbox = queue.SimpleQueue[object]
@@ -20,7 +22,7 @@ Job = Callable[[Inbox], Iterator[Output]]
 
 # A fork server has the heavy imports done, and none of the web server's threads or sockets.
 PROCESSES = multiprocessing.get_context("forkserver")
-PROCESSES.set_forkserver_preload(["gaterun.workers.jobs"])
+PROCESSES.set_forkserver_preload(["gaterun.workers.preload", "gaterun.workers.jobs"])
 
 
 class WorkerError(GaterunError):
@@ -42,7 +44,7 @@ class Worker(Generic[Output]):
         """Run the job. Its own errors are raised here, and cancelling this kills it."""
         loop, readable = asyncio.get_running_loop(), asyncio.Event()
         try:
-            await asyncio.to_thread(self._process.start)
+            await asyncio.to_thread(start, self._process)
             self._theirs.close()
             loop.add_reader(self._pipe.fileno(), readable.set)
             while True:
@@ -66,6 +68,16 @@ class Worker(Generic[Output]):
                 self._process.kill()  # One that is deep in a solver would not look.
 
 
+def start(process: BaseProcess) -> None:
+    """The fork server inherits a blocked Ctrl-C, which could else hit it while Python starts."""
+    resource_tracker.ensure_running()  # Starting this one would unblock it again.
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    try:
+        process.start()
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
 def _obituary(exit_code: int | None) -> str:
     if exit_code is not None and exit_code < 0:
         return f"the worker process was ended by a signal ({signal.strsignal(-exit_code)})"
@@ -73,7 +85,6 @@ def _obituary(exit_code: int | None) -> str:
 
 
 def _work(job: Job[Output], pipe: Connection) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the server, which then ends us.
     inbox = Inbox()
     outbox: queue.SimpleQueue[Output | GaterunError | None] = queue.SimpleQueue()
 
@@ -100,4 +111,6 @@ def _work(job: Job[Output], pipe: Connection) -> None:
         outbox.put(None)
     except GaterunError as error:
         outbox.put(error)
+    except OSError as error:
+        outbox.put(SetupError(describe_os_error(error)))
     threading.Event().wait()

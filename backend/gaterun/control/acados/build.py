@@ -10,7 +10,7 @@ from gaterun.control.acados.install import INCLUDE_DIRS, INSTALL_DIR, LIBRARIES,
 from gaterun.control.acados.spec import OcpSpec
 from gaterun.errors import SetupError
 from gaterun.native.cache import cached_library
-from gaterun.native.compiler import compile_library, find_compiler
+from gaterun.native.compiler import compile_library, find_compiler, raise_if_out_of_space
 
 
 def solver_library(spec: OcpSpec, *own_sources: Path, stock_options: bool = False) -> Path:
@@ -35,7 +35,8 @@ def _build(spec: OcpSpec, stock_options: bool, own_sources: Sequence[Path], libr
         check=False,
     )
     if result.returncode:
-        detail = result.stderr.decode(errors="replace").strip().rpartition("\n")[2]
+        raise_if_out_of_space(complaint := result.stderr.decode(errors="replace"))
+        detail = complaint.strip().rpartition("\n")[2]
         raise SetupError(f"acados could not generate the solver ({detail}); run `gaterun doctor`")
     generated = library.parent / "generated"
     # The exact Hessian of the dynamics is generated whether or not it is used, and is huge.

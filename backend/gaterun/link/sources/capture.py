@@ -56,7 +56,7 @@ class CaptureSource(Source):
         self.close()
         self._reader, self._heard_at, config = None, now, self._config
         if not find_spec("motioncapture"):
-            self.fault = "motioncapture is not installed: pip install 'gaterun[mocap]'"
+            self.fault = "motioncapture is not installed: pip install motioncapture"
             return
         self.fault = f"connecting to {config.system}"
         asked = json.dumps([config.system, config.options, config.body, config.rate])

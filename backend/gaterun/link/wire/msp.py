@@ -8,15 +8,8 @@ from typing import NamedTuple
 
 from gaterun.link.wire.framing import Framer
 
-MODE_RANGES, RX_MAP, STATUS, ANALOG, RC_TUNING, RC_DEADBAND, SET_RAW_RC = (
-    34,
-    64,
-    101,
-    110,
-    111,
-    125,
-    200,
-)
+MODE_RANGES, RX_MAP, STATUS, ANALOG = 34, 64, 101, 110
+RC_TUNING, RC_DEADBAND, SET_RAW_RC = 111, 125, 200
 REQUEST, REPLY, REFUSAL = b"<", b">", b"!"
 RATES_TYPES = {0: "betaflight", 3: "actual"}
 # Where RC_TUNING keeps each setting, for roll, pitch and yaw.

@@ -3,7 +3,7 @@
 from fastapi import APIRouter
 
 from gaterun import __version__
-from gaterun.server.messages import Health
+from gaterun.server.messages.general import Health
 from gaterun.server.routes import (
     analyses,
     files,

@@ -11,7 +11,7 @@ from gaterun.errors import GaterunError
 from gaterun.flight.robustness import Repeats, Robustness
 from gaterun.flight.settings import FlightSettings
 from gaterun.flight.trade_off import Sweep, SweepPoint
-from gaterun.server.messages import Problem
+from gaterun.server.messages.general import Problem
 from gaterun.server.routes.common import Using, problems
 from gaterun.workers.episodes import fly_all
 

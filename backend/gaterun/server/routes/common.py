@@ -11,10 +11,10 @@ from gaterun.control.terminal_set import TerminalSet
 from gaterun.control.weights import Weights
 from gaterun.errors import BusyError
 from gaterun.server.live import LiveFlight
-from gaterun.server.messages import Problem
+from gaterun.server.messages.general import Problem
 from gaterun.server.real_drone import RealDrone
+from gaterun.server.shelf import Shelf
 from gaterun.server.tuner import Tuner
-from gaterun.store.library import Library
 from gaterun.store.runs import Runs
 from gaterun.store.studies import Studies
 from gaterun.track.model import Track
@@ -25,10 +25,10 @@ from gaterun.workers.background import Background
 
 @dataclass(frozen=True)
 class Services:
-    tracks: Library[Track]
-    drones: Library[Drone]
-    residuals: Library[Residual]
-    weights: Library[Weights]
+    tracks: Shelf[Track]
+    drones: Shelf[Drone]
+    residuals: Shelf[Residual]
+    weights: Shelf[Weights]
     terminal_sets: Background[TerminalSet]
     limit_laps: Background[LimitLap]
     runs: Runs

@@ -10,7 +10,8 @@ from pydantic import ValidationError
 from gaterun.documents import describe_faults
 from gaterun.flight.settings import FlightSettings
 from gaterun.link.supervisor import Cue
-from gaterun.server.messages import FlightStatus, Ping, Pong, Refusal
+from gaterun.server.messages.general import Refusal
+from gaterun.server.messages.live import FlightStatus, Ping, Pong
 from gaterun.server.orders import Pace, Speed
 from gaterun.server.routes.common import Using, problems
 from gaterun.track.model import Widths

@@ -5,7 +5,7 @@ import asyncio
 from fastapi import APIRouter, HTTPException, Request
 
 from gaterun.flight.settings import Setup
-from gaterun.server.messages import LimitShape, Scene, TerminalSetShape
+from gaterun.server.messages.geometry import LimitShape, Scene, TerminalSetShape
 from gaterun.server.routes.common import Using, problems
 from gaterun.server.scene import describe_limit, describe_scene, describe_terminal_set
 from gaterun.workers.background import Background, Result

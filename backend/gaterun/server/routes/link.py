@@ -11,7 +11,8 @@ from gaterun.documents import describe_faults
 from gaterun.errors import BusyError, GaterunError
 from gaterun.link.status import LinkStatus
 from gaterun.link.supervisor import Cue
-from gaterun.server.messages import LinkOrder, Operating, Prepare, Refusal
+from gaterun.server.messages.general import Refusal
+from gaterun.server.messages.link import LinkOrder, Operating, Prepare
 from gaterun.server.real_drone import RealDrone
 from gaterun.server.routes.common import Services, Using, problems
 

@@ -12,7 +12,7 @@ from fastapi.responses import FileResponse, StreamingResponse
 from gaterun.errors import BusyError, InputError
 from gaterun.flight.records import Sample
 from gaterun.flight.telemetry import CsvLog
-from gaterun.server.messages import Rename
+from gaterun.server.messages.library import Rename
 from gaterun.server.routes.common import Using, problems
 from gaterun.store.run import Run, RunEntry, Trace
 from gaterun.store.run_log import read_samples, read_trace

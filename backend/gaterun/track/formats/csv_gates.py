@@ -17,6 +17,7 @@ from gaterun.track.model import Track
 _METRES = {"m": 1.0, "cm": 0.01, "mm": 0.001, "ft": 0.3048, "in": 0.0254}
 _DEGREES = {"deg": 1.0, "rad": 180 / np.pi}
 _LENGTHS = ("x", "y", "z", "size", "width", "height", "bar_width")
+_SIDES = {"width", "height"}
 _ANGLES = ("yaw", "theta", "pitch", "roll")
 
 
@@ -35,11 +36,8 @@ def read_csv(text: str, assume: Assumptions) -> Sketch:
     for (line, cells), row in zip(table.rows, rows, strict=True):
         with naming(f"line {line}"):
             # One side of an opening would pass for both, so a gap in just one of them is refused.
-            both_sides = {"width", "height"} <= table.units.keys() and {
-                "width",
-                "height",
-            } & row.keys()
-            needed = [*"xyz", *(["width", "height"] if both_sides else [])]
+            in_part = table.units.keys() >= _SIDES and _SIDES & row.keys()
+            needed = [*"xyz", *(sorted(_SIDES) if in_part else [])]
             if missing := [name for name in needed if name not in row]:
                 raise InputError(f"{missing[0]}: is missing")
             if "closed" in cells:
@@ -155,14 +153,8 @@ def write_csv(track: Track) -> str:
     writer.writerow(["gate", "x_m", "y_m", "z_m", *angles, *lengths, "closed"])
     if track.start:
         writer.writerow(["start", *track.start.position, track.start.yaw_deg, *[""] * 6])
+    closed = "yes" if track.closed else "no"
     for label, gate in enumerate(track.gates, 1):
-        shape = [
-            gate.yaw_deg,
-            gate.pitch_deg,
-            gate.roll_deg,
-            gate.width,
-            gate.height,
-            gate.bar_width,
-        ]
-        writer.writerow([label, *gate.position, *shape, "yes" if track.closed else "no"])
+        shape = [gate.yaw_deg, gate.pitch_deg, gate.roll_deg, gate.width, gate.height]
+        writer.writerow([label, *gate.position, *shape, gate.bar_width, closed])
     return text.getvalue()

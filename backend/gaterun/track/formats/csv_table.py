@@ -37,6 +37,7 @@ _UNITS = {
     "feet": "ft",
     "inches": "in",
 }
+_LAYOUTS = (["x", "y", "z", "yaw", "size"], ["gate", "x", "y", "z", "yaw", "size"])
 _SEPARATORS = ";\t|, "
 _HEADER_WITHIN_LINES = 100
 
@@ -115,37 +116,30 @@ def _units_row(cells: list[str]) -> list[str | None]:
     return []
 
 
-def _find_header(lines: list[str]) -> tuple[str, int, list[str]] | None:
-    """The separator, how many lines precede the rows, and the headings."""
+def _first_rows(lines: list[str]) -> Iterator[tuple[int, str, list[str]]]:
+    """The index of each early line, with its cells by each separator."""
     for index, line in enumerate(lines[:_HEADER_WITHIN_LINES]):
         for separator in _SEPARATORS:
             for _, cells in _rows([line[:10_000]], separator):
-                if {"x", "y"} <= {_column(cell)[0] for cell in cells}:
-                    return separator, index + 1, cells
+                yield index, separator, cells
+
+
+def _find_header(lines: list[str]) -> tuple[str, int, list[str]] | None:
+    """The separator, how many lines precede the rows, and the headings."""
+    for index, separator, cells in _first_rows(lines):
+        if {"x", "y"} <= {_column(cell)[0] for cell in cells}:
+            return separator, index + 1, cells
     return None
 
 
 def _invent_header(lines: list[str], assume: Assumptions) -> tuple[str, int, list[str]]:
-    for index, line in enumerate(lines[:_HEADER_WITHIN_LINES]):
-        for separator in _SEPARATORS:
-            for _, cells in _rows([line[:10_000]], separator):
-                if 3 <= len(cells) <= 6 and all(map(is_number, cells)):
-                    layouts = [
-                        ["x", "y", "z", "yaw", "size"],
-                        ["gate", "x", "y", "z", "yaw", "size"],
-                    ]
-                    fitting = [
-                        " ".join(names[: len(cells)])
-                        for names in layouts
-                        if len(names) >= len(cells)
-                    ]
-                    numbered = len(cells) > 3 and _counts_up(lines[index:], separator)
-                    guess, reason = fitting[-1 if numbered else 0], "the file has no header"
-                    return (
-                        separator,
-                        index,
-                        assume.choose("columns", "Columns", fitting, guess, reason).split(),
-                    )
+    for index, separator, cells in _first_rows(lines):
+        if 3 <= len(cells) <= 6 and all(map(is_number, cells)):
+            fitting = [" ".join(it[: len(cells)]) for it in _LAYOUTS if len(it) >= len(cells)]
+            numbered = len(cells) > 3 and _counts_up(lines[index:], separator)
+            guess, reason = fitting[-1 if numbered else 0], "the file has no header"
+            chosen = assume.choose("columns", "Columns", fitting, guess, reason)
+            return separator, index, chosen.split()
     raise InputError("no header row with columns x and y was found")
 
 

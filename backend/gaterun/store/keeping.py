@@ -1,10 +1,10 @@
-"""Writing a flight down from the command line: as a CSV, as a stored run, or both."""
+"""Writing a flight down as it is flown: as a CSV, as a stored run, or both."""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 
-from gaterun.errors import InputError
+from gaterun.documents import replacing
 from gaterun.flight.loop import Flight
 from gaterun.flight.monitor import Monitor
 from gaterun.flight.telemetry import CsvLog, Step
@@ -17,13 +17,15 @@ _STEPS_PER_REPORT = 20
 
 
 @contextmanager
-def keeping(flight: Flight, csv: Path | None, save: bool) -> Iterator[Callable[[Step], None]]:
+def keeping(
+    flight: Flight, csv: Path | None, save: bool, option: str = "--csv"
+) -> Iterator[Callable[[Step], None]]:
     """What to call with each step, to have it written to the CSV and stored as a run."""
     if not (csv or save):
         yield lambda step: None
         return
-    with _csv_log(csv) as log:
-        monitor, recording = Monitor(flight), None
+    with replacing(option, csv) if csv else nullcontext() as file:
+        monitor, log, recording = Monitor(flight), CsvLog(file) if file else None, None
         if save:
             run = Run.beginning(flight.settings, flight.course.tunnel)
             recording = Runs(data_dir() / "runs").record(run)
@@ -40,15 +42,3 @@ def keeping(flight: Flight, csv: Path | None, save: bool) -> Iterator[Callable[[
         yield keep
         if recording:
             recording.finish(flight.result())
-
-
-@contextmanager
-def _csv_log(path: Path | None) -> Iterator[CsvLog | None]:
-    if path is None:
-        yield None
-        return
-    try:
-        with path.open("w", encoding="utf-8", newline="") as file:
-            yield CsvLog(file)
-    except OSError as error:
-        raise InputError(f"--csv: cannot write {path}: {error.strerror}") from error

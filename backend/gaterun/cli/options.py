@@ -1,0 +1,37 @@
+"""Arguments and options that several commands take."""
+
+import os
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from gaterun.errors import InputError
+from gaterun.track.files import builtin_track_names
+from gaterun.vehicle.drone import builtin_drone_names
+
+TrackArgument = Annotated[
+    str, typer.Argument(help=f"A track file, or one of {', '.join(builtin_track_names())}.")
+]
+DroneOption = Annotated[
+    str, typer.Option(help=f"A drone file, or one of {', '.join(builtin_drone_names())}.")
+]
+ClusterOption = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Tune on the workers of this Dask scheduler.")
+]
+JsonFlag = Annotated[bool, typer.Option("--json", help="Print one JSON object, and nothing else.")]
+WorkersOption = Annotated[
+    int | None, typer.Option(min=1, max=1024, help="Episodes at a time; else one for each core.")
+]
+
+
+def refuse_to_overwrite(
+    option: str, path: Path | None, inputs: Iterable[str | Path | None]
+) -> None:
+    if (
+        path
+        and path.exists()
+        and any(it and os.path.exists(it) and path.samefile(it) for it in inputs)
+    ):
+        raise InputError(f"{option}: {path} is an input of this command, and would be overwritten")

@@ -1,0 +1,27 @@
+"""Reading and writing users' files, with errors that name the cause and the place."""
+
+from gaterun.documents.builtin import builtin_names, locate
+from gaterun.documents.json_files import parse_document, read_document, versioned
+from gaterun.documents.model import LENIENT_NUMBER, Model, ModelT, Number, describe_faults, validate
+from gaterun.documents.text import MAX_FILE_BYTES, decode, naming, read_bytes
+from gaterun.documents.writing import replacing, write_file
+
+__all__ = [
+    "LENIENT_NUMBER",
+    "MAX_FILE_BYTES",
+    "Model",
+    "ModelT",
+    "Number",
+    "builtin_names",
+    "decode",
+    "describe_faults",
+    "locate",
+    "naming",
+    "parse_document",
+    "read_bytes",
+    "read_document",
+    "replacing",
+    "validate",
+    "versioned",
+    "write_file",
+]

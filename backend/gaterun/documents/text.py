@@ -1,0 +1,48 @@
+"""The text of a file, however it was saved, and errors that name the file."""
+
+import json
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from gaterun.errors import InputError
+
+MAX_FILE_BYTES = 5_000_000
+# Windows-1252 is assumed only for scattered accents. Runs of them are some other code page, and a
+# UTF-8 sequence means a UTF-8 file with a stray byte.
+_NOT_WESTERN = re.compile(rb"[\x80-\xff]{3}|[\xc2-\xc5][\x80-\xbf]|[\x00\x81\x8d\x8f\x90\x9d]")
+
+
+def read_bytes(path: Path, limit: int = MAX_FILE_BYTES) -> bytes:
+    """No more of a file than `decode` needs in order to refuse it."""
+    try:
+        with path.open("rb") as file:
+            return file.read(limit + 1)
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}") from error
+
+
+def decode(raw: bytes, limit: int = MAX_FILE_BYTES) -> str:
+    """The text of a file in UTF-8, UTF-16, UTF-32 or Windows-1252, with plain line ends."""
+    if len(raw) > limit:
+        raise InputError(f"larger than the limit of {limit // 10**6} MB")
+    try:
+        text = raw.decode(json.detect_encoding(raw)).lstrip("\ufeff")
+    except UnicodeDecodeError as error:
+        if _NOT_WESTERN.search(raw):
+            line = raw.count(b"\n", 0, error.start) + 1
+            raise InputError(f"line {line}: not UTF-8 text; save the file as UTF-8") from None
+        text = raw.decode("cp1252")
+    if not text.strip():
+        raise InputError("the file is empty")
+    return re.sub(r"\r{1,2}\n|\r", "\n", text) if "\r" in text else text
+
+
+@contextmanager
+def naming(source: object) -> Iterator[None]:
+    """Puts a file's name, or another place, before each line of an InputError."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(re.sub(r"(?m)^", lambda _: f"{source}: ", str(error))) from None

@@ -1,0 +1,36 @@
+"""Writing a user's file so that a failure or Ctrl-C leaves the one before it as it was."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import TextIO
+
+from gaterun.errors import InputError
+
+
+@contextmanager
+def replacing(option: str, path: Path) -> Iterator[TextIO]:
+    """A draft beside the file, which takes its place at the end. Errors name the `option`."""
+    target = Path(os.path.realpath(path))
+    draft = target.parent / f".{target.name[:60]}.{os.getpid()}"
+    # A pipe or a device cannot be replaced, and a file that is write-protected must not be.
+    is_plain = os.path.isfile(path) and os.access(path, os.W_OK) and path.parent != Path("/dev")
+    is_special = os.path.exists(path) and not is_plain
+    try:
+        with (path if is_special else draft).open("w", encoding="utf-8", newline="") as file:
+            yield file
+        if not is_special:
+            with suppress(FileNotFoundError):
+                draft.chmod(target.stat().st_mode)
+            draft.replace(target)
+    except OSError as error:
+        raise InputError(f"{option}: cannot write {path}: {error.strerror}") from error
+    finally:
+        with suppress(OSError):
+            draft.unlink()
+
+
+def write_file(option: str, path: Path, text: str) -> None:
+    with replacing(option, path) as file:
+        file.write(text)

@@ -1,0 +1,174 @@
+"""The Python API: load a track, fly it, tune for it. `gaterun` exports these names."""
+
+import multiprocessing
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import lru_cache
+from pathlib import Path
+from typing import TypedDict, Unpack
+
+from gaterun.control.terminal_set import TerminalSet, solve_terminal_set
+from gaterun.control.weights import Weights, load_weights
+from gaterun.documents import validate, write_file
+from gaterun.errors import BusyError, GaterunError, InputError, SetupError
+from gaterun.flight.result import FlightResult
+from gaterun.flight.settings import FlightSettings, Setup
+from gaterun.sim.episode import simulated_flight
+from gaterun.store.keeping import keeping
+from gaterun.track.files import load_track
+from gaterun.track.model import Track
+from gaterun.tuning.plan import USUAL_EPISODES, StudyPlan
+from gaterun.vehicle.drone import Drone, load_drone
+from gaterun.vehicle.residual import load_residual
+from gaterun.workers.finishing import Machines, finish_study, stored_studies
+
+__all__ = [
+    "BusyError",
+    "Drone",
+    "FlightResult",
+    "GaterunError",
+    "InputError",
+    "SetupError",
+    "Track",
+    "TuningResult",
+    "Weights",
+    "fly",
+    "load_drone",
+    "load_track",
+    "load_weights",
+    "save_weights",
+    "tune",
+]
+
+
+class FlightOptions(TypedDict, total=False):
+    """Those of `gaterun fly`, with the same defaults. Text or a Path names a built-in or a file."""
+
+    drone: Drone | str | Path
+    weights: Weights | str | Path | None
+    w_gate: float | None
+    w_n: float | None
+    laps: int
+    seed: int
+    speed_cap: float | None
+    controller: str
+    model: str
+    sim: str
+    residual: str | Path | None
+    sim_residual: str | Path | None
+    disturbances: Mapping[str, float]
+
+
+@dataclass(frozen=True)
+class TuningResult:
+    """The figures are those of the winner's test on fresh seeds, if there is a winner."""
+
+    study_id: str
+    weights: Weights | None
+    mean_lap: float | None
+    success_rate: float | None
+    min_clearance: float | None
+    training_success_rate: float | None
+    """The clean share of the search's episodes."""
+
+
+def fly(
+    track: Track | str | Path,
+    *,
+    csv: str | Path | None = None,
+    save: bool = False,
+    **options: Unpack[FlightOptions],
+) -> FlightResult:
+    """Fly in a simulator, as fast as it goes. A crash is a result, and no exception.
+
+    `csv` gets a row for each control step, and `save` stores the run for the page.
+    """
+    settings = _settings(track, options)
+    settings.tunnel()  # Says what is wrong with the track or the widths, before anything slow.
+    flight = simulated_flight(settings, _terminal_set(_Geometry(settings.geometry_key(), settings)))
+    with keeping(flight, None if csv is None else Path(csv), save, "csv") as keep:
+        for step in flight:
+            keep(step)
+    return flight.result()
+
+
+def tune(
+    track: Track | str | Path,
+    *,
+    episodes: int = USUAL_EPISODES,
+    method: str = "turbo",
+    randomize: bool = False,
+    min_clearance: float | None = None,
+    name: str = "",
+    workers: int | None = None,
+    cluster: str | None = None,
+    progress: Callable[[int, int], object] = lambda flown, total: None,
+    **options: Unpack[FlightOptions],
+) -> TuningResult:
+    """Search for the fastest weights, as `gaterun tune` does. The study is stored as it goes.
+
+    Its workers import the calling script, so call this under `if __name__ == "__main__":`.
+    """
+    if getattr(multiprocessing.current_process(), "_inheriting", False):
+        raise SetupError('call gaterun.tune under `if __name__ == "__main__":` in your script')
+    if workers is not None and not (isinstance(workers, int) and 1 <= workers <= 1024):
+        raise InputError(f"workers: should be a whole number from 1 to 1024, got {workers!r}")
+    search = {"episodes": episodes, "method": method, "randomize": randomize, "name": name}
+    plan = search | {"min_clearance": min_clearance, "settings": _settings(track, options)}
+    entry = finish_study(
+        stored_studies().create(validate(StudyPlan, plan)),
+        Machines(workers, cluster),
+        lambda now: progress(now.standing.flown, now.standing.to_fly),
+    )
+    winner = entry.standing.winner
+    return TuningResult(
+        study_id=entry.id,
+        weights=winner.weights if winner else None,
+        mean_lap=winner.mean_lap if winner else None,
+        success_rate=winner.success_rate if winner else None,
+        min_clearance=winner.min_clearance if winner else None,
+        training_success_rate=entry.standing.training_success_rate,
+    )
+
+
+def save_weights(weights: Weights, path: str | Path) -> None:
+    """A file for `load_weights`, `--weights` and the page."""
+    write_file("path", Path(path), weights.as_file())
+
+
+def _settings(track: Track | str | Path, options: FlightOptions) -> FlightSettings:
+    if unknown := options.keys() - FlightOptions.__annotations__.keys():
+        known = ", ".join(FlightOptions.__annotations__)
+        raise InputError(f"{min(unknown)}: is not an option of a flight ({known})")
+    given = {name: value for name, value in options.items() if value is not None}
+    given["widths"] = {name: given.pop(name, None) for name in ("w_gate", "w_n")}
+    given["track"] = track
+    for name, value in given.items():
+        if name in _LOADERS and isinstance(value, str | Path):
+            given[name] = _LOADERS[name](value)
+    settings = validate(FlightSettings, given)
+    for name, needs in (("residual", 'model="augmented"'), ("sim_residual", 'sim="residual"')):
+        if name in given and getattr(settings, name) is None:
+            raise InputError(f"{name}: is used only with {needs}")
+    return settings
+
+
+_LOADERS: dict[str, Callable[[str | Path], object]] = {
+    "track": load_track,
+    "drone": load_drone,
+    "weights": load_weights,
+    "residual": load_residual,
+    "sim_residual": load_residual,
+}
+
+
+@dataclass(frozen=True)
+class _Geometry:
+    key: str
+    setup: Setup = field(compare=False)
+
+
+@lru_cache(maxsize=16)
+def _terminal_set(geometry: _Geometry) -> TerminalSet:
+    """It takes longer than a flight, and a script is likely to fly one track many times."""
+    return solve_terminal_set(geometry.setup.tunnel().centerline, geometry.setup.drone)

@@ -1,0 +1,75 @@
+"""Listing and saving what the user keeps."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from gaterun.control.weights import Weights
+from gaterun.documents import Model
+from gaterun.store.run import RunName
+from gaterun.track.model import Track
+from gaterun.vehicle.drone import Drone
+from gaterun.vehicle.residual import Residual
+
+
+class TrackEntry(Model):
+    id: str
+    name: str
+    gates: int
+    closed: bool
+    revision: int
+    """0 for a built-in track."""
+
+
+class DroneEntry(Model):
+    id: str
+    revision: int
+    """0 for a built-in drone."""
+    drone: Drone
+
+
+class ResidualEntry(Model):
+    id: str
+    revision: int
+    """0 for a built-in residual."""
+    residual: Residual
+
+
+class WeightsEntry(Model):
+    id: str
+    revision: int
+    """0 for built-in weights."""
+    weights: Weights
+
+
+class Save(Model):
+    based_on: Annotated[int, Field(ge=0, lt=2**53)]
+    """The revision that was edited, or 0 for something new."""
+    editor: Annotated[str, Field(min_length=1, max_length=64)]
+    """Any text that is unique to the sender. Its own saves never conflict with one another."""
+
+
+class SaveTrack(Save):
+    track: Track
+
+
+class SaveDrone(Save):
+    drone: Drone
+
+
+class SaveResidual(Save):
+    residual: Residual
+
+
+class SaveWeights(Save):
+    weights: Weights
+
+
+class Saved(Model):
+    id: str
+    revision: int
+    name: str
+
+
+class Rename(Model):
+    name: RunName

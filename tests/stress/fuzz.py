@@ -1,0 +1,34 @@
+"""Fuzzes one of the readers with atheris: `python -m tests.stress.fuzz READER SECONDS`.
+
+An input that breaks it is left in the current folder as `crash-…` or `timeout-…`.
+"""
+
+import sys
+import tempfile
+from contextlib import suppress
+from pathlib import Path
+
+import atheris
+
+with atheris.instrument_imports(include=["gaterun"]):
+    from gaterun.errors import InputError
+    from tests.stress import readers
+
+
+def main(name, seconds):
+    reader = getattr(readers, name)
+
+    def try_one(raw):
+        with suppress(InputError):
+            reader(raw)
+
+    with tempfile.TemporaryDirectory() as corpus:
+        for number, seed in enumerate(readers.seeds()[reader]):
+            Path(corpus, str(number)).write_bytes(seed)
+        limits = [f"-max_total_time={seconds}", "-timeout=20", "-verbosity=0"]
+        atheris.Setup([sys.argv[0], corpus, "-print_final_stats=1", *limits], try_one)
+        atheris.Fuzz()
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
