@@ -1,3 +1,8 @@
+import os
+import subprocess
+import sys
+from pathlib import Path
+
 import pytest
 from playwright.sync_api import expect
 from websockets.exceptions import InvalidStatus
@@ -88,3 +93,13 @@ def test_the_printed_address_lets_a_browser_in_and_hides_the_token(public):
 def test_a_weak_token_is_refused():
     run = gaterun("serve", "--no-browser", "--port", 0, GATERUN_TOKEN="1234")
     assert (run.returncode, "GATERUN_TOKEN: should be 16" in run.stderr) == (2, True)
+
+
+def test_the_images_health_check_tells_a_guarded_server_from_none():
+    def check(url):
+        script = Path(__file__).parents[2] / "docker" / "healthcheck.py"
+        return subprocess.run([sys.executable, script, url.rpartition(":")[2]]).returncode
+
+    with running_server(env=os.environ | {"GATERUN_TOKEN": "a" * 16}) as server:
+        assert check(server.url) == 0
+    assert check(server.url) == 1

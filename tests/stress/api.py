@@ -34,7 +34,8 @@ def main():
         Path(home, "schemathesis.toml").write_text(SETTINGS.format(run=run, study=study))
         options = ["--checks", "not_a_server_error", "--request-timeout", "300", *sys.argv[1:]]
         command = ["schemathesis", "run", f"{server.url}/api/openapi.json", *options]
-        sys.exit(subprocess.run(command, cwd=home).returncode)
+        hooks = {"SCHEMATHESIS_HOOKS": "hooks", "PYTHONPATH": str(Path(__file__).parent)}
+        sys.exit(subprocess.run(command, cwd=home, env=os.environ | hooks).returncode)
 
 
 if __name__ == "__main__":

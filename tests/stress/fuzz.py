@@ -5,28 +5,37 @@ An input that breaks it is left in the current folder as `crash-…` or `timeout
 
 import sys
 import tempfile
+import warnings
 from contextlib import suppress
 from pathlib import Path
+from random import Random
 
 import atheris
 
 with atheris.instrument_imports(include=["gaterun"]):
     from gaterun.errors import InputError
     from tests.stress import readers
+    from tests.stress.mutation import mutated
 
 
 def main(name, seconds):
+    warnings.simplefilter("error", RuntimeWarning)
     reader = getattr(readers, name)
 
     def try_one(raw):
         with suppress(InputError):
             reader(raw)
 
+    def mutate(raw, most, seed):
+        return (mutated(raw, Random(seed)) if seed % 2 else atheris.Mutate(raw, most))[:most]
+
     with tempfile.TemporaryDirectory() as corpus:
         for number, seed in enumerate(readers.seeds()[reader]):
             Path(corpus, str(number)).write_bytes(seed)
-        limits = [f"-max_total_time={seconds}", "-timeout=20", "-verbosity=0"]
-        atheris.Setup([sys.argv[0], corpus, "-print_final_stats=1", *limits], try_one)
+        limits = [f"-max_total_time={seconds}", "-timeout=20", "-max_len=40000", "-verbosity=0"]
+        atheris.Setup(
+            [sys.argv[0], corpus, "-print_final_stats=1", *limits], try_one, custom_mutator=mutate
+        )
         atheris.Fuzz()
 
 

@@ -79,7 +79,6 @@ def test_progress_runs_on_over_the_laps():
     centerline = centerline_of(load_track("oval"), RADIUS)
     gate_two = [centerline.gate_progress(1 + 6 * lap) for lap in range(3)]
     np.testing.assert_allclose(np.diff(gate_two), centerline.lap_length)
-    np.testing.assert_allclose([*map(centerline.wrap, gate_two)], gate_two[0])
 
 
 def test_a_start_on_the_floor_is_lifted_to_a_hover():

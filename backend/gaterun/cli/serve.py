@@ -40,11 +40,10 @@ def serve(
 ) -> None:
     """Serve the page, and open it in a browser."""
     # Imported here, because the other commands should not wait for a web framework.
-    import uvicorn
-
     from gaterun.link.config import load_link
     from gaterun.server.app import create_app
     from gaterun.server.guard import Access, is_loopback
+    from gaterun.server.web_server import run_server
 
     link_file = load_link(link) if link else None
     listener = _listen(host, _USUAL_PORTS if port is None else range(port, port + 1))
@@ -68,16 +67,9 @@ def serve(
     app = create_app(
         Access(is_loopback(address), frozenset(map(str.lower, names)), token), cluster, link_file
     )
-    config = uvicorn.Config(
-        app,
-        log_level="warning",
-        timeout_graceful_shutdown=2,
-        ws_max_size=2**20 if link else 2**16,
-        ws_per_message_deflate=False,  # It would compress each message once for each viewer.
-    )
     with serving(url) as others:
         _warn_about_the_data_folder(others)
-        uvicorn.Server(config).run([listener])
+        run_server(app, listener, has_a_link=bool(link))
 
 
 def _warn_about_the_data_folder(other_servers: list[str]) -> None:

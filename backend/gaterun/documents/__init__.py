@@ -4,6 +4,7 @@ from gaterun.documents.builtin import builtin_names, locate
 from gaterun.documents.json_files import parse_document, read_document, versioned
 from gaterun.documents.model import LENIENT_NUMBER, Model, ModelT, Number, describe_faults, validate
 from gaterun.documents.text import MAX_FILE_BYTES, decode, naming, read_bytes
+from gaterun.documents.toml_files import parse_toml
 from gaterun.documents.writing import replacing, write_file
 
 __all__ = [
@@ -18,6 +19,7 @@ __all__ = [
     "locate",
     "naming",
     "parse_document",
+    "parse_toml",
     "read_bytes",
     "read_document",
     "replacing",

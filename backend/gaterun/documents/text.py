@@ -9,6 +9,7 @@ from pathlib import Path
 from gaterun.errors import InputError
 
 MAX_FILE_BYTES = 5_000_000
+_LONG_MESSAGE = 1000
 # Windows-1252 is assumed only for scattered accents. Runs of them are some other code page, and a
 # UTF-8 sequence means a UTF-8 file with a stray byte.
 _NOT_WESTERN = re.compile(rb"[\x80-\xff]{3}|[\xc2-\xc5][\x80-\xbf]|[\x00\x81\x8d\x8f\x90\x9d]")
@@ -45,4 +46,11 @@ def naming(source: object) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(re.sub(r"(?m)^", lambda _: f"{source}: ", str(error))) from None
+        raise InputError(
+            "\n".join(f"{source}: {_short(it)}" for it in str(error).split("\n"))
+        ) from None
+
+
+def _short(line: str) -> str:
+    """A message may quote a key or a value of any length."""
+    return re.sub(r"(\S{100})\S{20,}", r"\1…", line) if len(line) > _LONG_MESSAGE else line

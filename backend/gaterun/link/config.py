@@ -1,16 +1,23 @@
 """The link file. It alone names devices and addresses, and only the command line names it."""
 
 import re
-import tomllib
 from pathlib import Path
-from typing import Annotated, Any, Final, Literal, Self
+from typing import Annotated, Final, Literal, Self
 
 import numpy as np
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from gaterun.arrays import Array
-from gaterun.documents import LENIENT_NUMBER, Model, Number, decode, naming, read_bytes, versioned
-from gaterun.errors import InputError
+from gaterun.documents import (
+    LENIENT_NUMBER,
+    Model,
+    Number,
+    decode,
+    naming,
+    parse_toml,
+    read_bytes,
+    versioned,
+)
 from gaterun.link.sticks import ChannelMap, Rates
 from gaterun.link.thrust import ThrustMap
 from gaterun.vehicle.drone import Positive
@@ -20,9 +27,6 @@ LINK_VERSION: Final = 1
 BETAFLIGHT_PROTOCOLS = ("sbus", "crsf", "msp")
 
 _ANY_CASE = BeforeValidator(lambda it: it.strip().lower() if isinstance(it, str) else it)
-_FROM_A_WEB_PAGE = re.compile("(?m)^```.*|\N{NO-BREAK SPACE}")
-_TITLE = re.compile(r"\A(?:[^=\[\n]*\n)+")
-_DECIMAL_COMMA = re.compile(r"(?m)^([ \t]*\w+[ \t]*=[ \t]*)([+-]?\d+,\d+)(?=[ \t]*(?:#|$))")
 _ADDRESS = re.compile(r"([\w.-]+):(\d{1,5})", re.ASCII)
 
 
@@ -140,22 +144,6 @@ class LinkFile(Model):
 def load_link(path: Path) -> LinkFile:
     raw = read_bytes(path)
     with naming(path):
-        text = _FROM_A_WEB_PAGE.sub(" ", decode(raw))
-        text = _TITLE.sub(lambda title: "\n" * title[0].count("\n"), text)
-        try:
-            content = tomllib.loads(_DECIMAL_COMMA.sub(r'\1"\2"', text))
-        except (ValueError, RecursionError) as error:
-            raise InputError(f"not valid TOML: {error}") from None
-        return versioned(_lower_keys(content), LinkFile, LINK_FORMAT, LINK_VERSION)
-
-
-def _lower_keys(table: dict[str, Any], depth: int = 1) -> dict[str, Any]:
-    """Of the file and its sections. Deeper ones are options for somebody else."""
-    lowered = {
-        key.lower(): _lower_keys(it, depth - 1) if depth and isinstance(it, dict) else it
-        for key, it in table.items()
-    }
-    if len(lowered) < len(table):
-        keys = [key.lower() for key in table]
-        raise InputError(f"{max(keys, key=keys.count)}: is given twice")
-    return lowered
+        # Keys below the sections' own are options for somebody else.
+        content = parse_toml(decode(raw), levels_in_any_case=2)
+        return versioned(content, LinkFile, LINK_FORMAT, LINK_VERSION)

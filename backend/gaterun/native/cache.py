@@ -4,6 +4,7 @@ import ctypes
 import hashlib
 import os
 import platform
+import shutil
 import sys
 import tempfile
 from collections.abc import Callable
@@ -82,7 +83,10 @@ def _build_into_place(library: Path, build: Callable[[Path], None]) -> None:
     digest = library.with_suffix(".sha256")
     if library.exists() and digest.exists():
         print(f"warning: {library} is damaged, and is being built again", file=sys.stderr)
-    with tempfile.TemporaryDirectory(dir=library.parent, prefix="build-") as scratch:
+    prefix = f"build-{library.stem}-"
+    for left_by_a_kill in library.parent.glob(f"{prefix}*"):
+        shutil.rmtree(left_by_a_kill, ignore_errors=True)
+    with tempfile.TemporaryDirectory(dir=library.parent, prefix=prefix) as scratch:
         fresh = Path(scratch, library.name)
         build(fresh)
         digest.write_bytes(_digest(fresh))

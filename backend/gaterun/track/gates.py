@@ -13,6 +13,7 @@ from gaterun.track.model import Gate
 
 Indices = NDArray[np.intp]
 
+_POINTS_AT_ONCE = 50_000  # Bounds the memory on a long leg among many gates.
 _CORNERS = np.array([[1, 1], [-1, 1], [-1, -1], [1, -1], [1, 1]])
 
 
@@ -89,6 +90,14 @@ class Frames:
 
     def close_pairs(self, points: Array, within: float) -> tuple[Indices, Indices, Array]:
         """Frame index, point index and distance, for at least each pair that is this close."""
+        if len(points) > _POINTS_AT_ONCE:
+            half = len(points) // 2
+            first, second = (self.close_pairs(it, within) for it in (points[:half], points[half:]))
+            return (
+                np.append(first[0], second[0]),
+                np.append(first[1], second[1] + half),
+                np.append(first[2], second[2]),
+            )
         near = self.near(points, within)
         centers, reach = self.centers[near], self.reach[near] + within
         # |p - c|² < reach², as one matrix product: most pairs get no further than this.

@@ -5,16 +5,16 @@ from collections.abc import Callable, Mapping
 from enum import StrEnum
 from pathlib import PurePath
 
-from gaterun.documents import Model, decode, naming, parse_document
+from gaterun.documents import Model, decode, naming, parse_document, parse_toml
 from gaterun.errors import InputError
 from gaterun.track.formats.assumptions import Assumption, Assumptions
 from gaterun.track.formats.csv_gates import read_csv
 from gaterun.track.formats.lsy import read_lsy
 from gaterun.track.formats.sketch import Sketch, complete, limit_count
 from gaterun.track.formats.togt import read_togt
-from gaterun.track.formats.trees import parse_toml, parse_yaml
 from gaterun.track.formats.uzh import read_agile_flight, read_marl_racing, read_rpg_time_optimal
 from gaterun.track.formats.values import Node
+from gaterun.track.formats.yaml_tree import parse_yaml
 from gaterun.track.model import TRACK_FORMAT, TRACK_VERSION, Track
 
 
@@ -81,7 +81,7 @@ def _sketch(text: str, syntax: str, assume: Assumptions) -> tuple[Source, Sketch
         return Source.CSV, read_csv(text, assume)
     if syntax == "toml":
         limit_count(text.lower().count("track.gates]]"))  # Before parsing, which is slow.
-        return Source.LSY, read_lsy(parse_toml(text), assume)
+        return Source.LSY, read_lsy(Node(parse_toml(text)), assume)
     root = parse_yaml(text)
     source = _yaml_source(root)
     return source, _YAML_READERS[source](root, assume)

@@ -1,7 +1,6 @@
-"""YAML and TOML as plain trees with lower-case keys."""
+"""YAML as a plain tree with lower-case keys."""
 
 import re
-import tomllib
 from collections.abc import Iterator
 from typing import Any
 
@@ -14,14 +13,6 @@ MAX_YAML_VALUES = 100_000
 _MAX_DEPTH = 32
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _TITLE_ROWS = re.compile(r"\A(?:[^:=\[\n]*\n)+")
-
-
-def parse_toml(text: str) -> Node:
-    try:
-        return Node(_lowered(tomllib.loads(_without_title(text))))
-    except (ValueError, RecursionError) as error:
-        hint = "; write decimals with a point" if re.search(r"= *-?\d+,\d", text) else ""
-        raise InputError(f"not valid TOML: {error}{hint}") from None
 
 
 def parse_yaml(text: str) -> Node:
@@ -39,15 +30,6 @@ def parse_yaml(text: str) -> Node:
 def _without_title(text: str) -> str:
     text = text.replace("\xa0", " ")
     return _TITLE_ROWS.sub(lambda rows: "\n" * rows[0].count("\n"), text)
-
-
-def _lowered(value: Any) -> Any:
-    if isinstance(value, dict):
-        lowered = {key.strip().lower(): _lowered(item) for key, item in value.items()}
-        if len(lowered) < len(value):
-            raise ValueError(f"one of the keys {', '.join(value)[:100]} is given twice")
-        return lowered
-    return [_lowered(item) for item in value] if isinstance(value, list) else value
 
 
 class _YamlReader:

@@ -1,0 +1,14 @@
+"""Exits with 0 if gaterun answers on this machine's port 8400, or on the one that is named."""
+
+import sys
+from http import HTTPStatus
+from http.client import HTTPConnection
+
+connection = HTTPConnection("127.0.0.1", int(sys.argv[1]) if sys.argv[1:] else 8400, timeout=5)
+try:
+    connection.request("GET", "/api/health")
+    status = connection.getresponse().status
+except OSError as error:
+    sys.exit(f"no answer: {error}")
+# The token may be a random one, and a refusal comes only from a server that has started.
+sys.exit(0 if status in (HTTPStatus.OK, HTTPStatus.UNAUTHORIZED) else f"status {status}")
