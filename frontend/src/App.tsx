@@ -15,6 +15,7 @@ import { Splits } from "./components/fly/Splits";
 import { Header } from "./components/Header";
 import { Checklist, LinkHealth, SupervisorLog } from "./components/link/LinkPanels";
 import { RealControls } from "./components/link/RealControls";
+import { NoRuns } from "./components/runs/NoRuns";
 import { RunList } from "./components/runs/RunList";
 import { RunPanel } from "./components/runs/RunPanel";
 import { Transport } from "./components/runs/Transport";
@@ -27,6 +28,7 @@ import { TunnelControls } from "./components/TunnelControls";
 import { connection } from "./state/connection";
 import { takeDropped } from "./state/dropping";
 import { real } from "./state/link";
+import { chosenRuns, runs } from "./state/runs";
 import { type Mode, mode } from "./state/view";
 
 const PANELS: Record<Mode, FunctionComponent[]> = {
@@ -70,6 +72,7 @@ function drop(event: DragEvent): void {
 export function App(): JSX.Element {
   const view = mode.value;
   const parts = real.value && view === "fly" ? REAL_PANEL : PANELS[view];
+  const noRuns = view === "runs" && !!runs.value && !chosenRuns.value.length;
   return (
     <div
       class={`app in-${view} ${real.value ? "real" : ""} ${connection.value === "lost" ? "offline" : ""}`}
@@ -78,6 +81,7 @@ export function App(): JSX.Element {
     >
       <Header />
       <LostConnection />
+      {noRuns && <NoRuns />}
       {view === "runs" && <RunList />}
       {view === "tune" && <StudyList />}
       <SceneView />

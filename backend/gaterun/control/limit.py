@@ -3,7 +3,7 @@
     min Σ leg times   subject to   the rigid body with rotor thrusts as inputs, their bounds and the
     rate bounds, the floor and the arena, and the drone's sphere inside each opening at its plane.
 
-There is no motor lag, and frames count at their planes only, so no real flight is as quick. IPOPT
+There is no motor lag, and frames count at their planes only, so no flight keeps this pace up. IPOPT
 finds a local optimum. A closed track's lap is periodic. An open track is flown from rest at its
 start to its last gate as fast as possible, and timed from its first gate.
 """

@@ -33,7 +33,8 @@ def flat_guess(points: Array, durations: Array, yaw: float, drone: Drone) -> Arr
 
 def ipopt_options(**ipopt: float | str) -> dict[str, Any]:
     quiet = {"print_level": 0, "sb": "yes", "bound_relax_factor": 0.0}
-    return {"no_nlp_grad": True, "calc_lam_p": False, "print_time": False, "ipopt": quiet | ipopt}
+    silent = {"print_time": False, "show_eval_warnings": False}
+    return {"no_nlp_grad": True, "calc_lam_p": False, "ipopt": quiet | ipopt} | silent
 
 
 def solved(solver: ca.Function, failure: str, **arguments: Array) -> Array:

@@ -49,7 +49,7 @@ export function ControllerChoice(): JSX.Element {
   const choices = {
     "": DEFAULTS.name,
     ...Object.fromEntries(suitable.map((it) => [`#${it.id}`, nameOf(it.weights)])),
-    ...(chosen && !entry && { flown: nameOf(chosen) }),
+    ...(chosen && !entry && { flown: chosen.name?.length ? chosen.name : "As last flown" }),
   };
   // A study may have finished since the list was fetched.
   return (

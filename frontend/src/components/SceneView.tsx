@@ -4,7 +4,6 @@ import { pressScene } from "../design/dragging";
 import { tool } from "../design/selection";
 import { RaceScene } from "../scene/RaceScene";
 import { loading } from "../state/replay";
-import { chosenRuns, runs } from "../state/runs";
 import { camera, mode, type Viewpoint } from "../state/view";
 import { Segments } from "./common/Segments";
 import { Handles } from "./design/Handles";
@@ -69,18 +68,7 @@ export function SceneView(): JSX.Element {
           <Legend />
         </>
       )}
-      {mode.value === "runs" && <RunsMessage />}
+      {mode.value === "runs" && loading.value && <p class="scene-missing">Loading…</p>}
     </main>
   );
-}
-
-function RunsMessage(): JSX.Element | null {
-  if (runs.value && !chosenRuns.value.length)
-    return (
-      <div class="blank">
-        <h2>No runs yet</h2>
-        <p>Every flight is stored. Fly one, and replay it here.</p>
-      </div>
-    );
-  return loading.value ? <p class="scene-missing">Loading…</p> : null;
 }

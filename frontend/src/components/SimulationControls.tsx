@@ -47,7 +47,7 @@ export function SimulationControls({ own }: Props): JSX.Element | null {
   const simulated = !real.value || mode.value !== "fly";
   return (
     <section aria-label="Simulation">
-      <div class="fields">
+      <div class={simulated ? "fields" : "fields one"}>
         {simulated && (
           <Choice
             label="Simulator"

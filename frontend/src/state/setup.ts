@@ -38,7 +38,9 @@ export const hasTunnel = computed(() => {
 });
 
 export const scene = signal<Scene | null>(null);
-export const flyable = computed(() => !opening.value && !!scene.value?.checks.every((check) => !check.blocks));
+export const flyable = computed(
+  () => !opening.value && !!scene.value?.checks.every((check) => !check.blocks),
+);
 
 subject.subscribe(() => (scene.value = null));
 

@@ -105,6 +105,7 @@ function GateFields({ gates }: { gates: Gate[] }): JSX.Element {
       <NumberField label="Width" {...length} min={0.05} max={50} {...bound("width")} />
       <NumberField label="Height" {...length} min={0.05} max={50} {...bound("height")} />
       <NumberField label="Frame" {...length} min={0} max={10} {...bound("bar_width")} />
+      <SizeChoice gates={gates} />
       <NumberField
         label="W_gate"
         {...length}
@@ -114,7 +115,6 @@ function GateFields({ gates }: { gates: Gate[] }): JSX.Element {
         {...bound("w_gate")}
       />
       <NumberField label="Uncertainty" {...length} min={0} max={10} {...bound("uncertainty")} />
-      <SizeChoice gates={gates} />
     </>
   );
 }

@@ -60,7 +60,7 @@ function Export({ shown }: { shown: Track }): JSX.Element {
     }, report);
   };
   return (
-    <Dialog title={`Export ${shown.name}`}>
+    <Dialog title={`Export “${shown.name}”`}>
       {EXPORTS.map((format) => (
         <p key={format[0]} class="export">
           <button type="button" onClick={() => save(format)}>

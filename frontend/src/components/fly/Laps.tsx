@@ -63,6 +63,12 @@ export function Laps(): JSX.Element {
           </tbody>
         </table>
       </div>
+      {!!limit && times.some((time) => time < limit) && (
+        <p class="hint">
+          The best possible lap is one that repeats, in no air. A run-up, a wind or extra lift can
+          beat it.
+        </p>
+      )}
     </section>
   );
 }

@@ -46,7 +46,7 @@ export function RunList(): JSX.Element {
           Show more
         </button>
       )}
-      {!!all?.length && (
+      {(all?.length ?? 0) > 1 && (
         <p class="hint">
           {found.length ? "Tick runs to compare them with the open one." : "No run matches."}
         </p>

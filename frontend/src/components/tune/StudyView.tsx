@@ -28,7 +28,7 @@ export function StudyView(): JSX.Element {
         <div class="blank">
           <h2>Which weights are fastest here?</h2>
           <p>
-            A study flies three laps with each of some hundred sets of weights, on every core. It
+            A study flies three laps with each of a few hundred sets of weights, on every core. It
             retests the best few, and saves the winner for you to fly. Press Start tuning.
           </p>
         </div>
