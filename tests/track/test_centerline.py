@@ -2,10 +2,12 @@ import numpy as np
 import pytest
 from hypothesis import example, given
 from hypothesis import strategies as st
+from scipy.interpolate import CubicHermiteSpline
 
 from gaterun.track.centerline import build_centerline
 from gaterun.track.files import builtin_track_names, load_track
 from gaterun.track.gates import Frames
+from gaterun.track.hermite import trajectory
 from gaterun.track.model import Start
 from tests.support.tracks import AWKWARD, gate, random_jumble, track
 
@@ -95,3 +97,15 @@ def test_a_scaled_track_has_the_scaled_centerline():
     ]
     small = centerline_of(track(*shrunk), RADIUS / 4)
     assert 4 * small.length == pytest.approx(centerline_of(large, RADIUS).length)
+
+
+def test_a_trajectory_between_its_nodes_is_the_one_that_scipy_gives():
+    random = np.random.default_rng(0)
+    times, (positions, velocities) = random.random(9).cumsum(), random.normal(size=(2, 9, 3))
+    at, spline = (
+        np.linspace(times[0], times[-1], 50),
+        CubicHermiteSpline(times, positions, velocities),
+    )
+    np.testing.assert_allclose(
+        trajectory(times, positions, velocities, at), [spline(at), spline(at, 1)], atol=1e-9
+    )

@@ -3,12 +3,12 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.interpolate import CubicHermiteSpline
 
-from gaterun.arrays import Array, dot, interpolate_rows
+from gaterun.arrays import Array, dot, interpolate_rows, norm
 from gaterun.control.lookup import CURVE, STATION, WALLS, Abreast, Blend, StationTable
 from gaterun.control.terminal_set import TerminalSet
 from gaterun.track.centerline import Leg
+from gaterun.track.hermite import trajectory
 from gaterun.track.tunnel import Tunnel
 from gaterun.vehicle.state import POSITION, VELOCITY
 
@@ -80,9 +80,9 @@ def terminal_curve(terminal_set: TerminalSet, length: float) -> Array:
     states = terminal_set.states[[0, *terminal_set.successors]]
     times = np.append(0.0, np.cumsum(terminal_set.durations))
     fine = np.linspace(0, times[-1], 8 * len(times))
-    spline = CubicHermiteSpline(times, states[:, POSITION], states[:, VELOCITY])
+    points, velocities = trajectory(times, states[:, POSITION], states[:, VELOCITY], fine)
     progress = np.interp(fine, times, np.append(terminal_set.progress, length))
-    return np.column_stack([progress, spline(fine), np.linalg.norm(spline(fine, 1), axis=1)])
+    return np.column_stack([progress, points, norm(velocities)])
 
 
 def _joined(legs: list[Leg], tables: list[Array]) -> tuple[Array, Array]:

@@ -1,7 +1,6 @@
 """Geometry as the page draws it. The page computes none of its own."""
 
 import numpy as np
-from scipy.interpolate import CubicHermiteSpline
 from scipy.spatial.transform import Rotation
 
 from gaterun.arrays import norm, rounded
@@ -19,6 +18,7 @@ from gaterun.server.messages.geometry import (
 from gaterun.track.checks import survey
 from gaterun.track.findings import Finding
 from gaterun.track.gates import Frames
+from gaterun.track.hermite import trajectory
 from gaterun.track.model import Track
 from gaterun.track.tunnel import Tunnel, gate_room
 from gaterun.vehicle.state import POSITION, QUAT_WXYZ, VELOCITY, at_rest
@@ -93,8 +93,8 @@ def _check(finding: Finding) -> Check:
 
 
 def describe_limit(lap: LimitLap) -> LimitShape:
-    curve = CubicHermiteSpline(lap.times, lap.states[:, POSITION], lap.states[:, VELOCITY])
-    points = curve(np.linspace(0, lap.lap_time, 3 * len(lap.times)))
+    fine = np.linspace(0, lap.lap_time, 3 * len(lap.times))
+    points, _ = trajectory(lap.times, lap.states[:, POSITION], lap.states[:, VELOCITY], fine)
     return LimitShape(lap_time=lap.lap_time, points=rounded(points))
 
 

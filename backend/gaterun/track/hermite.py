@@ -57,3 +57,12 @@ def derivatives(spline: Array, parameter: Array) -> tuple[Array, Array, Array]:
     u = (parameter - index)[:, None]
     a, b, c, d = (_POWERS_FROM_KNOTS @ spline)[index].transpose(1, 0, 2)
     return a + u * (b + u * (c + u * d)), b + u * (2 * c + 3 * u * d), 2 * c + 6 * u * d
+
+
+def trajectory(times: Array, positions: Array, velocities: Array, at: Array) -> tuple[Array, Array]:
+    """Positions and velocities `at` other times. SciPy's would add a third to our start-up."""
+    durations = np.diff(times)[:, None]
+    ends = positions[:-1], durations * velocities[:-1], positions[1:], durations * velocities[1:]
+    parameter = np.interp(at, times, np.arange(len(times)))
+    points, slopes, _ = derivatives(piece(*ends)[:, 0], parameter)
+    return points, slopes / durations[np.minimum(parameter.astype(int), len(durations) - 1)]
