@@ -181,3 +181,15 @@ def test_a_track_that_is_slow_to_open_spoils_neither_a_click_nor_what_is_typed(p
     expect(page.get_by_role("button", name="Sweep")).to_be_enabled()
     page.keyboard.type("0.15\n")
     expect(field).to_have_value("0.15")
+
+
+@pytest.mark.no_scene
+def test_runs_begins_with_a_way_on_and_then_opens_the_newest(page, server):
+    page.get_by_role("tab", name="Runs").click()
+    press(page, "Go and fly")
+    for name in ("First", "Second"):
+        server.fly("sprint", track=server.track("sprint") | {"name": name})
+        expect(page.get_by_role("combobox", name="Track")).to_contain_text(name)
+        page.get_by_role("tab", name="Runs").click()
+        expect(page.locator("[data-run][aria-current=true]")).to_contain_text(name)
+        page.get_by_role("tab", name="Fly").click()

@@ -58,6 +58,13 @@ const flightPhase = computed(
 );
 const listed = () => ["runs", "analyse"].includes(mode.value) && connection.value === "connected";
 
+// Whoever has flown since they last looked at the runs comes back for the newest.
+flightPhase.subscribe(() => {
+  if (mode.peek() === "runs") return;
+  runs.value = null;
+  chosenIds.value = [];
+});
+
 effect(() => {
   if (listed() && flightPhase.value) refreshRuns().catch(report);
 });
