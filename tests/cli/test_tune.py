@@ -10,7 +10,7 @@ import psutil
 import pytest
 from typer.testing import CliRunner
 
-from gaterun.cli.main import app
+from gaterun.cli.app import app
 from gaterun.errors import InputError
 from gaterun.store.studies import Studies
 from tests.support.command import GATERUN, gaterun
