@@ -76,6 +76,6 @@ def test_a_sweep_ends_with_its_client_or_tells_of_a_dead_worker(server, ending):
             assert time.monotonic() < deadline
             time.sleep(0.1)
         if ending == "kill":
-            busy[0].kill()
+            busy[-1].kill()
             assert "ended by a signal" in json.loads(answer.read())["detail"]
     assert psutil.wait_procs(busy, timeout=10)[1] == []
