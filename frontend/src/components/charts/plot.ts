@@ -96,7 +96,7 @@ export function drawMarks(chart: uPlot, marks: Mark[], labelled = false): void {
   ctx.save();
   ctx.textAlign = "left";
   for (const { x, label, color } of marks) {
-    const left = chart.valToPos(x, "x", true);
+    const left = Math.round(chart.valToPos(x, "x", true)); // Between two pixels it would blur.
     const gate = color === "muted";
     if (left < bbox.left || left > bbox.left + bbox.width) continue;
     ctx.fillStyle = themeColor(color);
