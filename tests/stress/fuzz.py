@@ -21,6 +21,7 @@ with atheris.instrument_imports(include=["gaterun"]):
 def main(name, seconds):
     warnings.simplefilter("error", RuntimeWarning)
     reader = getattr(readers, name)
+    seeds = readers.seeds()[reader]
 
     def try_one(raw):
         with suppress(InputError):
@@ -30,9 +31,14 @@ def main(name, seconds):
         return (mutated(raw, Random(seed)) if seed % 2 else atheris.Mutate(raw, most))[:most]
 
     with tempfile.TemporaryDirectory() as corpus:
-        for number, seed in enumerate(readers.seeds()[reader]):
+        for number, seed in enumerate(seeds):
             Path(corpus, str(number)).write_bytes(seed)
-        limits = [f"-max_total_time={seconds}", "-timeout=20", "-max_len=40000", "-verbosity=0"]
+        limits = [
+            f"-max_total_time={seconds}",
+            "-timeout=20",
+            f"-max_len={max(map(len, seeds)) + 6000}",
+            "-verbosity=0",
+        ]
         atheris.Setup(
             [sys.argv[0], corpus, "-print_final_stats=1", *limits], try_one, custom_mutator=mutate
         )

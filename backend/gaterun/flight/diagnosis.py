@@ -19,8 +19,13 @@ _NOTICEABLY_OUTSIDE = 0.05
 
 
 def cause_of_fault(
-    kind: FaultKind, recent: Sequence[Step], course: Course, settings: FlightSettings
+    kind: FaultKind,
+    last: Step,
+    recent: Sequence[tuple[str | None, float]],
+    course: Course,
+    settings: FlightSettings,
 ) -> str:
+    """`recent` has each step's failure to solve, and its throttle."""
     if kind is FaultKind.DIVERGED:
         return "The simulation is unstable. Check the drone's parameters, and any residual."
     if settings.controller is ControllerKind.BASELINE and kind is not FaultKind.UNSETTLED:
@@ -28,7 +33,7 @@ def cause_of_fault(
             "The baseline MPCC has no tunnel: only its weights hold it to the gates. "
             "Tune it for this track and simulator, or fly MPCC++."
         )
-    failures = sum(not step.decision.solved for step in recent)
+    failures = sum(bool(failure) for failure, _ in recent)
     if failures >= _FAILURES_THAT_MATTER:
         return (
             f"{failures} solves failed in the last second, so the drone flew on an old plan. "
@@ -38,7 +43,7 @@ def cause_of_fault(
         return "Standing still costs less than going on. Raise mu, or widen the tunnel here."
     if kind is FaultKind.UNSETTLED:
         return "The drone kept moving in the hover. Check its rate gain and motor lag."
-    outside = -_wall_distance(recent[-1], course)
+    outside = -_wall_distance(last, course)
     if (
         outside < _NOTICEABLY_OUTSIDE
         and kind is not FaultKind.FLOOR
@@ -53,7 +58,7 @@ def cause_of_fault(
             f"The drone was {where}, carried there by drag that the nominal model leaves out. "
             "Use the augmented model, or narrow the tunnel."
         )
-    if np.median([step.throttle for step in recent]) > _FULL_THROTTLE:
+    if np.median([throttle for _, throttle in recent]) > _FULL_THROTTLE:
         return (
             f"The drone was {where} at full throttle, with no thrust left to correct its line. "
             "Lower mu, or narrow the tunnel."

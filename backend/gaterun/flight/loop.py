@@ -46,7 +46,8 @@ class Flight:
         self.settings, self.course = settings, course
         self._radius, self._full_thrust = settings.drone.radius, 4 * settings.drone.thrust_max
         self._changes = deque(settings.scheduled_walls())
-        self._recent: deque[Step] = deque(maxlen=STEPS_LOOKED_BACK)
+        # Not whole steps: memory that is freed at once is still in the cache for the next.
+        self._recent: deque[tuple[str | None, float]] = deque(maxlen=STEPS_LOOKED_BACK)
         self._steps = 0
         self._controller, self._plant = controller, plant
         self._time = 0.0
@@ -84,7 +85,9 @@ class Flight:
         """The judge's, with its likely cause."""
         if not (fault := self.judge.fault):
             return None
-        cause = cause_of_fault(fault.kind, self._recent, self.course, self.settings)
+        cause = cause_of_fault(
+            fault.kind, self._last_step, self._recent, self.course, self.settings
+        )
         return fault.model_copy(update={"cause": cause})
 
     def __iter__(self) -> Iterator[Step]:
@@ -146,7 +149,8 @@ class Flight:
         self._watch(values, progress)
         throttle = command.item(COMMAND_THRUST) / self._full_thrust
         step = Step(now, state, decision, throttle, len(judge.pass_times), new_widths)
-        self._recent.append(step)
+        self._recent.append((failure, throttle))
+        self._last_step = step
         return step
 
     def _begin_due_change(self) -> Widths | None:

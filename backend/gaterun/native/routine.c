@@ -1,5 +1,4 @@
 /* Several pieces of native work in one call. routine.py mirrors the structures. */
-#include <string.h>
 
 typedef struct {
     void (*function)(const void *);
@@ -26,8 +25,8 @@ void run(const Call *call) {
 
 void copy(const Copy *it) {
     for (long row = 0; row < it->rows; row++)
-        memmove(it->target + row * it->target_stride, it->source + row * it->source_stride,
-                it->columns * sizeof(double));
+        for (long i = 0; i < it->columns; i++)
+            it->target[row * it->target_stride + i] = it->source[row * it->source_stride + i];
 }
 
 void call_generated(const Generated *it) {

@@ -46,7 +46,7 @@ class _Copy(ctypes.Structure):
 
 
 def copy(target: Array, source: Array) -> Call:
-    """`target[:] = source`, row by row from the first. Each row has to be contiguous."""
+    """`target[:] = source`, in order from the first value. Each row has to be contiguous."""
     target = np.atleast_2d(target)
     both = (target, np.broadcast_to(source, target.shape))
     assert target.shape[1] == 1 or all(it.strides[1] == it.itemsize for it in both)
