@@ -106,7 +106,7 @@ class Judge:
         if self._to_next_plane <= 0:
             self._note_passes(last_time, last, time, here)
 
-    def _note_passes(self, last_time: float, last: list[float], time: float, here: Place) -> None:
+    def _note_passes(self, last_time: float, last: Place, time: float, here: Place) -> None:
         earliest = -1.0
         while not self.finished and (share := self._crossing(last, here)) and share > earliest:
             self.pass_times.append(last_time + share * (time - last_time))

@@ -12,6 +12,7 @@ def run_server(app: FastAPI, listener: socket.socket, has_a_link: bool) -> None:
         app,
         log_level="warning",
         timeout_graceful_shutdown=2,
+        timeout_keep_alive=75,  # Past the 5 s of httpx, which could else send as we hang up.
         ws_max_size=2**20 if has_a_link else 2**16,
         ws_per_message_deflate=False,  # It would compress each message once for each viewer.
     )

@@ -2,6 +2,7 @@
 
 import asyncio
 from collections.abc import AsyncGenerator, Sequence
+from typing import Any
 
 from gaterun.control.terminal_set import TerminalSet
 from gaterun.flight.result import FlightResult
@@ -31,7 +32,8 @@ async def fly_all(
         flight.add_done_callback(note_failure)
     try:
         for flight in flights:
-            await asyncio.wait([flight, broken], return_when=asyncio.FIRST_COMPLETED)
+            either: list[asyncio.Future[Any]] = [flight, broken]
+            await asyncio.wait(either, return_when=asyncio.FIRST_COMPLETED)
             yield await (broken.result() if broken.done() else flight)
     finally:
         for flight in flights:
