@@ -6,7 +6,7 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 import pytest
 from hypothesis import settings
 
-from tests.support.rehearsal import STALLS, MachineStalledError
+from tests.support.bench_drone import STALLS, MachineStalledError
 from tests.support.server import running_server
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)

@@ -7,7 +7,7 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 from concurrent.futures import ProcessPoolExecutor
 from statistics import fmean, median
 
-from gaterun.control.limit import solve_limit_lap
+from gaterun.control.minimum_time import solve_minimum_time_lap
 from gaterun.control.problem import TunnelForm
 from gaterun.control.rotors import ModelKind
 from gaterun.flight.settings import FlightSettings, Setup, Simulator
@@ -51,7 +51,7 @@ def main():
         print(f"{form}: median solve {p50:.2f} ms, p99 {p99:.2f} ms")
     for name in builtin_track_names():
         setup = Setup(track=load_track(name))
-        best = solve_limit_lap(setup.track, setup.tunnel().centerline, setup.drone)
+        best = solve_minimum_time_lap(setup.track, setup.tunnel().centerline, setup.drone)
         print(f"{name}: best possible lap {best.lap_time:.3f} s")
     print_table(
         "Simulator, model",

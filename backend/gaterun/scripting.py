@@ -14,13 +14,13 @@ from gaterun.errors import BusyError, GaterunError, InputError, SetupError
 from gaterun.flight.result import FlightResult
 from gaterun.flight.settings import FlightSettings, Setup
 from gaterun.sim.episode import simulated_flight
-from gaterun.store.keeping import keeping
+from gaterun.store.recording import recording_flight
+from gaterun.studies.run_study import ComputeOptions, run_study, stored_studies
 from gaterun.track.files import load_track
 from gaterun.track.model import Track
-from gaterun.tuning.plan import USUAL_EPISODES, StudyPlan
+from gaterun.tuning.plan import DEFAULT_EPISODES, StudyPlan
 from gaterun.vehicle.drone import Drone, load_drone
 from gaterun.vehicle.residual import load_residual
-from gaterun.workers.finishing import Machines, finish_study, stored_studies
 
 __all__ = [
     "BusyError",
@@ -86,7 +86,7 @@ def fly(
     settings = _settings(track, options)
     settings.tunnel()  # Says what is wrong with the track or the widths, before anything slow.
     flight = simulated_flight(settings, _terminal_set(_Geometry(settings.geometry_key(), settings)))
-    with keeping(flight, None if csv is None else Path(csv), save, "csv") as keep:
+    with recording_flight(flight, None if csv is None else Path(csv), save, "csv") as keep:
         for step in flight:
             keep(step)
     return flight.result()
@@ -95,7 +95,7 @@ def fly(
 def tune(
     track: Track | str | Path,
     *,
-    episodes: int = USUAL_EPISODES,
+    episodes: int = DEFAULT_EPISODES,
     method: str = "turbo",
     randomize: bool = False,
     min_clearance: float | None = None,
@@ -115,9 +115,9 @@ def tune(
         raise InputError(f"workers: should be a whole number from 1 to 1024, got {workers!r}")
     search = {"episodes": episodes, "method": method, "randomize": randomize, "name": name}
     plan = search | {"min_clearance": min_clearance, "settings": _settings(track, options)}
-    entry = finish_study(
+    entry = run_study(
         stored_studies().create(validate(StudyPlan, plan)),
-        Machines(workers, cluster),
+        ComputeOptions(workers, cluster),
         lambda now: progress(now.standing.flown, now.standing.to_fly),
     )
     winner = entry.standing.winner

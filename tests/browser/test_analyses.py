@@ -4,7 +4,7 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from gaterun.flight.disturbances import TYPICAL
+from gaterun.flight.disturbances import TYPICAL_DISTURBANCES
 from gaterun.identify.mapping import LogMapping
 from tests.support.browser import count, drop, numbers, pixels, press
 from tests.support.logs import OTHER_MAPPING, as_csv, flown_csv, in_other_conventions
@@ -85,4 +85,4 @@ def test_the_robustness_report_lists_a_crash_that_can_be_watched(page, server):
     failure.get_by_role("button").click()
     expect(page.get_by_role("status")).to_have_text(f"Not clean: {fault}")
     flown = server.http.get("/api/flight").json()["settings"]["disturbances"]
-    assert flown == pytest.approx(TYPICAL.model_dump() | {"gate_error": 0.5})
+    assert flown == pytest.approx(TYPICAL_DISTURBANCES.model_dump() | {"gate_error": 0.5})

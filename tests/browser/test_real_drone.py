@@ -1,8 +1,8 @@
 import pytest
 from playwright.sync_api import expect
 
+from tests.support.bench_drone import bench_drone, linked_server
 from tests.support.browser import press
-from tests.support.rehearsal import bench_drone, linked_server
 
 pytestmark = [pytest.mark.realtime, pytest.mark.no_scene]
 

@@ -27,7 +27,7 @@ def fly_with_broken_solver(flight, broken_steps):
 
 
 def assert_commands_in_bounds(steps):
-    commands = np.array([step.decision.command for step in steps])
+    commands = np.array([step.output.command for step in steps])
     assert (commands >= [0, -10, -10, -4]).all()
     assert (commands <= [34, 10, 10, 4]).all()
 
@@ -41,9 +41,7 @@ def test_failed_solves_are_counted_and_flown_through(broken_steps):
     flight = builtin_flight("split-s", laps=1)
     steps = fly_with_broken_solver(flight, broken_steps)
     result = flight.result()
-    assert [index for index, step in enumerate(steps) if not step.decision.solved] == [
-        *broken_steps
-    ]
+    assert [index for index, step in enumerate(steps) if not step.output.solved] == [*broken_steps]
     assert result.solver_failure_rate == len(broken_steps) / len(steps)
     assert result.success, result.fault
     assert_commands_in_bounds(steps)
@@ -55,7 +53,7 @@ def test_a_solver_that_never_recovers_leaves_the_drone_level_and_the_flight_uncl
     steps = fly_with_broken_solver(flight, range(1, 10**6))
     assert flight.result().fault
     assert_commands_in_bounds(steps)
-    assert steps[-1].decision.command[0] == pytest.approx(KINGFISHER.weight)
+    assert steps[-1].output.command[0] == pytest.approx(KINGFISHER.weight)
     tilts = [np.hypot(*step.state[4:6]) for step in steps]
     assert tilts[-1] < 0.01 < 0.5 < max(tilts)
 

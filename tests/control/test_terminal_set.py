@@ -79,7 +79,7 @@ def test_the_last_node_is_held_to_it(form, lift):
     terminal_set = replace(solved, states=solved.states + lift * np.eye(17)[2])
     settings = FlightSettings(track=load_track("split-s"), laps=2, tunnel_form=form)
     steps = [step for step in simulated_flight(settings, terminal_set) if step.gates_passed < 15]
-    horizons = np.array([step.decision.horizon for step in steps])
+    horizons = np.array([step.output.horizon for step in steps])
 
     last = distance_to(terminal_set, horizons[:, -1])
     assert np.median(last) < 0.002

@@ -16,9 +16,9 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from statistics import fmean
 
-from gaterun.rehearsal.link_file import as_toml, bench_link
+from gaterun.bench_drone.link_file import as_toml, bench_link
 from tests.firmware.airframe import SETUP
-from tests.support.rehearsal import STALLS, BenchDrone, Operator, linked_server
+from tests.support.bench_drone import STALLS, BenchDrone, Operator, linked_server
 from tests.support.waiting import wait_until
 
 MSP = ("127.0.0.1", 5761)

@@ -12,13 +12,13 @@ from contextlib import suppress
 import casadi as ca
 import numpy as np
 
+from gaterun.bench_drone.bench import state_at
+from gaterun.bench_drone.body import SimulatedBody
+from gaterun.bench_drone.cameras import RATE, Cameras
+from gaterun.bench_drone.referee import Referee
 from gaterun.flight.settings import Setup
-from gaterun.native.function import BoundFunction, machine_code
+from gaterun.native.function import BoundFunction, compile_function
 from gaterun.realtime import Priority, claim_priority
-from gaterun.rehearsal.airframe import Airframe
-from gaterun.rehearsal.bench import state_at
-from gaterun.rehearsal.cameras import RATE, Cameras
-from gaterun.rehearsal.referee import Referee
 from gaterun.track.files import load_track
 from gaterun.vehicle.rate_loop import TICK
 from gaterun.vehicle.rigid_body import AIRFRAME, airframe_values, body_derivative, rk4_step
@@ -40,7 +40,7 @@ def motor_tick(drone):
         return ca.vertcat(body, (wanted - at[ROTORS]) / drone.motor_lag)
 
     step = ca.Function("motor_tick", [state, commands], [rk4_step(derivative, state, TICK)])
-    function = BoundFunction(machine_code(step))
+    function = BoundFunction(compile_function(step))
 
     def tick(*inputs):
         function.inputs[0][:], function.inputs[1][:] = inputs
@@ -56,7 +56,7 @@ def tell(news):
 
 def main():
     centerline = SETUP.tunnel().centerline
-    airframe = Airframe(motor_tick(SETUP.drone), centerline.start, centerline.start_yaw)
+    airframe = SimulatedBody(motor_tick(SETUP.drone), centerline.start, centerline.start_yaw)
     cameras, referee, wire = Cameras(0), Referee(SETUP), socket.socket(type=socket.SOCK_DGRAM)
     wire.bind(("127.0.0.1", 9001))
     wire.setblocking(False)

@@ -3,13 +3,13 @@
 import numpy as np
 import pytest
 
+from gaterun.bench_drone.body import SimulatedBody, rate_loop_tick
 from gaterun.flight.settings import FlightSettings
 from gaterun.link.config import load_link
 from gaterun.link.datagrams import Mailbox
 from gaterun.link.fallback import command_for, velocity_to_stop
 from gaterun.link.mission import Mission
 from gaterun.link.solver_line import LinkPlant, SolverLine
-from gaterun.rehearsal.airframe import Airframe, rate_loop_tick
 from gaterun.track.files import load_track
 from gaterun.vehicle.drone import KINGFISHER
 from gaterun.vehicle.state import POSITION, VELOCITY
@@ -20,10 +20,10 @@ from tests.support.flying import builtin_flight
 def test_it_stops_the_drone_from_anywhere_on_a_lap_without_meeting_the_floor():
     tick, distances = rate_loop_tick(KINGFISHER), []
     for step in list(builtin_flight("split-s", laps=1))[100:600:10]:
-        drone = Airframe(tick, np.zeros(3), 0)
-        speeds = np.sqrt(step.decision.thrusts / KINGFISHER.thrust_coefficient)
+        drone = SimulatedBody(tick, np.zeros(3), 0)
+        speeds = np.sqrt(step.output.thrusts / KINGFISHER.thrust_coefficient)
         drone.state = np.append(step.state, speeds)
-        drone.command(step.decision.command, 0)
+        drone.command(step.output.command, 0)
         for now in np.arange(200) / 100:
             drone.advance(now)
             wanted = velocity_to_stop(drone.state, KINGFISHER)

@@ -9,7 +9,7 @@ import psutil
 import pytest
 
 from gaterun.vehicle.residual import load_residual
-from tests.support.rehearsal import Operator, bench_drone, linked_server
+from tests.support.bench_drone import Operator, bench_drone, linked_server
 from tests.support.waiting import wait_until
 
 pytestmark = pytest.mark.realtime

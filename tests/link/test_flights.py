@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from tests.support.rehearsal import Operator, bench_drone, linked_server
+from tests.support.bench_drone import Operator, bench_drone, linked_server
 
 pytestmark = pytest.mark.realtime
 STAGES = ["pre-flight", "armed", "take-off", "hover", "race", "brake", "land", "disarmed"]

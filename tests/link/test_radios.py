@@ -5,14 +5,14 @@ import time
 import numpy as np
 import pytest
 
+from gaterun.bench_drone.autopilot import Autopilot
+from gaterun.bench_drone.betaflight import MspBetaflight, SbusBetaflight
+from gaterun.bench_drone.wiring import Terminal, Udp
 from gaterun.link.config import RadioConfig, load_link
 from gaterun.link.radios.autopilot import AutopilotRadio
 from gaterun.link.radios.base import Output, Switch
 from gaterun.link.radios.betaflight import MspRadio, SbusRadio
 from gaterun.link.sticks import ChannelMap, Rates
-from gaterun.rehearsal.autopilot import Autopilot
-from gaterun.rehearsal.betaflight import MspBetaflight, SbusBetaflight
-from gaterun.rehearsal.wiring import Terminal, Udp
 from gaterun.vehicle.state import at_rest
 from tests.link.test_config import SAMPLE
 

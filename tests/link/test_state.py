@@ -42,7 +42,7 @@ def followed(spoil=lambda pose, last_good: pose, seconds=0.0):
                 tracker.update(last_good := pose)
             elif pose := spoil(pose, last_good):
                 tracker.update(pose)
-        tracker.expect(step.time, step.decision.command[1:], KINGFISHER)
+        tracker.expect(step.time, step.output.command[1:], KINGFISHER)
         if step.time > 1 and not tracker.tracking(step.time):
             return tracker, None, step.time
         errors.append(tracker.state(step.time) - step.state)

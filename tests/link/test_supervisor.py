@@ -9,12 +9,12 @@ from gaterun.link.supervisor import (
     RULES,
     SECONDS_ALLOWED,
     SOLVER_FLIES,
-    Cue,
-    Stage,
+    Condition,
+    FlightStage,
     Supervisor,
 )
 
-CUES = st.sets(st.sampled_from(Cue))
+CUES = st.sets(st.sampled_from(Condition))
 TAKING_OVER = ["GEOFENCE", "SOLVER_FAILING", "SOLVER_LATE", "LOW_BATTERY", "OPERATOR_LOST"]
 
 
@@ -28,33 +28,36 @@ def after(stage, cues, seconds=0):
 @given(CUES)
 def test_a_kill_and_a_lost_state_disarm(others):
     for stage in MOTORS_ON:
-        for cue in (Cue.KILL, Cue.STATE_LOST, Cue.RADIO_LOST):
-            assert after(stage, others | {cue}) is Stage.DISARMED
+        for cue in (Condition.KILL, Condition.STATE_LOST, Condition.RADIO_LOST):
+            assert after(stage, others | {cue}) is FlightStage.DISARMED
 
 
 @given(CUES)
 def test_a_fault_takes_the_drone_from_the_solver_and_keeps_it_from_taking_off(others):
     for name in TAKING_OVER:
-        assert after(Stage.ARMED, others | {Cue[name]}) is Stage.DISARMED
-        for stage in (Stage.HOVER, *SOLVER_FLIES):
-            assert after(stage, {Cue[name]}) is Stage.RESCUE
-            assert after(stage, others | {Cue[name]}) in (Stage.RESCUE, Stage.DISARMED)
+        assert after(FlightStage.ARMED, others | {Condition[name]}) is FlightStage.DISARMED
+        for stage in (FlightStage.HOVER, *SOLVER_FLIES):
+            assert after(stage, {Condition[name]}) is FlightStage.RESCUE
+            assert after(stage, others | {Condition[name]}) in (
+                FlightStage.RESCUE,
+                FlightStage.DISARMED,
+            )
 
 
 @given(CUES)
 def test_the_motors_start_only_on_an_order_with_every_check_passed(cues):
-    assert after(Stage.DISARMED, cues) not in MOTORS_ON
-    for missing in (Cue.ARM, Cue.CHECKS_PASS):
-        assert after(Stage.PREFLIGHT, cues - {missing}) not in MOTORS_ON
-    assert after(Stage.ARMED, cues - {Cue.TAKE_OFF}) not in IN_THE_AIR
+    assert after(FlightStage.DISARMED, cues) not in MOTORS_ON
+    for missing in (Condition.ARM, Condition.CHECKS_PASS):
+        assert after(FlightStage.PREFLIGHT, cues - {missing}) not in MOTORS_ON
+    assert after(FlightStage.ARMED, cues - {Condition.TAKE_OFF}) not in IN_THE_AIR
 
 
 @given(CUES)
 def test_a_rescue_or_a_landing_never_turns_back_and_always_ends(cues):
-    for stage in (Stage.RESCUE, Stage.LAND):
-        assert after(stage, cues) in (stage, Stage.LAND, Stage.DISARMED)
-        assert after(stage, cues, SECONDS_ALLOWED[stage] + 1) is Stage.DISARMED
+    for stage in (FlightStage.RESCUE, FlightStage.LAND):
+        assert after(stage, cues) in (stage, FlightStage.LAND, FlightStage.DISARMED)
+        assert after(stage, cues, SECONDS_ALLOWED[stage] + 1) is FlightStage.DISARMED
 
 
 def test_every_cue_has_a_rule():
-    assert {it for rule in RULES for it in (rule.cue, rule.only_if) if it} == set(Cue)
+    assert {it for rule in RULES for it in (rule.cue, rule.only_if) if it} == set(Condition)

@@ -114,7 +114,7 @@ def test_a_stream_may_be_split_anywhere(protocol, messages, cuts):
 
 @pytest.mark.parametrize("protocol", ["crsf", "msp", "mavlink"])
 @given(VALUES, st.integers(0, 1000), st.integers(0, 7))
-def test_a_flipped_bit_is_never_believed_and_costs_no_other_frame(protocol, values, at, bit):
+def test_a_flipped_bit_is_never_nominal_and_costs_no_other_frame(protocol, values, at, bit):
     encode, parser = CODECS[protocol]
     corrupt, good = bytearray(encode(values)), encode(MIXED)
     corrupt[4 + at % (len(corrupt) - 4)] ^= 1 << bit

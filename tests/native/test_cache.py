@@ -7,7 +7,7 @@ import pytest
 
 from gaterun.errors import SetupError
 from gaterun.native.cache import cached_library, library_of_source, load
-from gaterun.native.function import BoundFunction, machine_code
+from gaterun.native.function import BoundFunction, compile_function
 from gaterun.native.routine import Routine, copy
 
 
@@ -22,7 +22,7 @@ def scaled_by(factor):
 
 
 def test_a_changed_equation_is_a_new_library(tmp_path):
-    assert [float(machine_code(scaled_by(factor)).signature(2)) for factor in (3, 4, 3)] == [
+    assert [float(compile_function(scaled_by(factor)).signature(2)) for factor in (3, 4, 3)] == [
         6,
         8,
         6,
@@ -71,7 +71,7 @@ def test_a_library_that_cannot_be_loaded_is_named():
 
 def test_a_routine_does_its_parts_in_order_on_the_arrays_that_it_was_given():
     table, value = np.arange(12.0).reshape(4, 3), np.ones(1)
-    triple = BoundFunction(machine_code(scaled_by(3)), i0=value)
+    triple = BoundFunction(compile_function(scaled_by(3)), i0=value)
     routine = Routine(triple, copy(value, triple.outputs[0]), copy(table[1:, 1:2], value))
     del triple
     gc.collect()

@@ -11,9 +11,9 @@ import numpy as np
 import psutil
 import pytest
 
-from gaterun.flight.records import Report
-from gaterun.server.feed import KEPT, Feed
-from gaterun.server.messages.live import FlightStatus, LiveMessage, Telemetry
+from gaterun.flight.records import TelemetryBatch
+from gaterun.live.feed import KEPT, Feed
+from gaterun.live.messages import FlightStatus, LiveMessage, Telemetry
 from tests.support.flying import builtin_flight
 from tests.support.server import ended, messages_until, racing, running_server
 from tests.support.waiting import wait_until
@@ -63,7 +63,7 @@ def test_viewers_early_and_late_see_the_flight_that_the_command_line_flies(serve
 
 def test_a_stalled_viewer_skips_to_the_last_minute_and_holds_nobody_up():
     async def scenario():
-        feed, nothing = Feed(), Report([], [], [], [], None)
+        feed, nothing = Feed(), TelemetryBatch([], [], [], [], None)
         feed.begin(FlightStatus.model_construct(id="a", phase="flying"))
         stalled, keen = feed.updates(), feed.updates()
         await anext(stalled), await anext(keen)

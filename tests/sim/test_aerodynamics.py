@@ -7,7 +7,7 @@ import pytest
 
 from gaterun.documents import validate
 from gaterun.errors import InputError, SetupError
-from gaterun.flight.disturbances import TYPICAL
+from gaterun.flight.disturbances import TYPICAL_DISTURBANCES
 from gaterun.flight.settings import FlightSettings
 from gaterun.track.files import load_track
 from gaterun.vehicle.drone import load_drone
@@ -42,7 +42,7 @@ def test_both_models_fly_split_s_clean_and_knowing_the_air_is_faster(sim, seed, 
     ("episodes", "least"), [(4, 4), pytest.param(100, 95, marks=pytest.mark.exhaustive)]
 )
 def test_it_is_clean_under_disturbances_that_it_is_not_told_of(episodes, least):
-    settings = {"disturbances": TYPICAL, "widths": {"w_gate": 0.3}}
+    settings = {"disturbances": TYPICAL_DISTURBANCES, "widths": {"w_gate": 0.3}}
     results = [builtin_flight("split-s", seed=seed, **settings).run() for seed in range(episodes)]
     assert sum(result.success for result in results) >= least
     assert len({result.conditions for result in results}) == episodes

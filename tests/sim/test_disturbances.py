@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from scipy.stats import binomtest
 
-from gaterun.flight.disturbances import TYPICAL, Conditions, Disturbances
-from gaterun.flight.robustness import confidence_interval
+from gaterun.analysis.robustness import confidence_interval
+from gaterun.flight.disturbances import TYPICAL_DISTURBANCES, Disturbances, DisturbanceSample
 from gaterun.track.files import load_track
 from gaterun.vehicle.drone import KINGFISHER
 from tests.support.plants import plant_of, respond
@@ -34,12 +34,12 @@ def test_rotorpy_turns_the_way_that_we_do():
 
 
 def test_draws_fill_their_ranges_and_no_disturbance_draws_nothing():
-    draws = [TYPICAL.draw(seed) for seed in range(400)]
+    draws = [TYPICAL_DISTURBANCES.draw(seed) for seed in range(400)]
     values = np.array([[it.mass, it.thrust, *it.inertia, it.delay, *it.wind[:2]] for it in draws])
     ranges = [[0.9, 0.9, 0.8, 0.8, 0.8, 0.01, -3, -3], [1.1, 1.1, 1.2, 1.2, 1.2, 0.03, 3, 3]]
     np.testing.assert_allclose([values.min(axis=0), values.max(axis=0)], ranges, rtol=0.01)
     np.testing.assert_allclose(np.hypot(*values[:, -2:].T), 3)
-    assert Disturbances().draw(5) == Conditions()
+    assert Disturbances().draw(5) == DisturbanceSample()
 
 
 def test_gusts_and_noise_have_their_stated_size():
@@ -52,11 +52,11 @@ def test_gusts_and_noise_have_their_stated_size():
 
 def test_a_gate_that_is_flown_twice_is_misplaced_once():
     eight = load_track("figure-eight")
-    moved = Disturbances(gate_error=0.3).misplace(eight, seed=1)
+    moved = Disturbances(gate_error=0.3).displace_gates(eight, seed=1)
     offsets = np.subtract(*([gate.position for gate in it.gates] for it in (moved, eight)))
     assert 0 < np.linalg.norm(offsets, axis=1).min() < np.linalg.norm(offsets, axis=1).max() <= 0.3
     assert moved.gates[0].position == moved.gates[4].position
-    assert Disturbances().misplace(eight, seed=1) == eight
+    assert Disturbances().displace_gates(eight, seed=1) == eight
 
 
 @pytest.mark.parametrize(("clean", "flights"), [(0, 1), (1, 1), (7, 10), (95, 100), (100, 100)])

@@ -29,7 +29,7 @@ def flown():
 
 def recorded(runs, finish=True):
     flight, report = flown()
-    run = Run.beginning(flight.settings, report.tunnel)
+    run = Run.create(flight.settings, report.tunnel)
     recording = runs.record(run)
     recording.write(report)
     if finish:
@@ -104,7 +104,7 @@ def test_a_run_that_is_being_written_is_left_alone_by_another_reader(tmp_path):
 @pytest.mark.parametrize("share", [0, 1e-4, *np.random.default_rng(0).random(4), 1])
 def test_a_log_that_is_cut_anywhere_opens_with_what_it_had(tmp_path, share):
     runs, report = Runs(tmp_path), flown()[1]
-    run = Run.beginning(flown()[0].settings, report.tunnel)
+    run = Run.create(flown()[0].settings, report.tunnel)
     recording, path, sizes = runs.record(run), runs.log_path(run), []
     for sample in report.samples:
         due = {

@@ -7,7 +7,7 @@ import pytest
 from gaterun.errors import BusyError
 from gaterun.store.studies import Studies
 from gaterun.store.study import Activity
-from gaterun.tuning.standing import Standing
+from gaterun.tuning.summary import StudySummary
 from gaterun.tuning.trial import Candidate
 from tests.support.studies import ended_with, study_plan
 
@@ -23,7 +23,7 @@ def test_a_study_of_version_1_opens_whole(tmp_path):
     study, trials = studies.get(entry.id), studies.trials(entry.id)
     assert (entry.name, entry.state, study.plan.min_clearance) == ("Sample", "finished", 0.2)
     assert [it.stage for it in trials] == ["search"] * 2 + ["retest"] * 2 + ["test"]
-    assert Standing.of(study.plan, study.space, trials) == entry.standing
+    assert StudySummary.of(study.plan, study.space, trials) == entry.standing
 
 
 def test_one_process_at_a_time_runs_a_study_and_others_can_stop_it(tmp_path):

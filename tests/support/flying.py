@@ -4,7 +4,7 @@ from functools import cache
 
 from gaterun.control.terminal_set import solve_terminal_set
 from gaterun.flight.monitor import Monitor
-from gaterun.flight.records import Report
+from gaterun.flight.records import TelemetryBatch
 from gaterun.flight.settings import FlightSettings, Setup
 from gaterun.sim.episode import simulated_flight
 from gaterun.track.files import load_track
@@ -34,4 +34,4 @@ def watched(flight):
             parts.append(monitor.report())
     kinds = ("samples", "passes", "events", "horizons")
     joined = {kind: [it for part in parts for it in getattr(part, kind)] for kind in kinds}
-    return Report(**joined, tunnel=parts[0].tunnel)
+    return TelemetryBatch(**joined, tunnel=parts[0].tunnel)

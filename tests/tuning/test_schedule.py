@@ -10,7 +10,7 @@ from gaterun.errors import InputError
 from gaterun.track.model import Widths
 from gaterun.tuning import comparison, schedule
 from gaterun.tuning.space import Space
-from gaterun.tuning.standing import Standing
+from gaterun.tuning.summary import StudySummary
 from gaterun.tuning.trial import CRASH_REWARD, Candidate, Episode
 from tests.support.flying import builtin_flight
 from tests.support.studies import ended_with, study_plan
@@ -75,7 +75,7 @@ def test_the_winner_is_chosen_by_its_retest_and_reported_on_seeds_of_its_own():
 
     seeds = [it.seed for each in (*trials[:6], test) for it in schedule.flights(PLAN, SPACE, each)]
     assert len(set(seeds)) == len(seeds) == 5 + 5 + 10
-    standing = Standing.of(PLAN, SPACE, [*trials, ended_with(test, 5.4, 5.6, None, 5.5)])
+    standing = StudySummary.of(PLAN, SPACE, [*trials, ended_with(test, 5.4, 5.6, None, 5.5)])
     assert (standing.best_reward, standing.training_success_rate) == (-5.0, 0.8)
     assert (standing.winner.mean_lap, standing.winner.success_rate) == (5.5, 0.75)
 

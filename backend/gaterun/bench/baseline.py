@@ -9,7 +9,7 @@ from gaterun.control.acados import StockSolver
 from gaterun.control.terminal_set import TerminalSet
 from gaterun.flight.loop import Flight
 from gaterun.flight.settings import FlightSettings
-from gaterun.sim.delay_line import DelayLine
+from gaterun.physics.delay_line import DelayLine
 from gaterun.sim.episode import assemble
 from gaterun.vehicle.drone import Drone
 from gaterun.vehicle.rigid_body import airframe_values
@@ -27,7 +27,7 @@ class _PhysicsFromPython:
     def __init__(self, settings: FlightSettings, actual: Drone) -> None:
         self._period = over_a_period("period", residual_tick())
         self._conditions = np.zeros(ROLLOUT.size)
-        self._conditions[ROLLOUT["believed"]] = airframe_values(settings.drone)
+        self._conditions[ROLLOUT["nominal"]] = airframe_values(settings.drone)
         self._conditions[ROLLOUT["actual"]] = airframe_values(actual)
 
     def set_wind(self, wind: Array) -> None:

@@ -41,8 +41,8 @@ def bench_drone(
 ) -> None:
     """Stand a simulated drone on a track's start, to rehearse a real flight with."""
     # Imported here, because the other commands should not wait for MAVLink's definitions.
-    from gaterun.rehearsal.bench import FAULTS, Bench
-    from gaterun.rehearsal.link_file import HEADING, as_toml, bench_link
+    from gaterun.bench_drone.bench import FAULTS, Bench
+    from gaterun.bench_drone.link_file import HEADING, as_toml, bench_link
 
     if output.is_file() and not output.read_bytes().startswith(HEADING.encode()):
         raise InputError(f"--output: {output} exists, and is not a bench drone's link file")

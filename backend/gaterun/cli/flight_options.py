@@ -14,10 +14,10 @@ from gaterun.control.controller import ControllerKind
 from gaterun.control.problem import TunnelForm
 from gaterun.control.rotors import ModelKind
 from gaterun.control.weights import Weights, builtin_weights_names, load_weights
-from gaterun.documents import naming, validate
+from gaterun.documents import error_context, validate
 from gaterun.errors import InputError
 from gaterun.flight.disturbances import Disturbances
-from gaterun.flight.settings import USUAL_LAPS, FlightSettings, Simulator
+from gaterun.flight.settings import DEFAULT_LAPS, FlightSettings, Simulator
 from gaterun.track.files import load_track
 from gaterun.track.formats.values import number
 from gaterun.track.model import Track, Widths
@@ -52,7 +52,7 @@ def _choose(
     w_n: Annotated[
         float | None, typer.Option(help="The tunnel's half-width between gates, in metres.")
     ] = None,
-    laps: Annotated[int, typer.Option(help="An open track is flown once.")] = USUAL_LAPS,
+    laps: Annotated[int, typer.Option(help="An open track is flown once.")] = DEFAULT_LAPS,
     seed: Annotated[int, typer.Option(help="Draws the start, the noise and the disturbances.")] = 0,
     speed_cap: Annotated[
         float | None, typer.Option(metavar="M/S", help="On the speed along the centerline.")
@@ -97,7 +97,7 @@ def _choose(
     }
     disturbed = errors | {"wind": wind, "gusts": gusts, "noise": noise, "gate_error": gate_error}
     if delay is not None:
-        with naming("--delay"):
+        with error_context("--delay"):
             ends = [number(end) for end in delay.split(":", 1)]
         disturbed |= {"delay_min": ends[0], "delay_max": ends[-1]}
     overrides = {name: value for name, value in disturbed.items() if value is not None}

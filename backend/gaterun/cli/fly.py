@@ -16,7 +16,7 @@ from gaterun.flight.disturbances import Disturbances
 from gaterun.flight.result import FlightResult
 from gaterun.flight.settings import FlightSettings
 from gaterun.sim.episode import simulated_flight
-from gaterun.store.keeping import keeping
+from gaterun.store.recording import recording_flight
 
 
 @with_flight_options(Disturbances())
@@ -49,7 +49,7 @@ def _fly_with_progress(settings: FlightSettings, csv: Path | None, save: bool) -
         task = progress.add_task("Preparing the terminal set and the solver", total=None)
         with native_output_to_stderr():
             flight = simulated_flight(settings)
-        with keeping(flight, csv, save) as keep, native_output_to_stderr():
+        with recording_flight(flight, csv, save) as keep, native_output_to_stderr():
             shown = ""
             for step in flight:
                 keep(step)

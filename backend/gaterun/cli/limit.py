@@ -6,7 +6,7 @@ from gaterun.arrays import norm
 from gaterun.cli.options import DroneOption, JsonFlag, TrackArgument
 from gaterun.cli.output import console
 from gaterun.cli.printable import printable
-from gaterun.control.limit import solve_limit_lap
+from gaterun.control.minimum_time import solve_minimum_time_lap
 from gaterun.flight.settings import Setup
 from gaterun.track.files import load_track
 from gaterun.vehicle.drone import load_drone
@@ -19,7 +19,7 @@ def limit(
     """Find the best lap that this drone's thrust and rates allow on this track."""
     setup = Setup(track=load_track(track), drone=load_drone(drone))
     with console(stderr=True).status("Optimising the lap"):
-        lap = solve_limit_lap(setup.track, setup.tunnel().centerline, setup.drone)
+        lap = solve_minimum_time_lap(setup.track, setup.tunnel().centerline, setup.drone)
     top_speed = float(norm(lap.states[:, VELOCITY]).max())
     if as_json:
         names = {"track": setup.track.name, "drone": setup.drone.name}

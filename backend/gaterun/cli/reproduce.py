@@ -9,15 +9,15 @@ import typer
 
 from gaterun.cli.options import ClusterOption, JsonFlag, WorkersOption
 from gaterun.cli.output import console
-from gaterun.cli.studying import finish_with_progress
+from gaterun.cli.studying import run_with_progress
 from gaterun.documents import write_file
 from gaterun.errors import InputError
 from gaterun.flight.settings import Simulator
 from gaterun.store.study import StudyEntry
+from gaterun.studies.run_study import ComputeOptions, stored_studies
 from gaterun.tuning.comparison import ROWS, SIMULATORS, Row, study_id
-from gaterun.tuning.plan import MAX_EPISODES, RANDOMIZED_EPISODES, USUAL_EPISODES
-from gaterun.tuning.standing import Standing
-from gaterun.workers.finishing import Machines, stored_studies
+from gaterun.tuning.plan import DEFAULT_EPISODES, MAX_EPISODES, RANDOMIZED_EPISODES
+from gaterun.tuning.summary import StudySummary
 
 Cells = dict[tuple[Row, Simulator], StudyEntry]
 
@@ -25,7 +25,7 @@ Cells = dict[tuple[Row, Simulator], StudyEntry]
 def reproduce(
     episodes: Annotated[
         int, typer.Option(min=RANDOMIZED_EPISODES, max=MAX_EPISODES, help="Each study's budget.")
-    ] = USUAL_EPISODES,
+    ] = DEFAULT_EPISODES,
     other_episodes: Annotated[
         int | None,
         typer.Option(
@@ -63,7 +63,7 @@ def reproduce(
     for (it, sim), plan in plans.items():
         console(stderr=True).print(f"{len(cells) + 1} of {len(plans)}: {plan.title}")
         study = studies.get(study_id(plan)) or studies.create(plan, study_id(plan))
-        cells[it, sim] = finish_with_progress(study, Machines(workers, cluster))
+        cells[it, sim] = run_with_progress(study, ComputeOptions(workers, cluster))
         if output and (winner := cells[it, sim].standing.winner):
             write_file("--output", output / f"{it.key}-{sim}.json", winner.weights.as_file())
     if as_json:
@@ -78,14 +78,14 @@ def reproduce(
         print(_table("TSR, % (episodes)", rows, cells, _trained))
 
 
-def _tested(row: Row, column: int, standing: Standing) -> tuple[str, str]:
+def _tested(row: Row, column: int, standing: StudySummary) -> tuple[str, str]:
     winner, paper = standing.winner, f"{row.paper_laps[column]:.2f} ({row.paper_success[column]})"
     if not winner or not winner.mean_lap:
         return "no clean lap", paper
     return f"{winner.mean_lap:.3f} ({100 * winner.success_rate:.0f})", paper
 
 
-def _trained(row: Row, column: int, standing: Standing) -> tuple[str, str]:
+def _trained(row: Row, column: int, standing: StudySummary) -> tuple[str, str]:
     ours = f"{100 * (standing.training_success_rate or 0):.1f} ({standing.episodes})"
     return ours, f"{row.paper_training_success[column]:g}"
 
@@ -94,7 +94,7 @@ def _table(
     title: str,
     rows: list[Row],
     cells: Cells,
-    texts: Callable[[Row, int, Standing], tuple[str, str]],
+    texts: Callable[[Row, int, StudySummary], tuple[str, str]],
 ) -> str:
     """In Markdown, which reads in a terminal and pastes into a report."""
     lines = [[title, "Simple", "Paper", "BEM", "Paper", "Residual", "Paper"]]

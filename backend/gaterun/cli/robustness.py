@@ -9,22 +9,22 @@ import typer
 from rich.progress import Progress
 from rich.table import Table
 
+from gaterun.analysis.robustness import Robustness, RobustnessRequest
 from gaterun.cli.flight_options import Chosen, describe, with_flight_options
 from gaterun.cli.options import JsonFlag
 from gaterun.cli.output import console, native_output_to_stderr
 from gaterun.cli.printable import printable
 from gaterun.control.terminal_set import solve_terminal_set
 from gaterun.documents import validate
-from gaterun.flight.disturbances import TYPICAL
+from gaterun.flight.disturbances import TYPICAL_DISTURBANCES
 from gaterun.flight.result import FlightResult
-from gaterun.flight.robustness import Repeats, Robustness
 from gaterun.flight.settings import FlightSettings
 from gaterun.workers.episodes import fly_all
 
 _FAILURES_SHOWN = 5
 
 
-@with_flight_options(TYPICAL)
+@with_flight_options(TYPICAL_DISTURBANCES)
 def robustness(
     chosen: Chosen,
     episodes: Annotated[int, typer.Option(help="How many seeds to fly, from --seed on.")] = 100,
@@ -35,7 +35,7 @@ def robustness(
     Unless overruled: ±10% mass and thrust, ±20% inertia, 3 m/s of wind, 10 to 30 ms of delay.
     """
     settings = chosen.settings
-    flights = validate(Repeats, {"settings": settings, "episodes": episodes}).flights()
+    flights = validate(RobustnessRequest, {"settings": settings, "episodes": episodes}).flights()
     with native_output_to_stderr():
         report = Robustness.of(asyncio.run(_fly(flights)), settings.seed)
     if as_json:
@@ -75,5 +75,5 @@ def _print(settings: FlightSettings, report: Robustness) -> None:
         gates.add_row(str(it.gate), *gaps, str(it.faults))
     out.print(gates)
     for failure in report.failures[:_FAILURES_SHOWN]:
-        drawn = f" ({failure.conditions.in_words()})" if failure.conditions else ""
+        drawn = f" ({failure.conditions.describe()})" if failure.conditions else ""
         out.print(f"Seed {failure.seed} {failure.fault.message}{drawn}")

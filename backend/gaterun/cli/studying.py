@@ -4,16 +4,16 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn
 
 from gaterun.cli.output import console, native_output_to_stderr
 from gaterun.store.study import Study, StudyEntry
-from gaterun.workers.finishing import Machines, finish_study
+from gaterun.studies.run_study import ComputeOptions, run_study
 
 _LINES_IN_A_LOG = 10
 
 
-def finish_with_progress(study: Study, machines: Machines) -> StudyEntry:
+def run_with_progress(study: Study, machines: ComputeOptions) -> StudyEntry:
     bar = _Bar()
     try:
         with bar, native_output_to_stderr():
-            return finish_study(study, machines, bar.show)
+            return run_study(study, machines, bar.show)
     except KeyboardInterrupt:
         console(stderr=True).print(f"Study {study.entry.id} is paused.")
         raise

@@ -40,7 +40,7 @@ def summary(settings: FlightSettings, result: FlightResult) -> Group:
     rows.add_row("Failed solves", f"{result.solver_failures} of {result.steps}")
     rows.add_row("Simulated", f"{result.sim_seconds:.1f} s in {result.wall_seconds:.1f} s")
     if result.conditions:
-        rows.add_row("Conditions", result.conditions.in_words())
+        rows.add_row("Conditions", result.conditions.describe())
     if result.fault:
         rows.add_row("Likely cause", result.fault.cause)
     return Group(verdict, rows)

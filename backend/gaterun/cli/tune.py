@@ -13,15 +13,15 @@ from gaterun.cli.flight_options import Chosen, describe, with_flight_options
 from gaterun.cli.options import ClusterOption, JsonFlag, WorkersOption, refuse_to_overwrite
 from gaterun.cli.output import console
 from gaterun.cli.printable import printable
-from gaterun.cli.studying import finish_with_progress
+from gaterun.cli.studying import run_with_progress
 from gaterun.documents import validate, write_file
 from gaterun.errors import InputError
 from gaterun.flight.disturbances import Disturbances
 from gaterun.flight.settings import FlightSettings
 from gaterun.store.study import RESUMABLE, Study, StudyEntry
+from gaterun.studies.run_study import ComputeOptions, stored_studies
 from gaterun.track.model import Track
-from gaterun.tuning.plan import USUAL_EPISODES, Method, StudyPlan
-from gaterun.workers.finishing import Machines, stored_studies
+from gaterun.tuning.plan import DEFAULT_EPISODES, Method, StudyPlan
 
 _STUDIES_NAMED = 5
 
@@ -37,7 +37,7 @@ def tune(
     chosen: Chosen,
     method: Annotated[Method | None, typer.Option(show_default="turbo", help="The tuner.")] = None,
     episodes: Annotated[
-        int | None, typer.Option(show_default=str(USUAL_EPISODES), help="The search's budget.")
+        int | None, typer.Option(show_default=str(DEFAULT_EPISODES), help="The search's budget.")
     ] = None,
     randomize: Annotated[
         bool, typer.Option("--randomize", help="Fly each trial with 10 slightly different drones.")
@@ -73,7 +73,7 @@ def tune(
         hint = f"Study {study.entry.id}. If it stops: gaterun tune --resume {study.entry.id}"
         console(stderr=True).print(hint, soft_wrap=True)
 
-    entry = finish_with_progress(study, Machines(workers, cluster, timeout))
+    entry = run_with_progress(study, ComputeOptions(workers, cluster, timeout))
     winner = entry.standing.winner
     if as_json:
         figures = {"id": entry.id, "method": entry.method, "wall_seconds": entry.wall_seconds}

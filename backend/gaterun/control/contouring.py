@@ -6,7 +6,7 @@ import numpy as np
 
 from gaterun.arrays import Array
 from gaterun.control.acados import Solver
-from gaterun.control.controller import Decision
+from gaterun.control.controller import ControlOutput
 from gaterun.control.cost import WEIGHTS
 from gaterun.control.course import Course
 from gaterun.control.lookup import CURVE, STATION, Abreast
@@ -95,7 +95,7 @@ class Contouring(ABC):
     def reach(self) -> float:
         return float(self._plan.states[-1, PROGRESS])
 
-    def decide(self, measured: Array) -> Decision:
+    def compute_command(self, measured: Array) -> ControlOutput:
         self._predictor.measured[...] = measured
         self._prepare.run()
         if self._failures_in_a_row >= _FAILURES_BEFORE_NEW_GUESS:
@@ -114,11 +114,13 @@ class Contouring(ABC):
             self._follow_the_new_plan.run()
         command = self._plan.command.copy()
         if self._failures_in_a_row >= STEPS_PER_PLAN:
-            self.amend(command := self._levelling_command())
-        return Decision(command, failure, solver.seconds, self._feet.item(0), self._outlook.copy())
+            self.record_applied_command(command := self._levelling_command())
+        return ControlOutput(
+            command, failure, solver.seconds, self._feet.item(0), self._outlook.copy()
+        )
 
-    def amend(self, command: Array) -> None:
-        self._predictor.amend(command)
+    def record_applied_command(self, command: Array) -> None:
+        self._predictor.record_applied_command(command)
 
     def stop(self) -> None:
         """End the track where the current plan could stop, so that this plan stays feasible."""

@@ -11,7 +11,7 @@ class ControllerKind(StrEnum):
     BASELINE = "mpcc"
 
 
-class Decision(NamedTuple):
+class ControlOutput(NamedTuple):
     command: Array
     """(4,), collective thrust and body rates. Always finite and within the drone's bounds."""
     failure: str | None
@@ -19,18 +19,18 @@ class Decision(NamedTuple):
     solve_seconds: float
     progress: float
     """Of the centerline point abreast of the drone, counted on over the laps, m."""
-    outlook: Array
+    prediction: Array
     """`thrusts` and `horizon` in one, since few flights are asked for either."""
 
     @property
     def thrusts(self) -> Array:
         """(4,), the estimate of each rotor's thrust now, N."""
-        return self.outlook[:4]
+        return self.prediction[:4]
 
     @property
     def horizon(self) -> Array:
         """(nodes + 1, 3), the predicted positions."""
-        return self.outlook[4:].reshape(-1, 3)
+        return self.prediction[4:].reshape(-1, 3)
 
     @property
     def solved(self) -> bool:
@@ -42,10 +42,10 @@ class Controller(Protocol):
     def reach(self) -> float:
         """The progress at which the present plan ends."""
 
-    def decide(self, measured: Array) -> Decision:
+    def compute_command(self, measured: Array) -> ControlOutput:
         """The command for a measured body state. Called once every control period."""
 
-    def amend(self, command: Array) -> None:
+    def record_applied_command(self, command: Array) -> None:
         """The last decision came too late, and the drone flew this command instead."""
 
     def stop(self) -> None:

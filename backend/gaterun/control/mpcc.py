@@ -7,7 +7,7 @@ import casadi as ca
 from gaterun.control.contouring import Contouring
 from gaterun.control.lookup import STATION
 from gaterun.control.weights import Weights
-from gaterun.native.function import BoundFunction, MachineCode, machine_code
+from gaterun.native.function import BoundFunction, CompiledFunction, compile_function
 from gaterun.native.routine import Routine
 
 # The last node may outrun the terminal set a little, and may move where that is at rest.
@@ -27,9 +27,9 @@ class Mpcc(Contouring):
 
 
 @cache
-def _cap_function() -> MachineCode:
+def _cap_function() -> CompiledFunction:
     """The bound on the last node's progress speed."""
     names = ["terminal", "least", "most"]
     terminal, least, most = inputs = [ca.SX.sym(name) for name in names]
     bound = ca.fmin(_TERMINAL_SPEED_FACTOR * ca.fmax(terminal, least), most)
-    return machine_code(ca.Function("terminal_cap", inputs, [bound], names, ["bound"]))
+    return compile_function(ca.Function("terminal_cap", inputs, [bound], names, ["bound"]))

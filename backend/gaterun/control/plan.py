@@ -16,7 +16,7 @@ from gaterun.control.model import (
     model_bounds,
 )
 from gaterun.control.rotors import ROTOR_MODELS, ModelKind
-from gaterun.native.function import BoundFunction, MachineCode, machine_code
+from gaterun.native.function import BoundFunction, CompiledFunction, compile_function
 from gaterun.native.routine import Routine, copy
 from gaterun.vehicle.drone import Drone
 from gaterun.vehicle.rate_loop import command_for_thrusts
@@ -51,7 +51,7 @@ class Plan:
 
 
 @cache
-def _guess_function(kind: ModelKind) -> MachineCode:
+def _guess_function(kind: ModelKind) -> CompiledFunction:
     predicted = ca.SX.sym("predicted", MODEL_SIZE)
     planned = ca.SX.sym("planned", NODE_STATE_SIZE, NODES + 1)
     lower, upper = (ca.SX.sym(name, MODEL_SIZE - RATES.start) for name in ("lower", "upper"))
@@ -62,11 +62,11 @@ def _guess_function(kind: ModelKind) -> MachineCode:
     guess[QUAT_WXYZ, :] *= ca.if_else(ca.dot(state[QUAT_WXYZ], planned[QUAT_WXYZ, 0]) < 0, -1, 1)
     guess[:MODEL_SIZE, 0] = state
     inputs = {"predicted": predicted, "planned": planned, "lower": lower, "upper": upper}
-    return machine_code(ca.Function("guess", [*inputs.values()], [guess], [*inputs], ["guess"]))
+    return compile_function(ca.Function("guess", [*inputs.values()], [guess], [*inputs], ["guess"]))
 
 
 @cache
-def _follow_function(kind: ModelKind) -> MachineCode:
+def _follow_function(kind: ModelKind) -> CompiledFunction:
     states = ca.SX.sym("states", NODE_STATE_SIZE, NODES + 1)
     inputs = ca.SX.sym("inputs", NODE_INPUT_SIZE, NODES)
     values = ca.SX.sym("airframe", AIRFRAME.size)
@@ -84,4 +84,4 @@ def _follow_function(kind: ModelKind) -> MachineCode:
         for nodes, last in ((states, beyond), (inputs, inputs[:, -1]))
     ]
     outputs = [command, states[POSITION, :], *slid]
-    return machine_code(ca.Function("follow", [states, inputs, values], outputs))
+    return compile_function(ca.Function("follow", [states, inputs, values], outputs))

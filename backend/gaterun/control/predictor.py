@@ -7,7 +7,7 @@ import numpy as np
 
 from gaterun.arrays import Array
 from gaterun.control.observer import ESTIMATE, corrected
-from gaterun.native.function import BoundFunction, MachineCode, machine_code
+from gaterun.native.function import BoundFunction, CompiledFunction, compile_function
 from gaterun.native.routine import Routine, copy
 from gaterun.vehicle.drone import Drone
 from gaterun.vehicle.rate_loop import TICK, TICKS_PER_COMMAND, hover_command, hover_rotor_speeds
@@ -50,13 +50,13 @@ class Predictor:
         """What notes that the command in this array was sent."""
         return Routine(copy(self._sent[:-1], self._sent[1:]), copy(self._sent[-1], command))
 
-    def amend(self, command: Array) -> None:
+    def record_applied_command(self, command: Array) -> None:
         """The drone got this in place of the last one."""
         self._sent[-1] = command
 
 
 @cache
-def _step_function(delay_ticks: int) -> MachineCode:
+def _step_function(delay_ticks: int) -> CompiledFunction:
     """Moves the belief on to now, corrects it, and flies it on through the delay."""
     ticks = delay_ticks + TICKS_PER_COMMAND
     count = -(-ticks // TICKS_PER_COMMAND)
@@ -75,7 +75,7 @@ def _step_function(delay_ticks: int) -> MachineCode:
     ahead = _flown(_BELIEF.split(now), at_each_tick[:, TICKS_PER_COMMAND:], given)
     shares = airframe["thrust_coefficient"] / airframe["thrust_max"] * ahead[ROTORS] ** 2
     thrusts = airframe["thrust_coefficient"] * expected[ROTORS] ** 2
-    return machine_code(
+    return compile_function(
         ca.Function("predictor", inputs, [now, ca.vertcat(ahead[BODY], shares), thrusts])
     )
 
@@ -86,7 +86,7 @@ def _flown(belief: dict[str, ca.MX], commands: ca.MX, given: dict[str, ca.MX]) -
     if not commands.numel():
         return state
     conditions = ROLLOUT.join(
-        believed=given["airframe"],
+        nominal=given["airframe"],
         actual=given["airframe"],
         residual=given["residual"],
         wind=ca.DM.zeros(3),

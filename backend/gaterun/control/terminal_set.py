@@ -19,8 +19,8 @@ from gaterun.control.model import (
     model_step,
 )
 from gaterun.control.nlp import flat_guess, ipopt_options, solved
-from gaterun.control.pace import cautious_pace
 from gaterun.control.rotors import THRUST_RATE_MAX
+from gaterun.control.speed_profile import cautious_speed_profile
 from gaterun.track.centerline import Centerline
 from gaterun.vehicle.drone import Drone
 from gaterun.vehicle.rigid_body import AIRFRAME, airframe_values
@@ -91,7 +91,7 @@ def solve_terminal_set(centerline: Centerline, drone: Drone) -> TerminalSet:
 
 def _timetable(centerline: Centerline, drone: Drone) -> tuple[Array, Array, int]:
     """Each node's progress and duration, and the index at which the loop starts."""
-    pace = cautious_pace(centerline, drone)
+    pace = cautious_speed_profile(centerline, drone)
     split = centerline.approach_length if centerline.closed else centerline.length
     split_time = float(np.interp(split, pace.progress, pace.time))
     # A drone at rest must tilt before it can move, and must level after it has stopped.

@@ -2,10 +2,17 @@
 
 from gaterun.documents.builtin import builtin_names, locate
 from gaterun.documents.json_files import parse_document, read_document, versioned
-from gaterun.documents.model import LENIENT_NUMBER, Model, ModelT, Number, describe_faults, validate
-from gaterun.documents.text import MAX_FILE_BYTES, decode, naming, read_bytes
+from gaterun.documents.model import (
+    LENIENT_NUMBER,
+    Model,
+    ModelT,
+    Number,
+    describe_validation_errors,
+    validate,
+)
+from gaterun.documents.text import MAX_FILE_BYTES, decode, error_context, read_bytes
 from gaterun.documents.toml_files import parse_toml
-from gaterun.documents.writing import replacing, write_file
+from gaterun.documents.writing import atomic_write, write_file
 
 __all__ = [
     "LENIENT_NUMBER",
@@ -13,16 +20,16 @@ __all__ = [
     "Model",
     "ModelT",
     "Number",
+    "atomic_write",
     "builtin_names",
     "decode",
-    "describe_faults",
+    "describe_validation_errors",
+    "error_context",
     "locate",
-    "naming",
     "parse_document",
     "parse_toml",
     "read_bytes",
     "read_document",
-    "replacing",
     "validate",
     "versioned",
     "write_file",

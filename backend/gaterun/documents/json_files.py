@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from gaterun.documents.model import ModelT, validate
-from gaterun.documents.text import decode, naming, read_bytes
+from gaterun.documents.text import decode, error_context, read_bytes
 from gaterun.errors import InputError
 
 _STRING = r'(?P<string>"(?:\\.|[^"\\\n])*"?)'
@@ -20,7 +20,7 @@ _HAND_EDITS = (
 
 def read_document(path: Path, model: type[ModelT], format_name: str, version: int) -> ModelT:
     raw = read_bytes(path)
-    with naming(path):
+    with error_context(path):
         return parse_document(decode(raw), model, format_name, version)
 
 

@@ -43,10 +43,10 @@ def validate(model: type[ModelT], content: Mapping[str, Any]) -> ModelT:
     try:
         return model.model_validate(content)
     except ValidationError as error:
-        raise InputError(describe_faults(error.errors())) from None
+        raise InputError(describe_validation_errors(error.errors())) from None
 
 
-def describe_faults(faults: Sequence[Mapping[str, Any]]) -> str:
+def describe_validation_errors(faults: Sequence[Mapping[str, Any]]) -> str:
     """Pydantic's error records as one line each."""
     lines = [
         ": ".join(filter(None, [_place(fault["loc"]), _reason(fault)]))

@@ -41,7 +41,7 @@ def decode(raw: bytes, limit: int = MAX_FILE_BYTES) -> str:
 
 
 @contextmanager
-def naming(source: object) -> Iterator[None]:
+def error_context(source: object) -> Iterator[None]:
     """Puts a file's name, or another place, before each line of an InputError."""
     try:
         yield

@@ -10,7 +10,7 @@ from gaterun.errors import InputError
 
 
 @contextmanager
-def replacing(option: str, path: Path) -> Iterator[TextIO]:
+def atomic_write(option: str, path: Path) -> Iterator[TextIO]:
     """A draft beside the file, which takes its place at the end. Errors name the `option`."""
     target = Path(os.path.realpath(path))
     draft = target.parent / f".{target.name[:60]}.{os.getpid()}"
@@ -32,5 +32,5 @@ def replacing(option: str, path: Path) -> Iterator[TextIO]:
 
 
 def write_file(option: str, path: Path, text: str) -> None:
-    with replacing(option, path) as file:
+    with atomic_write(option, path) as file:
         file.write(text)

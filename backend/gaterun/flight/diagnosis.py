@@ -77,5 +77,5 @@ def cause_of_failed_solve(step: Step, course: Course) -> str:
 
 
 def _wall_distance(step: Step, course: Course) -> float:
-    _, inside = course.locate(step.state[None, POSITION], np.array([step.decision.progress]))
+    _, inside = course.locate(step.state[None, POSITION], np.array([step.output.progress]))
     return float(inside[0])

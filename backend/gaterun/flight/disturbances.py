@@ -19,7 +19,7 @@ Delay = Annotated[float, Field(ge=0, le=0.2)]
 _CONDITIONS_STREAM, _GATES_STREAM, GUSTS_STREAM = 1, 2, 3
 
 
-class Conditions(Model):
+class DisturbanceSample(Model):
     """One flight's draw. The factors multiply the drone's own values."""
 
     mass: float = 1
@@ -30,7 +30,7 @@ class Conditions(Model):
     delay: float = DEFAULT_DELAY
     noise: float = 1
 
-    def in_words(self) -> str:
+    def describe(self) -> str:
         inertia = ", ".join(f"{factor - 1:+.0%}" for factor in self.inertia)
         return (
             f"mass {self.mass - 1:+.0%}, thrust {self.thrust - 1:+.0%}, inertia {inertia}, "
@@ -74,11 +74,11 @@ class Disturbances(Model):
             raise ValueError("delay_min should be no more than delay_max")
         return self
 
-    def draw(self, seed: int) -> Conditions:
+    def draw(self, seed: int) -> DisturbanceSample:
         random = np.random.default_rng([seed, _CONDITIONS_STREAM])
         mass, thrust, *inertia = random.uniform(-1, 1, 5)
         heading = random.uniform(0, 2 * math.pi)
-        return Conditions(
+        return DisturbanceSample(
             mass=1 + self.mass_error * mass,
             inertia=1 + self.inertia_error * np.array(inertia),
             thrust=1 + self.thrust_error * thrust,
@@ -88,7 +88,7 @@ class Disturbances(Model):
             noise=self.noise,
         )
 
-    def misplace(self, track: Track, seed: int) -> Track:
+    def displace_gates(self, track: Track, seed: int) -> Track:
         """The track as it stands. A gate that is flown twice is moved once."""
         random = np.random.default_rng([seed, _GATES_STREAM])
         places = dict.fromkeys(gate.position for gate in track.gates)
@@ -105,7 +105,7 @@ def point_in_ball(radius: float, random: np.random.Generator) -> Array:
     return distance * unit(random.standard_normal(3))
 
 
-TYPICAL = Disturbances(
+TYPICAL_DISTURBANCES = Disturbances(
     wind=3, mass_error=0.1, inertia_error=0.2, thrust_error=0.1, delay_min=0.01, delay_max=0.03
 )
 """What the robustness report flies under, unless it is told otherwise."""

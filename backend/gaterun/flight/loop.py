@@ -37,11 +37,11 @@ class Flight:
         course: Course,
         controller: Controller,
         plant: Plant,
-        unrest: float = 1,
+        hover_tolerance_scale: float = 1,
     ) -> None:
-        """With `unrest`, that many times the usual motion still counts as a hover."""
+        """`hover_tolerance_scale` multiplies the speed and rates that count as a hover."""
         self.conditions = settings.disturbances.draw(settings.seed)
-        standing = settings.disturbances.misplace(settings.track, settings.seed)
+        standing = settings.disturbances.displace_gates(settings.track, settings.seed)
         self.judge = Judge(standing, settings.drone.radius, settings.laps)
         self.settings, self.course = settings, course
         self._radius, self._full_thrust = settings.drone.radius, 4 * settings.drone.thrust_max
@@ -54,7 +54,10 @@ class Flight:
         self._stopping_since: float | None = None
         self._last_moving = 0.0
         # No drone stands as still in gusts, or on a noisier state.
-        tolerance = max(self.conditions.noise, unrest) + _TOLERANCE_PER_GUST * self.conditions.gusts
+        tolerance = (
+            max(self.conditions.noise, hover_tolerance_scale)
+            + _TOLERANCE_PER_GUST * self.conditions.gusts
+        )
         self._hover_speed, self._hover_rate = tolerance * _HOVER_SPEED, tolerance * _HOVER_RATE
         self._hovering = False
         self._gained_at = self._furthest = self._missed_beyond = 0.0
@@ -135,8 +138,8 @@ class Flight:
         if judge.finished:
             self.stop()
         new_widths = self._begin_due_change() if self._changes else None
-        decision = self._controller.decide(plant.measure())
-        command, failure, solve_seconds, progress, _ = decision
+        output = self._controller.compute_command(plant.measure())
+        command, failure, solve_seconds, progress, _ = output
         plant.advance(command)
 
         self._steps += 1
@@ -148,7 +151,7 @@ class Flight:
             self.course.leave_behind(progress)
         self._watch(values, progress)
         throttle = command.item(COMMAND_THRUST) / self._full_thrust
-        step = Step(now, state, decision, throttle, len(judge.pass_times), new_widths)
+        step = Step(now, state, output, throttle, len(judge.pass_times), new_widths)
         self._recent.append((failure, throttle))
         self._last_step = step
         return step

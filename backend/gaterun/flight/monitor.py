@@ -8,7 +8,7 @@ import numpy as np
 from gaterun.arrays import Array, interpolate_rows, norm, rounded
 from gaterun.flight.diagnosis import cause_of_failed_solve
 from gaterun.flight.loop import Flight
-from gaterun.flight.records import Event, GatePass, Horizon, Report, Sample
+from gaterun.flight.records import Event, GatePass, Horizon, Sample, TelemetryBatch
 from gaterun.flight.telemetry import Step
 from gaterun.vehicle.state import (
     COMMAND_RATES,
@@ -52,15 +52,15 @@ class Monitor:
                 event = {"position": fault.position, "message": message, "cause": fault.cause}
                 self._events.append(Event(t=round(fault.time, 2), kind="fault", **event))
 
-    def report(self) -> Report:
+    def report(self) -> TelemetryBatch:
         """What has been observed since the last report."""
         horizons = [
-            Horizon(t=round(step.time, 2), points=rounded(step.decision.horizon, 3))
+            Horizon(t=round(step.time, 2), points=rounded(step.output.horizon, 3))
             for step in self._steps
             if round(step.time / CONTROL_PERIOD) % _STEPS_PER_HORIZON == 0
         ]
         tunnel = self._flight.course.tunnel if self._tunnel_is_new else None
-        report = Report(self._samples(), self._passes, self._events, horizons, tunnel)
+        report = TelemetryBatch(self._samples(), self._passes, self._events, horizons, tunnel)
         self._steps, self._passes, self._events, self._tunnel_is_new = [], [], [], False
         return report
 
@@ -68,7 +68,7 @@ class Monitor:
         if not self._steps:
             return []
         positions = np.array([step.state[POSITION] for step in self._steps])
-        near = np.array([step.decision.progress for step in self._steps])
+        near = np.array([step.output.progress for step in self._steps])
         return list(map(_sample, self._steps, *self._flight.course.locate(positions, near)))
 
     def _note_events(self, step: Step) -> None:
@@ -81,10 +81,10 @@ class Monitor:
             self._tunnel_is_new = True
             message = f"W_gate {course.tunnel.w_gate:.2f} m, W_n {course.tunnel.w_n:.2f} m"
             note("widths", message, widths=step.new_widths)
-        if step.decision.failure:
+        if step.output.failure:
             if step.time - self._last_failure > _SECONDS_BETWEEN_SOLVER_EVENTS:
                 cause = cause_of_failed_solve(step, course)
-                note("solver", f"The solver {step.decision.failure}", cause=cause)
+                note("solver", f"The solver {step.output.failure}", cause=cause)
             self._last_failure = step.time
         if self._flight.stopping and not (self._told_of_stop or self._flight.judge.finished):
             self._told_of_stop = True
@@ -117,7 +117,7 @@ class Monitor:
 
 
 def _sample(step: Step, progress: float, wall_distance: float) -> Sample:
-    state, decision = rounded(step.state, 5), step.decision
+    state, output = rounded(step.state, 5), step.output
     return Sample(
         t=round(step.time, 2),
         position=state[POSITION],
@@ -126,11 +126,11 @@ def _sample(step: Step, progress: float, wall_distance: float) -> Sample:
         rates=state[RATES],
         speed=rounded(norm(step.state[VELOCITY])),
         throttle=round(step.throttle, 5),
-        command_rates=rounded(decision.command[COMMAND_RATES]),
-        thrusts=rounded(decision.thrusts, 5),
+        command_rates=rounded(output.command[COMMAND_RATES]),
+        thrusts=rounded(output.thrusts, 5),
         progress=round(progress, 4),
         wall_distance=round(wall_distance, 4),
         gates_passed=step.gates_passed,
-        solved=decision.solved,
-        solve_ms=round(1000 * decision.solve_seconds, 3),
+        solved=output.solved,
+        solve_ms=round(1000 * output.solve_seconds, 3),
     )

@@ -67,7 +67,7 @@ class Horizon(Model):
 
 
 @dataclass(frozen=True)
-class Report:
+class TelemetryBatch:
     """What some consecutive steps brought."""
 
     samples: list[Sample]

@@ -1,7 +1,7 @@
 """The summary of a flight."""
 
 from gaterun.documents import Model
-from gaterun.flight.disturbances import Conditions
+from gaterun.flight.disturbances import DisturbanceSample
 from gaterun.flight.judge import Fault
 
 
@@ -23,7 +23,7 @@ class FlightResult(Model):
     gate_clearances: list[float]
     """The same for each gate."""
     gates_passed: int = 0
-    conditions: Conditions | None = None
+    conditions: DisturbanceSample | None = None
     """What the seed drew from the disturbances, if there were any."""
     top_speed: float
     """m/s."""

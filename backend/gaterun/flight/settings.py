@@ -12,7 +12,7 @@ from gaterun.control.course import Walls
 from gaterun.control.problem import TunnelForm
 from gaterun.control.rotors import ModelKind
 from gaterun.control.weights import Weights, default_peak
-from gaterun.documents import Model, naming
+from gaterun.documents import Model, error_context
 from gaterun.flight.disturbances import Disturbances
 from gaterun.track.checks import flyable_tunnel
 from gaterun.track.model import Track, Widths
@@ -20,7 +20,7 @@ from gaterun.track.tunnel import Tunnel
 from gaterun.vehicle.drone import KINGFISHER, Drone
 from gaterun.vehicle.residual import Residual, load_residual
 
-USUAL_LAPS = 3
+DEFAULT_LAPS = 3
 MAX_LAPS = 1000
 MAX_WIDTH_CHANGES = 500
 
@@ -94,7 +94,7 @@ class FlightSettings(Setup):
     sim_residual: Annotated[Residual | None, Field(validate_default=True)] = None
     """The residual simulator's. If left out, the one that was fitted to the real Kingfisher."""
     disturbances: Disturbances = Disturbances()
-    laps: Annotated[int, Field(ge=1, le=MAX_LAPS)] | None = USUAL_LAPS
+    laps: Annotated[int, Field(ge=1, le=MAX_LAPS)] | None = DEFAULT_LAPS
     """None flies until it is stopped. An open track is flown once."""
     speed_cap: Annotated[float, Field(ge=0.5, le=100)] | None = None
     """On the speed along the centerline, m/s."""
@@ -108,7 +108,7 @@ class FlightSettings(Setup):
         """The changes in order of time, each with its tunnel."""
         walls, scheduled = cache(self.walls), []
         for index, change in enumerate(self.width_changes):
-            with naming(f"width_changes[{index}]"):
+            with error_context(f"width_changes[{index}]"):
                 scheduled.append((change, walls(change.widths)))
         return sorted(scheduled, key=lambda pair: pair[0].t)
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from typing import NamedTuple, TextIO
 
 from gaterun.arrays import Array
-from gaterun.control.controller import Decision
+from gaterun.control.controller import ControlOutput
 from gaterun.flight.records import Sample
 from gaterun.track.model import Widths
 
@@ -19,7 +19,7 @@ class Step(NamedTuple):
     time: float
     state: Array
     """(13,), the plant's true body state."""
-    decision: Decision
+    output: ControlOutput
     throttle: float
     """The commanded collective thrust over its maximum."""
     gates_passed: int

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from gaterun.arrays import Array
-from gaterun.documents import decode, naming, read_bytes
+from gaterun.documents import decode, error_context, read_bytes
 from gaterun.errors import InputError
 from gaterun.flight.records import Sample
 from gaterun.identify.mapping import KNOWN_MAPPINGS, SI_FACTORS, LogMapping
@@ -41,7 +41,7 @@ class Log:
 def read_log(path: Path, drone: Drone, mapping: LogMapping | None = None, name: str = "") -> Log:
     """A CSV, or the MCAP log of a run."""
     raw = read_bytes(path, MAX_LOG_BYTES)
-    with naming(name or path):
+    with error_context(name or path):
         if raw.startswith(MCAP_MAGIC) and len(raw) <= MAX_LOG_BYTES:
             columns = _sample_columns(samples_of_any_log(io.BytesIO(raw)))
             kind, mapping, first_fault = "run", KNOWN_MAPPINGS["gaterun"], None

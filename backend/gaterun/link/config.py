@@ -13,7 +13,7 @@ from gaterun.documents import (
     Model,
     Number,
     decode,
-    naming,
+    error_context,
     parse_toml,
     read_bytes,
     versioned,
@@ -143,7 +143,7 @@ class LinkFile(Model):
 
 def load_link(path: Path) -> LinkFile:
     raw = read_bytes(path)
-    with naming(path):
+    with error_context(path):
         # Keys below the sections' own are options for somebody else.
         content = parse_toml(decode(raw), levels_in_any_case=2)
         return versioned(content, LinkFile, LINK_FORMAT, LINK_VERSION)

@@ -12,14 +12,21 @@ from gaterun.link.filter import StateFilter
 from gaterun.link.mission import Mission
 from gaterun.link.preflight import Preflight
 from gaterun.link.radios.base import Output, Radio, Switch
-from gaterun.link.sortie import Sortie
-from gaterun.link.sources.base import Source
+from gaterun.link.session import FlightSession
+from gaterun.link.sources.base import StateSource
 from gaterun.link.status import LinkHealth, LinkStatus, PreflightCheck, Transition
-from gaterun.link.supervisor import ALARMS, IN_THE_AIR, MOTORS_ON, Cue, Stage, Supervisor
+from gaterun.link.supervisor import (
+    ALARMS,
+    IN_THE_AIR,
+    MOTORS_ON,
+    Condition,
+    FlightStage,
+    Supervisor,
+)
 from gaterun.vehicle.state import COMMAND_RATES, COMMAND_THRUST, POSITION, QUAT_WXYZ
 
 Presence = Literal["present", "gone"]
-Order = Mission | Cue | Presence
+OperatorInput = Mission | Condition | Presence
 
 _OPERATOR_SILENCE_SECONDS = 1.0
 _IDLE_BEFORE_TAKE_OFF_SECONDS = 0.5
@@ -27,11 +34,11 @@ _FRESH_SECONDS = 0.015
 
 
 class Pilot:
-    def __init__(self, link: LinkFile, radio: Radio, source: Source, solver: Mailbox) -> None:
+    def __init__(self, link: LinkFile, radio: Radio, source: StateSource, solver: Mailbox) -> None:
         self._link, self._radio, self._source, self._solver = link, radio, source, solver
         self._filter = StateFilter(link.state, link.delay)
         self._supervisor = Supervisor(0)
-        self._sortie: Sortie | None = None
+        self._sortie: FlightSession | None = None
         self._state: Array | None = None
         self._operator_seen_at = -math.inf
         self._was_obeyed = False
@@ -39,17 +46,17 @@ class Pilot:
         self._log: list[Transition] = []
 
     @property
-    def stage(self) -> Stage:
+    def stage(self) -> FlightStage:
         return self._supervisor.stage
 
-    def step(self, orders: list[Order], now: float) -> Output:
+    def step(self, orders: list[OperatorInput], now: float) -> Output:
         self._listen(now)
         cues = self._obey(orders, now) | self._link_cues(now)
         if self._sortie and self._state is not None:
             cues |= self._sortie.cues(self._state, now)
-        arming = Cue.ARM in cues and self.stage is Stage.PREFLIGHT
+        arming = Condition.ARM in cues and self.stage is FlightStage.PREFLIGHT
         if arming and not any(check.problem for check in self._checks(now)):
-            cues.add(Cue.CHECKS_PASS)
+            cues.add(Condition.CHECKS_PASS)
         if cue := self._supervisor.step(cues, now):
             self._enter(cue, now)
         output = self._output(now)
@@ -66,7 +73,7 @@ class Pilot:
             mission=self._sortie.mission.id if self._sortie else None,
             stage=self.stage,
             may_take_off=self._motors_idle(now),
-            checks=self._checks(now) if self.stage is Stage.PREFLIGHT else [],
+            checks=self._checks(now) if self.stage is FlightStage.PREFLIGHT else [],
             health=self._health(now),
             position=None if state is None else rounded(state[POSITION], 3),
             quat_wxyz=None if state is None else rounded(state[QUAT_WXYZ], 3),
@@ -83,45 +90,45 @@ class Pilot:
         self._state = self._filter.state(now) if self._filter.tracking(now) else None
         self._was_obeyed = self.stage in MOTORS_ON and (self._was_obeyed or bool(self._radio.armed))
 
-    def _obey(self, orders: list[Order], now: float) -> set[Cue]:
+    def _obey(self, orders: list[OperatorInput], now: float) -> set[Condition]:
         cues = set()
         for order in orders:
-            if isinstance(order, Cue):
+            if isinstance(order, Condition):
                 cues.add(order)
             elif isinstance(order, Mission):
-                if self.stage is Stage.DISARMED:
-                    self._sortie, self._log = Sortie(self._link, order, self._solver), []
+                if self.stage is FlightStage.DISARMED:
+                    self._sortie, self._log = FlightSession(self._link, order, self._solver), []
                     self._operator_seen_at = now
-                    cues.add(Cue.PREPARE)
+                    cues.add(Condition.PREPARE)
             else:
                 self._operator_seen_at = now if order == "present" else -math.inf
-        if Cue.KILL in cues:
+        if Condition.KILL in cues:
             self._radio.insist_on_disarming()
         return cues
 
-    def _link_cues(self, now: float) -> set[Cue]:
+    def _link_cues(self, now: float) -> set[Condition]:
         radio, least = self._radio, self._link.battery.land_volts
         facts = {
-            Cue.STATE_LOST: self._state is None,
-            Cue.RADIO_LOST: radio.port.fault,
-            Cue.NOT_OBEYED: self._was_obeyed and not radio.armed,
-            Cue.TELEMETRY_LOST: radio.silent(now),
-            Cue.LOW_BATTERY: least and radio.volts and radio.volts < least,
-            Cue.OPERATOR_LOST: now - self._operator_seen_at > _OPERATOR_SILENCE_SECONDS,
-            Cue.MOTORS_IDLE: self._motors_idle(now),
+            Condition.STATE_LOST: self._state is None,
+            Condition.RADIO_LOST: radio.port.fault,
+            Condition.NOT_OBEYED: self._was_obeyed and not radio.armed,
+            Condition.TELEMETRY_LOST: radio.silent(now),
+            Condition.LOW_BATTERY: least and radio.volts and radio.volts < least,
+            Condition.OPERATOR_LOST: now - self._operator_seen_at > _OPERATOR_SILENCE_SECONDS,
+            Condition.MOTORS_IDLE: self._motors_idle(now),
         }
         return {cue for cue, holds in facts.items() if holds}
 
     def _motors_idle(self, now: float) -> bool:
         waited = now - self._supervisor.since > _IDLE_BEFORE_TAKE_OFF_SECONDS
         confirmed = bool(self._radio.armed) or not self._radio.has_telemetry
-        return self.stage is Stage.ARMED and waited and confirmed
+        return self.stage is FlightStage.ARMED and waited and confirmed
 
-    def _enter(self, cue: Cue, now: float) -> None:
+    def _enter(self, cue: Condition, now: float) -> None:
         details = {
-            Cue.STATE_LOST: self._state_fault(),
-            Cue.RADIO_LOST: self._radio.port.fault,
-            Cue.NOT_OBEYED: self._radio.why_disarmed(),
+            Condition.STATE_LOST: self._state_fault(),
+            Condition.RADIO_LOST: self._radio.port.fault,
+            Condition.NOT_OBEYED: self._radio.why_disarmed(),
         }
         reason = ": ".join(filter(None, [cue, details.get(cue)]))
         entry = Transition(clock=time.time(), stage=self.stage, reason=reason, alarm=cue in ALARMS)
@@ -131,10 +138,10 @@ class Pilot:
 
     def _output(self, now: float) -> Output:
         sortie, state, stage = self._sortie, self._state, self.stage
-        if stage is Stage.ARMED:
+        if stage is FlightStage.ARMED:
             return Output(Switch.ARMED)
         if stage not in IN_THE_AIR or sortie is None or state is None:
-            return Output(Switch.READY if stage is Stage.PREFLIGHT else Switch.OFF)
+            return Output(Switch.READY if stage is FlightStage.PREFLIGHT else Switch.OFF)
         measured = now - self._filter.time < _FRESH_SECONDS + 1 / self._link.state.rate
         command = sortie.command(stage, state, measured, now)
         if measured:

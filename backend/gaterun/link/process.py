@@ -9,15 +9,15 @@ from typing import cast
 
 from gaterun.link.config import LinkFile
 from gaterun.link.datagrams import Mailbox
-from gaterun.link.pilot import Order, Pilot
+from gaterun.link.pilot import OperatorInput, Pilot
 from gaterun.link.radios.autopilot import AutopilotRadio
 from gaterun.link.radios.base import Output, Radio, Switch
 from gaterun.link.radios.betaflight import CrsfRadio, MspRadio, SbusRadio
-from gaterun.link.sources.base import Source
+from gaterun.link.sources.base import StateSource
 from gaterun.link.sources.capture import CaptureSource
 from gaterun.link.sources.odometry import OdometrySource
 from gaterun.link.sources.vicon import ViconSource
-from gaterun.link.supervisor import Stage
+from gaterun.link.supervisor import FlightStage
 from gaterun.realtime import Priority, claim_priority
 from gaterun.vehicle.state import CONTROL_PERIOD
 
@@ -58,7 +58,7 @@ def _radio(link: LinkFile) -> Radio:
     return _RADIOS.get(link.radio.protocol, AutopilotRadio)(link)
 
 
-def _source(link: LinkFile, radio: Radio) -> Source:
+def _source(link: LinkFile, radio: Radio) -> StateSource:
     if isinstance(radio, AutopilotRadio) and link.state.source == "mavlink":
         return OdometrySource(radio)
     return (ViconSource if link.state.source == "vicon-udp" else CaptureSource)(link.state)
@@ -68,9 +68,9 @@ def _fly(pilot: Pilot, radio: Radio, server: Mailbox, endings: list[int]) -> Non
     gc.freeze()  # A full collection of all that was imported would take several steps' time.
     parent, due, steps, sent_at = multiprocessing.parent_process(), time.monotonic(), 0, 0.0
     while not endings:
-        orders, stage = cast(list[Order], server.collect()), pilot.stage
+        orders, stage = cast(list[OperatorInput], server.collect()), pilot.stage
         if parent and not parent.is_alive():
-            if stage is Stage.DISARMED:
+            if stage is FlightStage.DISARMED:
                 return
             orders.append("gone")
         output = pilot.step(orders, due)

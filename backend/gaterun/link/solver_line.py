@@ -98,9 +98,11 @@ class SolverLine:
 class LinkPlant:
     """The solver's end: a Plant whose clock is the pilot's."""
 
-    def __init__(self, mailbox: Mailbox, mission: str, amend: Callable[[Array], None]) -> None:
-        """`amend` is told what the drone really flew, which is not always what was decided."""
-        self._mailbox, self._mission, self._amend = mailbox, mission, amend
+    def __init__(
+        self, mailbox: Mailbox, mission: str, record_applied_command: Callable[[Array], None]
+    ) -> None:
+        """The callback gets each command that was applied, which may not be the computed one."""
+        self._mailbox, self._mission, self._amend = mailbox, mission, record_applied_command
         self._questions: deque[_Question] = deque()
         self._command: Array | None = None
         self.late_steps = 0

@@ -2,7 +2,7 @@
 
 from gaterun.documents import Model
 from gaterun.flight.records import Point, Quaternion
-from gaterun.link.supervisor import Stage
+from gaterun.link.supervisor import FlightStage
 
 
 class PreflightCheck(Model):
@@ -14,7 +14,7 @@ class PreflightCheck(Model):
 class Transition(Model):
     clock: float
     """Seconds since 1970."""
-    stage: Stage
+    stage: FlightStage
     reason: str
     alarm: bool
 
@@ -39,7 +39,7 @@ class LinkStatus(Model):
     source: str
     mission: str | None
     """The id of the flight that this is about."""
-    stage: Stage
+    stage: FlightStage
     may_take_off: bool
     checks: list[PreflightCheck]
     """In the stage pre-flight."""

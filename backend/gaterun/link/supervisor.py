@@ -12,7 +12,7 @@ from enum import StrEnum
 from typing import NamedTuple
 
 
-class Stage(StrEnum):
+class FlightStage(StrEnum):
     DISARMED = "disarmed"
     PREFLIGHT = "pre-flight"
     ARMED = "armed"
@@ -26,7 +26,7 @@ class Stage(StrEnum):
     LAND = "land"
 
 
-class Cue(StrEnum):
+class Condition(StrEnum):
     """Something that is so in this control period."""
 
     KILL = "the kill switch was pressed"
@@ -60,75 +60,86 @@ class Cue(StrEnum):
 
 
 class Rule(NamedTuple):
-    stages: Collection[Stage]
-    cue: Cue
-    then: Stage
-    only_if: Cue | None = None
+    stages: Collection[FlightStage]
+    cue: Condition
+    then: FlightStage
+    only_if: Condition | None = None
 
 
-ON_THE_GROUND = (Stage.PREFLIGHT, Stage.ARMED)
-GENTLE = (Stage.TAKE_OFF, Stage.HOVER)
-SOLVER_FLIES = (Stage.RACE, Stage.BRAKE)
-IN_THE_AIR = (*GENTLE, *SOLVER_FLIES, Stage.RESCUE, Stage.LAND)
-MOTORS_ON = (Stage.ARMED, *IN_THE_AIR)
+ON_THE_GROUND = (FlightStage.PREFLIGHT, FlightStage.ARMED)
+GENTLE = (FlightStage.TAKE_OFF, FlightStage.HOVER)
+SOLVER_FLIES = (FlightStage.RACE, FlightStage.BRAKE)
+IN_THE_AIR = (*GENTLE, *SOLVER_FLIES, FlightStage.RESCUE, FlightStage.LAND)
+MOTORS_ON = (FlightStage.ARMED, *IN_THE_AIR)
 
-_NO_FLYING_ON = (Cue.STATE_LOST, Cue.RADIO_LOST, Cue.NOT_OBEYED)
+_NO_FLYING_ON = (Condition.STATE_LOST, Condition.RADIO_LOST, Condition.NOT_OBEYED)
 _NO_RACING_ON = (
-    Cue.GEOFENCE,
-    Cue.OPERATOR_LOST,
-    Cue.SOLVER_FAILING,
-    Cue.SOLVER_LATE,
-    Cue.OFF_COURSE,
-    Cue.LOW_BATTERY,
-    Cue.FLOWN_TOO_LONG,
-    Cue.TELEMETRY_LOST,
+    Condition.GEOFENCE,
+    Condition.OPERATOR_LOST,
+    Condition.SOLVER_FAILING,
+    Condition.SOLVER_LATE,
+    Condition.OFF_COURSE,
+    Condition.LOW_BATTERY,
+    Condition.FLOWN_TOO_LONG,
+    Condition.TELEMETRY_LOST,
 )
 
 RULES = (
     # What stops the motors, wherever the drone is.
-    Rule((Stage.PREFLIGHT, *MOTORS_ON), Cue.KILL, Stage.DISARMED),
-    *(Rule(MOTORS_ON, cue, Stage.DISARMED) for cue in _NO_FLYING_ON),
-    Rule((Stage.ARMED, *GENTLE, Stage.LAND), Cue.UPSET, Stage.DISARMED),
-    Rule((Stage.ARMED, Stage.RESCUE, Stage.LAND), Cue.OVERDUE, Stage.DISARMED),
+    Rule((FlightStage.PREFLIGHT, *MOTORS_ON), Condition.KILL, FlightStage.DISARMED),
+    *(Rule(MOTORS_ON, cue, FlightStage.DISARMED) for cue in _NO_FLYING_ON),
+    Rule((FlightStage.ARMED, *GENTLE, FlightStage.LAND), Condition.UPSET, FlightStage.DISARMED),
+    Rule(
+        (FlightStage.ARMED, FlightStage.RESCUE, FlightStage.LAND),
+        Condition.OVERDUE,
+        FlightStage.DISARMED,
+    ),
     # What hands the drone to the fallback controller, or keeps it on the ground.
-    *(Rule((*GENTLE, *SOLVER_FLIES), cue, Stage.RESCUE) for cue in _NO_RACING_ON),
-    *(Rule((Stage.ARMED,), cue, Stage.DISARMED) for cue in _NO_RACING_ON),
-    Rule((Stage.TAKE_OFF, Stage.BRAKE), Cue.OVERDUE, Stage.RESCUE),
-    Rule((Stage.PREFLIGHT,), Cue.OPERATOR_LOST, Stage.DISARMED),
+    *(Rule((*GENTLE, *SOLVER_FLIES), cue, FlightStage.RESCUE) for cue in _NO_RACING_ON),
+    *(Rule((FlightStage.ARMED,), cue, FlightStage.DISARMED) for cue in _NO_RACING_ON),
+    Rule((FlightStage.TAKE_OFF, FlightStage.BRAKE), Condition.OVERDUE, FlightStage.RESCUE),
+    Rule((FlightStage.PREFLIGHT,), Condition.OPERATOR_LOST, FlightStage.DISARMED),
     # The operator's way out.
-    Rule(ON_THE_GROUND, Cue.LAND, Stage.DISARMED),
-    Rule(GENTLE, Cue.LAND, Stage.LAND),
-    Rule((Stage.RACE,), Cue.LAND, Stage.BRAKE),
+    Rule(ON_THE_GROUND, Condition.LAND, FlightStage.DISARMED),
+    Rule(GENTLE, Condition.LAND, FlightStage.LAND),
+    Rule((FlightStage.RACE,), Condition.LAND, FlightStage.BRAKE),
     # A flight that goes well.
-    Rule((Stage.DISARMED,), Cue.PREPARE, Stage.PREFLIGHT),
-    Rule((Stage.PREFLIGHT,), Cue.ARM, Stage.ARMED, only_if=Cue.CHECKS_PASS),
-    Rule((Stage.ARMED,), Cue.TAKE_OFF, Stage.TAKE_OFF, only_if=Cue.MOTORS_IDLE),
-    Rule((Stage.TAKE_OFF,), Cue.AT_THE_START, Stage.HOVER),
-    Rule((Stage.HOVER,), Cue.RACE, Stage.RACE),
-    Rule((Stage.RACE,), Cue.LAPS_DONE, Stage.BRAKE),
-    Rule(SOLVER_FLIES, Cue.SOLVER_DONE, Stage.LAND),
-    Rule((Stage.RESCUE,), Cue.STOPPED, Stage.LAND),
-    Rule((Stage.LAND,), Cue.TOUCHDOWN, Stage.DISARMED),
+    Rule((FlightStage.DISARMED,), Condition.PREPARE, FlightStage.PREFLIGHT),
+    Rule((FlightStage.PREFLIGHT,), Condition.ARM, FlightStage.ARMED, only_if=Condition.CHECKS_PASS),
+    Rule(
+        (FlightStage.ARMED,),
+        Condition.TAKE_OFF,
+        FlightStage.TAKE_OFF,
+        only_if=Condition.MOTORS_IDLE,
+    ),
+    Rule((FlightStage.TAKE_OFF,), Condition.AT_THE_START, FlightStage.HOVER),
+    Rule((FlightStage.HOVER,), Condition.RACE, FlightStage.RACE),
+    Rule((FlightStage.RACE,), Condition.LAPS_DONE, FlightStage.BRAKE),
+    Rule(SOLVER_FLIES, Condition.SOLVER_DONE, FlightStage.LAND),
+    Rule((FlightStage.RESCUE,), Condition.STOPPED, FlightStage.LAND),
+    Rule((FlightStage.LAND,), Condition.TOUCHDOWN, FlightStage.DISARMED),
 )
 
 SECONDS_ALLOWED = {
-    Stage.ARMED: 15,
-    Stage.TAKE_OFF: 20,
-    Stage.BRAKE: 10,
-    Stage.RESCUE: 5,
-    Stage.LAND: 40,
+    FlightStage.ARMED: 15,
+    FlightStage.TAKE_OFF: 20,
+    FlightStage.BRAKE: 10,
+    FlightStage.RESCUE: 5,
+    FlightStage.LAND: 40,
 }
-ALARMS = frozenset({Cue.KILL, Cue.UPSET, Cue.OVERDUE, *_NO_FLYING_ON, *_NO_RACING_ON})
+ALARMS = frozenset(
+    {Condition.KILL, Condition.UPSET, Condition.OVERDUE, *_NO_FLYING_ON, *_NO_RACING_ON}
+)
 
 
 class Supervisor:
     def __init__(self, now: float) -> None:
-        self.stage, self.since = Stage.DISARMED, now
+        self.stage, self.since = FlightStage.DISARMED, now
 
-    def step(self, cues: set[Cue], now: float) -> Cue | None:
+    def step(self, cues: set[Condition], now: float) -> Condition | None:
         """The cue that changed the stage, if one did."""
         if now - self.since > SECONDS_ALLOWED.get(self.stage, float("inf")):
-            cues = cues | {Cue.OVERDUE}
+            cues = cues | {Condition.OVERDUE}
         for stages, cue, then, only_if in RULES:
             if self.stage in stages and cue in cues and only_if in (None, *cues):
                 self.stage, self.since = then, now

@@ -13,12 +13,12 @@ from gaterun.native.cache import cached_library, compile_source, load
 from gaterun.native.routine import ADDRESS, Call, Routine, address_of, routines
 
 
-class MachineCode(NamedTuple):
+class CompiledFunction(NamedTuple):
     signature: ca.Function
     address: int | None
 
 
-def compiled(name: str, recipe: str, make: Callable[[], ca.Function]) -> MachineCode:
+def compiled(name: str, recipe: str, make: Callable[[], ca.Function]) -> CompiledFunction:
     """The function of this name that `make` gives, compiled once for each `recipe`."""
 
     def build(library: Path) -> None:
@@ -28,10 +28,10 @@ def compiled(name: str, recipe: str, make: Callable[[], ca.Function]) -> Machine
 
     library = cached_library(name, recipe, build)
     address = address_of(load(library)[name])
-    return MachineCode(ca.external(name, str(library)), address)
+    return CompiledFunction(ca.external(name, str(library)), address)
 
 
-def machine_code(function: ca.Function) -> MachineCode:
+def compile_function(function: ca.Function) -> CompiledFunction:
     return compiled(function.name(), function.serialize(), lambda: function)
 
 
@@ -42,7 +42,7 @@ class BoundFunction(Routine):
     A CasADi matrix (rows, columns) appears here as an array (columns, rows), and a column as flat.
     """
 
-    def __init__(self, code: MachineCode, **given: Array) -> None:
+    def __init__(self, code: CompiledFunction, **given: Array) -> None:
         """Arrays may be `given` for inputs and outputs by name. None may serve as both."""
         function = code.signature
 

@@ -13,26 +13,26 @@ from fastapi.staticfiles import StaticFiles
 
 from gaterun import __version__
 from gaterun.control.weights import Weights, load_weights
-from gaterun.documents import describe_faults
+from gaterun.documents import describe_validation_errors
 from gaterun.errors import BusyError, GaterunError, InputError, describe_os_error
 from gaterun.link.config import LinkFile
+from gaterun.live.flight import LiveFlight
 from gaterun.paths import DRONES_DIR, RESIDUALS_DIR, TRACKS_DIR, WEB_DIR, WEIGHTS_DIR, data_dir
+from gaterun.real_flight.real_drone import RealDrone
+from gaterun.server.catalog import Catalog
 from gaterun.server.guard import Access, Guard
-from gaterun.server.live import LiveFlight
-from gaterun.server.real_drone import RealDrone
 from gaterun.server.routes import router
 from gaterun.server.routes.common import Services
-from gaterun.server.shelf import Shelf
-from gaterun.server.tuner import Tuner
 from gaterun.store.library import Library
 from gaterun.store.runs import Runs
 from gaterun.store.studies import Studies
+from gaterun.studies.manager import StudyManager
 from gaterun.track.files import load_track
 from gaterun.track.model import Track
 from gaterun.vehicle.drone import Drone, load_drone
 from gaterun.vehicle.residual import Residual, load_residual
-from gaterun.workers.background import Background
-from gaterun.workers.jobs import build_solver, find_limit_lap, find_terminal_set
+from gaterun.workers.background import BackgroundCache
+from gaterun.workers.jobs import build_solver, find_minimum_time_lap, find_terminal_set
 from gaterun.workers.worker import Worker
 
 
@@ -61,19 +61,19 @@ def create_app(access: Access, cluster: str | None = None, link: LinkFile | None
 async def _lifespan(
     cluster: str | None, link: LinkFile | None, app: FastAPI
 ) -> AsyncIterator[None]:
-    database, terminal_sets = data_dir() / "library.sqlite", Background(find_terminal_set)
+    database, terminal_sets = data_dir() / "library.sqlite", BackgroundCache(find_terminal_set)
     runs = Runs(data_dir() / "runs")
     live = LiveFlight(terminal_sets, runs)
     studies = Studies(data_dir() / "studies")
-    tuner = Tuner(studies, data_dir(), cluster)
+    tuner = StudyManager(studies, data_dir(), cluster)
     real_drone = RealDrone(link, live) if link else None
     app.state.services = Services(
-        tracks=Shelf(Library(database, Track), TRACKS_DIR, load_track),
-        drones=Shelf(Library(database, Drone), DRONES_DIR, load_drone),
-        residuals=Shelf(Library(database, Residual), RESIDUALS_DIR, load_residual),
-        weights=Shelf(Library(database, Weights), WEIGHTS_DIR, load_weights),
+        tracks=Catalog(Library(database, Track), TRACKS_DIR, load_track),
+        drones=Catalog(Library(database, Drone), DRONES_DIR, load_drone),
+        residuals=Catalog(Library(database, Residual), RESIDUALS_DIR, load_residual),
+        weights=Catalog(Library(database, Weights), WEIGHTS_DIR, load_weights),
         terminal_sets=terminal_sets,
-        limit_laps=Background(find_limit_lap),
+        minimum_time_laps=BackgroundCache(find_minimum_time_lap),
         runs=runs,
         live=live,
         studies=studies,
@@ -101,7 +101,7 @@ async def _build_solver_ahead() -> None:
 async def _explain(request: Request, error: Exception) -> JSONResponse:
     if isinstance(error, RequestValidationError):
         faults = [fault | {"loc": fault["loc"][1:] or fault["loc"]} for fault in error.errors()]
-        status, detail = 422, describe_faults(faults)
+        status, detail = 422, describe_validation_errors(faults)
     else:
         status = (
             422 if isinstance(error, InputError) else 409 if isinstance(error, BusyError) else 503

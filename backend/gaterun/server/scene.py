@@ -4,7 +4,7 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from gaterun.arrays import norm, rounded
-from gaterun.control.limit import LimitLap
+from gaterun.control.minimum_time import MinimumTimeLap
 from gaterun.control.terminal_set import TerminalSet
 from gaterun.flight.settings import Setup
 from gaterun.server.messages.geometry import (
@@ -92,7 +92,7 @@ def _check(finding: Finding) -> Check:
     )
 
 
-def describe_limit(lap: LimitLap) -> LimitShape:
+def describe_limit(lap: MinimumTimeLap) -> LimitShape:
     fine = np.linspace(0, lap.lap_time, 3 * len(lap.times))
     points, _ = trajectory(lap.times, lap.states[:, POSITION], lap.states[:, VELOCITY], fine)
     return LimitShape(lap_time=lap.lap_time, points=rounded(points))

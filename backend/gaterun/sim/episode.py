@@ -8,9 +8,9 @@ from gaterun.control.terminal_set import TerminalSet, solve_terminal_set
 from gaterun.flight.controllers import make_controller
 from gaterun.flight.loop import Flight
 from gaterun.flight.settings import FlightSettings, Simulator
-from gaterun.sim.physics import BemPhysics, ResidualPhysics, SimplePhysics
+from gaterun.physics.builtin import BemPhysics, ResidualPhysics, SimplePhysics
+from gaterun.physics.rotorpy import RotorPyPhysics
 from gaterun.sim.plant import Physics, SimulatedPlant
-from gaterun.sim.rotorpy_physics import RotorPyPhysics
 from gaterun.vehicle.drone import Drone
 from gaterun.vehicle.rate_loop import DEFAULT_DELAY
 from gaterun.vehicle.state import at_rest

@@ -6,8 +6,8 @@ from typing import Protocol
 import numpy as np
 
 from gaterun.arrays import Array
-from gaterun.flight.disturbances import GUSTS_STREAM, Conditions, point_in_ball
-from gaterun.sim.delay_line import DelayLine
+from gaterun.flight.disturbances import GUSTS_STREAM, DisturbanceSample, point_in_ball
+from gaterun.physics.delay_line import DelayLine
 from gaterun.sim.sensor import Sensor
 from gaterun.vehicle.drone import Drone
 from gaterun.vehicle.rate_loop import hover_command, hover_rotor_speeds
@@ -28,7 +28,7 @@ class SimulatedPlant:
     """A Plant that begins in hover near `start`. The seed draws that offset, noise and gusts."""
 
     def __init__(
-        self, physics: Physics, drone: Drone, start: Array, seed: int, conditions: Conditions
+        self, physics: Physics, drone: Drone, start: Array, seed: int, conditions: DisturbanceSample
     ) -> None:
         self._physics, self._conditions = physics, conditions
         random = np.random.default_rng(seed)

@@ -7,7 +7,7 @@ import casadi as ca
 import numpy as np
 
 from gaterun.arrays import Array
-from gaterun.native.function import BoundFunction, MachineCode, machine_code
+from gaterun.native.function import BoundFunction, CompiledFunction, compile_function
 from gaterun.vehicle.rigid_body import quaternion_product
 from gaterun.vehicle.state import BODY_SIZE, POSITION, QUAT_WXYZ, VELOCITY
 
@@ -35,7 +35,7 @@ def _noises(random: np.random.Generator, factor: float) -> Iterator[Array]:
 
 
 @cache
-def _reading_function() -> MachineCode:
+def _reading_function() -> CompiledFunction:
     body, noise = ca.SX.sym("body", BODY_SIZE), ca.SX.sym("noise", len(_SIGMAS))
     turn = ca.vertcat(1, noise[3:6] / 2)
     seen = ca.vertcat(
@@ -43,4 +43,6 @@ def _reading_function() -> MachineCode:
         quaternion_product(body[QUAT_WXYZ], turn / ca.norm_2(turn)),
         body[VELOCITY.start :] + noise[6:],
     )
-    return machine_code(ca.Function("reading", [body, noise], [seen], ["body", "noise"], ["seen"]))
+    return compile_function(
+        ca.Function("reading", [body, noise], [seen], ["body", "noise"], ["seen"])
+    )

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from pydantic import ValidationError
 
-from gaterun.documents import describe_faults
+from gaterun.documents import describe_validation_errors
 from gaterun.errors import SetupError
 from gaterun.store.folder import ADVICE
 
@@ -52,7 +52,8 @@ class Database:
         except ValidationError as error:
             raise SetupError(
                 f"{self._name} holds a record that this gaterun cannot read "
-                f"({describe_faults(error.errors()[:1])}); if a newer one stored it, upgrade"
+                f"({describe_validation_errors(error.errors()[:1])}); "
+                "if a newer one stored it, upgrade"
             ) from None
 
     def _migrate(self, database: sqlite3.Connection) -> None:

@@ -73,7 +73,7 @@ class Run(Model):
     details: RunDetails
 
     @classmethod
-    def beginning(cls, settings: FlightSettings, tunnel: Tunnel, real: bool = False) -> "Run":
+    def create(cls, settings: FlightSettings, tunnel: Tunnel, real: bool = False) -> "Run":
         entry = RunEntry(
             id=uuid.uuid4().hex,
             name=settings.track.name,

@@ -16,7 +16,7 @@ from pydantic_core import to_json
 from zstandard import ZstdError
 
 from gaterun.errors import InputError
-from gaterun.flight.records import Event, GatePass, Horizon, Report, Sample
+from gaterun.flight.records import Event, GatePass, Horizon, Sample, TelemetryBatch
 from gaterun.flight.result import FlightResult
 from gaterun.store import foxglove
 from gaterun.store.run import Run, Tally, Trace
@@ -52,7 +52,7 @@ class LogWriter:
         for topic, name in _FOXGLOVE.items():
             self._register(topic, f"foxglove.{name}", foxglove.published_schema(name))
 
-    def write(self, report: Report) -> None:
+    def write(self, report: TelemetryBatch) -> None:
         if report.tunnel and report.samples:
             time = _log_time(self._run, report.samples[0].t)
             self._add(

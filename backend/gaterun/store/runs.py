@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from gaterun.errors import SetupError
-from gaterun.flight.records import Report
+from gaterun.flight.records import TelemetryBatch
 from gaterun.flight.result import FlightResult
 from gaterun.store.database import Database
 from gaterun.store.run import Run, RunDetails, RunEntry
@@ -118,7 +118,7 @@ class Recording:
         self._database, self._file = database, file
         self._log = LogWriter(file, run)
 
-    def write(self, report: Report) -> None:
+    def write(self, report: TelemetryBatch) -> None:
         with self._database.explaining_faults():
             self._log.write(report)
 

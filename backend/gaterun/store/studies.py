@@ -18,7 +18,7 @@ from gaterun.store.database import Database
 from gaterun.store.study import RESUMABLE, Activity, Study, StudyEntry, StudyState
 from gaterun.tuning.plan import StudyPlan
 from gaterun.tuning.space import Space
-from gaterun.tuning.standing import Standing
+from gaterun.tuning.summary import StudySummary
 from gaterun.tuning.trial import Trial
 
 _MIGRATIONS = [
@@ -78,7 +78,7 @@ class Studies:
     def create(self, plan: StudyPlan, study_id: str | None = None) -> Study:
         """It is paused. Raises InputError if the plan cannot be flown."""
         space = Space.of(plan)
-        documents = [it.model_dump_json() for it in (Standing.of(plan, space, []), plan, space)]
+        documents = [it.model_dump_json() for it in (StudySummary.of(plan, space, []), plan, space)]
         with self._database.transaction() as database:
             (row,) = database.execute(
                 "INSERT INTO studies (id, name, method, standing, plan, space) "
@@ -159,7 +159,7 @@ class Claim:
 
     def add(self, trial: Trial) -> None:
         study = self.study
-        standing = Standing.of(study.plan, study.space, [*self.trials, trial]).model_dump_json()
+        standing = StudySummary.of(study.plan, study.space, [*self.trials, trial]).model_dump_json()
         with self._database.transaction() as database:
             query = "UPDATE studies SET standing = ? WHERE id = ?"
             if database.execute(query, [standing, study.entry.id]).rowcount:  # Or it is deleted.
@@ -195,7 +195,7 @@ def _entry(row: sqlite3.Row) -> StudyEntry:
     plain = ("id", "name", "method", "started_at", "state", "error", "wall_seconds")
     activity = row["activity"] if row["state"] == "running" else None
     return StudyEntry(
-        standing=Standing.model_validate_json(row["standing"]),
+        standing=StudySummary.model_validate_json(row["standing"]),
         activity=Activity.model_validate_json(activity) if activity else None,
         **{column: row[column] for column in plain},
     )

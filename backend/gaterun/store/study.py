@@ -6,7 +6,7 @@ from typing import Literal
 from gaterun.documents import Model
 from gaterun.tuning.plan import Method, StudyPlan
 from gaterun.tuning.space import Space
-from gaterun.tuning.standing import Standing
+from gaterun.tuning.summary import StudySummary
 from gaterun.tuning.trial import Candidate
 
 StudyState = Literal["running", "paused", "interrupted", "cancelled", "finished"]
@@ -35,7 +35,7 @@ class StudyEntry(Model):
     """Why it was interrupted, if that is known."""
     wall_seconds: float
     """Spent running."""
-    standing: Standing
+    standing: StudySummary
     activity: Activity | None
 
 

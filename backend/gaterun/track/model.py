@@ -10,7 +10,7 @@ TRACK_FORMAT: Final = "gaterun-track"
 TRACK_VERSION: Final = 1
 MAX_GATES = 200
 MAX_SHAPING_POINTS = 8
-USUAL_BAR_WIDTH = 0.275
+DEFAULT_BAR_WIDTH = 0.275
 
 Coordinate = Annotated[float, Field(ge=-1000, le=1000), LENIENT_NUMBER]
 Position = tuple[Coordinate, Coordinate, Coordinate]
@@ -31,7 +31,7 @@ class Gate(Model):
     roll_deg: Degrees = 0.0
     width: Opening
     height: Opening
-    bar_width: Margin = USUAL_BAR_WIDTH
+    bar_width: Margin = DEFAULT_BAR_WIDTH
     w_gate: HalfWidth | None = None
     """The tunnel's half-width at this gate, in place of the track's."""
     uncertainty: Margin = 0.0

@@ -6,9 +6,9 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, StringConstraints, field_validator, model_validator
 
 from gaterun.documents import Model
-from gaterun.flight.settings import USUAL_LAPS, FlightSettings
+from gaterun.flight.settings import DEFAULT_LAPS, FlightSettings
 
-USUAL_EPISODES = 600
+DEFAULT_EPISODES = 600
 MAX_EPISODES = 5000
 RANDOMIZED_EPISODES = 10
 
@@ -28,7 +28,7 @@ class StudyPlan(Model):
     name: Annotated[str, StringConstraints(strip_whitespace=True, max_length=200)] = ""
     """For the study and its winner. If left out, it is made from the track and the simulator."""
     method: Method = Method.TURBO
-    episodes: Annotated[int, Field(ge=1, le=MAX_EPISODES)] = USUAL_EPISODES
+    episodes: Annotated[int, Field(ge=1, le=MAX_EPISODES)] = DEFAULT_EPISODES
     """The budget of the search. The retests and the final test come on top."""
     randomize: bool = False
     """Each trial flies 10 drones that differ in mass, inertia and thrust."""
@@ -54,7 +54,7 @@ class StudyPlan(Model):
     @classmethod
     def _make_an_episode_of(cls, settings: FlightSettings) -> FlightSettings:
         return settings.model_copy(
-            update={"laps": settings.laps or USUAL_LAPS, "width_changes": []}
+            update={"laps": settings.laps or DEFAULT_LAPS, "width_changes": []}
         )
 
     @model_validator(mode="after")

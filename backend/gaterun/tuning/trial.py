@@ -12,7 +12,7 @@ CRASH_REWARD = -10_000.0
 _FAILED_SOLVE_PRICE = 100
 
 
-class Stage(StrEnum):
+class StudyStage(StrEnum):
     SEARCH = "search"
     RETEST = "retest"
     TEST = "test"
@@ -32,7 +32,7 @@ class Candidate(Model):
     """From 1, in the order in which they were proposed."""
     values: list[float]
     """One for each axis of the space."""
-    stage: Stage = Stage.SEARCH
+    stage: StudyStage = StudyStage.SEARCH
     region: Region | None = None
     repeats: int | None = None
     """The trial of the search that this retests or tests."""

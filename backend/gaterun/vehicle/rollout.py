@@ -5,7 +5,7 @@ from functools import cache
 
 import casadi as ca
 
-from gaterun.native.function import MachineCode, compiled, machine_code
+from gaterun.native.function import CompiledFunction, compile_function, compiled
 from gaterun.vehicle import bem, blade_elements
 from gaterun.vehicle.rate_loop import TICK, TICKS_PER_COMMAND, wanted_rotor_speeds
 from gaterun.vehicle.residual import RESIDUAL, residual_load
@@ -20,7 +20,7 @@ from gaterun.vehicle.state import COMMAND_SIZE, QUAT_WXYZ, RATES, ROTORS, VELOCI
 from gaterun.vehicle.symbols import Layout
 
 ROLLOUT = Layout(
-    believed=AIRFRAME.size,  # What the flight controller takes the drone for.
+    nominal=AIRFRAME.size,  # What the flight controller takes the drone for.
     actual=AIRFRAME.size,
     residual=RESIDUAL.size,
     wind=3,
@@ -39,7 +39,7 @@ def _tick_under_load() -> ca.Function:
     state, command, conditions = inputs = _symbols(ca.SX)
     load, given = ca.SX.sym("load", 6), ROLLOUT.split(conditions)
     actual = AIRFRAME.split(given["actual"])
-    wanted = wanted_rotor_speeds(command, state[RATES], AIRFRAME.split(given["believed"]))
+    wanted = wanted_rotor_speeds(command, state[RATES], AIRFRAME.split(given["nominal"]))
 
     def derivative(at: ca.SX, elapsed: float) -> ca.SX:
         thrusts = actual["thrust_coefficient"] * at[ROTORS] ** 2
@@ -71,12 +71,12 @@ def over_a_period(name: str, tick: ca.Function) -> ca.Function:
 
 
 @cache
-def residual_period() -> MachineCode:
-    return machine_code(over_a_period("residual_period", residual_tick()))
+def residual_period() -> CompiledFunction:
+    return compile_function(over_a_period("residual_period", residual_tick()))
 
 
 @cache
-def bem_period() -> MachineCode:
+def bem_period() -> CompiledFunction:
     state, _, conditions = inputs = _symbols(ca.MX)
     given = ROLLOUT.split(conditions)
     flow = [_airspeed(state, given), state[RATES], state[ROTORS], given["actual"]]

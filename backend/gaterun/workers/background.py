@@ -14,7 +14,7 @@ _REMEMBERED = 16
 Result = TypeVar("Result")
 
 
-class Background(Generic[Result]):
+class BackgroundCache(Generic[Result]):
     def __init__(self, job: Callable[[Setup, Inbox], Iterator[Result]]) -> None:
         self._job = job
         self._finished: OrderedDict[str, Result] = OrderedDict()

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from gaterun.control.acados import BridgedSolver
-from gaterun.control.limit import LimitLap, solve_limit_lap
+from gaterun.control.minimum_time import MinimumTimeLap, solve_minimum_time_lap
 from gaterun.control.problem import TunnelForm, mpcc_problem
 from gaterun.control.rotors import ModelKind
 from gaterun.control.terminal_set import TerminalSet, solve_terminal_set
@@ -48,9 +48,9 @@ def find_terminal_set(setup: Setup, inbox: Inbox) -> Iterator[TerminalSet]:
     yield solve_terminal_set(setup.tunnel().centerline, setup.drone)
 
 
-def find_limit_lap(setup: Setup, inbox: Inbox) -> Iterator[LimitLap]:
+def find_minimum_time_lap(setup: Setup, inbox: Inbox) -> Iterator[MinimumTimeLap]:
     os.nice(_NICE_LIMIT_LAP)
-    yield solve_limit_lap(setup.track, setup.tunnel().centerline, setup.drone)
+    yield solve_minimum_time_lap(setup.track, setup.tunnel().centerline, setup.drone)
 
 
 @dataclass(frozen=True)

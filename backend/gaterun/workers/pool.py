@@ -40,7 +40,7 @@ class LocalPool:
             worker = Worker(self._job)
             self._idle.append((worker, worker.outputs()))
         worker, outputs = self._idle.pop()
-        worker.tell(settings)
+        worker.send(settings)
         flown = await anext(outputs)
         self._idle.append((worker, outputs))
         return flown

@@ -36,7 +36,7 @@ class Worker(Generic[Output]):
         self._theirs = theirs
         self._sender = ThreadPoolExecutor(1)  # A worker that hangs must not block the server.
 
-    def tell(self, message: object) -> None:
+    def send(self, message: object) -> None:
         """Messages arrive in order. If the worker has ended, `outputs` says how."""
         self._sender.submit(self._pipe.send, message)
 

@@ -174,7 +174,7 @@ export const api = {
   trialFlight: (id: string, number: number): Promise<Schemas["FlightSettings"]> =>
     request(`studies/${id}/trials/${number}/flight`),
 
-  robustness: (repeats: Schemas["Repeats"], signal: AbortSignal): AsyncIterable<Robustness> =>
+  robustness: (repeats: Schemas["RobustnessRequest"], signal: AbortSignal): AsyncIterable<Robustness> =>
     lines("robustness", json("POST", repeats, signal)),
   tradeOff: (sweep: Schemas["Sweep"], signal: AbortSignal): AsyncIterable<SweepPoint> =>
     lines("trade-off", json("POST", sweep, signal)),

@@ -20,7 +20,7 @@ class Pose(NamedTuple):
     """Velocity and body rates, if the source has them."""
 
 
-class Source(ABC):
+class StateSource(ABC):
     fault: str | None = None
     """Why no poses come, if that is known."""
 

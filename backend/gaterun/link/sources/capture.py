@@ -13,14 +13,14 @@ from pathlib import Path
 import numpy as np
 
 from gaterun.link.config import StateConfig
-from gaterun.link.sources.base import ForeignClock, Pose, Source
+from gaterun.link.sources.base import ForeignClock, Pose, StateSource
 
 _RECORD = struct.Struct("<q7d")  # As the reader writes it.
 _READER = Path(__file__).with_name("capture_reader.py")
 _RESTART_SECONDS = 10.0
 
 
-class CaptureSource(Source):
+class CaptureSource(StateSource):
     def __init__(self, config: StateConfig) -> None:
         self._config, self._clock = config, ForeignClock()
         self._reader: subprocess.Popen[bytes] | None = None

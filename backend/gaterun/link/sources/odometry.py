@@ -3,12 +3,12 @@
 import time
 
 from gaterun.link.radios.autopilot import AutopilotRadio
-from gaterun.link.sources.base import ForeignClock, Pose, Source
+from gaterun.link.sources.base import ForeignClock, Pose, StateSource
 from gaterun.link.wire import mavlink
 from gaterun.vehicle.state import POSITION, QUAT_WXYZ, RATES, VELOCITY
 
 
-class OdometrySource(Source):
+class OdometrySource(StateSource):
     def __init__(self, radio: AutopilotRadio) -> None:
         self._radio, self._clock = radio, ForeignClock()
 

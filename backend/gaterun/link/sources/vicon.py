@@ -5,13 +5,13 @@ import time
 from contextlib import suppress
 
 from gaterun.link.config import StateConfig, host_and_port
-from gaterun.link.sources.base import ForeignClock, Pose, Source
+from gaterun.link.sources.base import ForeignClock, Pose, StateSource
 from gaterun.link.wire import vicon
 
 _MOST_DATAGRAMS = 400
 
 
-class ViconSource(Source):
+class ViconSource(StateSource):
     def __init__(self, config: StateConfig) -> None:
         self._config, self._clock = config, ForeignClock()
         self._socket: socket.socket | None = None

@@ -15,14 +15,14 @@ from gaterun.server.routes import (
     runs,
     studies,
 )
-from gaterun.server.routes.common import Using
+from gaterun.server.routes.common import ServicesDep
 
 router = APIRouter(prefix="/api")
 
 
 @router.get("/health")
-async def health(using: Using) -> Health:
-    return Health(status="ok", version=__version__, link=using.real_drone is not None)
+async def health(services: ServicesDep) -> Health:
+    return Health(status="ok", version=__version__, link=services.real_drone is not None)
 
 
 for module in (library, files, geometry, flight, link, runs, analyses, identification, studies):

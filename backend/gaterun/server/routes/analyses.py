@@ -7,12 +7,12 @@ from typing import Annotated
 
 from fastapi import APIRouter, Depends
 
+from gaterun.analysis.robustness import Robustness, RobustnessRequest
+from gaterun.analysis.trade_off import Sweep, SweepPoint
 from gaterun.errors import GaterunError
-from gaterun.flight.robustness import Repeats, Robustness
 from gaterun.flight.settings import FlightSettings
-from gaterun.flight.trade_off import Sweep, SweepPoint
 from gaterun.server.messages.general import Problem
-from gaterun.server.routes.common import Using, problems
+from gaterun.server.routes.common import ServicesDep, problems
 from gaterun.workers.episodes import fly_all
 
 router = APIRouter(responses=problems(422))
@@ -25,11 +25,11 @@ def _swept(sweep: Sweep) -> list[FlightSettings]:
 
 @router.post("/trade-off")
 async def trade_off(
-    sweep: Sweep, episodes: Annotated[list[FlightSettings], Depends(_swept)], using: Using
+    sweep: Sweep, episodes: Annotated[list[FlightSettings], Depends(_swept)], services: ServicesDep
 ) -> AsyncIterable[SweepPoint | Problem]:
     """A line for each of the widths, or a Problem as the last. Hanging up cancels it."""
     try:
-        terminal_set = await using.terminal_sets.get(episodes[0])
+        terminal_set = await services.terminal_sets.get(episodes[0])
         async with aclosing(fly_all(episodes, terminal_set)) as results:
             for _ in sweep.widths:
                 yield SweepPoint.of([await anext(results) for _ in range(sweep.seeds)])
@@ -37,18 +37,18 @@ async def trade_off(
         yield Problem(detail=str(error))
 
 
-def _repeated(repeats: Repeats) -> list[FlightSettings]:
+def _repeated(repeats: RobustnessRequest) -> list[FlightSettings]:
     return repeats.flights()
 
 
 @router.post("/robustness")
 async def robustness(
-    episodes: Annotated[list[FlightSettings], Depends(_repeated)], using: Using
+    episodes: Annotated[list[FlightSettings], Depends(_repeated)], services: ServicesDep
 ) -> AsyncIterable[Robustness | Problem]:
     """The report so far after each flight, or a Problem as the last line. Hanging up cancels it."""
     flown = []
     try:
-        terminal_set = await using.terminal_sets.get(episodes[0])
+        terminal_set = await services.terminal_sets.get(episodes[0])
         async with aclosing(fly_all(episodes, terminal_set)) as results:
             async for result in results:
                 flown.append(result)

@@ -6,35 +6,35 @@ from typing import Annotated, Any
 from fastapi import Depends, Query
 from starlette.requests import HTTPConnection
 
-from gaterun.control.limit import LimitLap
+from gaterun.control.minimum_time import MinimumTimeLap
 from gaterun.control.terminal_set import TerminalSet
 from gaterun.control.weights import Weights
 from gaterun.errors import BusyError
-from gaterun.server.live import LiveFlight
+from gaterun.live.flight import LiveFlight
+from gaterun.real_flight.real_drone import RealDrone
+from gaterun.server.catalog import Catalog
 from gaterun.server.messages.general import Problem
-from gaterun.server.real_drone import RealDrone
-from gaterun.server.shelf import Shelf
-from gaterun.server.tuner import Tuner
 from gaterun.store.runs import Runs
 from gaterun.store.studies import Studies
+from gaterun.studies.manager import StudyManager
 from gaterun.track.model import Track
 from gaterun.vehicle.drone import Drone
 from gaterun.vehicle.residual import Residual
-from gaterun.workers.background import Background
+from gaterun.workers.background import BackgroundCache
 
 
 @dataclass(frozen=True)
 class Services:
-    tracks: Shelf[Track]
-    drones: Shelf[Drone]
-    residuals: Shelf[Residual]
-    weights: Shelf[Weights]
-    terminal_sets: Background[TerminalSet]
-    limit_laps: Background[LimitLap]
+    tracks: Catalog[Track]
+    drones: Catalog[Drone]
+    residuals: Catalog[Residual]
+    weights: Catalog[Weights]
+    terminal_sets: BackgroundCache[TerminalSet]
+    minimum_time_laps: BackgroundCache[MinimumTimeLap]
     runs: Runs
     live: LiveFlight
     studies: Studies
-    tuner: Tuner
+    tuner: StudyManager
     real_drone: RealDrone | None
 
     def refuse_during_a_real_flight(self) -> None:
@@ -47,7 +47,7 @@ async def _services(connection: HTTPConnection) -> Services:
     return services
 
 
-Using = Annotated[Services, Depends(_services)]
+ServicesDep = Annotated[Services, Depends(_services)]
 FILE_BODY = {
     "requestBody": {"content": {"application/octet-stream": {"schema": {"type": "string"}}}}
 }

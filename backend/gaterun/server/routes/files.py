@@ -6,7 +6,7 @@ from typing import Annotated
 from fastapi import APIRouter, Query, Request
 
 from gaterun.control.weights import WEIGHTS_FORMAT, WEIGHTS_VERSION, Weights
-from gaterun.documents import ModelT, decode, naming, parse_document
+from gaterun.documents import ModelT, decode, error_context, parse_document
 from gaterun.server.routes.common import FILE_BODY, FileName, problems
 from gaterun.track.formats.assumptions import parse_overrides
 from gaterun.track.formats.exporting import Exported, Target, export_track
@@ -52,5 +52,5 @@ async def _read_document(
     request: Request, name: str, model: type[ModelT], format_name: str, version: int
 ) -> ModelT:
     raw = await request.body()
-    with naming(name):
+    with error_context(name):
         return parse_document(decode(raw), model, format_name, version)

@@ -7,13 +7,14 @@ from typing import Annotated
 from fastapi import APIRouter, HTTPException, Query, WebSocket, WebSocketDisconnect
 from pydantic import ValidationError
 
-from gaterun.documents import describe_faults
+from gaterun.documents import describe_validation_errors
 from gaterun.flight.settings import FlightSettings
-from gaterun.link.supervisor import Cue
+from gaterun.link.supervisor import Condition
+from gaterun.live.messages import FlightStatus
+from gaterun.live.requests import Pace, Speed
 from gaterun.server.messages.general import Refusal
-from gaterun.server.messages.live import FlightStatus, Ping, Pong
-from gaterun.server.orders import Pace, Speed
-from gaterun.server.routes.common import Using, problems
+from gaterun.server.messages.live import Ping, Pong
+from gaterun.server.routes.common import ServicesDep, problems
 from gaterun.track.model import Widths
 
 router = APIRouter()
@@ -21,49 +22,49 @@ router = APIRouter()
 
 @router.post("/flight", status_code=202, responses=problems(409, 422))
 async def start_flight(
-    settings: FlightSettings, using: Using, speed: Annotated[Speed, Query()] = 1
+    settings: FlightSettings, services: ServicesDep, speed: Annotated[Speed, Query()] = 1
 ) -> FlightStatus:
     """Fly in the simulator, at `speed` times the wall clock. Watch at /api/live."""
-    using.refuse_during_a_real_flight()
-    return await using.live.start(settings, Pace(speed=speed))
+    services.refuse_during_a_real_flight()
+    return await services.live.start(settings, Pace(speed=speed))
 
 
 @router.get("/flight", responses=problems(404))
-async def get_flight(using: Using) -> FlightStatus:
+async def get_flight(services: ServicesDep) -> FlightStatus:
     """The flight under way, or else the last one."""
-    if using.live.feed.status is None:
+    if services.live.feed.status is None:
         raise HTTPException(404, "there has been no flight yet")
-    return using.live.feed.status
+    return services.live.feed.status
 
 
 @router.post("/flight/stop", status_code=204)
-async def stop_flight(using: Using) -> None:
+async def stop_flight(services: ServicesDep) -> None:
     """Brake to a hover. A real drone then lands. Does nothing if no flight is under way."""
-    if using.real_drone and using.real_drone.engaged:
-        using.real_drone.command(Cue.LAND)
+    if services.real_drone and services.real_drone.engaged:
+        services.real_drone.command(Condition.LAND)
     else:
-        using.live.stop()
+        services.live.stop()
 
 
 @router.post("/flight/pace", responses=problems(409, 422))
-async def set_pace(pace: Pace, using: Using) -> FlightStatus:
+async def set_pace(pace: Pace, services: ServicesDep) -> FlightStatus:
     """Pause, resume or change the speed. A field that is left out stays as it is."""
-    return using.live.set_pace(pace)
+    return services.live.set_pace(pace)
 
 
 @router.post("/flight/widths", responses=problems(409, 422))
-async def change_widths(widths: Widths, using: Using) -> FlightStatus:
+async def change_widths(widths: Widths, services: ServicesDep) -> FlightStatus:
     """Blend into these widths. One that is left out stays; null goes back to the track's own."""
-    if using.real_drone:
-        await using.real_drone.check_widths(widths)
-    return await using.live.change_widths(widths)
+    if services.real_drone:
+        await services.real_drone.check_widths(widths)
+    return await services.live.change_widths(widths)
 
 
 @router.websocket("/live")
-async def watch(socket: WebSocket, using: Using) -> None:
+async def watch(socket: WebSocket, services: ServicesDep) -> None:
     async def tell() -> None:
         with suppress(WebSocketDisconnect, RuntimeError):
-            async for message in using.live.feed.updates():
+            async for message in services.live.feed.updates():
                 await socket.send_text(message.model_dump_json())
                 # A viewer that is behind never waits above, and must not starve the others.
                 await asyncio.sleep(0)
@@ -82,7 +83,9 @@ def _answer(text: str | None) -> Pong | Refusal:
     try:
         Ping.model_validate_json(text or "")
     except ValidationError as error:
-        fault = "not a text frame" if text is None else describe_faults(error.errors()[:1])
+        fault = (
+            "not a text frame" if text is None else describe_validation_errors(error.errors()[:1])
+        )
         advice = 'this socket takes only {"type": "ping"}, and orders go to /api/flight'
         return Refusal(type="error", detail=f"{fault}; {advice}")
     return Pong(type="pong")

@@ -6,9 +6,9 @@ from fastapi import APIRouter, HTTPException, Request
 
 from gaterun.flight.settings import Setup
 from gaterun.server.messages.geometry import LimitShape, Scene, TerminalSetShape
-from gaterun.server.routes.common import Using, problems
+from gaterun.server.routes.common import ServicesDep, problems
 from gaterun.server.scene import describe_limit, describe_scene, describe_terminal_set
-from gaterun.workers.background import Background, Result
+from gaterun.workers.background import BackgroundCache, Result
 
 router = APIRouter()
 
@@ -20,19 +20,21 @@ def scene(setup: Setup) -> Scene:
 
 
 @router.post("/terminal-set", responses=problems(422, 503))
-async def terminal_set(setup: Setup, request: Request, using: Using) -> TerminalSetShape:
+async def terminal_set(setup: Setup, request: Request, services: ServicesDep) -> TerminalSetShape:
     """Takes about a second. Closing the connection cancels it."""
-    found = await _while_wanted(request, using.terminal_sets, setup)
+    found = await _while_wanted(request, services.terminal_sets, setup)
     return describe_terminal_set(found, setup.track.closed)
 
 
 @router.post("/limit", responses=problems(422, 503))
-async def limit(setup: Setup, request: Request, using: Using) -> LimitShape:
+async def limit(setup: Setup, request: Request, services: ServicesDep) -> LimitShape:
     """The minimum-time lap. Takes several seconds. Closing the connection cancels it."""
-    return describe_limit(await _while_wanted(request, using.limit_laps, setup))
+    return describe_limit(await _while_wanted(request, services.minimum_time_laps, setup))
 
 
-async def _while_wanted(request: Request, background: Background[Result], setup: Setup) -> Result:
+async def _while_wanted(
+    request: Request, background: BackgroundCache[Result], setup: Setup
+) -> Result:
     await asyncio.to_thread(setup.tunnel)  # Refuse alike, whether or not it is remembered.
     work = asyncio.create_task(background.get(setup))
     # The body has been read, so all that the client can still send is its departure.

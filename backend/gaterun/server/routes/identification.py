@@ -10,12 +10,12 @@ from typing import Annotated
 from fastapi import APIRouter, File, Form, Request, UploadFile
 from pydantic import Field, ValidationError
 
-from gaterun.documents import Model, decode, describe_faults, naming, validate
+from gaterun.documents import Model, decode, describe_validation_errors, error_context, validate
 from gaterun.errors import InputError
 from gaterun.identify.mapping import LogMapping
 from gaterun.identify.report import Identification
 from gaterun.identify.table import find_header
-from gaterun.server.routes.common import FILE_BODY, FileName, Services, Using, problems
+from gaterun.server.routes.common import FILE_BODY, FileName, Services, ServicesDep, problems
 from gaterun.server.routes.runs import landed_run, stored_run
 from gaterun.store.run_log import MCAP_MAGIC
 from gaterun.vehicle.drone import KINGFISHER, Drone
@@ -52,7 +52,7 @@ async def read_log_columns(request: Request, name: FileName) -> LogColumns:
     raw = await request.body()
     if raw.startswith(MCAP_MAGIC):
         return LogColumns(kind="run", headings=[])
-    with naming(name):
+    with error_context(name):
         header = await asyncio.to_thread(lambda: find_header(decode(raw).split("\n")))
     return LogColumns(kind=header.known_as(), headings=header.headings)
 
@@ -60,26 +60,26 @@ async def read_log_columns(request: Request, name: FileName) -> LogColumns:
 @router.post("/identify", responses=problems(404, 409, 503))
 async def identify(
     request: Annotated[str, Form(description="A FitRequest, as JSON.")],
-    using: Using,
+    services: ServicesDep,
     files: Annotated[list[UploadFile] | None, File()] = None,
 ) -> Identification:
     """Nothing is stored. To keep the residual, put it to /api/residuals."""
     try:
         asked = FitRequest.model_validate_json(request)
     except ValidationError as error:
-        raise InputError(describe_faults(error.errors())) from None
+        raise InputError(describe_validation_errors(error.errors())) from None
     drone = asked.drone
     if asked.mass is not None:
         drone = validate(Drone, drone.model_dump() | {"mass": asked.mass})
     with tempfile.TemporaryDirectory() as folder:
-        sources = await asyncio.to_thread(_gather, asked.logs, files or [], using, Path(folder))
+        sources = await asyncio.to_thread(_gather, asked.logs, files or [], services, Path(folder))
         job = partial(fit_residual, sources, drone, asked.mapping, asked.name)
         [found] = [each async for each in Worker(job).outputs()]
     return found
 
 
 def _gather(
-    choices: list[LogChoice], files: list[UploadFile], using: Services, folder: Path
+    choices: list[LogChoice], files: list[UploadFile], services: Services, folder: Path
 ) -> list[LogSource]:
     if (wanted := sum(choice.run is None for choice in choices)) != len(files):
         raise InputError(f"files: {len(files)} were sent, but logs lists {wanted}")
@@ -93,7 +93,7 @@ def _gather(
                 shutil.copyfileobj(upload.file, file)
             name = (upload.filename or f"log {index + 1}")[:200]
         else:
-            run = landed_run(stored_run(choice.run, using))
-            name, path = run.entry.name, using.runs.log_path(run)
+            run = landed_run(stored_run(choice.run, services))
+            name, path = run.entry.name, services.runs.log_path(run)
         sources.append(LogSource(name, path, choice.test))
     return sources

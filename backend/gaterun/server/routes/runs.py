@@ -13,7 +13,7 @@ from gaterun.errors import BusyError, InputError
 from gaterun.flight.records import Sample
 from gaterun.flight.telemetry import CsvLog
 from gaterun.server.messages.library import Rename
-from gaterun.server.routes.common import Using, problems
+from gaterun.server.routes.common import ServicesDep, problems
 from gaterun.store.run import Run, RunEntry, Trace
 from gaterun.store.run_log import read_samples, read_trace
 
@@ -22,8 +22,8 @@ _ROWS_AT_ONCE = 1000
 Seconds = Annotated[float, Query(ge=0, le=1e9)]
 
 
-def stored_run(run_id: str, using: Using) -> Run:
-    if run := using.runs.get(run_id):
+def stored_run(run_id: str, services: ServicesDep) -> Run:
+    if run := services.runs.get(run_id):
         return run
     raise HTTPException(404, "there is no run with this id")
 
@@ -41,9 +41,9 @@ Landed = Annotated[Run, Depends(landed_run)]
 
 
 @router.get("")
-def list_runs(using: Using) -> list[RunEntry]:
+def list_runs(services: ServicesDep) -> list[RunEntry]:
     """The newest first."""
-    return using.runs.all()
+    return services.runs.all()
 
 
 @router.get("/{run_id}", responses=problems(404, 422))
@@ -53,35 +53,35 @@ def get_run(run: Stored) -> Run:
 
 
 @router.patch("/{run_id}", status_code=204, responses=problems(404, 422))
-def rename_run(run: Stored, change: Rename, using: Using) -> None:
-    using.runs.rename(run, change.name)
+def rename_run(run: Stored, change: Rename, services: ServicesDep) -> None:
+    services.runs.rename(run, change.name)
 
 
 @router.delete("/{run_id}", status_code=204, responses=problems(404, 409, 422))
-def delete_run(run: Landed, using: Using) -> None:
-    using.runs.delete(run)
+def delete_run(run: Landed, services: ServicesDep) -> None:
+    services.runs.delete(run)
 
 
 @router.get("/{run_id}/trace", responses=problems(404, 409, 422))
-def get_trace(run: Landed, using: Using, start: Seconds = 0, end: Seconds = 1e9) -> Trace:
+def get_trace(run: Landed, services: ServicesDep, start: Seconds = 0, end: Seconds = 1e9) -> Trace:
     """The records from `start` to `end`, in seconds of flight."""
     if end < start:
         raise InputError(f"end: {end:g} s is before the start, {start:g} s")
-    return read_trace(using.runs.log_path(run), run, start, end)
+    return read_trace(services.runs.log_path(run), run, start, end)
 
 
 @router.get("/{run_id}/csv", response_class=StreamingResponse, responses=problems(404, 409, 422))
-def get_csv(run: Landed, using: Using) -> StreamingResponse:
+def get_csv(run: Landed, services: ServicesDep) -> StreamingResponse:
     """The flight CSV, with a row for every step."""
-    pieces = _csv_pieces(read_samples(using.runs.log_path(run), run))
+    pieces = _csv_pieces(read_samples(services.runs.log_path(run), run))
     first = next(pieces)  # A log that cannot be opened is an error, not an empty file.
     return StreamingResponse(chain([first], pieces), 200, _download(run, "csv"), "text/csv")
 
 
 @router.get("/{run_id}/mcap", response_class=FileResponse, responses=problems(404, 409, 422))
-def get_mcap(run: Landed, using: Using) -> FileResponse:
+def get_mcap(run: Landed, services: ServicesDep) -> FileResponse:
     """The log as it is stored, for Foxglove or PlotJuggler."""
-    path = using.runs.log_path(run)
+    path = services.runs.log_path(run)
     if not path.is_file():
         raise InputError(f"the log of this run, {path}, is missing")
     return FileResponse(path, 200, _download(run, "mcap"), "application/octet-stream")

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from gaterun.documents import Model, naming
+from gaterun.documents import Model, error_context
 from gaterun.errors import InputError
 from gaterun.track.formats.values import number
 
@@ -30,7 +30,7 @@ class Assumptions:
         return value
 
     def length(self, key: str, label: str, guess: float, reason: str) -> float:
-        with naming(key):
+        with error_context(key):
             return number(self._record(key, f"{label}, m", [], f"{guess:.4g}", reason))
 
     def _record(self, key: str, label: str, choices: Sequence[str], guess: str, reason: str) -> str:

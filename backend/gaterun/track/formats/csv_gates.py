@@ -6,7 +6,7 @@ import re
 
 import numpy as np
 
-from gaterun.documents import naming
+from gaterun.documents import error_context
 from gaterun.errors import InputError
 from gaterun.track.formats.assumptions import Assumptions
 from gaterun.track.formats.csv_table import Table, find_table
@@ -34,7 +34,7 @@ def read_csv(text: str, assume: Assumptions) -> Sketch:
 
     labels = []
     for (line, cells), row in zip(table.rows, rows, strict=True):
-        with naming(f"line {line}"):
+        with error_context(f"line {line}"):
             # One side of an opening would pass for both, so a gap in just one of them is refused.
             in_part = table.units.keys() >= _SIDES and _SIDES & row.keys()
             needed = [*"xyz", *(sorted(_SIDES) if in_part else [])]
@@ -91,7 +91,7 @@ def _numbers(line: int, cells: dict[str, str]) -> dict[str, float]:
     numbers = {}
     for name in _LENGTHS + _ANGLES:
         if name in cells:
-            with naming(f"line {line}: {name}"):
+            with error_context(f"line {line}: {name}"):
                 numbers[name] = number(
                     cells[name].removesuffix("°") if name in _ANGLES else cells[name]
                 )

@@ -7,7 +7,7 @@ from gaterun.documents import Model
 from gaterun.errors import InputError
 from gaterun.track.formats.csv_gates import write_csv
 from gaterun.track.formats.togt import write_togt
-from gaterun.track.model import USUAL_BAR_WIDTH, Track, Widths
+from gaterun.track.model import DEFAULT_BAR_WIDTH, Track, Widths
 
 
 class Target(StrEnum):
@@ -35,7 +35,7 @@ def export_track(track: Track, target: Target) -> Exported:
         "uncertainties": any(gate.uncertainty for gate in track.gates),
         "shaping points": any(gate.shaping_points for gate in track.gates),
         "bar widths": target is Target.TOGT
-        and any(gate.bar_width != USUAL_BAR_WIDTH for gate in track.gates),
+        and any(gate.bar_width != DEFAULT_BAR_WIDTH for gate in track.gates),
     }
     lost = [name for name, present in beyond_the_format.items() if present]
     notices = [f"This format cannot hold {', '.join(lost)}."] if lost else []

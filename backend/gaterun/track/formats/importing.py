@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from enum import StrEnum
 from pathlib import PurePath
 
-from gaterun.documents import Model, decode, naming, parse_document, parse_toml
+from gaterun.documents import Model, decode, error_context, parse_document, parse_toml
 from gaterun.errors import InputError
 from gaterun.track.formats.assumptions import Assumption, Assumptions
 from gaterun.track.formats.csv_gates import read_csv
@@ -48,7 +48,7 @@ def import_track(
 ) -> Imported:
     """The format is told from the content; the suffix helps only with a file that is damaged."""
     assume, file = Assumptions(overrides or {}), PurePath(file_name)
-    with naming(file_name):
+    with error_context(file_name):
         text = re.sub(r"(?m)^```.*", "", decode(raw))  # As pasted from a chat or a wiki.
         syntax = _syntax(text, file.suffix.lower())
         if syntax == "json":

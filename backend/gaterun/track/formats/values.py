@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from gaterun.arrays import Array
-from gaterun.documents import naming
+from gaterun.documents import error_context
 from gaterun.errors import InputError
 
 _NUMBER = re.compile(r"[+-]?(\d+([.,]\d*)?|[.,]\d+)([eE][+-]?\d+)?")
@@ -56,7 +56,7 @@ class Node:
         return [Node(item, f"{self.path}[{index}]") for index, item in enumerate(self.value)]
 
     def number(self) -> float:
-        with naming(self.path):
+        with error_context(self.path):
             return number(self.value)
 
     def number_or(self, key: str, default: float) -> float:
@@ -70,5 +70,5 @@ class Node:
         return np.array([item.number() for item in items])
 
     def flag(self) -> bool:
-        with naming(self.path):
+        with error_context(self.path):
             return yes_or_no(self.value)

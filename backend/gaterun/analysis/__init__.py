@@ -1,0 +1,1 @@
+"""Statistics over many flights: the robustness report and the width sweep."""

@@ -1,0 +1,1 @@
+"""The flight in progress: its worker process, its telemetry feed and its recording."""

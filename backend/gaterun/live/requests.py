@@ -1,0 +1,31 @@
+"""What an operator can ask of a flight that is under way."""
+
+from dataclasses import dataclass
+from typing import Annotated
+
+from pydantic import Field
+
+from gaterun.control.course import Walls
+from gaterun.documents import Model
+from gaterun.track.model import Widths
+
+Speed = Annotated[float, Field(ge=0.05, le=20)]
+
+
+class Pace(Model):
+    paused: bool = False
+    speed: Speed = 1
+    """Simulated seconds for each second on the clock, as far as the processor keeps up."""
+
+
+@dataclass(frozen=True)
+class NewTunnel:
+    widths: Widths
+    walls: Walls
+
+
+class Stop:
+    """Brake to a hover."""
+
+
+FlightRequest = Pace | NewTunnel | Stop

@@ -1,0 +1,1 @@
+"""The simulators: each integrates the drone over one control period."""

@@ -1,0 +1,1 @@
+"""A live flight of a real drone: the processes of the link and of the solver."""

@@ -1,0 +1,1 @@
+"""Running a tuning study on a pool of workers."""
