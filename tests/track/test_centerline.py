@@ -5,6 +5,7 @@ from hypothesis import strategies as st
 from scipy.interpolate import CubicHermiteSpline
 
 from gaterun.track.centerline import build_centerline
+from gaterun.track.collision.world import CollisionWorld
 from gaterun.track.files import builtin_track_names, load_track
 from gaterun.track.gates import Frames
 from gaterun.track.hermite import trajectory
@@ -16,7 +17,7 @@ NAMED = AWKWARD | {name: load_track(name) for name in builtin_track_names()}
 
 
 def centerline_of(layout, radius):
-    return build_centerline(layout, Frames.of(layout.gates), radius)
+    return build_centerline(layout, CollisionWorld.of(layout), radius)
 
 
 def assert_sound(layout, margin):

@@ -10,14 +10,16 @@ import numpy as np
 
 from gaterun.arrays import Array, dot
 from gaterun.documents import Model
-from gaterun.flight.clearance import ClearanceGauge
-from gaterun.track.gates import Frames
+from gaterun.flight.clearance import ClearanceTracker
+from gaterun.track.collision.world import CollisionWorld
 from gaterun.track.model import Track
 
 
 class FaultKind(StrEnum):
     GATE = "gate"
     FLOOR = "floor"
+    ARENA = "arena"
+    OBSTACLE = "obstacle"
     MISSED = "missed"
     STALLED = "stalled"
     UNSETTLED = "unsettled"
@@ -31,17 +33,19 @@ class Fault(Model):
     time: float
     position: tuple[float, float, float]
     gate: int | None
-    """Counted from 1."""
+    """The gate's number, counted from 1."""
     message: str
     cause: str = ""
-    """The likely one, with what to try."""
+    """The likely cause, and what to try."""
 
 
-Place = list[float]
-_ROUNDING = 1e-9
-_WORDS = {
+Position = list[float]
+_ROUNDING_TOLERANCE = 1e-9
+_MESSAGES = {
     FaultKind.GATE: "touched gate {gate}",
     FaultKind.FLOOR: "touched the floor",
+    FaultKind.ARENA: "touched {name}",
+    FaultKind.OBSTACLE: "touched {name}",
     FaultKind.MISSED: "missed gate {gate}",
     FaultKind.STALLED: "stalled before gate {gate}",
     FaultKind.UNSETTLED: "had not settled into a hover",
@@ -50,19 +54,24 @@ _WORDS = {
 
 
 class Judge:
+    """Follows one flight. `observe` runs in every control step, so it mostly avoids NumPy."""
+
     def __init__(self, track: Track, radius: float, laps: int | None) -> None:
-        self.frames = Frames.of(track.gates)
+        """`laps` is None for a flight that goes on until it is stopped."""
+        world = CollisionWorld.of(track)
+        self.frames = world.frames
         normals = self.frames.normals
         planes = np.column_stack([normals, dot(normals, self.frames.centers)])
-        self._planes: list[list[float]] = planes.tolist()
-        self._gauge = ClearanceGauge(self.frames, radius)
+        self._gate_planes: list[list[float]] = planes.tolist()
+        self._bounds: list[float] = np.concatenate(world.bounds(radius)).tolist()
+        self._frame_tracker = ClearanceTracker(world.frames, radius)
+        self._obstacle_trackers = [ClearanceTracker(kind, radius) for kind in world.obstacles]
         self.passes_per_lap = len(track.gates) - (not track.closed)
-        self._radius = radius
         laps = laps if track.closed else 1
         self.passes_wanted = None if laps is None else laps * self.passes_per_lap + 1
-        self._last: tuple[float, Place] | None = None
-        self._to_next_plane = 0.0
-        """At least, m."""
+        self._previous: tuple[float, Position] | None = None
+        self._distance_to_plane = 0.0
+        """A lower bound on the distance to the next gate's plane, in metres."""
         self.pass_times: list[float] = []
         self.fault: Fault | None = None
         self.finished = False
@@ -80,58 +89,82 @@ class Judge:
 
     @property
     def lap_started(self) -> float | None:
-        """When the lap that is being flown began."""
+        """The time at which the current lap began."""
         if self.finished or not self.pass_times:
             return None
         return self.pass_times[self.laps_done * self.passes_per_lap]
 
     @property
     def clearances(self) -> Array:
-        """The least gap so far between the sphere and each gate's frame, m."""
-        return self._gauge.least
+        """(G,), the least distance so far between the sphere and each gate's frame, in metres."""
+        return self._frame_tracker.min_clearances
 
-    def observe(self, time: float, here: Place) -> None:
-        last_time, last = self._last or (time, here)
-        travel = math.dist(here, last)
-        if not math.isfinite(travel):
+    def observe(self, time: float, position: Position) -> None:
+        previous_time, previous = self._previous or (time, position)
+        step_length = math.dist(position, previous)
+        if not math.isfinite(step_length):
             self.report(FaultKind.DIVERGED, time)
             return
-        self._last = time, here
-        if here[2] < self._radius:
+        self._previous = time, position
+
+        # The bounds are convex, so a segment is inside them if both of its ends are.
+        x, y, z = position
+        min_x, min_y, min_z, max_x, max_y, max_z = self._bounds
+        if z < min_z:
             self.report(FaultKind.FLOOR, time)
-        if (touched := self._gauge.extend(here, travel)) is not None:
-            self.report(FaultKind.GATE, time, touched)
+        if (index := self._frame_tracker.advance(position, step_length)) is not None:
+            self.report(FaultKind.GATE, time, index)
+        for tracker in self._obstacle_trackers:
+            if (index := tracker.advance(position, step_length)) is not None:
+                self.report(FaultKind.OBSTACLE, time, name=tracker.solids.name(index))
+        if z > max_z:
+            self.report(FaultKind.ARENA, time, name="the arena's ceiling")
+        if not (min_x <= x <= max_x and min_y <= y <= max_y):
+            self.report(FaultKind.ARENA, time, name="the arena's wall")
 
-        self._to_next_plane -= travel
-        if self._to_next_plane <= 0:
-            self._note_passes(last_time, last, time, here)
+        self._distance_to_plane -= step_length
+        if self._distance_to_plane <= 0:
+            self._record_passes(previous_time, previous, time, position)
 
-    def _note_passes(self, last_time: float, last: Place, time: float, here: Place) -> None:
-        earliest = -1.0
-        while not self.finished and (share := self._crossing(last, here)) and share > earliest:
-            self.pass_times.append(last_time + share * (time - last_time))
-            self.finished = len(self.pass_times) == self.passes_wanted
-            self.next_gate = len(self.pass_times) % len(self._planes)
-            earliest = share
+    def report(
+        self, kind: FaultKind, time: float, gate_index: int | None = None, name: str = ""
+    ) -> None:
+        """Records a fault at the last known position, unless there is one already.
 
-    def report(self, kind: FaultKind, time: float, gate_index: int | None = None) -> None:
-        """Record a fault at the last known position. The first one stands."""
-        x, y, z = self._last[1] if self._last else (0.0, 0.0, 0.0)
+        `name` says what was touched, for an arena or obstacle fault.
+        """
+        if self.fault:
+            return
+        x, y, z = self._previous[1] if self._previous else (0.0, 0.0, 0.0)
         gate = None if gate_index is None else gate_index + 1
-        message = f"{_WORDS[kind].format(gate=gate)} at {time:.2f} s"
-        fault = Fault(kind=kind, time=time, position=(x, y, z), gate=gate, message=message)
-        self.fault = self.fault or fault
+        message = f"{_MESSAGES[kind].format(gate=gate, name=name)} at {time:.2f} s"
+        self.fault = Fault(kind=kind, time=time, position=(x, y, z), gate=gate, message=message)
 
-    def _crossing(self, start: Place, end: Place) -> float | None:
-        """How far along a segment it passes forward through the next gate's opening, if it does."""
+    def _record_passes(
+        self, start_time: float, start: Position, end_time: float, end: Position
+    ) -> None:
+        """Records each gate that the segment passes in order, at a linearly interpolated time."""
+        last_fraction = -1.0
+        while (
+            not self.finished
+            and (fraction := self._crossing_fraction(start, end))
+            and fraction > last_fraction
+        ):
+            self.pass_times.append(start_time + fraction * (end_time - start_time))
+            self.finished = len(self.pass_times) == self.passes_wanted
+            self.next_gate = len(self.pass_times) % len(self._gate_planes)
+            last_fraction = fraction
+
+    def _crossing_fraction(self, start: Position, end: Position) -> float | None:
+        """Returns where in (0, 1] the segment passes forward through the next gate, if it does."""
         gate = self.next_gate
-        x, y, z, plane = self._planes[gate]
-        before = x * start[0] + y * start[1] + z * start[2] - plane
-        after = x * end[0] + y * end[1] + z * end[2] - plane
-        self._to_next_plane = abs(after) - _ROUNDING
+        x, y, z, offset = self._gate_planes[gate]
+        before = x * start[0] + y * start[1] + z * start[2] - offset
+        after = x * end[0] + y * end[1] + z * end[2] - offset
+        self._distance_to_plane = abs(after) - _ROUNDING_TOLERANCE
         if not before < 0 <= after:
             return None
-        share = before / (before - after)
-        at_plane = self.frames[[gate]].to_gate_axes(np.array([[1 - share, share]]) @ [start, end])
-        inside = np.abs(at_plane[0, 0, 1:]) < self.frames.half_openings[gate]
-        return share if inside.all() else None
+        fraction = before / (before - after)
+        crossing = np.array([[1 - fraction, fraction]]) @ [start, end]
+        local = self.frames.to_gate_axes(crossing, slice(gate, gate + 1))[0, 0]
+        return fraction if (np.abs(local[1:]) < self.frames.half_openings[gate]).all() else None

@@ -1,4 +1,7 @@
-"""The centerline: from the start through every gate, by arc length, with axes across it."""
+"""The centerline: a cubic Hermite spline from the start through every gate.
+
+It is sampled by arc length, with a rotation-minimising frame for the tunnel's cross-sections.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -7,15 +10,14 @@ import numpy as np
 
 from gaterun.arrays import Array, cross, dot, norm, unit
 from gaterun.track import hermite
-from gaterun.track.arena import Boundary
-from gaterun.track.gates import Frames
+from gaterun.track.collision.world import CollisionWorld
 from gaterun.track.model import Track
 from gaterun.track.routing import Router, Waypoint
 
 _SAMPLES_PER_GATE_SIZE = 12
-_FINE_STEPS = 200
-_LOWEST_START_IN_RADII = 2.5
-_DERIVED_START_IN_GATE_SIZES = 3.0
+_ARC_LENGTH_STEPS = 200
+_MIN_START_HEIGHT_IN_RADII = 2.5
+_DEFAULT_START_DISTANCE_IN_GATE_SIZES = 3.0
 
 
 @dataclass(frozen=True)
@@ -23,17 +25,17 @@ class Leg:
     """The centerline between two waypoints, as S evenly spaced samples with both ends included."""
 
     from_gate: int | None
-    """Index into the track's gates; None from the start."""
+    """An index into the track's gates, or None on the approach from the start."""
     to_gate: int | None
-    """None on the run-out of an open track."""
+    """An index into the track's gates, or None on the run-out of an open track."""
     progress: Array
-    """(S,), arc length from the start, m."""
+    """(S,), the arc length from the start, in metres."""
     points: Array
-    """(S, 3)."""
+    """(S, 3), in the world frame."""
     axes: Array
-    """(S, 3, 3). Rows: the tangent, then n and b across it. n and b follow a gate's sides."""
+    """(S, 3, 3). The rows are the tangent t and normals n and b, which align with gates' sides."""
     curvature: Array
-    """(S, 3), the derivative of the tangent by arc length, 1/m."""
+    """(S, 3), the curvature vector dt/ds, in 1/m."""
 
 
 @dataclass(frozen=True)
@@ -59,28 +61,28 @@ class Centerline:
 
     @cached_property
     def lap_length(self) -> float:
-        """The timed part."""
+        """The length of the timed part, without the approach and the run-out."""
         return float(self.legs[-1 if self.closed else -2].progress[-1]) - self.approach_length
 
     def samples(self) -> tuple[Array, Array]:
-        """The progress and the points of all legs together."""
+        """Returns the progress and the points of all legs, concatenated."""
         progress = np.concatenate([leg.progress for leg in self.legs])
         return progress, np.vstack([leg.points for leg in self.legs])
 
     def gate_progress(self, passes: int) -> float:
-        """Progress at the next gate, after `passes` gates have been passed."""
+        """Returns the progress at the next gate, after `passes` gates have been passed."""
         lap, gate = divmod(passes, len(self.legs) - 1)
         return self.legs[gate].progress.item(-1) + lap * self.lap_length
 
 
-def build_centerline(track: Track, frames: Frames, radius: float) -> Centerline:
-    """The centerline for a drone of this radius. `checks` tells whether it is clear."""
-    router = Router(frames, Boundary.of(track.arena), radius)
+def build_centerline(track: Track, world: CollisionWorld, radius: float) -> Centerline:
+    """Returns the centerline for a drone of this radius. It may collide; `checks` reports that."""
+    frames, router = world.frames, Router(world, radius)
     gates = [Waypoint(*pose) for pose in zip(frames.centers, frames.normals, strict=True)]
-    start, start_yaw = _start_pose(track, frames, radius, router.gate_size)
+    start, start_yaw = _start_pose(track, world, radius, router.gate_size)
 
     routes: list[tuple[int | None, int | None, Array]] = []
-    routes.append((None, 0, router.connect(_leaving(start, gates[0]), gates[0])))
+    routes.append((None, 0, router.connect(_start_waypoint(start, gates[0]), gates[0])))
     for index, gate in enumerate(gates):
         following = (index + 1) % len(gates)
         if following or track.closed:
@@ -94,68 +96,86 @@ def build_centerline(track: Track, frames: Frames, radius: float) -> Centerline:
     for from_gate, to_gate, spline in routes:
         arc, points, tangents, curvature = _sample_by_arc_length(spline, spacing)
         sides = [
-            None if g is None else frames.world_from_gate[g, :, 1] for g in (from_gate, to_gate)
+            None if index is None else frames.world_from_gate[index, :, 1]
+            for index in (from_gate, to_gate)
         ]
         progress = arc + (legs[-1].progress[-1] if legs else 0.0)
-        legs.append(Leg(from_gate, to_gate, progress, points, _axes(tangents, *sides), curvature))
+        legs.append(
+            Leg(
+                from_gate,
+                to_gate,
+                progress,
+                points,
+                _rotation_minimising_frame(tangents, *sides),
+                curvature,
+            )
+        )
     return Centerline(legs, track.closed, start_yaw)
 
 
 def _start_pose(
-    track: Track, frames: Frames, radius: float, gate_size: float
+    track: Track, world: CollisionWorld, radius: float, gate_size: float
 ) -> tuple[Array, float]:
-    lowest = [-np.inf, -np.inf, _LOWEST_START_IN_RADII * radius]
+    """Returns the start's position, lifted to a hover, and its yaw."""
+    lower_bound = [-np.inf, -np.inf, _MIN_START_HEIGHT_IN_RADII * radius]
     if track.start:
-        return np.maximum(track.start.position, lowest), float(np.radians(track.start.yaw_deg))
-    # In front of gate 1, and further back or higher up if a frame is in the way.
-    back = _DERIVED_START_IN_GATE_SIZES * gate_size * np.array([1.0, 1.3, 0.7, 1.6, 0.4])
-    in_line = np.maximum(frames.centers[0] - back[:, None] * frames.normals[0], lowest)
+        return np.maximum(track.start.position, lower_bound), float(np.radians(track.start.yaw_deg))
+    # The default is in front of gate 1, and moves along its axis or up if something is in the way.
+    frames = world.frames
+    setbacks = (
+        _DEFAULT_START_DISTANCE_IN_GATE_SIZES * gate_size * np.array([1.0, 1.3, 0.7, 1.6, 0.4])
+    )
+    in_line = np.maximum(frames.centers[0] - setbacks[:, None] * frames.normals[0], lower_bound)
     candidates = np.vstack([in_line, in_line + np.array([0.0, 0.0, gate_size])])
-    from_walls = np.minimum(Boundary.of(track.arena).least_gaps(candidates), gate_size / 2)
-    room = np.minimum(frames.distances(candidates).min(axis=0), from_walls)
-    return candidates[np.argmax(room)], float(np.radians(track.gates[0].yaw_deg))
+    from_walls = np.minimum(world.arena.min_distances(candidates), gate_size / 2)
+    clearances = np.minimum(world.solid_distances(candidates), from_walls)
+    return candidates[np.argmax(clearances)], float(np.radians(track.gates[0].yaw_deg))
 
 
-def _leaving(start: Array, gate: Waypoint) -> Waypoint:
-    """A drone at rest can leave in any direction: aim in front of the gate, but never down."""
+def _start_waypoint(start: Array, gate: Waypoint) -> Waypoint:
+    """Aims the start in front of the gate, but never below both. From rest, any direction works."""
     aim = gate.position - 0.4 * norm(gate.position - start) * gate.direction - start
     aim[2] = max(aim[2], min(gate.position[2] - start[2], 0.0))
     return Waypoint(start, unit(aim) if norm(aim) > 1e-6 else -gate.direction)
 
 
 def _sample_by_arc_length(spline: Array, spacing: float) -> tuple[Array, Array, Array, Array]:
-    """Arc length, points, unit tangents and curvature vectors."""
-    fine = hermite.polyline(spline, _FINE_STEPS)
+    """Returns arc lengths, points, unit tangents t and curvatures (p'' - (p''·t) t) / |p'|²."""
+    fine = hermite.polyline(spline, _ARC_LENGTH_STEPS)
     fine_arc = np.append(0.0, np.cumsum(norm(np.diff(fine, axis=0))))
     arc = np.linspace(0, fine_arc[-1], max(int(fine_arc[-1] / spacing), 8) + 1)
-    parameter = np.interp(arc, fine_arc, np.arange(len(fine)) / _FINE_STEPS)
+    parameter = np.interp(arc, fine_arc, np.arange(len(fine)) / _ARC_LENGTH_STEPS)
     points, velocity, acceleration = hermite.derivatives(spline, parameter)
     tangents = unit(velocity)
-    across = acceleration - dot(acceleration, tangents)[:, None] * tangents
-    return arc, points, tangents, across / np.maximum(dot(velocity, velocity), 1e-12)[:, None]
+    normal_part = acceleration - dot(acceleration, tangents)[:, None] * tangents
+    return arc, points, tangents, normal_part / np.maximum(dot(velocity, velocity), 1e-12)[:, None]
 
 
-def _axes(tangents: Array, first_side: Array | None, last_side: Array | None) -> Array:
-    """Rotation-minimising axes, twisted as little as possible to meet the gates' sides.
+def _rotation_minimising_frame(
+    tangents: Array, first_side: Array | None, last_side: Array | None
+) -> Array:
+    """Returns a rotation-minimising frame (t, n, b), rolled to align with the gates' sides.
 
-    Frenet axes would flip on straights. Any normal is picked at each sample instead, and the angle
-    by which it differs from its transported predecessor is summed and taken out again.
+    A Frenet frame would flip on straights. Instead, each sample gets an arbitrary normal. Parallel
+    transport to the next sample is the reflection n - 2 (n·h) h, where h bisects the two tangents.
+    The cumulative angle between transported and arbitrary normals gives the frame. The roll that
+    remains between the two gates is spread along the leg by a smoothstep.
     """
     normals = unit(cross(tangents, np.eye(3)[np.abs(tangents).argmin(axis=1)]))
     binormals = cross(tangents, normals)
     bisectors = unit(tangents[:-1] + tangents[1:])
-    carried = normals[:-1] - 2 * dot(normals[:-1], bisectors)[:, None] * bisectors
-    drift = np.arctan2(dot(carried, binormals[1:]), dot(carried, normals[1:]))
+    transported = normals[:-1] - 2 * dot(normals[:-1], bisectors)[:, None] * bisectors
+    drift = np.arctan2(dot(transported, binormals[1:]), dot(transported, normals[1:]))
     angle = np.append(0.0, np.cumsum(drift))
 
-    twists = [
+    end_rolls = [
         np.arctan2(side @ binormals[end], side @ normals[end]) - angle[end]
         for end, side in ((0, first_side), (-1, last_side))
         if side is not None
     ]
-    # A rectangle meets a gate's sides again after every quarter turn.
-    remaining = (twists[-1] - twists[0] + np.pi / 4) % (np.pi / 2) - np.pi / 4
-    share = np.arange(len(tangents)) / (len(tangents) - 1)
-    angle += twists[0] + remaining * share**2 * (3 - 2 * share)
+    # A rectangle aligns with a gate's sides again after every quarter turn.
+    remaining_roll = (end_rolls[-1] - end_rolls[0] + np.pi / 4) % (np.pi / 2) - np.pi / 4
+    fraction = np.arange(len(tangents)) / (len(tangents) - 1)
+    angle += end_rolls[0] + remaining_roll * fraction**2 * (3 - 2 * fraction)
     n = np.cos(angle)[:, None] * normals + np.sin(angle)[:, None] * binormals
     return np.stack([tangents, n, cross(tangents, n)], axis=1)

@@ -1,4 +1,4 @@
-"""Finding a track by its built-in name or its path."""
+"""Loads a track by its built-in name or its path."""
 
 from pathlib import Path
 
@@ -12,6 +12,6 @@ def builtin_track_names() -> list[str]:
 
 
 def load_track(name_or_path: str | Path) -> Track:
-    """A built-in track such as "split-s", or a track file."""
+    """Returns a built-in track such as "split-s", or a track file."""
     path = locate("track", name_or_path, TRACKS_DIR)
     return read_document(path, Track, TRACK_FORMAT, TRACK_VERSION)

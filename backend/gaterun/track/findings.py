@@ -1,18 +1,20 @@
-"""What is wrong with a track, where, and how to put it right."""
+"""The result of a failed check on a track: the problem, its place and its remedy."""
 
 from dataclasses import dataclass
 from typing import Literal
 
 from numpy.typing import ArrayLike
 
-Kind = Literal["gates", "opening", "width", "frame", "floor", "wall", "turn", "overlap", "start"]
+Kind = Literal[
+    "gates", "opening", "width", "frame", "floor", "wall", "obstacle", "turn", "overlap", "start"
+]
 
 
 @dataclass(frozen=True)
 class Finding:
     kind: Kind
     field: str
-    """The place in the track file."""
+    """The path of the field in the track file, such as "start.position"."""
     message: str
     position: ArrayLike | None = None
     gate: int | None = None

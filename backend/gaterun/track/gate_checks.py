@@ -1,42 +1,46 @@
-"""Checks on the gates and widths alone."""
+"""Checks on the gates and the tunnel widths, which need no centerline."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
 from gaterun.arrays import norm
-from gaterun.track.arena import Boundary
+from gaterun.track.collision.world import CollisionWorld
 from gaterun.track.findings import Finding, gate_field
 from gaterun.track.gates import Frames
 from gaterun.track.model import Gate, Track, Widths
 from gaterun.track.tunnel import gate_room
 
 MAX_ROUTE_LENGTH = 5000.0
-_LEAST_ROOM = 0.02
+_MIN_CLEARANCE = 0.02
 _SAFE_MARGIN_IN_RADII = 0.25
 
 
 def check_extent(track: Track) -> Iterator[Finding]:
-    """With one of these, no centerline is attempted."""
+    """Reports a track that is empty or too long for a centerline to be built."""
     if not track.gates:
         yield Finding("gates", "gates", "a track needs at least 1 gate; add one")
         return
-    stops = [track.start.position] if track.start else []
-    stops += [point for gate in track.gates for point in (gate.position, *gate.shaping_points)]
-    stops += [track.gates[0].position] * track.closed
-    length = norm(np.diff(stops, axis=0)).sum()
+    waypoints = [track.start.position] if track.start else []
+    waypoints += [point for gate in track.gates for point in (gate.position, *gate.shaping_points)]
+    waypoints += [track.gates[0].position] * track.closed
+    length = norm(np.diff(waypoints, axis=0)).sum()
     if length > MAX_ROUTE_LENGTH:
         limit = f"the limit is {MAX_ROUTE_LENGTH:.0f} m; positions are in metres"
         yield Finding("gates", "gates", f"the route is {length:.0f} m long and {limit}")
 
 
-def check_gates(track: Track, frames: Frames, radius: float, widths: Widths) -> Iterator[Finding]:
+def check_gates(
+    track: Track, world: CollisionWorld, radius: float, widths: Widths
+) -> Iterator[Finding]:
     if not track.closed and len(track.gates) < 2:
         yield Finding("gates", "gates", "an open track needs at least 2 gates; add another")
-    from_walls = Boundary.of(track.arena).least_gaps(frames.centers)
+    frames = world.frames
+    heights = world.floor.heights(frames.centers)
+    from_walls = world.arena.min_distances(frames.centers)
     for index, (gate, room) in enumerate(zip(track.gates, gate_room(frames, radius), strict=True)):
-        yield from _check_place(index, gate, radius, from_walls[index])
-        if room >= _LEAST_ROOM - 1e-9:
+        yield from _check_size_and_position(index, gate, radius, heights[index], from_walls[index])
+        if room >= _MIN_CLEARANCE - 1e-9:
             yield from _check_width(index, gate, room, radius, widths)
     if widths.w_gate and widths.w_n and widths.w_n < widths.w_gate:
         message = (
@@ -47,22 +51,24 @@ def check_gates(track: Track, frames: Frames, radius: float, widths: Widths) -> 
     yield from _check_overlaps(frames, radius)
 
 
-def _check_place(index: int, gate: Gate, radius: float, from_wall: float) -> Iterator[Finding]:
-    least = radius + _LEAST_ROOM
+def _check_size_and_position(
+    index: int, gate: Gate, radius: float, height: float, from_wall: float
+) -> Iterator[Finding]:
+    min_distance = radius + _MIN_CLEARANCE
     side, size = ("width", gate.width) if gate.width < gate.height else ("height", gate.height)
-    if size < 2 * least - 1e-9:
+    if size < 2 * min_distance - 1e-9:
         message = (
             f"an opening of {size:g} m is too small for a drone of radius {radius:g} m; make it at "
-            f"least {2 * least:.3g} m, or choose a smaller drone"
+            f"least {2 * min_distance:.3g} m, or choose a smaller drone"
         )
         yield Finding("opening", gate_field(index, side), message, gate.position, index)
-    if gate.position[2] < least:
+    if height < min_distance:
         message = (
-            f"at a height of {gate.position[2]:g} m the drone would touch the floor; raise the "
-            f"gate's centre to at least {least:.3g} m"
+            f"at a height of {height:g} m the drone would touch the floor; raise the "
+            f"gate's centre to at least {min_distance:.3g} m"
         )
         yield Finding("floor", gate_field(index, "position"), message, gate.position, index)
-    if from_wall < least:
+    if from_wall < min_distance:
         message = (
             "the drone would be outside the arena here; move the gate in, or enlarge the arena"
         )
@@ -80,33 +86,33 @@ def _check_width(
         yield Finding("width", gate_field(index, "uncertainty"), message, gate.position, index)
     width = gate.w_gate or widths.w_gate
     field = gate_field(index, "w_gate") if gate.w_gate else "w_gate"
-    safe = room - _SAFE_MARGIN_IN_RADII * radius
+    safe_width = room - _SAFE_MARGIN_IN_RADII * radius
     if width and width >= room - 1e-9:
         message = (
             f"{width:g} m would let the drone touch gate {index + 1}; W_gate must be under "
             f"{room:.3g} m (half the opening less the drone's radius)"
         )
         yield Finding("width", field, message, gate.position, index)
-    elif width and width > safe + 1e-9:
+    elif width and width > safe_width + 1e-9:
         message = (
             f"W_gate leaves only {100 * (room - width):.0f} cm between the drone and the frame; "
-            f"narrow it to {max(safe, 0.01):.2f} m or less"
+            f"narrow it to {max(safe_width, 0.01):.2f} m or less"
         )
         yield Finding("width", field, message, gate.position, index, blocks=False)
 
 
 def _check_overlaps(frames: Frames, radius: float) -> Iterator[Finding]:
-    """Gates may share a bar, or be one gate flown twice. A bar across an opening is a mistake."""
+    """Warns of a bar across another gate's opening. Shared bars and repeated gates are allowed."""
     distinct = frames.distinct()
-    centers, reach = frames.centers[distinct], frames.reach[distinct]
-    close = np.triu(norm(centers[:, None] - centers) < reach[:, None] + reach, 1)
+    centers, radii = frames.centers[distinct], frames.bounding_radii[distinct]
+    close = np.triu(norm(centers[:, None] - centers) < radii[:, None] + radii, 1)
     reported: set[int] = set()
     for first, second in distinct[np.argwhere(close)].tolist():
         if second in reported:
             continue
         for opening, other in ((first, second), (second, first)):
-            points = frames.surface_points(other, max(radius, frames.reach[other] / 30))
-            local = np.abs(frames[[opening]].to_gate_axes(points)[0])
+            points = frames.surface_points(other, max(radius, frames.bounding_radii[other] / 30))
+            local = np.abs(frames.to_gate_axes(points, slice(opening, opening + 1))[0])
             if (local < [radius / 2, *(frames.half_openings[opening] - 0.02)]).all(axis=1).any():
                 message = f"gates {first + 1} and {second + 1} overlap; move them apart"
                 middle = frames.centers[[first, second]].mean(axis=0)

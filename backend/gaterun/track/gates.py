@@ -1,34 +1,35 @@
-"""The geometry of gate frames, for many gates and points at once."""
+"""The geometry of gate frames, vectorised over gates and points."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.spatial.transform import Rotation
 
-from gaterun.arrays import Array, dot, norm
+from gaterun.arrays import Array, norm
+from gaterun.track.collision.collider import ALL, Indices, Solids
 from gaterun.track.model import Gate
 
-Indices = NDArray[np.intp]
-
-_POINTS_AT_ONCE = 50_000  # Bounds the memory on a long leg among many gates.
-_CORNERS = np.array([[1, 1], [-1, 1], [-1, -1], [1, -1], [1, 1]])
+_UNIT_SQUARE = np.array([[1, 1], [-1, 1], [-1, -1], [1, -1], [1, 1]])
 
 
 @dataclass(frozen=True)
-class Frames:
+class Frames(Solids):
     """G gate frames. Each is a flat rectangular ring with no thickness."""
 
     centers: Array
-    """(G, 3), world."""
+    """(G, 3), the centres of the openings in the world frame."""
     world_from_gate: Array
-    """(G, 3, 3). The columns are each gate's normal, left and up."""
+    """(G, 3, 3), rotations whose columns are each gate's normal, left and up."""
     half_openings: Array
     """(G, 2), half the inner width and height."""
     bar_widths: Array
-    """(G,)."""
+    """(G,), the widths of the rings."""
+
+    finding_kind = "frame"
+    remedy = "move the gates apart, or add a shaping point"
 
     @classmethod
     def of(cls, gates: Sequence[Gate]) -> "Frames":
@@ -40,16 +41,16 @@ class Frames:
             bar_widths=np.array([gate.bar_width for gate in gates]),
         )
 
-    def __len__(self) -> int:
-        return len(self.centers)
-
-    def __getitem__(self, which: Indices | list[int]) -> "Frames":
+    def __getitem__(self, indices: Indices | list[int]) -> "Frames":
         return Frames(
-            self.centers.take(which, axis=0),
-            self.world_from_gate.take(which, axis=0),
-            self.half_openings.take(which, axis=0),
-            self.bar_widths.take(which, axis=0),
+            self.centers.take(indices, axis=0),
+            self.world_from_gate.take(indices, axis=0),
+            self.half_openings.take(indices, axis=0),
+            self.bar_widths.take(indices, axis=0),
         )
+
+    def name(self, index: int) -> str:
+        return f"the frame of gate {index + 1}"
 
     @property
     def normals(self) -> Array:
@@ -57,73 +58,72 @@ class Frames:
         return self.world_from_gate[:, :, 0]
 
     @cached_property
-    def reach(self) -> Array:
-        """(G,), from each centre to its frame's outer corner."""
+    def bounding_radii(self) -> Array:
         return norm(self.half_openings + self.bar_widths[:, None])
 
     @cached_property
+    def opening_radii(self) -> Array:
+        radii: Array = self.half_openings.min(axis=1)
+        return radii
+
+    @cached_property
     def typical_size(self) -> float:
-        """The median of the openings' shorter sides: the scale of a track."""
-        return 2 * float(np.median(self.half_openings.min(axis=1)))
+        """The median of the openings' shorter sides, which is the length scale of a track."""
+        return 2 * float(np.median(self.opening_radii))
 
     def distinct(self) -> Indices:
-        """Indices that leave out the repeats of a gate that is listed more than once."""
-        turns = self.world_from_gate.reshape(-1, 9)
-        rows = np.column_stack([self.centers, turns, self.half_openings, self.bar_widths])
-        firsts = {row.tobytes(): index for index, row in reversed(list(enumerate(rows)))}
-        return np.sort(list(firsts.values()))
+        rotations = self.world_from_gate.reshape(-1, 9)
+        rows = np.column_stack([self.centers, rotations, self.half_openings, self.bar_widths])
+        first_indices = {row.tobytes(): index for index, row in reversed(list(enumerate(rows)))}
+        return np.sort(list(first_indices.values()))
 
-    def near(self, points: Array, within: float) -> Indices:
-        """Indices of the frames that may come `within` metres of the box around (P, 3) points."""
-        by_axis = np.ascontiguousarray(points.T)
-        nearest_in_box = np.minimum(np.maximum(self.centers, by_axis.min(1)), by_axis.max(1))
-        return np.flatnonzero(norm(self.centers - nearest_in_box) <= self.reach + within)
+    def to_gate_axes(self, points: Array, subset: Indices | slice = ALL) -> Array:
+        """Returns (P, 3) world points as (G, P, 3) in the axes of each gate of `subset`."""
+        return (points - self.centers[subset, None]) @ self.world_from_gate[subset]
 
-    def to_gate_axes(self, points: Array) -> Array:
-        """(P, 3) world points as (G, P, 3) in each gate's axes."""
-        return (points - self.centers[:, None]) @ self.world_from_gate
+    def distances(self, points: Array, subset: Indices | slice = ALL) -> Array:
+        local = self.to_gate_axes(points, subset)
+        half_openings, bar_widths = self.half_openings[subset, None], self.bar_widths[subset, None]
+        return _ring_distances(local, half_openings, bar_widths)
 
-    def distances(self, points: Array) -> Array:
-        """(G, P) distances from each frame to (P, 3) world points."""
-        local = self.to_gate_axes(points)
-        return _ring_distances(local, self.half_openings[:, None], self.bar_widths[:, None])
+    def pair_distances(self, indices: Indices, points: Array) -> Array:
+        frames = self[indices]
+        local = np.einsum("pi,pij->pj", points - frames.centers, frames.world_from_gate)
+        return _ring_distances(local, frames.half_openings, frames.bar_widths)
 
-    def close_pairs(self, points: Array, within: float) -> tuple[Indices, Indices, Array]:
-        """Frame index, point index and distance, for at least each pair that is this close."""
-        if len(points) > _POINTS_AT_ONCE:
-            half = len(points) // 2
-            first, second = (self.close_pairs(it, within) for it in (points[:half], points[half:]))
-            return (
-                np.append(first[0], second[0]),
-                np.append(first[1], second[1] + half),
-                np.append(first[2], second[2]),
-            )
-        near = self.near(points, within)
-        centers, reach = self.centers[near], self.reach[near] + within
-        # |p - c|² < reach², as one matrix product: most pairs get no further than this.
-        left = np.column_stack([points, dot(points, points)])
-        right = np.column_stack([-2 * centers, np.ones(len(near))])
-        close = np.flatnonzero(left @ right.T < reach**2 - dot(centers, centers))
-        point, column = np.divmod(close, max(len(near), 1))
-        frame = near[column]
-        pairs = self[frame]
-        local = np.einsum(
-            "pi,pij->pj", points.take(point, axis=0) - pairs.centers, pairs.world_from_gate
-        )
-        return frame, point, _ring_distances(local, pairs.half_openings, pairs.bar_widths)
+    def distance_lower_bound(self, index: int, position: list[float]) -> float:
+        """Returns the distance to the bounding sphere or to an endless wall with the gate's hole.
+
+        Both contain the frame, so the larger distance is still a lower bound.
+        """
+        (x, y, z), axes, (half_width, half_height), bounding_radius = self._as_lists[index]
+        x, y, z = position[0] - x, position[1] - y, position[2] - z
+        ahead, left, up = [a * x + b * y + c * z for a, b, c in axes]
+        inside = max(min(half_width - abs(left), half_height - abs(up)), 0)
+        return max(math.hypot(ahead, inside), math.hypot(x, y, z) - bounding_radius)
 
     def surface_points(self, index: int, spacing: float) -> Array:
-        """(P, 3) world points that cover one frame, no further apart than `spacing`."""
         bar, half = self.bar_widths[index], self.half_openings[index]
-        halves = half + np.linspace(0, bar, int(np.ceil(bar / spacing)) + 1)[:, None, None]
+        half_sizes = half + np.linspace(0, bar, int(np.ceil(bar / spacing)) + 1)[:, None, None]
         steps = int(np.ceil(2 * (half.max() + bar) / spacing))
-        square = _CORNERS[:-1] + np.arange(steps)[:, None, None] / steps * np.diff(_CORNERS, axis=0)
-        rings = (halves * square.reshape(-1, 2)).reshape(-1, 2)
+        edges = np.diff(_UNIT_SQUARE, axis=0)
+        square = _UNIT_SQUARE[:-1] + np.arange(steps)[:, None, None] / steps * edges
+        rings = (half_sizes * square.reshape(-1, 2)).reshape(-1, 2)
         points: Array = rings @ self.world_from_gate[index, :, 1:].T + self.centers[index]
         return points
 
+    @cached_property
+    def _as_lists(self) -> list[tuple[list[float], list[list[float]], list[float], float]]:
+        gate_from_world = self.world_from_gate.transpose(0, 2, 1)
+        parts = (self.centers, gate_from_world, self.half_openings, self.bounding_radii)
+        return list(zip(*(part.tolist() for part in parts), strict=True))
+
 
 def _ring_distances(local: Array, half_openings: Array, bar_widths: Array) -> Array:
+    """Returns the distances from points (x, y, z) in gate axes to flat rectangular rings.
+
+    With q = (|y|, |z|) - half opening, d² = x² + min(max(q), 0)² + |max(q - bar width, 0)|².
+    """
     past_side = np.abs(local[..., 1]) - half_openings[..., 0]
     past_top = np.abs(local[..., 2]) - half_openings[..., 1]
     inside = np.minimum(np.maximum(past_side, past_top), 0)

@@ -21,13 +21,13 @@ HalfWidth = Annotated[float, Field(ge=0.01, le=25), LENIENT_NUMBER]
 
 
 class Gate(Model):
-    """A rectangular opening in a flat frame, turned by Rz·Ry·Rx and flown along its own +x."""
+    """A rectangular opening in a flat frame, rotated by Rz·Ry·Rx and flown along its own +x."""
 
     position: Position
-    """Centre of the opening."""
+    """The centre of the opening."""
     yaw_deg: Degrees
     pitch_deg: Degrees = 0.0
-    """Positive points the direction of flight down: 90 is a dive gate."""
+    """A positive pitch points the direction of flight down; 90 makes a dive gate."""
     roll_deg: Degrees = 0.0
     width: Opening
     height: Opening
@@ -35,7 +35,7 @@ class Gate(Model):
     w_gate: HalfWidth | None = None
     """The tunnel's half-width at this gate, in place of the track's."""
     uncertainty: Margin = 0.0
-    """How far the real gate may stand from `position`. The tunnel is narrowed by as much."""
+    """How far the real gate may be from `position`. The tunnel is narrowed by as much."""
     shaping_points: Annotated[list[Position], Field(max_length=MAX_SHAPING_POINTS)] = []
     """Points that the centerline runs through on its way to the next gate."""
 
@@ -55,7 +55,7 @@ class Arena(Model):
     height: Annotated[float, Field(gt=0, le=1000), LENIENT_NUMBER]
 
     @model_validator(mode="after")
-    def _has_an_inside(self) -> Self:
+    def _check_bounds_are_ordered(self) -> Self:
         if self.x[0] >= self.x[1] or self.y[0] >= self.y[1]:
             raise ValueError("x and y should each go from the lower bound to the higher")
         return self
@@ -65,12 +65,12 @@ class Widths(Model):
     """Half-widths of the tunnel. One that is left out is derived from the gates and the drone."""
 
     w_n: HalfWidth | None = None
-    """Between gates."""
+    """The half-width between gates, in m."""
     w_gate: HalfWidth | None = None
-    """At a gate, across the shorter side of its opening."""
+    """The half-width at a gate, across the shorter side of its opening, in m."""
 
     def over(self, fallback: "Widths") -> "Widths":
-        """These widths, with the gaps filled from `fallback`."""
+        """Returns these widths, with any that are missing taken from `fallback`."""
         return Widths(w_n=self.w_n or fallback.w_n, w_gate=self.w_gate or fallback.w_gate)
 
 
@@ -87,4 +87,4 @@ class Track(Model):
     arena: Arena | None = None
     tunnel: Widths = Widths()
     gates: Annotated[list[Gate], Field(max_length=MAX_GATES)]
-    """A track that is still being drawn may have none."""
+    """The gates. A track that is still being drawn may have none."""

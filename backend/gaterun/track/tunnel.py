@@ -1,4 +1,9 @@
-"""The tunnel: the box around the centerline in which the drone's centre must stay."""
+"""The tunnel: the rectangular corridor around the centerline that holds the drone's centre.
+
+In a cross-section, a point is centerline + e_n n + e_b b. The four walls bound e_n and e_b from
+both sides. They start at W_gate in the gates and W_n between them, and are then moved in for
+tight turns, the arena, frames and obstacles.
+"""
 
 from dataclasses import dataclass
 
@@ -6,24 +11,30 @@ import numpy as np
 from scipy.ndimage import minimum_filter1d, uniform_filter1d
 
 from gaterun.arrays import Array, dot, norm
-from gaterun.track.arena import Boundary
 from gaterun.track.centerline import Centerline, Leg
+from gaterun.track.collision.collider import Solids
+from gaterun.track.collision.world import CollisionWorld
 from gaterun.track.gates import Frames
 from gaterun.track.model import Track, Widths
 
-# Derived widths, as shares of the room that a gate leaves the drone's centre and of a gate's size.
-_W_GATE_SHARE = 8 / 11
-_W_N_SHARE = 2 / 3
-_THROAT_IN_RADII = 1.0
-_STEEPEST_WALL = 0.8
-_FOLD_SHARE = 0.75
-_FLOOR_IN_RADII = 2.0
-_WALL_IN_RADII = 1.75
-_STRETCH = 128  # Samples at a time, which bounds the memory on a long leg.
-_NARROWEST = 0.01
+_DEFAULT_W_GATE_FRACTION = 8 / 11
+"""The default W_gate is this fraction of a gate's `gate_room`."""
+_DEFAULT_W_N_FRACTION = 2 / 3
+"""The default W_n is this fraction of the typical gate size."""
+_GATE_SECTION_IN_RADII = 1.0
+"""The width stays at W_gate for this distance on both sides of a gate."""
+_MAX_WALL_SLOPE = 0.8
+_MAX_TURN_RADIUS_FRACTION = 0.75
+_FLOOR_DISTANCE_IN_RADII = 2.0
+_KEEP_OUT_IN_RADII = 1.75
+"""The walls stay this far from the arena and from obstacles."""
+_MIN_HALF_WIDTH = 0.01
+_SAMPLES_PER_CHUNK = 128  # This bounds the memory on a long leg.
+_MAX_SPHERES_PER_BOUNDING_RADIUS = 60  # This bounds the memory on a large solid.
 
-_SIDE_AXES = np.array([0, 0, 1, 1])
-_SIDE_SIGNS = np.array([1.0, -1.0, 1.0, -1.0])
+# The walls are in the order +n, -n, +b, -b.
+_WALL_AXES = np.array([0, 0, 1, 1])
+_WALL_SIGNS = np.array([1.0, -1.0, 1.0, -1.0])
 
 
 @dataclass(frozen=True)
@@ -32,140 +43,167 @@ class Tunnel:
     walls: list[Array]
     """For each leg (S, 4): the distance from the centerline to the wall along +n, -n, +b and -b."""
     floor: float
-    """The lowest height for the drone's centre. It cuts the box wherever the box dips below."""
+    """The minimum height of the drone's centre. It also holds where a cross-section dips lower."""
     w_n: float
     w_gate: float
-    """At the smallest gate, before its own width and uncertainty."""
+    """The half-width at the smallest gate, before that gate's own `w_gate` and uncertainty."""
 
     def corners(self, leg_index: int) -> Array:
-        """(S, 4, 3), the corners of one leg's cross-sections, in order around the box."""
-        leg, walls = self.centerline.legs[leg_index], self.walls[leg_index] * _SIDE_SIGNS
-        across = np.stack([walls[:, [0, 1, 1, 0]], walls[:, [2, 2, 3, 3]]], axis=-1)
-        corners: Array = leg.points[:, None] + across @ leg.axes[:, 1:]
+        """Returns the (S, 4, 3) corners of one leg's cross-sections, in order around each."""
+        leg, walls = self.centerline.legs[leg_index], self.walls[leg_index] * _WALL_SIGNS
+        offsets = np.stack([walls[:, [0, 1, 1, 0]], walls[:, [2, 2, 3, 3]]], axis=-1)
+        corners: Array = leg.points[:, None] + offsets @ leg.axes[:, 1:]
         return corners
 
 
 def gate_room(frames: Frames, radius: float) -> Array:
-    """(G,), how far the drone's centre can be from each gate's centre before it touches."""
-    room: Array = frames.half_openings.min(axis=1) - radius
-    return room
+    """Returns the (G,) clearances between each frame and a drone at the centre of its opening."""
+    return frames.opening_radii - radius
 
 
 def build_tunnel(
-    track: Track, frames: Frames, centerline: Centerline, radius: float, widths: Widths
+    track: Track, world: CollisionWorld, centerline: Centerline, radius: float, widths: Widths
 ) -> Tunnel:
-    """W_gate at the gates and W_n between, narrowed where a turn, a frame or a wall demands it."""
-    boundary = Boundary.of(track.arena)
+    frames, arena = world.frames, world.arena
     room = gate_room(frames, radius)
-    usual = np.full(len(room), widths.w_gate) if widths.w_gate else _W_GATE_SHARE * room
-    chosen = np.array(
-        [gate.w_gate or width for gate, width in zip(track.gates, usual, strict=True)]
+    default = (
+        np.full(len(room), widths.w_gate) if widths.w_gate else _DEFAULT_W_GATE_FRACTION * room
     )
-    w_n = widths.w_n or max(_W_N_SHARE * frames.typical_size, float(chosen.max()))
+    requested = np.array(
+        [gate.w_gate or width for gate, width in zip(track.gates, default, strict=True)]
+    )
+    w_n = widths.w_n or max(_DEFAULT_W_N_FRACTION * frames.typical_size, float(requested.max()))
     uncertainties = [gate.uncertainty for gate in track.gates]
-    w_gates = np.maximum(np.minimum(chosen, w_n) - uncertainties, _NARROWEST)
+    w_gates = np.maximum(np.minimum(requested, w_n) - uncertainties, _MIN_HALF_WIDTH)
     # The longer side of an opening keeps the same margin to the frame as the shorter one.
     margins = room - w_gates
-    throats = np.minimum(frames.half_openings - radius - margins[:, None], w_n)
+    gate_half_widths = np.minimum(frames.half_openings - radius - margins[:, None], w_n)
     keep_out = radius + np.maximum(np.clip(margins, 0, radius), np.minimum(uncertainties, margins))
-    distinct = frames.distinct()
-    obstacles = _Obstacles(frames[distinct], keep_out[distinct])
+    covers = [_SphereCover(frames, keep_out)]
+    covers += [_SphereCover(kind, _obstacle_keep_out(kind, radius)) for kind in world.obstacles]
 
-    walls = []
+    all_walls = []
     for leg in centerline.legs:
-        widest = _funnels(leg, frames, throats, w_n, _THROAT_IN_RADII * radius)
-        # Past the centre of a turn, cross-sections would cross one another.
-        widest = _held_within(leg, widest, leg.curvature, np.array(_FOLD_SHARE))
-        for outward, gaps in zip(boundary.outward, boundary.gaps(leg.points).T, strict=True):
-            widest = _held_within(leg, widest, outward, gaps - _WALL_IN_RADII * radius)
-        spacing = float(leg.progress[1] - leg.progress[0])
-        walls.append(_smoothed(obstacles.narrow(leg, widest), spacing))
-    lowest = min(float(leg.points[:, 2].min()) for leg in centerline.legs)
-    floor = min(_FLOOR_IN_RADII * radius, (radius + lowest) / 2)
-    return Tunnel(centerline, walls, floor, w_n, float(np.clip(usual.min(), _NARROWEST, w_n)))
+        walls = _nominal_walls(leg, frames, gate_half_widths, w_n, _GATE_SECTION_IN_RADII * radius)
+        # Cross-sections would intersect one another beyond the centre of curvature.
+        walls = _clip_to_half_space(leg, walls, leg.curvature, np.array(_MAX_TURN_RADIUS_FRACTION))
+        for normal, distances in zip(arena.normals, arena.distances(leg.points), strict=True):
+            walls = _clip_to_half_space(leg, walls, normal, distances - _KEEP_OUT_IN_RADII * radius)
+        for cover in covers:
+            walls = cover.narrow(leg, walls)
+        all_walls.append(_limit_slope(walls, float(leg.progress[1] - leg.progress[0])))
+    lowest = min(float(world.floor.heights(leg.points).min()) for leg in centerline.legs)
+    floor = min(_FLOOR_DISTANCE_IN_RADII * radius, (radius + lowest) / 2)
+    w_gate = float(np.clip(default.min(), _MIN_HALF_WIDTH, w_n))
+    return Tunnel(centerline, all_walls, floor, w_n, w_gate)
 
 
-def _funnels(leg: Leg, frames: Frames, throats: Array, w_n: float, throat_length: float) -> Array:
-    """W = W_gate + (W_n - W_gate) · σ(distance along the leg from the gate).
+def _obstacle_keep_out(obstacles: Solids, radius: float) -> Array:
+    """Returns the radii of the covering spheres, enlarged where they are spaced far apart."""
+    spacings = obstacles.bounding_radii / _MAX_SPHERES_PER_BOUNDING_RADIUS
+    keep_out: Array = np.hypot(_KEEP_OUT_IN_RADII * radius, spacings)
+    return keep_out
 
-    The sigmoid σ(x) = 3x² - 2x³ reaches 0 and 1 exactly, so W is W_gate through the whole throat.
+
+def _nominal_walls(
+    leg: Leg, frames: Frames, gate_half_widths: Array, w_n: float, gate_section: float
+) -> Array:
+    """Returns the (S, 4) walls W = W_gate + (W_n - W_gate) σ(x), with the smoothstep σ = 3x² - 2x³.
+
+    x rises from 0 to 1 over a ramp that begins `gate_section` metres from the gate. Unlike a
+    logistic sigmoid, the smoothstep reaches 0 and 1, so W is exactly W_gate in the gate.
     """
     walls = np.full((len(leg.progress), 4), w_n)
     for end, gate in ((0, leg.from_gate), (-1, leg.to_gate)):
         if gate is None:
             continue
         n_runs_along_width = abs(leg.axes[end, 1] @ frames.world_from_gate[gate, :, 1]) > 0.7
-        throat = throats[gate, _SIDE_AXES if n_runs_along_width else 1 - _SIDE_AXES]
-        ramp = np.maximum(1.5 * (w_n - throat) / _STEEPEST_WALL, 1e-6)
+        w_gate = gate_half_widths[gate, _WALL_AXES if n_runs_along_width else 1 - _WALL_AXES]
+        # The smoothstep's steepest slope is 1.5.
+        ramp = np.maximum(1.5 * (w_n - w_gate) / _MAX_WALL_SLOPE, 1e-6)
         from_gate = np.abs(leg.progress - leg.progress[end])[:, None]
-        x = np.clip((from_gate - throat_length) / ramp, 0, 1)
-        walls = np.minimum(walls, throat + (w_n - throat) * x**2 * (3 - 2 * x))
+        x = np.clip((from_gate - gate_section) / ramp, 0, 1)
+        walls = np.minimum(walls, w_gate + (w_n - w_gate) * x**2 * (3 - 2 * x))
     return walls
 
 
-def _held_within(leg: Leg, walls: Array, direction: Array, limit: Array) -> Array:
-    """Walls whose corners all have direction · (corner - centerline) ≤ limit."""
-    across = dot(leg.axes[:, 1:], direction[..., None, :])
-    toward = np.maximum(across[:, _SIDE_AXES] * _SIDE_SIGNS, 0)
-    for _ in range(2):  # Again, in case one of the two walls had less to give than its share.
-        excess = np.maximum(dot(toward, walls) - limit, 0)
-        if not excess.any():
+def _clip_to_half_space(leg: Leg, walls: Array, normal: Array, limit: Array) -> Array:
+    """Moves walls in until every corner has normal · (corner - centerline) ≤ limit.
+
+    This is the projection onto that constraint that minimises Σ (ΔW / W)².
+    """
+    in_section = dot(leg.axes[:, 1:], normal[..., None, :])
+    gradient = np.maximum(in_section[:, _WALL_AXES] * _WALL_SIGNS, 0)
+    for _ in range(2):  # The second pass is for a wall that the first one clamped at zero.
+        violation = np.maximum(dot(gradient, walls) - limit, 0)
+        if not violation.any():
             break
-        pull = toward * walls**2
-        share = excess / np.maximum(dot(toward, pull), 1e-12)
-        walls = np.maximum(walls - share[:, None] * pull, 0)
+        direction = gradient * walls**2
+        step = violation / np.maximum(dot(gradient, direction), 1e-12)
+        walls = np.maximum(walls - step[:, None] * direction, 0)
     return walls
 
 
-class _Obstacles:
-    """The frames as points, each with a ball around it that the tunnel must leave alone."""
+class _SphereCover:
+    """Approximates solids by keep-out spheres around points on their surfaces."""
 
-    def __init__(self, frames: Frames, keep_out: Array) -> None:
-        self._frames, self._widest_ball = frames, float(keep_out.max())
-        spacings = np.maximum(keep_out / 2.5, frames.reach / 60)
-        clouds = [frames.surface_points(index, spacing) for index, spacing in enumerate(spacings)]
-        self._balls = [
-            np.column_stack([cloud, np.full(len(cloud), radius)])
-            for cloud, radius in zip(clouds, keep_out, strict=True)
-        ]
+    def __init__(self, solids: Solids, keep_out: Array) -> None:
+        """`keep_out` is (N,), the radius of the spheres on each solid."""
+        self._solids, self._keep_out = solids, keep_out
+        self._max_keep_out = float(keep_out[solids.distinct()].max())
+        min_spacings = solids.bounding_radii / _MAX_SPHERES_PER_BOUNDING_RADIUS
+        self._spacings = np.maximum(keep_out / 2.5, min_spacings)
+        self._spheres: dict[int, Array] = {}
 
     def narrow(self, leg: Leg, walls: Array) -> Array:
-        """Move in, for each ball that a cross-section cuts, the wall that loses the least by it."""
-        stretches = [slice(at, at + _STRETCH) for at in range(0, len(walls), _STRETCH)]
+        """For each sphere that a cross-section cuts, moves in the wall that loses the least."""
+        firsts = range(0, len(walls), _SAMPLES_PER_CHUNK)
+        chunks = [slice(first, first + _SAMPLES_PER_CHUNK) for first in firsts]
         return np.vstack(
-            [self._narrow(leg.points[it], leg.axes[it], walls[it]) for it in stretches]
+            [self._narrow(leg.points[chunk], leg.axes[chunk], walls[chunk]) for chunk in chunks]
         )
 
+    def _spheres_of(self, index: int) -> Array:
+        """Returns (P, 4) centres and radii. A solid far from the tunnel is never sampled."""
+        if index not in self._spheres:
+            points = self._solids.surface_points(index, self._spacings[index])
+            radii = np.full(len(points), self._keep_out[index])
+            self._spheres[index] = np.column_stack([points, radii])
+        return self._spheres[index]
+
     def _narrow(self, centers: Array, axes: Array, walls: Array) -> Array:
-        reach = np.sqrt(2) * walls.max() + self._widest_ball
-        near = self._frames.near(centers, reach)
+        near = self._solids.near(centers, np.sqrt(2) * walls.max() + self._max_keep_out)
         if not len(near):
             return walls
-        balls = np.vstack([self._balls[index] for index in near])
+        spheres = np.vstack([self._spheres_of(index) for index in near.tolist()])
         planes = np.column_stack([axes[:, 0], -dot(axes[:, 0], centers)]).astype(np.float32)
-        points = np.vstack([balls[:, :3].T, np.ones(len(balls))]).astype(np.float32)
-        meets = np.abs(planes @ points) < np.float32(self._widest_ball)
-        sample, ball = np.divmod(np.flatnonzero(meets), len(balls))
-        offsets = balls[:, :3].take(ball, axis=0) - centers.take(sample, axis=0)
+        points = np.vstack([spheres[:, :3].T, np.ones(len(spheres))]).astype(np.float32)
+        near_plane = np.abs(planes @ points) < np.float32(self._max_keep_out)
+        sample, sphere = np.divmod(np.flatnonzero(near_plane), len(spheres))
+        offsets = spheres[:, :3].take(sphere, axis=0) - centers.take(sample, axis=0)
         local = np.einsum("pai,pi->pa", axes.take(sample, axis=0), offsets)
-        # Most lie well clear of the box, and need no closer look.
+        # Most spheres are far outside the cross-section, and a cheap test discards them.
         sideways = np.maximum(np.abs(local[:, 1]), np.abs(local[:, 2]))
-        close = np.flatnonzero(sideways < walls.max(axis=1).take(sample) + self._widest_ball)
-        sample, local, keep_out = sample[close], local[close], balls[ball[close], 3]
-        disc = np.sqrt(np.maximum(keep_out**2 - local[:, 0] ** 2, 0))
-        toward_side = local[:, 1 + _SIDE_AXES] * _SIDE_SIGNS
-        cuts = norm(np.maximum(toward_side - walls[sample], 0)) < disc
-        sample, allowed = sample[cuts], toward_side[cuts] - disc[cuts, None]
-        side = (allowed / np.maximum(walls[sample], _NARROWEST)).argmax(axis=1)
+        close = np.flatnonzero(sideways < walls.max(axis=1).take(sample) + self._max_keep_out)
+        sample, local, keep_out = sample[close], local[close], spheres[sphere[close], 3]
+        disc_radii = np.sqrt(np.maximum(keep_out**2 - local[:, 0] ** 2, 0))
+        toward_wall = local[:, 1 + _WALL_AXES] * _WALL_SIGNS
+        intersects = norm(np.maximum(toward_wall - walls[sample], 0)) < disc_radii
+        sample, allowed = sample[intersects], toward_wall[intersects] - disc_radii[intersects, None]
+        wall = (allowed / np.maximum(walls[sample], _MIN_HALF_WIDTH)).argmax(axis=1)
         narrowed = walls.copy()
-        np.minimum.at(narrowed, (sample, side), allowed[np.arange(len(side)), side])
+        np.minimum.at(narrowed, (sample, wall), allowed[np.arange(len(wall)), wall])
         return narrowed
 
 
-def _smoothed(walls: Array, spacing: float) -> Array:
-    """Walls no wider than these, without the steps that a linearisation cannot see coming."""
-    rise = _STEEPEST_WALL * spacing * np.arange(len(walls))[:, None]
-    walls = np.maximum(walls, _NARROWEST)
+def _limit_slope(walls: Array, spacing: float) -> Array:
+    """Returns smooth walls inside these, since the controller's linearisation misses a step.
+
+    It takes the Lipschitz lower envelope min_j (W_j + slope |s - s_j|), erodes that by one sample,
+    and applies a moving average over three.
+    """
+    rise = _MAX_WALL_SLOPE * spacing * np.arange(len(walls))[:, None]
+    walls = np.maximum(walls, _MIN_HALF_WIDTH)
     forward = np.minimum.accumulate(walls - rise) + rise
     backward = np.minimum.accumulate((walls + rise)[::-1])[::-1] - rise
     eroded = minimum_filter1d(np.minimum(forward, backward), 3, axis=0, mode="nearest")

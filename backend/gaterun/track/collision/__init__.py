@@ -1,0 +1,1 @@
+"""Everything that the drone can collide with, and the distances to it."""
