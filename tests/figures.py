@@ -10,7 +10,8 @@ from statistics import fmean, median
 from gaterun.control.minimum_time import solve_minimum_time_lap
 from gaterun.control.problem import TunnelForm
 from gaterun.control.rotors import ModelKind
-from gaterun.flight.settings import FlightSettings, Setup, Simulator
+from gaterun.flight.settings import FlightSettings, Setup
+from gaterun.physics.registry import SIMULATORS
 from gaterun.sim.episode import simulated_flight
 from gaterun.track.files import builtin_track_names, load_track
 from gaterun.track.model import Widths
@@ -57,7 +58,7 @@ def main():
         "Simulator, model",
         {
             f"{sim}, {model}": seeds("split-s", 3 if sim == "rotorpy" else 10, sim=sim, model=model)
-            for sim in Simulator
+            for sim in SIMULATORS
             for model in ModelKind
         },
     )
@@ -69,7 +70,7 @@ def main():
                 for name in set(builtin_track_names()) - {"split-s"}
                 for flight in seeds(name, 3, sim=sim, model=model)
             ]
-            for sim in (Simulator.BEM, Simulator.RESIDUAL)
+            for sim in ("bem", "residual")
             for model in ModelKind
         },
     )

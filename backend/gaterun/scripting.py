@@ -1,18 +1,21 @@
 """The Python API: load a track, fly it, tune for it. `gaterun` exports these names."""
 
 import multiprocessing
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import lru_cache
 from pathlib import Path
-from typing import TypedDict, Unpack
+from typing import Unpack
 
-from gaterun.control.terminal_set import TerminalSet, solve_terminal_set
+from gaterun.control.terminal_set import TerminalSet
 from gaterun.control.weights import Weights, load_weights
 from gaterun.documents import validate, write_file
 from gaterun.errors import BusyError, GaterunError, InputError, SetupError
+from gaterun.flight.assembly import terminal_set_for
+from gaterun.flight.keywords import FlightOptions
+from gaterun.flight.options import build_settings
 from gaterun.flight.result import FlightResult
-from gaterun.flight.settings import FlightSettings, Setup
+from gaterun.flight.settings import FlightSettings
 from gaterun.sim.episode import simulated_flight
 from gaterun.store.recording import recording_flight
 from gaterun.studies.run_study import ComputeOptions, run_study, stored_studies
@@ -20,7 +23,6 @@ from gaterun.track.files import load_track
 from gaterun.track.model import Track
 from gaterun.tuning.plan import DEFAULT_EPISODES, StudyPlan
 from gaterun.vehicle.drone import Drone, load_drone
-from gaterun.vehicle.residual import load_residual
 
 __all__ = [
     "BusyError",
@@ -39,24 +41,6 @@ __all__ = [
     "save_weights",
     "tune",
 ]
-
-
-class FlightOptions(TypedDict, total=False):
-    """Those of `gaterun fly`, with the same defaults. Text or a Path names a built-in or a file."""
-
-    drone: Drone | str | Path
-    weights: Weights | str | Path | None
-    w_gate: float | None
-    w_n: float | None
-    laps: int
-    seed: int
-    speed_cap: float | None
-    controller: str
-    model: str
-    sim: str
-    residual: str | Path | None
-    sim_residual: str | Path | None
-    disturbances: Mapping[str, float]
 
 
 @dataclass(frozen=True)
@@ -84,8 +68,8 @@ def fly(
     `csv` gets a row for each control step, and `save` stores the run for the page.
     """
     settings = _settings(track, options)
-    settings.tunnel()  # Says what is wrong with the track or the widths, before anything slow.
-    flight = simulated_flight(settings, _terminal_set(_Geometry(settings.geometry_key(), settings)))
+    key = _TerminalSetKey(settings.geometry_key(), settings.controller, settings)
+    flight = simulated_flight(settings, _cached_terminal_set(key))
     with recording_flight(flight, None if csv is None else Path(csv), save, "csv") as keep:
         for step in flight:
             keep(step)
@@ -137,38 +121,18 @@ def save_weights(weights: Weights, path: str | Path) -> None:
 
 
 def _settings(track: Track | str | Path, options: FlightOptions) -> FlightSettings:
-    if unknown := options.keys() - FlightOptions.__annotations__.keys():
-        known = ", ".join(FlightOptions.__annotations__)
-        raise InputError(f"{min(unknown)}: is not an option of a flight ({known})")
-    given = {name: value for name, value in options.items() if value is not None}
-    given["widths"] = {name: given.pop(name, None) for name in ("w_gate", "w_n")}
-    given["track"] = track
-    for name, value in given.items():
-        if name in _LOADERS and isinstance(value, str | Path):
-            given[name] = _LOADERS[name](value)
-    settings = validate(FlightSettings, given)
-    for name, needs in (("residual", 'model="augmented"'), ("sim_residual", 'sim="residual"')):
-        if name in given and getattr(settings, name) is None:
-            raise InputError(f"{name}: is used only with {needs}")
-    return settings
-
-
-_LOADERS: dict[str, Callable[[str | Path], object]] = {
-    "track": load_track,
-    "drone": load_drone,
-    "weights": load_weights,
-    "residual": load_residual,
-    "sim_residual": load_residual,
-}
+    values = {name: value for name, value in options.items() if name != "disturbances"}
+    return build_settings(track, values, options.get("disturbances"))
 
 
 @dataclass(frozen=True)
-class _Geometry:
-    key: str
-    setup: Setup = field(compare=False)
+class _TerminalSetKey:
+    geometry: str
+    controller: str
+    settings: FlightSettings = field(compare=False)
 
 
 @lru_cache(maxsize=16)
-def _terminal_set(geometry: _Geometry) -> TerminalSet:
-    """It takes longer than a flight, and a script is likely to fly one track many times."""
-    return solve_terminal_set(geometry.setup.tunnel().centerline, geometry.setup.drone)
+def _cached_terminal_set(key: _TerminalSetKey) -> TerminalSet | None:
+    """Solving it takes longer than a flight, and scripts often fly one track many times."""
+    return terminal_set_for(key.settings)

@@ -51,7 +51,7 @@ def test_the_robustness_report_finds_misplaced_gates_and_a_seed_repeats_its_cras
     ("arguments", "words"),
     [
         (["fly", "oval", "--mass-error", 10], "mass_error: should be less than or equal to 0.9"),
-        (["fly", "oval", "--residual", "kingfisher"], "add --model augmented"),
+        (["fly", "oval", "--residual", "kingfisher"], "only with --model augmented"),
         (
             ["identify", SAMPLES / "run-v1.mcap", "-o", SAMPLES / "run-v1.mcap"],
             "would be overwritten",

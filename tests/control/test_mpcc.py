@@ -129,8 +129,8 @@ def test_the_predictor_knows_where_the_drone_will_be_when_its_command_arrives(de
         truths.append(plant.true_state())
         predictor.measured[:], sent[:] = plant.true_state(), command
         predictor.predict.run()
-        predictions.append(predictor.ahead[:13].copy())
-        predictor.recording(sent).run()
+        predictions.append(predictor.predicted_state[:13].copy())
+        predictor.command_recorder(sent).run()
         plant.advance(command)
     ahead = round(delay / 0.01)
     np.testing.assert_allclose(predictions[: 50 - ahead], truths[ahead:], atol=1e-9)

@@ -34,12 +34,12 @@ def test_rotorpy_turns_the_way_that_we_do():
 
 
 def test_draws_fill_their_ranges_and_no_disturbance_draws_nothing():
-    draws = [TYPICAL_DISTURBANCES.draw(seed) for seed in range(400)]
+    draws = [TYPICAL_DISTURBANCES.sample(seed) for seed in range(400)]
     values = np.array([[it.mass, it.thrust, *it.inertia, it.delay, *it.wind[:2]] for it in draws])
     ranges = [[0.9, 0.9, 0.8, 0.8, 0.8, 0.01, -3, -3], [1.1, 1.1, 1.2, 1.2, 1.2, 0.03, 3, 3]]
     np.testing.assert_allclose([values.min(axis=0), values.max(axis=0)], ranges, rtol=0.01)
     np.testing.assert_allclose(np.hypot(*values[:, -2:].T), 3)
-    assert Disturbances().draw(5) == DisturbanceSample()
+    assert Disturbances().sample(5) == DisturbanceSample()
 
 
 def test_gusts_and_noise_have_their_stated_size():

@@ -4,7 +4,7 @@ import numpy as np
 
 from gaterun.flight.disturbances import DisturbanceSample
 from gaterun.flight.settings import FlightSettings
-from gaterun.sim.episode import physics_of
+from gaterun.sim.episode import make_physics
 from gaterun.sim.plant import SimulatedPlant
 from gaterun.track.files import load_track
 from gaterun.vehicle.state import at_rest
@@ -15,7 +15,7 @@ START = at_rest(np.array([0, 0, 5.0]), 0)
 def plant_of(sim="simple", seed=0, **conditions):
     settings = FlightSettings(track=load_track("oval"), sim=sim, seed=seed)
     drone, drawn = settings.drone, DisturbanceSample(**conditions)
-    return SimulatedPlant(physics_of(settings, drawn.actual(drone)), drone, START, seed, drawn)
+    return SimulatedPlant(make_physics(settings, drawn.perturb(drone)), drone, START, seed, drawn)
 
 
 def respond(command, steps, sim="simple", **conditions):

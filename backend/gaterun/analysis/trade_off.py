@@ -6,7 +6,6 @@ from typing import Annotated
 
 from pydantic import Field
 
-from gaterun.control.controller import ControllerKind
 from gaterun.documents import Model, error_context
 from gaterun.errors import InputError
 from gaterun.flight.result import FlightResult
@@ -24,8 +23,10 @@ class Sweep(Model):
     def episodes(self) -> list[FlightSettings]:
         """Every seed at the first widths, then at the next. Raises InputError if any cannot fly."""
         base = self.settings
-        if base.controller is ControllerKind.BASELINE:
-            raise InputError("controller: the baseline MPCC has no tunnel to sweep; choose MPCC++")
+        if not (controller := base.controller_type).needs_tunnel:
+            raise InputError(
+                f"controller: {controller.label} has no tunnel to sweep; choose MPCC++"
+            )
         for index, widths in enumerate(self.widths):
             with error_context(f"widths[{index}]"):
                 base.walls(widths)

@@ -10,7 +10,7 @@ from gaterun.control.terminal_set import TerminalSet
 from gaterun.flight.loop import Flight
 from gaterun.flight.settings import FlightSettings
 from gaterun.physics.delay_line import DelayLine
-from gaterun.sim.episode import assemble
+from gaterun.sim.episode import simulated_flight
 from gaterun.vehicle.drone import Drone
 from gaterun.vehicle.rigid_body import airframe_values
 from gaterun.vehicle.rollout import ROLLOUT, over_a_period, residual_tick
@@ -18,7 +18,9 @@ from gaterun.vehicle.rollout import ROLLOUT, over_a_period, residual_tick
 
 def baseline_flight(settings: FlightSettings, terminal_set: TerminalSet) -> Flight:
     """In the simple simulator. It keeps our compiled predictor and lookup, which only help it."""
-    return assemble(settings, terminal_set, _PhysicsFromPython, StockSolver)
+    return simulated_flight(
+        settings, terminal_set, physics_factory=_PhysicsFromPython, solver_class=StockSolver
+    )
 
 
 class _PhysicsFromPython:

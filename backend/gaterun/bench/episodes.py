@@ -14,7 +14,7 @@ from gaterun.control.terminal_set import TerminalSet, solve_terminal_set
 from gaterun.errors import SetupError
 from gaterun.flight.loop import Flight
 from gaterun.flight.result import FlightResult
-from gaterun.flight.settings import FlightSettings, Simulator
+from gaterun.flight.settings import FlightSettings
 from gaterun.sim.episode import simulated_flight
 from gaterun.track.files import load_track
 
@@ -30,7 +30,7 @@ class _Timed(NamedTuple):
 
 def measure_episodes() -> dict[str, float]:
     simple = FlightSettings(track=load_track("split-s"))
-    bem, terminal_set = simple.model_copy(update={"sim": Simulator.BEM}), _terminal_set(simple)
+    bem, terminal_set = simple.model_copy(update={"sim": "bem"}), _terminal_set(simple)
     ours, baseline, in_bem = _take_turns(
         partial(simulated_flight, simple, terminal_set),
         partial(baseline_flight, simple, terminal_set),

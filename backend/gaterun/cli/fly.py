@@ -8,7 +8,7 @@ import typer
 from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 
 from gaterun.cli.exit_codes import EXIT_NOT_CLEAN
-from gaterun.cli.flight_options import Chosen, describe, with_flight_options
+from gaterun.cli.flight_options import FlightArguments, describe, with_flight_options
 from gaterun.cli.options import JsonFlag, refuse_to_overwrite
 from gaterun.cli.output import console, native_output_to_stderr
 from gaterun.cli.summary import summary
@@ -21,7 +21,7 @@ from gaterun.store.recording import recording_flight
 
 @with_flight_options(Disturbances())
 def fly(
-    chosen: Chosen,
+    arguments: FlightArguments,
     csv: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Write a row for each control step.")
     ] = None,
@@ -31,12 +31,12 @@ def fly(
     as_json: JsonFlag = False,
 ) -> None:
     """Fly a track in a simulator. Exits with 1 if the flight is not clean."""
-    refuse_to_overwrite("--csv", csv, chosen.sources)
-    result = _fly_with_progress(chosen.settings, csv, save)
+    refuse_to_overwrite("--csv", csv, arguments.sources)
+    result = _fly_with_progress(arguments.settings, csv, save)
     if as_json:
-        print(json.dumps(describe(chosen.settings) | result.model_dump(mode="json")))
+        print(json.dumps(describe(arguments.settings) | result.model_dump(mode="json")))
     else:
-        console().print(summary(chosen.settings, result))
+        console().print(summary(arguments.settings, result))
     if not result.success:
         raise typer.Exit(EXIT_NOT_CLEAN)
 
@@ -46,7 +46,7 @@ def _fly_with_progress(settings: FlightSettings, csv: Path | None, save: bool) -
     columns = (SpinnerColumn(), TextColumn("{task.description}"), BarColumn(), TimeElapsedColumn())
     live = stderr.is_terminal
     with Progress(*columns, console=stderr, transient=True, disable=not live) as progress:
-        task = progress.add_task("Preparing the terminal set and the solver", total=None)
+        task = progress.add_task("Preparing the controller", total=None)
         with native_output_to_stderr():
             flight = simulated_flight(settings)
         with recording_flight(flight, csv, save) as keep, native_output_to_stderr():

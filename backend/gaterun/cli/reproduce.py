@@ -12,14 +12,13 @@ from gaterun.cli.output import console
 from gaterun.cli.studying import run_with_progress
 from gaterun.documents import write_file
 from gaterun.errors import InputError
-from gaterun.flight.settings import Simulator
 from gaterun.store.study import StudyEntry
 from gaterun.studies.run_study import ComputeOptions, stored_studies
 from gaterun.tuning.comparison import ROWS, SIMULATORS, Row, study_id
 from gaterun.tuning.plan import DEFAULT_EPISODES, MAX_EPISODES, RANDOMIZED_EPISODES
 from gaterun.tuning.summary import StudySummary
 
-Cells = dict[tuple[Row, Simulator], StudyEntry]
+Cells = dict[tuple[Row, str], StudyEntry]
 
 
 def reproduce(

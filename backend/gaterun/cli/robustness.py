@@ -10,12 +10,12 @@ from rich.progress import Progress
 from rich.table import Table
 
 from gaterun.analysis.robustness import Robustness, RobustnessRequest
-from gaterun.cli.flight_options import Chosen, describe, with_flight_options
+from gaterun.cli.flight_options import FlightArguments, describe, with_flight_options
 from gaterun.cli.options import JsonFlag
 from gaterun.cli.output import console, native_output_to_stderr
 from gaterun.cli.printable import printable
-from gaterun.control.terminal_set import solve_terminal_set
 from gaterun.documents import validate
+from gaterun.flight.assembly import terminal_set_for
 from gaterun.flight.disturbances import TYPICAL_DISTURBANCES
 from gaterun.flight.result import FlightResult
 from gaterun.flight.settings import FlightSettings
@@ -26,7 +26,7 @@ _FAILURES_SHOWN = 5
 
 @with_flight_options(TYPICAL_DISTURBANCES)
 def robustness(
-    chosen: Chosen,
+    arguments: FlightArguments,
     episodes: Annotated[int, typer.Option(help="How many seeds to fly, from --seed on.")] = 100,
     as_json: JsonFlag = False,
 ) -> None:
@@ -34,7 +34,7 @@ def robustness(
 
     Unless overruled: ±10% mass and thrust, ±20% inertia, 3 m/s of wind, 10 to 30 ms of delay.
     """
-    settings = chosen.settings
+    settings = arguments.settings
     flights = validate(RobustnessRequest, {"settings": settings, "episodes": episodes}).flights()
     with native_output_to_stderr():
         report = Robustness.of(asyncio.run(_fly(flights)), settings.seed)
@@ -49,7 +49,7 @@ async def _fly(flights: list[FlightSettings]) -> list[FlightResult]:
     results, stderr = [], console(stderr=True)
     with Progress(console=stderr, transient=True, disable=not stderr.is_terminal) as progress:
         task = progress.add_task("Flying", total=len(flights))
-        terminal_set = solve_terminal_set(flights[0].tunnel().centerline, flights[0].drone)
+        terminal_set = terminal_set_for(flights[0])
         async with aclosing(fly_all(flights, terminal_set)) as flown:
             async for result in flown:
                 results.append(result)

@@ -7,7 +7,6 @@ from rich.table import Table
 from rich.text import Text
 
 from gaterun.cli.printable import printable
-from gaterun.control.controller import ControllerKind
 from gaterun.flight.result import FlightResult
 from gaterun.flight.settings import FlightSettings
 
@@ -32,12 +31,12 @@ def summary(settings: FlightSettings, result: FlightResult) -> Group:
     rows.add_row("Top speed", f"{result.top_speed:.1f} m/s ({3.6 * result.top_speed:.0f} km/h)")
     rows.add_row("Clearance", f"{result.min_clearance:.3f} m, least at gate {closest}")
     widths = f"W_gate {result.w_gate:.2f} m, W_n {result.w_n:.2f} m"
-    baseline = settings.controller is ControllerKind.BASELINE
-    rows.add_row("Tunnel", "none: this is the baseline MPCC" if baseline else widths)
-    rows.add_row(
-        "Solve time", f"median {solve.p50:.2f} ms, p99 {solve.p99:.2f}, max {solve.max:.2f}"
-    )
-    rows.add_row("Failed solves", f"{result.solver_failures} of {result.steps}")
+    controller = settings.controller_type
+    rows.add_row("Tunnel", widths if controller.needs_tunnel else f"none in {controller.label}")
+    if controller.has_solver:
+        percentiles = f"median {solve.p50:.2f} ms, p99 {solve.p99:.2f}, max {solve.max:.2f}"
+        rows.add_row("Solve time", percentiles)
+        rows.add_row("Failed solves", f"{result.solver_failures} of {result.steps}")
     rows.add_row("Simulated", f"{result.sim_seconds:.1f} s in {result.wall_seconds:.1f} s")
     if result.conditions:
         rows.add_row("Conditions", result.conditions.describe())

@@ -9,7 +9,7 @@ import typer
 from rich.table import Table
 
 from gaterun.cli.exit_codes import EXIT_NOT_CLEAN
-from gaterun.cli.flight_options import Chosen, describe, with_flight_options
+from gaterun.cli.flight_options import FlightArguments, describe, with_flight_options
 from gaterun.cli.options import ClusterOption, JsonFlag, WorkersOption, refuse_to_overwrite
 from gaterun.cli.output import console
 from gaterun.cli.printable import printable
@@ -34,7 +34,7 @@ def _track_of_the_resumed(options: dict[str, Any]) -> Track:
 
 @with_flight_options(Disturbances(), _track_of_the_resumed)
 def tune(
-    chosen: Chosen,
+    arguments: FlightArguments,
     method: Annotated[Method | None, typer.Option(show_default="turbo", help="The tuner.")] = None,
     episodes: Annotated[
         int | None, typer.Option(show_default=str(DEFAULT_EPISODES), help="The search's budget.")
@@ -61,13 +61,13 @@ def tune(
     as_json: JsonFlag = False,
 ) -> None:
     """Search for the fastest weights. Exits with 1 if the winner's test is not all clean."""
-    refuse_to_overwrite("--output", output, chosen.sources)
+    refuse_to_overwrite("--output", output, arguments.sources)
     if output and (output.is_dir() or not os.access(output.parent, os.W_OK)):
         raise InputError(f"--output: cannot write {output}; name a file in a folder that exists")
     options = {"method": method, "episodes": episodes, "min_clearance": min_clearance, "name": name}
     options |= {"randomize": randomize or None}
     given = {option: value for option, value in options.items() if value is not None}
-    plan = validate(StudyPlan, {"settings": chosen.settings} | given)
+    plan = validate(StudyPlan, {"settings": arguments.settings} | given)
     study = _resumed(resume, plan) if resume else stored_studies().create(plan)
     if study.entry.state in RESUMABLE:
         hint = f"Study {study.entry.id}. If it stops: gaterun tune --resume {study.entry.id}"

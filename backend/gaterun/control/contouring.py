@@ -1,15 +1,19 @@
-"""What MPCC++ and the baseline MPCC share: one solver iteration for each measurement."""
+"""The real-time iteration scheme that MPCC++ and the baseline MPCC share.
 
-from abc import ABC, abstractmethod
+Each control step predicts the state through the command delay, warm-starts the solver with the
+shifted plan, makes one SQP iteration, and turns the plan's first node into a command. After a
+failed solve the controller goes on with its last good plan.
+"""
+
+from abc import abstractmethod
 
 import numpy as np
 
 from gaterun.arrays import Array
-from gaterun.control.acados import Solver
-from gaterun.control.controller import ControlOutput
+from gaterun.control.acados import OcpSpec
+from gaterun.control.controller import Controller, ControlOutput, ControlTask
 from gaterun.control.cost import WEIGHTS
-from gaterun.control.course import Course
-from gaterun.control.lookup import CURVE, STATION, Abreast
+from gaterun.control.lookup import CURVE, STATION, PathProjection
 from gaterun.control.model import (
     MODEL_SIZE,
     NODE_INTERVAL,
@@ -21,119 +25,108 @@ from gaterun.control.model import (
     hover_shares,
     model_bounds,
 )
-from gaterun.control.observer import fading
+from gaterun.control.observer import estimate_decay
 from gaterun.control.plan import STEPS_PER_PLAN, Plan
 from gaterun.control.predictor import Predictor
 from gaterun.control.problem import PARAMETERS, stopping_point
-from gaterun.control.rotors import ROTOR_MODELS, THRUST_RATE_MAX, ModelKind
+from gaterun.control.rotors import ROTOR_MODELS, THRUST_RATE_MAX
 from gaterun.control.weights import Weights
 from gaterun.native.routine import Routine, copy
-from gaterun.vehicle.drone import Drone
-from gaterun.vehicle.residual import Residual, residual_values
+from gaterun.vehicle.residual import residual_values
 from gaterun.vehicle.rigid_body import airframe_values
 from gaterun.vehicle.state import POSITION, QUAT_WXYZ, RATES, ROTORS, VELOCITY, at_rest
 
 PROGRESS_SPEED_MAX = 30.0
 _LAG_MAX_IN_RADII = 1.5
 _BRAKING_SHARE = 0.35
-# Early progress earns more than late progress; otherwise a plan can put off leaving for ever.
+# Early progress is rewarded more than late progress, or else a plan could always start later.
 _REWARD_OVER_HORIZON = np.linspace(1.2, 0.8, NODES + 1)
-
-_WARM_UP_ITERATIONS = 10
-_FAILURES_BEFORE_NEW_GUESS = 3
-_HOVER_FIRMNESS = {"q_contour_xy": 5.0, "q_contour_z": 5.0, "q_rate_xy": 2.5, "q_rate_z": 2.0}
-_BLEND_PER_STEP = 0.02
+_INITIAL_ITERATIONS = 10
+_FAILURES_BEFORE_COLD_START = 3
+_HOVER_WEIGHT_FACTORS = {"q_contour_xy": 5.0, "q_contour_z": 5.0, "q_rate_xy": 2.5, "q_rate_z": 2.0}
+_WEIGHT_BLEND_PER_STEP = 0.02
 _LEVELLING_GAIN = 6.0
-_SECONDS_AHEAD = np.linspace(0, NODES * NODE_INTERVAL, NODES + 1)
+_NODE_TIMES = np.linspace(0, NODES * NODE_INTERVAL, NODES + 1)
 
 
-class Contouring(ABC):
-    """A Controller for a drone that hovers at the course's start."""
-
-    def __init__(
-        self,
-        course: Course,
-        drone: Drone,
-        weights: Weights,
-        solver: Solver,
-        delay: float,
-        kind: ModelKind,
-        residual: Residual | None,
-        speed_cap: float,
-    ) -> None:
-        self._course, self._drone, self._speed_cap = course, drone, speed_cap
+class ContouringController(Controller):
+    def __init__(self, task: ControlTask, problem: OcpSpec) -> None:
+        self._course, self._drone = course, drone = task.course, task.drone
+        self._speed_cap = min(task.speed_cap or PROGRESS_SPEED_MAX, PROGRESS_SPEED_MAX)
         centerline = course.tunnel.centerline
-        rest = at_rest(centerline.start, centerline.start_yaw)
-        self._predictor = Predictor(drone, delay, rest, residual)
-        self._rotors = ROTOR_MODELS[kind]
+        initial_state = at_rest(centerline.start, centerline.start_yaw)
+        self._predictor = Predictor(drone, task.delay, initial_state, task.residual)
+        self._rotors = ROTOR_MODELS[task.model]
         self._braking = _BRAKING_SHARE * drone.level_acceleration
         self._hover_weights: Array | None = None
 
-        self._solver = solver
-        self._given = given = PARAMETERS.columns(solver.parameters)
+        self._solver = solver = task.solver_class(problem)
+        self._parameters = parameters = PARAMETERS.columns(solver.parameters)
         self._set_bounds()
-        given["residual"][:] = residual_values(residual)
-        given["weights"][:] = _weight_rows(weights)
-        given["airframe"][:] = airframe_values(drone)
-        given["floor"][:] = course.tunnel.floor
-        given["lag_max"][:] = _LAG_MAX_IN_RADII * drone.radius
-        given["braking"][:] = self._braking
-        given["end"][:] = np.inf if centerline.closed else centerline.length
-        given["fading"][:] = fading(_SECONDS_AHEAD)
+        parameters["residual"][:] = residual_values(task.residual)
+        parameters["weights"][:] = _weight_rows(task.weights)
+        parameters["airframe"][:] = airframe_values(drone)
+        parameters["floor"][:] = course.tunnel.floor
+        parameters["lag_max"][:] = _LAG_MAX_IN_RADII * drone.radius
+        parameters["braking"][:] = self._braking
+        parameters["stop_progress"][:] = np.inf if centerline.closed else centerline.length
+        parameters["estimate_decay"][:] = estimate_decay(_NODE_TIMES)
 
-        self._progress, self._feet = solver.states[:, PROGRESS], np.zeros(NODES + 1)
-        self._plan = Plan(drone, kind, self._predictor.ahead, solver.states, solver.inputs)
-        self._failures_in_a_row = 0
-        self._string_the_native_work_together(self._aim_at_gates(weights))
-        self._warm_up(np.append(rest, hover_shares(drone)))
+        self._progress = solver.states[:, PROGRESS]
+        self._projected_progress = np.zeros(NODES + 1)
+        predicted = self._predictor.predicted_state
+        self._plan = Plan(drone, task.model, predicted, solver.states, solver.inputs)
+        self._consecutive_failures = 0
+        self._build_routines(self._build_variant_update(task.weights))
+        self._solve_initial_plan(np.append(initial_state, hover_shares(drone)))
 
     @abstractmethod
-    def _aim_at_gates(self, weights: Weights) -> Routine:
-        """What sets whatever makes this controller pass the gates, once the nodes are looked up."""
+    def _build_variant_update(self, weights: Weights) -> Routine:
+        """Returns the routine that sets this variant's own parameters after each course lookup."""
 
     @property
-    def reach(self) -> float:
+    def horizon_end(self) -> float:
         return float(self._plan.states[-1, PROGRESS])
 
     def compute_command(self, measured: Array) -> ControlOutput:
-        self._predictor.measured[...] = measured
+        predictor, plan, solver = self._predictor, self._plan, self._solver
+        predictor.measured[...] = measured
         self._prepare.run()
-        if self._failures_in_a_row >= _FAILURES_BEFORE_NEW_GUESS:
-            self._guess_from_scratch()
+        if self._consecutive_failures >= _FAILURES_BEFORE_COLD_START:
+            self._cold_start()
             self._look_up_course.run()
         if self._hover_weights is not None:
-            weights = self._given["weights"]
-            weights += _BLEND_PER_STEP * (self._hover_weights - weights)
+            weights = self._parameters["weights"]
+            weights += _WEIGHT_BLEND_PER_STEP * (self._hover_weights - weights)
 
-        solver = self._solver
         if failure := solver.iterate():
-            self._failures_in_a_row += 1
-            self._follow_the_old_plan.run()
+            self._consecutive_failures += 1
+            self._apply_previous_plan.run()
         else:
-            self._failures_in_a_row = 0
-            self._follow_the_new_plan.run()
-        command = self._plan.command.copy()
-        if self._failures_in_a_row >= STEPS_PER_PLAN:
+            self._consecutive_failures = 0
+            self._apply_new_plan.run()
+        command = plan.command.copy()
+        if self._consecutive_failures >= STEPS_PER_PLAN:
             self.record_applied_command(command := self._levelling_command())
-        return ControlOutput(
-            command, failure, solver.seconds, self._feet.item(0), self._outlook.copy()
-        )
+        progress = self._projected_progress.item(0)
+        thrusts, horizon = predictor.thrusts.copy(), plan.positions.copy()
+        return ControlOutput(command, failure, solver.seconds, progress, thrusts, horizon)
 
     def record_applied_command(self, command: Array) -> None:
-        self._predictor.record_applied_command(command)
+        self._predictor.replace_last_command(command)
 
     def stop(self) -> None:
-        """End the track where the current plan could stop, so that this plan stays feasible."""
-        last = self._plan.states[-1]
-        stop = stopping_point(last[PROGRESS], last[PROGRESS_SPEED], self._braking)
-        self._given["end"][:] = min(self._given["end"].min(), float(stop))
-        # Weights that race well need not hover well.
+        """Ends the track where the current plan could stop, so that the plan stays feasible."""
+        last_node, limit = self._plan.states[-1], self._parameters["stop_progress"]
+        stop = stopping_point(last_node[PROGRESS], last_node[PROGRESS_SPEED], self._braking)
+        limit[:] = min(limit.min(), float(stop))
+        # Weights that race well need not hover well, so they are blended into known ones.
         self._hover_weights = _weight_rows(Weights().for_drone(self._drone))
-        for name, factor in _HOVER_FIRMNESS.items():
+        for name, factor in _HOVER_WEIGHT_FACTORS.items():
             self._hover_weights[:, WEIGHTS[name]] *= factor
 
     def _set_bounds(self) -> None:
-        """A row holds the rotors' inputs, the progress's, the rates, any rotor states, and v_θ."""
+        """A row bounds the rotor inputs, a_θ, the body rates, any rotor states, and v_θ."""
         rotors, solver = self._rotors, self._solver
         lower, upper = model_bounds(self._drone)
         for rows, sign, model in ((solver.lower, -1, lower), (solver.upper, 1, upper)):
@@ -143,49 +136,48 @@ class Contouring(ABC):
             speed = max(sign, 0) * self._speed_cap
             rows[:] = [*inputs, sign * PROGRESS_ACCELERATION_MAX, *states, speed]
 
-    def _string_the_native_work_together(self, aim: Routine) -> None:
-        given, predictor, plan = self._given, self._predictor, self._plan
-        # Each node gets the centerline at its progress, and the tunnel abreast of its position.
-        positions = self._solver.states[:, POSITION]
-        abreast = Abreast(self._progress, positions, given["curve"], self._feet, given["station"])
+    def _build_routines(self, variant_update: Routine) -> None:
+        parameters, predictor, plan = self._parameters, self._predictor, self._plan
+        # Each node gets the centerline at its progress, and the tunnel at its position.
+        projection = PathProjection(
+            self._progress,
+            self._solver.states[:, POSITION],
+            parameters["curve"],
+            self._projected_progress,
+            parameters["station"],
+        )
         self._look_up_course = Routine(
-            self._course.table.lookup(abreast),
-            copy(given["guessed_progress"], self._progress[:, None]),
-            aim,
+            self._course.table.projection(projection),
+            copy(parameters["expansion_progress"], self._progress[:, None]),
+            variant_update,
         )
         self._prepare = Routine(
             predictor.predict,
-            copy(given["estimate"], predictor.estimate),
-            plan.offer,
+            copy(parameters["estimate"], predictor.estimate),
+            plan.warm_start,
             self._look_up_course,
         )
-        self._outlook = np.zeros(predictor.thrusts.size + plan.positions.size)
-        thrusts, horizon = np.split(self._outlook, [predictor.thrusts.size])
-        self._follow_the_old_plan = Routine(
-            plan.follow,
-            predictor.recording(plan.command),
-            copy(thrusts, predictor.thrusts),
-            copy(horizon, plan.positions.ravel()),
-        )
-        self._follow_the_new_plan = Routine(plan.adopt, self._follow_the_old_plan)
+        self._apply_previous_plan = Routine(plan.advance, predictor.command_recorder(plan.command))
+        self._apply_new_plan = Routine(plan.store_solution, self._apply_previous_plan)
 
-    def _warm_up(self, hover: Array) -> None:
-        self._predictor.ahead[:] = hover
-        self._plan.offer.run()
-        self._guess_from_scratch()
-        self._plan.adopt.run()
-        for _ in range(_WARM_UP_ITERATIONS):
-            self._plan.offer.run()
+    def _solve_initial_plan(self, hover: Array) -> None:
+        """Iterates several times before the first step, which has no plan to warm-start from."""
+        self._predictor.predicted_state[:] = hover
+        self._plan.warm_start.run()
+        self._cold_start()
+        self._plan.store_solution.run()
+        for _ in range(_INITIAL_ITERATIONS):
+            self._plan.warm_start.run()
             self._look_up_course.run()
             if not self._solver.iterate():
-                self._plan.adopt.run()
+                self._plan.store_solution.run()
 
-    def _guess_from_scratch(self) -> None:
-        """After the first, nodes that coast along the centerline at the drone's present speed."""
+    def _cold_start(self) -> None:
+        """Sets an initial guess that follows the centerline at the drone's current speed."""
         guess, inputs = self._solver.states, self._solver.inputs
         state = guess[0, :MODEL_SIZE].copy()
         speed = min(float(np.linalg.norm(state[VELOCITY])), self._speed_cap)
-        progress = self._feet[0] + speed * _SECONDS_AHEAD
+        progress = self._projected_progress[0] + speed * _NODE_TIMES
         curve = self._course.table.at(progress)[:, STATION["curve"]]
         guess[:] = [*state, 0.0, speed]
         guess[:, POSITION] = curve[:, CURVE["point"]]
@@ -198,14 +190,15 @@ class Contouring(ABC):
         inputs[:, ROTOR_INPUTS] = self._rotors.steady_inputs(guess[1:, ROTORS])
 
     def _levelling_command(self) -> Array:
-        """With no plan left to follow, turn upright and carry the weight."""
-        w, x, y, z = self._predictor.ahead[QUAT_WXYZ]
+        """Returns hover thrust and rates that level the drone, for when the plan has run out."""
+        w, x, y, z = self._predictor.predicted_state[QUAT_WXYZ]
         tilt = 2 * np.array([w * x + y * z, w * y - x * z, 0.0])
         rate_max = np.array(self._drone.rate_max)
         return np.append(self._drone.weight, np.clip(-_LEVELLING_GAIN * tilt, -rate_max, rate_max))
 
 
 def _weight_rows(weights: Weights) -> Array:
+    """Returns the WEIGHTS of each node, divided by μ."""
     rows = np.tile(WEIGHTS.pack(weights.model_dump()) / weights.mu, (NODES + 1, 1))
     rows[:, WEIGHTS["mu"]] *= _REWARD_OVER_HORIZON[:, None]
     return rows

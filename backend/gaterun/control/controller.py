@@ -1,52 +1,101 @@
-"""What the closed loop needs from a controller."""
+"""The interface between the closed loop and a controller: state in, command out."""
 
-from enum import StrEnum
-from typing import NamedTuple, Protocol
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
 
 from gaterun.arrays import Array
-
-
-class ControllerKind(StrEnum):
-    MPCC_PLUS_PLUS = "mpcc++"
-    BASELINE = "mpcc"
+from gaterun.control.acados import BridgedSolver, Solver
+from gaterun.control.course import Course
+from gaterun.control.problem import TunnelForm
+from gaterun.control.rotors import ModelKind
+from gaterun.control.search_range import SearchRange
+from gaterun.control.weights import Weights
+from gaterun.vehicle.drone import Drone
+from gaterun.vehicle.residual import Residual
 
 
 class ControlOutput(NamedTuple):
+    """The result of one control step. Everything but the command is an optional diagnostic."""
+
     command: Array
-    """(4,), collective thrust and body rates. Always finite and within the drone's bounds."""
-    failure: str | None
-    """How the solve failed, if it did."""
-    solve_seconds: float
-    progress: float
-    """Of the centerline point abreast of the drone, counted on over the laps, m."""
-    prediction: Array
-    """`thrusts` and `horizon` in one, since few flights are asked for either."""
-
-    @property
-    def thrusts(self) -> Array:
-        """(4,), the estimate of each rotor's thrust now, N."""
-        return self.prediction[:4]
-
-    @property
-    def horizon(self) -> Array:
-        """(nodes + 1, 3), the predicted positions."""
-        return self.prediction[4:].reshape(-1, 3)
+    """(4,): the collective thrust in N and the body rates in rad/s. It must be finite."""
+    failure: str | None = None
+    """How the solve failed, if it did. It completes the sentence "The solver ..."."""
+    solve_seconds: float = 0.0
+    progress: float | None = None
+    """The drone's arc length along the centerline, counted on over the laps, in m."""
+    thrusts: Array | None = None
+    """(4,): the estimated thrust of each rotor, in N."""
+    horizon: Array | None = None
+    """(N, 3): the predicted positions."""
 
     @property
     def solved(self) -> bool:
         return self.failure is None
 
 
-class Controller(Protocol):
-    @property
-    def reach(self) -> float:
-        """The progress at which the present plan ends."""
+class Controller(ABC):
+    """Flies one flight, which begins in a hover at the start of the centerline."""
 
+    @abstractmethod
     def compute_command(self, measured: Array) -> ControlOutput:
-        """The command for a measured body state. Called once every control period."""
+        """Is called once every control period with the measured body state, of shape (13,).
 
-    def record_applied_command(self, command: Array) -> None:
-        """The last decision came too late, and the drone flew this command instead."""
+        Over a real link, the state is NaN while the motion capture drops out.
+        """
 
+    @abstractmethod
     def stop(self) -> None:
-        """From now on, brake along the track to a hover."""
+        """Makes the following commands brake along the track to a hover."""
+
+    def record_applied_command(self, command: Array) -> None:  # noqa: B027
+        """Reports the command that a real drone applied, which differs if ours came too late."""
+
+    @property
+    def horizon_end(self) -> float | None:
+        """The progress at which the current plan ends. A change of widths begins there."""
+        return None
+
+
+@dataclass(frozen=True)
+class ControlTask:
+    """Everything that a controller may be built from. Each uses the fields that it needs."""
+
+    course: Course
+    drone: Drone
+    delay: float
+    """The expected time from a measurement until its command takes effect, in s."""
+    speed_cap: float | None
+    weights: Weights
+    model: ModelKind
+    residual: Residual | None
+    tunnel_form: TunnelForm
+    solver_class: type[Solver] = BridgedSolver
+
+
+@dataclass(frozen=True)
+class ControllerType:
+    """Says how to build a controller, what it needs and what it can do."""
+
+    label: str
+    description: str
+    build: Callable[[ControlTask], Controller]
+    needs_tunnel: bool = False
+    """The tunnel's widths affect how it flies. Every controller gets the centerline."""
+    needs_terminal_set: bool = False
+    has_solver: bool = False
+    """It optimises over a model of the drone, and reports solve times."""
+    can_change_widths: bool = False
+    """It follows the tunnel when that changes in flight."""
+    search_ranges: Callable[[Weights], list[SearchRange]] | None = None
+    """Gives the weights that a study may vary, around those that it starts from."""
+    uses_peaks: bool = False
+    """Its weights include a peak for each gate."""
+    crash_advice: str = ""
+    """What to tell the user after a crash, if the diagnosis of MPCC++ does not apply."""
+
+    @property
+    def can_be_tuned(self) -> bool:
+        return self.search_ranges is not None

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gaterun.arrays import Array, dot, interpolate_rows, norm
-from gaterun.control.lookup import CURVE, STATION, WALLS, Abreast, Blend, StationTable
+from gaterun.control.lookup import CURVE, STATION, WALLS, Blend, PathProjection, StationTable
 from gaterun.control.terminal_set import TerminalSet
 from gaterun.track.centerline import Leg
 from gaterun.track.hermite import trajectory
@@ -33,11 +33,11 @@ class Walls:
 
 
 class Course:
-    def __init__(self, tunnel: Tunnel, terminal_set: TerminalSet) -> None:
+    def __init__(self, tunnel: Tunnel, terminal_set: TerminalSet | None) -> None:
         self.tunnel = tunnel
         """The newest, which may still be being blended in."""
         legs, walls = tunnel.centerline.legs, Walls.of(tunnel)
-        curve = terminal_curve(terminal_set, tunnel.centerline.length)
+        curve = terminal_curve(terminal_set, tunnel.centerline.length) if terminal_set else None
         rows, slopes = _joined(legs, [_fixed_columns(leg, curve) for leg in legs])
         self.table = StationTable(
             tunnel.centerline,
@@ -66,12 +66,14 @@ class Course:
         """Each position's progress, and its distance inside the nearest wall or the floor."""
         progress, positions = np.array(near, float), np.ascontiguousarray(positions, float)
         curves, rows = np.empty((len(near), CURVE.size)), np.empty((len(near), STATION.size))
-        step_nearer = self.table.lookup(Abreast(progress, positions, curves, progress, rows))
+        step_nearer = self.table.projection(
+            PathProjection(progress, positions, curves, progress, rows)
+        )
         for _ in range(2):
             step_nearer.run()
         offset = positions - rows[:, CURVE["point"]]
         across = np.column_stack([dot(offset, rows[:, STATION[axis]]) for axis in "nb"])
-        inside = rows[:, STATION["half_width"]] - np.abs(across - rows[:, STATION["middle"]])
+        inside = rows[:, STATION["half_width"]] - np.abs(across - rows[:, STATION["center"]])
         return progress, np.minimum(inside.min(axis=1), positions[:, 2] - self.tunnel.floor)
 
 
@@ -101,17 +103,27 @@ def _slope(leg: Leg, values: Array) -> Array:
     return np.asarray(np.gradient(values, leg.progress, axis=0))
 
 
-def _fixed_columns(leg: Leg, terminal: Array) -> Array:
-    """A STATION up to its walls."""
+def _fixed_columns(leg: Leg, terminal: Array | None) -> Array:
+    """Returns the columns of STATION that do not depend on the tunnel's widths."""
     tangent, n, b = leg.axes.transpose(1, 0, 2)
-    # The terminal set runs a little ahead of or behind its timetable: find it in each section.
-    scheduled = leg.progress
+    curve, roll_rate = [leg.points, tangent, leg.curvature], dot(_slope(leg, n), b)
+    speed, lateral = np.zeros(len(leg.points)), np.zeros((len(leg.points), 2))
+    if terminal is not None:
+        speed, lateral = _terminal_crossings(leg, terminal)
+    return np.column_stack([*curve, n, b, roll_rate, speed, lateral, _slope(leg, lateral)])
+
+
+def _terminal_crossings(leg: Leg, terminal: Array) -> tuple[Array, Array]:
+    """Returns the terminal set's speed, and its offsets along n and b, in each cross-section.
+
+    A point of the terminal set lies a little ahead of or behind the centerline point that it was
+    fitted to, so a fixed-point iteration finds the one in the cross-section's plane.
+    """
+    progress = leg.progress
     for _ in range(3):
-        found = interpolate_rows(scheduled, terminal[:, 0], terminal[:, 1:])
-        scheduled = scheduled - dot(found[:, :3] - leg.points, tangent)
-    across = np.einsum("sai,si->sa", leg.axes[:, 1:], found[:, :3] - leg.points)
-    curve, twist = [leg.points, tangent, leg.curvature], dot(_slope(leg, n), b)
-    return np.column_stack([*curve, n, b, twist, found[:, 3], across, _slope(leg, across)])
+        rows = interpolate_rows(progress, terminal[:, 0], terminal[:, 1:])
+        progress = progress - dot(rows[:, :3] - leg.points, leg.axes[:, 0])
+    return rows[:, 3], np.einsum("sai,si->sa", leg.axes[:, 1:], rows[:, :3] - leg.points)
 
 
 def _wall_columns(leg: Leg, walls: Array) -> Array:

@@ -98,7 +98,7 @@ static double step_to_foot(const double *curve, const double *position) {
         along += offset * curve[TANGENT + axis];
         stretch -= offset * curve[CURVATURE + axis];
     }
-    return clip(along / fmax(stretch, LEAST_STRETCH), -1, 1);
+    return clip(along / fmax(stretch, MIN_METRIC_FACTOR), -1, 1);
 }
 
 static double *row_of(Rows rows, long index) { return rows.first + index * rows.stride; }

@@ -19,18 +19,18 @@ STATION = Layout(
     curve=CURVE.size,
     n=3,
     b=3,
-    twist=1,  # How fast n turns toward b, rad/m.
+    roll_rate=1,  # How fast n turns toward b, rad/m.
     terminal_speed=1,
     # Each of the rest is a pair, along n and along b; a slope is its derivative by progress.
     terminal=2,
     terminal_slope=2,
-    middle=2,
+    center=2,
     half_width=2,
-    middle_slope=2,
+    center_slope=2,
     half_width_slope=2,
 )
-WALLS = slice(STATION["middle"].start, STATION.size)
-LEAST_STRETCH = 0.25
+WALLS = slice(STATION["center"].start, STATION.size)
+MIN_METRIC_FACTOR = 0.25
 """A floor on 1 - κ·e, the metres that a point beside the centerline moves per metre of progress."""
 
 _DOUBLE = ctypes.c_double
@@ -45,17 +45,17 @@ class Blend(NamedTuple):
     length: float
 
 
-class Abreast(NamedTuple):
+class PathProjection(NamedTuple):
     """Arrays with a row for each point. They may be columns of others. The first two are read."""
 
     progress: Array
     positions: Array
     curves: Array
     """At `progress`."""
-    feet: Array
+    projected_progress: Array
     """One Newton step from `progress` toward the centerline point nearest to the position."""
     stations: Array
-    """At `feet`."""
+    """At `projected_progress`."""
 
 
 class _Blend(ctypes.Structure):
@@ -77,7 +77,11 @@ class _Rows(ctypes.Structure):
 
 
 class _Query(ctypes.Structure):
-    _fields_ = (("table", ADDRESS), ("count", LONG), *((name, _Rows) for name in Abreast._fields))
+    _fields_ = (
+        ("table", ADDRESS),
+        ("count", LONG),
+        *((name, _Rows) for name in PathProjection._fields),
+    )
 
 
 class _Profile(ctypes.Structure):
@@ -118,7 +122,7 @@ class StationTable:
         _library().stations_at(table, count, progress.ctypes, stations.ctypes)
         return stations
 
-    def lookup(self, arrays: Abreast) -> Routine:
+    def projection(self, arrays: PathProjection) -> Routine:
         """What fills these arrays, as often as their contents change."""
         query = _Query(ctypes.addressof(self._table), len(arrays.progress), *map(_rows, arrays))
         return Routine(Call(_library().look_abreast, query, (self, arrays)))
@@ -139,7 +143,7 @@ def _rows(array: Array) -> _Rows:
 def _library() -> ctypes.CDLL:
     constants = {name.upper(): CURVE[name].start for name in ("point", "tangent", "curvature")}
     sizes = {"CURVE_SIZE": CURVE.size, "STATION_SIZE": STATION.size, "WALLS": WALLS.start}
-    defined = (constants | sizes | {"LEAST_STRETCH": LEAST_STRETCH}).items()
+    defined = (constants | sizes | {"MIN_METRIC_FACTOR": MIN_METRIC_FACTOR}).items()
     source = "".join(f"#define {name} {value}\n" for name, value in defined)
     source += Path(__file__).with_suffix(".c").read_text("utf-8")
 

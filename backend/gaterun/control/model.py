@@ -61,30 +61,41 @@ def model_step(
 
 
 def aerodynamic_load(
-    kind: ModelKind, given: dict[str, ca.SX], body: ca.SX, thrusts: ca.SX
+    kind: ModelKind, parameters: dict[str, ca.SX], body: ca.SX, thrusts: ca.SX
 ) -> ca.SX:
     if kind is ModelKind.NOMINAL:
         return NO_LOAD
-    squared_speed = ca.sum1(thrusts) / 4 / AIRFRAME.split(given["airframe"])["thrust_coefficient"]
-    return residual_load(to_body(body[QUAT_WXYZ], body[VELOCITY]), squared_speed, given["residual"])
+    squared_speed = (
+        ca.sum1(thrusts) / 4 / AIRFRAME.split(parameters["airframe"])["thrust_coefficient"]
+    )
+    return residual_load(
+        to_body(body[QUAT_WXYZ], body[VELOCITY]), squared_speed, parameters["residual"]
+    )
 
 
-def load_factor(state: ca.SX, kind: ModelKind, given: dict[str, ca.SX]) -> ca.SX:
+def load_factor(state: ca.SX, kind: ModelKind, parameters: dict[str, ca.SX]) -> ca.SX:
     """What an accelerometer would read, over what full thrust gives in still air."""
-    airframe = AIRFRAME.split(given["airframe"])
+    airframe = AIRFRAME.split(parameters["airframe"])
     thrusts = airframe["thrust_max"] * ROTOR_MODELS[kind].thrusts(state[ROTORS])
-    force = aerodynamic_load(kind, given, state, thrusts)[:3] + ca.vertcat(0, 0, ca.sum1(thrusts))
+    force = aerodynamic_load(kind, parameters, state, thrusts)[:3] + ca.vertcat(
+        0, 0, ca.sum1(thrusts)
+    )
     # In the body frame: an iterate's quaternion need not be unit, and would stretch the thrust.
-    wrong = MODEL_ERROR.split(given["error"])
-    push = to_body(state[QUAT_WXYZ], wrong["push"])
-    felt = (1 + wrong["thrust"]) * force + airframe["mass"] * push
+    wrong = MODEL_ERROR.split(parameters["error"])
+    push = to_body(state[QUAT_WXYZ], wrong["acceleration_disturbance"])
+    felt = (1 + wrong["thrust_error"]) * force + airframe["mass"] * push
     return ca.sqrt(ca.sumsqr(felt / (4 * airframe["thrust_max"])) + 1e-9)
 
 
-def node_step(state: ca.SX, inputs: ca.SX, kind: ModelKind, given: dict[str, ca.SX]) -> ca.SX:
-    airframe, load = AIRFRAME.split(given["airframe"]), partial(aerodynamic_load, kind, given)
+def node_step(state: ca.SX, inputs: ca.SX, kind: ModelKind, parameters: dict[str, ca.SX]) -> ca.SX:
+    airframe, load = (
+        AIRFRAME.split(parameters["airframe"]),
+        partial(aerodynamic_load, kind, parameters),
+    )
     rotors, rotor_inputs = ROTOR_MODELS[kind], inputs[ROTOR_INPUTS]
-    drone = model_step(state, rotor_inputs, NODE_INTERVAL, airframe, rotors, load, given["error"])
+    drone = model_step(
+        state, rotor_inputs, NODE_INTERVAL, airframe, rotors, load, parameters["error"]
+    )
     gain = PROGRESS_ACCELERATION_UNIT * inputs[PROGRESS_ACCELERATION] * NODE_INTERVAL
     progress = state[PROGRESS] + (state[PROGRESS_SPEED] + gain / 2) * NODE_INTERVAL
     return ca.vertcat(drone, progress, state[PROGRESS_SPEED] + gain)

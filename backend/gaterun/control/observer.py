@@ -1,4 +1,20 @@
-"""What the controller's model leaves out, estimated in flight from its errors of prediction."""
+"""A disturbance observer, which estimates in flight what the controller's model leaves out.
+
+It is one alpha-beta filter on the velocity v and another on the body rates ω. The model predicts
+both from the previous step, and the innovations are the measured minus the predicted values:
+
+    r_v = v_meas - v_pred                   r_ω = ω_meas - ω_pred
+    v   = v_pred + 0.5 r_v                  ω   = ω_pred + 0.8 r_ω
+    d_a ← d_a + s r_v / T_a                 d_τ ← d_τ + s J r_ω / T_τ
+
+d_a is an acceleration disturbance in the world frame, d_τ is a torque disturbance in the body
+frame, and s = min(0.15 + ‖v_pred‖ / (5 m/s), 1) schedules the gains by speed. The part of d_a
+that persists along the thrust axis z_B moves slowly into a relative thrust error k:
+
+    Δk = (d_a · z_B) a / (a² + g² / 4) · Δt / T_k        k ← k + Δk        d_a ← d_a - Δk a z_B
+
+where a is the specific force of the rotors. Position and attitude are taken as measured.
+"""
 
 import casadi as ca
 import numpy as np
@@ -11,59 +27,84 @@ from gaterun.vehicle.symbols import Layout
 
 ESTIMATE = Layout(
     error=MODEL_ERROR.size,
-    rising_lift=1,  # What the push along the thrust has just gained, and will gain again, m/s².
-    recent_lift=1,
+    # The lift is d_a · z_B. The load limit assumes that its latest rise will happen again.
+    lift_rise=1,
+    filtered_lift=1,
 )
 
-# The share of an error of prediction that goes into the state. The rest is taken for noise.
-_VELOCITY_TRUST, _RATES_TRUST = 0.5, 0.8
-# Seconds over which each estimate takes up an error. Drag changes within a turn; mass does not.
-_THRUST_SECONDS, _PUSH_SECONDS, _TWIST_SECONDS = 4.0, 0.1, 0.025
-# In a hover the air changes little, and quick estimates would only pass the noise on.
-_HASTE_IN_HOVER, _HURRIED_SPEED = 0.15, 5.0
-_MOST_THRUST_ERROR = 0.5
-_RECENT_SECONDS = 0.1
-_LASTING_SECONDS = ESTIMATE.pack(
+_VELOCITY_INNOVATION_GAIN, _RATE_INNOVATION_GAIN = 0.5, 0.8
+# T_k is long and T_a is short, because drag changes within a turn and mass does not. In seconds.
+_THRUST_TIME_CONSTANT, _ACCELERATION_TIME_CONSTANT, _TORQUE_TIME_CONSTANT = 4.0, 0.1, 0.025
+# The disturbances change little in a hover, where high gains would only amplify noise.
+_GAIN_SCALE_IN_HOVER, _GAIN_SCHEDULE_SPEED = 0.15, 5.0
+_MAX_THRUST_ERROR = 0.5
+_LIFT_TIME_CONSTANT = 0.1
+
+_DECAY_TIME_CONSTANTS = ESTIMATE.pack(
     {
-        "error": MODEL_ERROR.pack({"thrust": np.inf, "push": [0.5] * 3, "twist": [0.15] * 3}),
-        "rising_lift": 0.15,
-        "recent_lift": np.inf,
+        "error": MODEL_ERROR.pack(
+            {
+                "thrust_error": np.inf,
+                "acceleration_disturbance": [0.5] * 3,
+                "torque_disturbance": [0.15] * 3,
+            }
+        ),
+        "lift_rise": 0.15,
+        "filtered_lift": np.inf,
     }
 )
 
 
-def fading(seconds_ahead: Array) -> Array:
-    """(N, ESTIMATE): how much of each part of an estimate is expected to be left by then."""
-    return np.exp(-seconds_ahead[:, None] / _LASTING_SECONDS)
+def estimate_decay(times: Array) -> Array:
+    """Returns (N, ESTIMATE) factors exp(-t / T), by which an estimate decays over the horizon."""
+    return np.exp(-times[:, None] / _DECAY_TIME_CONSTANTS)
 
 
-def corrected(
+def measurement_update(
     predicted: ca.SX, measured: ca.SX, estimate: ca.SX, airframe: Airframe
 ) -> tuple[ca.SX, ca.SX]:
-    """The body state and the next ESTIMATE, from the state and rotor speeds that were expected.
+    """Returns the filtered body state and the next ESTIMATE. `predicted` includes rotor speeds."""
+    previous = MODEL_ERROR.split(estimate[ESTIMATE["error"]])
+    velocity_innovation = measured[VELOCITY] - predicted[VELOCITY]
+    rate_innovation = measured[RATES] - predicted[RATES]
+    speed = ca.norm_2(predicted[VELOCITY])
+    gain_scale = ca.fmin(_GAIN_SCALE_IN_HOVER + speed / _GAIN_SCHEDULE_SPEED, 1)
 
-    An alpha-beta filter on the velocity, and another on the body rates.
-    """
-    before = MODEL_ERROR.split(estimate[ESTIMATE["error"]])
-    faster, quicker = (measured[part] - predicted[part] for part in (VELOCITY, RATES))
+    acceleration_disturbance = (
+        previous["acceleration_disturbance"]
+        + gain_scale * velocity_innovation / _ACCELERATION_TIME_CONSTANT
+    )
+    torque_disturbance = (
+        previous["torque_disturbance"]
+        + gain_scale * airframe["inertia"] * rate_innovation / _TORQUE_TIME_CONSTANT
+    )
 
-    haste = ca.fmin(_HASTE_IN_HOVER + ca.norm_2(predicted[VELOCITY]) / _HURRIED_SPEED, 1)
-    push = before["push"] + haste * faster / _PUSH_SECONDS
-    # A push that stays along the thrust is an error of the thrust, and is handed over to that.
-    up = to_world(measured[QUAT_WXYZ], ca.DM([0, 0, 1]))
-    felt = airframe["thrust_coefficient"] * ca.sumsqr(predicted[ROTORS]) / airframe["mass"]
-    share = ca.dot(push, up) * felt / (felt**2 + (GRAVITY / 2) ** 2)
-    thrust = before["thrust"] + share * CONTROL_PERIOD / _THRUST_SECONDS
-    thrust = ca.fmin(ca.fmax(thrust, -_MOST_THRUST_ERROR), _MOST_THRUST_ERROR)
-    push -= (thrust - before["thrust"]) * felt * up
-    twist = before["twist"] + haste * airframe["inertia"] * quicker / _TWIST_SECONDS
+    thrust_axis = to_world(measured[QUAT_WXYZ], ca.DM([0, 0, 1]))
+    thrust = airframe["thrust_coefficient"] * ca.sumsqr(predicted[ROTORS])
+    specific_force = thrust / airframe["mass"]
+    # The g² term regularises the division, since low thrust says little about the thrust error.
+    relative_lift = (
+        ca.dot(acceleration_disturbance, thrust_axis)
+        * specific_force
+        / (specific_force**2 + (GRAVITY / 2) ** 2)
+    )
+    thrust_error = previous["thrust_error"] + relative_lift * CONTROL_PERIOD / _THRUST_TIME_CONSTANT
+    thrust_error = ca.fmin(ca.fmax(thrust_error, -_MAX_THRUST_ERROR), _MAX_THRUST_ERROR)
+    thrust_error_change = thrust_error - previous["thrust_error"]
+    acceleration_disturbance -= thrust_error_change * specific_force * thrust_axis
 
-    lift, recent = ca.dot(push, up), estimate[ESTIMATE["recent_lift"]]
-    recent += CONTROL_PERIOD / _RECENT_SECONDS * (lift - recent)
+    lift = ca.dot(acceleration_disturbance, thrust_axis)
+    filtered_lift = estimate[ESTIMATE["filtered_lift"]]
+    filtered_lift += CONTROL_PERIOD / _LIFT_TIME_CONSTANT * (lift - filtered_lift)
+
     body = ca.vertcat(
         measured[POSITION],
         measured[QUAT_WXYZ],
-        predicted[VELOCITY] + _VELOCITY_TRUST * faster,
-        predicted[RATES] + _RATES_TRUST * quicker,
+        predicted[VELOCITY] + _VELOCITY_INNOVATION_GAIN * velocity_innovation,
+        predicted[RATES] + _RATE_INNOVATION_GAIN * rate_innovation,
     )
-    return body, ca.vertcat(thrust, push, twist, ca.fmax(lift - recent, 0), recent)
+    return body, ESTIMATE.join(
+        error=ca.vertcat(thrust_error, acceleration_disturbance, torque_disturbance),
+        lift_rise=ca.fmax(lift - filtered_lift, 0),
+        filtered_lift=filtered_lift,
+    )

@@ -32,9 +32,9 @@ class Plan:
         self, drone: Drone, kind: ModelKind, predicted: Array, states: Array, inputs: Array
     ) -> None:
         """It works on the predictor's state, and on the solver's `states` and `inputs`."""
-        follow = BoundFunction(_follow_function(kind))
-        self.states, own_inputs, airframe = follow.inputs
-        self.command, self.positions, slid_states, slid_inputs = follow.outputs
+        advance = BoundFunction(_follow_function(kind))
+        self.states, own_inputs, airframe = advance.inputs
+        self.command, self.positions, slid_states, slid_inputs = advance.outputs
         airframe[:] = airframe_values(drone)
         guess = BoundFunction(
             _guess_function(kind), predicted=predicted, planned=self.states, guess=states
@@ -42,11 +42,13 @@ class Plan:
         *_, lower, upper = guess.inputs
         lower[:], upper[:] = model_bounds(drone)
 
-        self.offer = Routine(guess, copy(inputs, own_inputs))
+        self.warm_start = Routine(guess, copy(inputs, own_inputs))
         """Makes the plan the solver's guess, with the predicted state as its first node."""
-        self.adopt = Routine(copy(self.states, states), copy(own_inputs, inputs))
+        self.store_solution = Routine(copy(self.states, states), copy(own_inputs, inputs))
         """Makes the solver's result the plan."""
-        self.follow = Routine(follow, copy(self.states, slid_states), copy(own_inputs, slid_inputs))
+        self.advance = Routine(
+            advance, copy(self.states, slid_states), copy(own_inputs, slid_inputs)
+        )
         """Sets `command` and `positions`. Every node then slides one period on."""
 
 

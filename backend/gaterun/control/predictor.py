@@ -6,7 +6,7 @@ import casadi as ca
 import numpy as np
 
 from gaterun.arrays import Array
-from gaterun.control.observer import ESTIMATE, corrected
+from gaterun.control.observer import ESTIMATE, measurement_update
 from gaterun.native.function import BoundFunction, CompiledFunction, compile_function
 from gaterun.native.routine import Routine, copy
 from gaterun.vehicle.drone import Drone
@@ -35,7 +35,7 @@ class Predictor:
     ) -> None:
         step = BoundFunction(_step_function(round(delay / TICK)))
         self.measured, belief, sent, model = step.inputs
-        next_belief, self.ahead, self.thrusts = step.outputs
+        next_belief, self.predicted_state, self.thrusts = step.outputs
         """The body state and thrust shares after the delay, and each rotor's thrust now, N."""
         self.estimate = belief[_BELIEF["estimate"]]
         """The observer's, as an ESTIMATE."""
@@ -46,11 +46,11 @@ class Predictor:
         self.predict = Routine(step, copy(belief, next_belief))
         """From `measured`, once a control period. Nonsense is coasted over."""
 
-    def recording(self, command: Array) -> Routine:
+    def command_recorder(self, command: Array) -> Routine:
         """What notes that the command in this array was sent."""
         return Routine(copy(self._sent[:-1], self._sent[1:]), copy(self._sent[-1], command))
 
-    def record_applied_command(self, command: Array) -> None:
+    def replace_last_command(self, command: Array) -> None:
         """The drone got this in place of the last one."""
         self._sent[-1] = command
 
@@ -67,12 +67,12 @@ def _step_function(delay_ticks: int) -> CompiledFunction:
         ca.MX.sym("model", _MODEL.size),
     ]
     at_each_tick = sent[:, np.repeat(range(count), TICKS_PER_COMMAND)[-ticks:].tolist()]
-    before, given = _BELIEF.split(belief), _MODEL.split(model)
-    airframe = AIRFRAME.split(given["airframe"])
+    before, parameters = _BELIEF.split(belief), _MODEL.split(model)
+    airframe = AIRFRAME.split(parameters["airframe"])
 
-    expected = _flown(before, at_each_tick[:, :TICKS_PER_COMMAND], given)
-    now = _correction()(expected, measured, belief, given["airframe"])
-    ahead = _flown(_BELIEF.split(now), at_each_tick[:, TICKS_PER_COMMAND:], given)
+    expected = _flown(before, at_each_tick[:, :TICKS_PER_COMMAND], parameters)
+    now = _correction()(expected, measured, belief, parameters["airframe"])
+    ahead = _flown(_BELIEF.split(now), at_each_tick[:, TICKS_PER_COMMAND:], parameters)
     shares = airframe["thrust_coefficient"] / airframe["thrust_max"] * ahead[ROTORS] ** 2
     thrusts = airframe["thrust_coefficient"] * expected[ROTORS] ** 2
     return compile_function(
@@ -80,15 +80,15 @@ def _step_function(delay_ticks: int) -> CompiledFunction:
     )
 
 
-def _flown(belief: dict[str, ca.MX], commands: ca.MX, given: dict[str, ca.MX]) -> ca.MX:
+def _flown(belief: dict[str, ca.MX], commands: ca.MX, parameters: dict[str, ca.MX]) -> ca.MX:
     """An absurd residual can make a prediction overflow. The state then stands in for it."""
     state = belief["state"]
     if not commands.numel():
         return state
     conditions = ROLLOUT.join(
-        nominal=given["airframe"],
-        actual=given["airframe"],
-        residual=given["residual"],
+        nominal=parameters["airframe"],
+        actual=parameters["airframe"],
+        residual=parameters["residual"],
         wind=ca.DM.zeros(3),
         error=belief["estimate"][ESTIMATE["error"]],
     )
@@ -104,7 +104,9 @@ def _correction() -> ca.Function:
     plausible = ca.logic_and(in_range, ca.sumsqr(measured[QUAT_WXYZ]) > 0.8)
     filtered = ca.logic_and(plausible, before["follows_a_measurement"])
 
-    body, estimate = corrected(expected, measured, before["estimate"], AIRFRAME.split(airframe))
+    body, estimate = measurement_update(
+        expected, measured, before["estimate"], AIRFRAME.split(airframe)
+    )
     body = ca.if_else(filtered, body, ca.if_else(plausible, measured, expected[BODY]))
     following = _BELIEF.join(
         state=ca.vertcat(body, expected[ROTORS]),

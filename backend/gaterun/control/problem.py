@@ -1,4 +1,4 @@
-"""The optimal control problem. Track, widths, weights and drone are all parameters."""
+"""The optimal control problem of MPCC++ and of the baseline MPCC."""
 
 from enum import StrEnum
 from functools import cache
@@ -7,7 +7,7 @@ import casadi as ca
 
 from gaterun.control.acados.spec import OcpSpec, SoftBounds
 from gaterun.control.cost import WEIGHTS, contouring_errors, node_cost
-from gaterun.control.lookup import CURVE, LEAST_STRETCH, STATION
+from gaterun.control.lookup import CURVE, MIN_METRIC_FACTOR, STATION
 from gaterun.control.model import (
     MODEL_SIZE,
     NODE_INPUT_SIZE,
@@ -26,33 +26,35 @@ from gaterun.vehicle.state import POSITION, RATES
 from gaterun.vehicle.symbols import Layout
 
 PARAMETERS = Layout(
-    guessed_progress=1,
-    curve=CURVE.size,  # At the guessed progress.
-    station=STATION.size,  # Abreast of the guessed position.
+    expansion_progress=1,  # The node's progress in the warm start.
+    curve=CURVE.size,  # The centerline at that progress.
+    station=STATION.size,  # The course at the projection of the node's position in the warm start.
     weights=WEIGHTS.size,
     airframe=AIRFRAME.size,
     residual=RESIDUAL.size,
     estimate=ESTIMATE.size,
-    fading=ESTIMATE.size,
-    peak=1,  # What the baseline adds to both contour weights here.
+    estimate_decay=ESTIMATE.size,
+    peak=1,  # The baseline adds this to both contour weights.
     floor=1,
     lag_max=1,
-    end=1,  # The progress by which the drone must be able to stop.
-    braking=1,  # m/s², for that stop.
+    stop_progress=1,  # The drone must be able to stop by this progress.
+    braking=1,  # The deceleration for that stop, in m/s².
 )
 
-# Air that meets the rotors from below adds to their thrust. A plan counts on this much at most.
-_LOAD_MAX = 1.15
-# Prices are in units of μ. A finite far side keeps HPIPM well scaled.
-_FAR, _FARTHEST_END = 1e3, 200.0
+# Air that meets the rotors from below adds to their thrust. A plan may rely on this much at most.
+_LOAD_FACTOR_MAX = 1.15
+
+# One-sided constraints get a finite upper bound, which keeps HPIPM well scaled.
+_UNBOUNDED, _MAX_STOP_DISTANCE = 1e3, 200.0
+# The slack penalties are in units of μ.
 _WALLS = SoftBounds(-1, 1, linear=150, quadratic=3000)
-_FLOOR = SoftBounds(0, _FAR, linear=150, quadratic=3000)
+_FLOOR = SoftBounds(0, _UNBOUNDED, linear=150, quadratic=3000)
 _TERMINAL_SET = SoftBounds(0, 0, linear=100, quadratic=1000)
-_END = SoftBounds(0, _FAR, linear=100, quadratic=100)
+_STOP = SoftBounds(0, _UNBOUNDED, linear=100, quadratic=100)
 
 
 class TunnelForm(StrEnum):
-    """How leaving the tunnel is priced."""
+    """How the tunnel's soft constraint is penalised."""
 
     BARRIER = "barrier"
     SLACK = "slack"
@@ -60,77 +62,124 @@ class TunnelForm(StrEnum):
 
 @cache
 def mpcc_problem(form: TunnelForm | None, kind: ModelKind) -> OcpSpec:
-    """MPCC++, or with no form of tunnel the baseline, which has no terminal set either."""
+    """Builds the problem of MPCC++, or that of the baseline MPCC if `form` is None.
+
+    The horizon has N = 20 intervals of 0.04 s, with one RK4 step each (multiple shooting).
+
+    State   x = (p, q, v, ω, r, θ, v_θ): position, attitude, velocity, body rates, four rotor
+            states, progress along the centerline, and progress speed.
+    Input   u = (u_r, a_θ): four rotor inputs, and the progress acceleration.
+            In the nominal model, r is the thrusts f and u_r is their rate of change.
+            In the augmented model, r is the rotor speeds Ω and u_r is their set points.
+
+    minimise    Σ_{k=0..N}    Q_l e_l² + ‖e_c‖²_Qc + ‖ω‖²_Qω - μ_k v_θ
+                              + c_n max(n - 1.15, 0)² + B(e_max - e_l) + B(e_max + e_l)
+              + Σ_{k=0..N-1}  R_Δf ‖Δf‖² + R_vθ a_θ² + (tunnel and floor)
+
+    subject to  x_0 = the state predicted through the delay, with θ and v_θ from the last plan
+                x_{k+1} = F(x_k, u_k, d_k)
+                bounds on ω, on the thrusts, on u, and 0 ≤ v_θ ≤ v_max
+                y_N = y_T(θ)                          (terminal set; soft)
+                v_θ,N ≤ 1.3 v_T(θ)                    (set in `mpcc.py`)
+                θ_N + v_θ,N² / 2 a_brake ≤ θ_stop     (room to stop; soft)
+
+    e_l and e_c are the lag and contour errors, Δf is the rate of change of the thrusts, n is the
+    load factor, and d_k is the disturbance observer's estimate, decayed to node k. The reward μ_k
+    falls linearly from 1.2 μ to 0.8 μ over the horizon. B(h) = c log(1 + exp(-α h)) is a softplus
+    barrier on h ≥ 0. y is the position in tunnel coordinates, and y_T and v_T are the terminal
+    set's position and speed. "Soft" means a slack variable with a linear and a quadratic penalty.
+
+    The tunnel is |y_i - m_i(θ)| ≤ W_i(θ) along the axes i = n, b, with centre m and half-width W,
+    and the floor is p_z ≥ z_min. The barrier form adds B for each of these five half-spaces, and
+    the slack form makes them soft constraints.
+
+    The baseline has no tunnel and no terminal set. It keeps the floor's barrier and the room to
+    stop, and adds a Gaussian around each gate to Q_c.
+
+    Track, widths, weights, drone and residual are all run-time PARAMETERS, so changing them
+    compiles nothing.
+    """
     state, inputs = ca.SX.sym("state", NODE_STATE_SIZE), ca.SX.sym("inputs", NODE_INPUT_SIZE)
     no_inputs = ca.SX(0, 1)
-    parameters = ca.SX.sym("parameters", PARAMETERS.size)
-    given = PARAMETERS.split(parameters)
-    given |= ESTIMATE.split(given["estimate"] * given["fading"])
-    station, weights = STATION.split(given["station"]), WEIGHTS.split(given["weights"])
+    parameter_vector = ca.SX.sym("parameters", PARAMETERS.size)
+    parameters = PARAMETERS.split(parameter_vector)
+    parameters |= ESTIMATE.split(parameters["estimate"] * parameters["estimate_decay"])
+    station, weights = STATION.split(parameters["station"]), WEIGHTS.split(parameters["weights"])
 
-    errors = contouring_errors(state, CURVE.split(given["curve"]), given["guessed_progress"])
-    # Without this, a large μ lets progress run off round a corner and take the tunnel with it.
-    lag_gaps = ca.vertcat(given["lag_max"] - errors[0], given["lag_max"] + errors[0])
+    curve = CURVE.split(parameters["curve"])
+    lag_error, _ = errors = contouring_errors(state, curve, parameters["expansion_progress"])
+    # Without a bound on the lag error, a large μ makes θ run ahead of the drone round a corner.
+    lag_margins = ca.vertcat(parameters["lag_max"] - lag_error, parameters["lag_max"] + lag_error)
 
-    across, ahead = _tunnel_coordinates(state[POSITION], station)
-    middle, half_width, terminal = (
-        station[name] + station[f"{name}_slope"] * ahead
-        for name in ("middle", "half_width", "terminal")
+    lateral, progress_offset = _tunnel_coordinates(state[POSITION], station)
+    center, half_width, terminal = (
+        station[name] + station[f"{name}_slope"] * progress_offset
+        for name in ("center", "half_width", "terminal")
     )
-    above_floor = state[POSITION][2] - given["floor"]
-    last_rows = [(offset, _TERMINAL_SET) for offset in ca.vertsplit(across - terminal)]
-    rows = []
+    floor_margin = state[POSITION][2] - parameters["floor"]
+    terminal_rows = [(offset, _TERMINAL_SET) for offset in ca.vertsplit(lateral - terminal)]
+    path_rows = []
     if form is None:
-        gaps, last_rows = ca.vertcat(lag_gaps, above_floor), []
-        weights |= {name: weights[name] + given["peak"] for name in ("q_contour_xy", "q_contour_z")}
+        margins, terminal_rows = ca.vertcat(lag_margins, floor_margin), []
+        for name in ("q_contour_xy", "q_contour_z"):
+            weights[name] = weights[name] + parameters["peak"]
     elif form is TunnelForm.SLACK:
-        # As a share of the half-width, one row holds two opposite walls.
-        shares = ca.vertsplit((across - middle) / half_width)
-        rows, gaps = [(above_floor, _FLOOR), *((share, _WALLS) for share in shares)], lag_gaps
+        # Dividing by the half-width lets one two-sided row hold two opposite walls.
+        normalised = ca.vertsplit((lateral - center) / half_width)
+        path_rows = [(floor_margin, _FLOOR), *((offset, _WALLS) for offset in normalised)]
+        margins = lag_margins
     else:
-        walls = ca.vertcat(half_width - (across - middle), half_width + (across - middle))
-        gaps = ca.vertcat(lag_gaps, above_floor, walls)
+        wall_margins = ca.vertcat(half_width - (lateral - center), half_width + (lateral - center))
+        margins = ca.vertcat(lag_margins, floor_margin, wall_margins)
 
-    stop = stopping_point(state[PROGRESS], state[PROGRESS_SPEED], given["braking"])
-    end = ca.fmin(given["end"], given["guessed_progress"] + _FARTHEST_END)
-    last_rows.append((end - stop, _END))
+    stop = stopping_point(state[PROGRESS], state[PROGRESS_SPEED], parameters["braking"])
+    farthest_stop = parameters["expansion_progress"] + _MAX_STOP_DISTANCE
+    terminal_rows.append((ca.fmin(parameters["stop_progress"], farthest_stop) - stop, _STOP))
 
-    rotors, airframe = ROTOR_MODELS[kind], AIRFRAME.split(given["airframe"])
-    rising = given["rising_lift"] * airframe["mass"] / (4 * airframe["thrust_max"])
-    lag, overload = airframe["motor_lag"], load_factor(state, kind, given) + rising - _LOAD_MAX
+    rotors, airframe = ROTOR_MODELS[kind], AIRFRAME.split(parameters["airframe"])
+    load_rise = parameters["lift_rise"] * airframe["mass"] / (4 * airframe["thrust_max"])
+    overload = load_factor(state, kind, parameters) + load_rise - _LOAD_FACTOR_MAX
     bounded = range(RATES.start, MODEL_SIZE if rotors.bounds_states else RATES.stop)
 
-    def function(its_inputs: ca.SX, *outputs: ca.SX) -> ca.Function:
-        return ca.Function("node", [state, its_inputs, parameters], list(outputs))
+    def function(node_inputs: ca.SX, *outputs: ca.SX) -> ca.Function:
+        return ca.Function("node", [state, node_inputs, parameter_vector], list(outputs))
+
+    def cost(node_inputs: ca.SX, barrier_margins: ca.SX) -> ca.Function:
+        terms = (errors, weights, barrier_margins, rotors, airframe["motor_lag"], overload)
+        return function(node_inputs, *node_cost(state, node_inputs, *terms))
 
     return OcpSpec(
         nodes=NODES,
-        step=function(inputs, node_step(state, inputs, kind, given)),
-        cost=function(
-            inputs, *node_cost(state, inputs, errors, weights, gaps, rotors, lag, overload)
-        ),
-        constraints=function(inputs, ca.vertcat(*(row for row, _ in rows))),
-        soft_bounds=tuple(bounds for _, bounds in rows),
-        last_cost=function(
-            no_inputs,
-            *node_cost(state, no_inputs, errors, weights, lag_gaps, rotors, lag, overload),
-        ),
-        last_constraints=function(no_inputs, ca.vertcat(*(row for row, _ in last_rows))),
-        last_soft_bounds=tuple(bounds for _, bounds in last_rows),
+        dynamics=function(inputs, node_step(state, inputs, kind, parameters)),
+        cost=cost(inputs, margins),
+        constraints=function(inputs, ca.vertcat(*(row for row, _ in path_rows))),
+        soft_bounds=tuple(bounds for _, bounds in path_rows),
+        terminal_cost=cost(no_inputs, lag_margins),
+        terminal_constraints=function(no_inputs, ca.vertcat(*(row for row, _ in terminal_rows))),
+        terminal_soft_bounds=tuple(bounds for _, bounds in terminal_rows),
         bounded_states=(*bounded, PROGRESS_SPEED),
     )
 
 
 def stopping_point(progress: ca.SX | float, speed: ca.SX | float, braking: ca.SX | float) -> ca.SX:
+    """Returns the progress at which a constant deceleration ends: θ + v_θ² / 2a."""
     return progress + speed**2 / (2 * braking)
 
 
 def _tunnel_coordinates(position: ca.SX, station: dict[str, ca.SX]) -> tuple[ca.SX, ca.SX]:
-    """A position near a station as its offsets along n and b, and its progress past the station."""
+    """Returns the curvilinear coordinates (y, Δθ) of a position near a station, to first order.
+
+    The station has the point p_d, the tangent t, the curvature vector κ and the axes n and b,
+    which turn about t at the rate τ per metre. With e = p - p_d:
+
+        Δθ  = t·e / max(1 - κ·e, 0.25)
+        y_n = n·e + τ Δθ b·e
+        y_b = b·e - τ Δθ n·e
+    """
     curve = CURVE.split(station["curve"])
     offset = position - curve["point"]
-    stretch = ca.fmax(1 - ca.dot(curve["curvature"], offset), LEAST_STRETCH)
-    ahead = ca.dot(curve["tangent"], offset) / stretch
+    metric_factor = ca.fmax(1 - ca.dot(curve["curvature"], offset), MIN_METRIC_FACTOR)
+    progress_offset = ca.dot(curve["tangent"], offset) / metric_factor
     n, b = ca.dot(station["n"], offset), ca.dot(station["b"], offset)
-    twist = station["twist"] * ahead
-    return ca.vertcat(n + twist * b, b - twist * n), ahead
+    angle = station["roll_rate"] * progress_offset
+    return ca.vertcat(n + angle * b, b - angle * n), progress_offset

@@ -4,11 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from gaterun.control.controller import ControllerKind
 from gaterun.control.course import Course
 from gaterun.control.rotors import ModelKind
 from gaterun.flight.judge import FaultKind
-from gaterun.flight.settings import FlightSettings, Simulator
+from gaterun.flight.settings import FlightSettings
 from gaterun.flight.telemetry import Step
 from gaterun.vehicle.state import POSITION
 
@@ -28,11 +27,11 @@ def cause_of_fault(
     """`recent` has each step's failure to solve, and its throttle."""
     if kind is FaultKind.DIVERGED:
         return "The simulation is unstable. Check the drone's parameters, and any residual."
-    if settings.controller is ControllerKind.BASELINE and kind is not FaultKind.UNSETTLED:
-        return (
-            "The baseline MPCC has no tunnel: only its weights hold it to the gates. "
-            "Tune it for this track and simulator, or fly MPCC++."
-        )
+    controller = settings.controller_type
+    if controller.crash_advice and kind is not FaultKind.UNSETTLED:
+        return controller.crash_advice
+    if not controller.has_solver:
+        return f"{controller.label} did not fly this track cleanly. Try a lower speed cap."
     failures = sum(bool(failure) for failure, _ in recent)
     if failures >= _FAILURES_THAT_MATTER:
         return (
@@ -53,7 +52,7 @@ def cause_of_fault(
     if kind is FaultKind.GATE and outside < _NOTICEABLY_OUTSIDE:
         return "The drone kept to the tunnel, whose wall is too near this frame. Narrow W_gate."
     where = f"{outside:.2f} m outside the tunnel" if outside > 0 else "still in the tunnel"
-    if settings.model is ModelKind.NOMINAL and settings.sim is not Simulator.SIMPLE:
+    if settings.model is ModelKind.NOMINAL and settings.simulator_type.has_drag:
         return (
             f"The drone was {where}, carried there by drag that the nominal model leaves out. "
             "Use the augmented model, or narrow the tunnel."
@@ -77,5 +76,5 @@ def cause_of_failed_solve(step: Step, course: Course) -> str:
 
 
 def _wall_distance(step: Step, course: Course) -> float:
-    _, inside = course.locate(step.state[None, POSITION], np.array([step.output.progress]))
+    _, inside = course.locate(step.state[None, POSITION], np.array([step.progress]))
     return float(inside[0])

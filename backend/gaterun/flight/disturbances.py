@@ -1,4 +1,4 @@
-"""The ways in which a simulated world differs from what the controller is told."""
+"""Domain randomisation: how a simulated world differs from what the controller assumes."""
 
 import math
 from typing import Annotated, Self
@@ -8,6 +8,7 @@ from pydantic import Field, model_validator
 
 from gaterun.arrays import Array, unit
 from gaterun.documents import Model
+from gaterun.flight.option import Option
 from gaterun.flight.records import Point
 from gaterun.track.model import Track
 from gaterun.vehicle.drone import Drone
@@ -15,12 +16,13 @@ from gaterun.vehicle.rate_loop import DEFAULT_DELAY
 
 Share = Annotated[float, Field(ge=0, le=0.9)]
 Delay = Annotated[float, Field(ge=0, le=0.2)]
-# Each draws from a stream of its own, so that turning one on leaves the others as they were.
-_CONDITIONS_STREAM, _GATES_STREAM, GUSTS_STREAM = 1, 2, 3
+
+# Each has its own random stream, so that turning one on leaves the others' samples unchanged.
+_PARAMETERS_STREAM, _GATES_STREAM, GUSTS_STREAM = 1, 2, 3
 
 
 class DisturbanceSample(Model):
-    """One flight's draw. The factors multiply the drone's own values."""
+    """The disturbances of one flight. Mass, inertia and thrust are factors on the drone's own."""
 
     mass: float = 1
     inertia: Point = (1, 1, 1)
@@ -37,7 +39,8 @@ class DisturbanceSample(Model):
             f"wind {math.hypot(*self.wind):.1f} m/s, delay {1000 * self.delay:.0f} ms"
         )
 
-    def actual(self, drone: Drone) -> Drone:
+    def perturb(self, drone: Drone) -> Drone:
+        """Returns the drone that is simulated in place of the nominal one."""
         return drone.model_copy(
             update={
                 "mass": self.mass * drone.mass,
@@ -48,34 +51,42 @@ class DisturbanceSample(Model):
 
 
 class Disturbances(Model):
-    """The seed draws each flight's conditions from these, evenly. The controller learns of none."""
+    """The ranges from which the seed samples uniformly. The controller is told none of them."""
 
-    wind: Annotated[float, Field(ge=0, le=30)] = 0
-    """Steady and level, at this speed from any direction, m/s."""
-    gusts: Annotated[float, Field(ge=0, le=15)] = 0
-    """Their standard deviation along each axis, m/s."""
-    mass_error: Share = 0
-    """Up to this share either way."""
-    inertia_error: Share = 0
-    """Likewise, about each axis on its own."""
-    thrust_error: Share = 0
-    """Likewise, of the thrust that all rotors give at any one speed."""
-    delay_min: Delay = DEFAULT_DELAY
+    wind: Annotated[
+        float, Field(ge=0, le=30), Option("A steady wind from a random direction.", "M/S")
+    ] = 0
+    """The speed of a steady, level wind from a random direction, in m/s."""
+    gusts: Annotated[float, Field(ge=0, le=15), Option("The gusts' standard deviation.", "M/S")] = 0
+    """The standard deviation of the gusts along each axis, in m/s."""
+    mass_error: Annotated[Share, Option("The error in mass: 0.1 is up to ±10%.", "SHARE")] = 0
+    """The largest relative error in mass, either way."""
+    inertia_error: Annotated[Share, Option("The error in inertia, for each axis.", "SHARE")] = 0
+    """The largest relative error in inertia, sampled for each axis."""
+    thrust_error: Annotated[Share, Option("The error in thrust, for all rotors.", "SHARE")] = 0
+    """The largest relative error in the thrust coefficient, which all rotors share."""
+    delay_min: Annotated[
+        Delay,
+        Option(
+            "The command delay: 0.025, or 0.01:0.03.", "S[:S]", "delay", upper_field="delay_max"
+        ),
+    ] = DEFAULT_DELAY
+    """The shortest command delay, in s."""
     delay_max: Delay = DEFAULT_DELAY
-    """Of the commands, s. The controller always expects 0.02."""
-    noise: Annotated[float, Field(ge=0, le=100)] = 1
-    """Times the usual noise on the state."""
-    gate_error: Annotated[float, Field(ge=0, le=5)] = 0
-    """Each gate stands up to this far from its place, m."""
+    """The longest command delay, in s. The controller always assumes 0.02."""
+    noise: Annotated[float, Field(ge=0, le=100), Option("Scales the sensor noise.", "FACTOR")] = 1
+    """A factor on the default measurement noise."""
+    gate_error: Annotated[float, Field(ge=0, le=5), Option("How far a gate may be off.", "M")] = 0
+    """The largest distance between a gate and its nominal position, in m."""
 
     @model_validator(mode="after")
-    def _delays_are_in_order(self) -> Self:
+    def _check_delay_order(self) -> Self:
         if self.delay_min > self.delay_max:
             raise ValueError("delay_min should be no more than delay_max")
         return self
 
-    def draw(self, seed: int) -> DisturbanceSample:
-        random = np.random.default_rng([seed, _CONDITIONS_STREAM])
+    def sample(self, seed: int) -> DisturbanceSample:
+        random = np.random.default_rng([seed, _PARAMETERS_STREAM])
         mass, thrust, *inertia = random.uniform(-1, 1, 5)
         heading = random.uniform(0, 2 * math.pi)
         return DisturbanceSample(
@@ -89,18 +100,19 @@ class Disturbances(Model):
         )
 
     def displace_gates(self, track: Track, seed: int) -> Track:
-        """The track as it stands. A gate that is flown twice is moved once."""
+        """Returns the track with its true gate positions. A gate flown twice is moved once."""
         random = np.random.default_rng([seed, _GATES_STREAM])
-        places = dict.fromkeys(gate.position for gate in track.gates)
+        positions = dict.fromkeys(gate.position for gate in track.gates)
         moved = {
-            place: tuple((place + point_in_ball(self.gate_error, random)).tolist())
-            for place in places
+            position: tuple((position + point_in_ball(self.gate_error, random)).tolist())
+            for position in positions
         }
         gates = [gate.model_copy(update={"position": moved[gate.position]}) for gate in track.gates]
         return track.model_copy(update={"gates": gates})
 
 
 def point_in_ball(radius: float, random: np.random.Generator) -> Array:
+    """Samples a point uniformly from a ball around the origin."""
     distance: float = radius * np.cbrt(random.random())
     return distance * unit(random.standard_normal(3))
 
@@ -108,4 +120,4 @@ def point_in_ball(radius: float, random: np.random.Generator) -> Array:
 TYPICAL_DISTURBANCES = Disturbances(
     wind=3, mass_error=0.1, inertia_error=0.2, thrust_error=0.1, delay_min=0.01, delay_max=0.03
 )
-"""What the robustness report flies under, unless it is told otherwise."""
+"""The default disturbances of the robustness report."""

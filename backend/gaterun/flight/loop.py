@@ -5,6 +5,8 @@ import time
 from collections import deque
 from collections.abc import Iterator
 
+import numpy as np
+
 from gaterun.control.controller import Controller
 from gaterun.control.course import Course, Walls
 from gaterun.flight.diagnosis import STEPS_LOOKED_BACK, cause_of_fault
@@ -40,7 +42,7 @@ class Flight:
         hover_tolerance_scale: float = 1,
     ) -> None:
         """`hover_tolerance_scale` multiplies the speed and rates that count as a hover."""
-        self.conditions = settings.disturbances.draw(settings.seed)
+        self.conditions = settings.disturbances.sample(settings.seed)
         standing = settings.disturbances.displace_gates(settings.track, settings.seed)
         self.judge = Judge(standing, settings.drone.radius, settings.laps)
         self.settings, self.course = settings, course
@@ -50,7 +52,7 @@ class Flight:
         self._recent: deque[tuple[str | None, float]] = deque(maxlen=STEPS_LOOKED_BACK)
         self._steps = 0
         self._controller, self._plant = controller, plant
-        self._time = 0.0
+        self._time = self._progress = 0.0
         self._stopping_since: float | None = None
         self._last_moving = 0.0
         # No drone stands as still in gusts, or on a noisier state.
@@ -139,8 +141,13 @@ class Flight:
             self.stop()
         new_widths = self._begin_due_change() if self._changes else None
         output = self._controller.compute_command(plant.measure())
-        command, failure, solve_seconds, progress, _ = output
+        command, failure, solve_seconds, progress, _, _ = output
         plant.advance(command)
+        if progress is None:
+            progress = self.course.locate(state[None, POSITION], np.array([self._progress]))[
+                0
+            ].item()
+        self._progress = progress
 
         self._steps += 1
         self._solve_times.latest.append(solve_seconds)
@@ -151,7 +158,7 @@ class Flight:
             self.course.leave_behind(progress)
         self._watch(values, progress)
         throttle = command.item(COMMAND_THRUST) / self._full_thrust
-        step = Step(now, state, output, throttle, len(judge.pass_times), new_widths)
+        step = Step(now, state, output, progress, throttle, len(judge.pass_times), new_widths)
         self._recent.append((failure, throttle))
         self._last_step = step
         return step
@@ -164,7 +171,8 @@ class Flight:
         if due is None:
             return None
         change, walls = due
-        self.course.blend_into(walls, self._controller.reach)
+        horizon_end = self._controller.horizon_end
+        self.course.blend_into(walls, self._progress if horizon_end is None else horizon_end)
         return change.widths
 
     def _watch(self, state: list[float], progress: float) -> None:

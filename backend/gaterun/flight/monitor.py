@@ -55,9 +55,9 @@ class Monitor:
     def report(self) -> TelemetryBatch:
         """What has been observed since the last report."""
         horizons = [
-            Horizon(t=round(step.time, 2), points=rounded(step.output.horizon, 3))
+            Horizon(t=round(step.time, 2), points=rounded(step.horizon, 3))
             for step in self._steps
-            if round(step.time / CONTROL_PERIOD) % _STEPS_PER_HORIZON == 0
+            if round(step.time / CONTROL_PERIOD) % _STEPS_PER_HORIZON == 0 and len(step.horizon)
         ]
         tunnel = self._flight.course.tunnel if self._tunnel_is_new else None
         report = TelemetryBatch(self._samples(), self._passes, self._events, horizons, tunnel)
@@ -68,7 +68,7 @@ class Monitor:
         if not self._steps:
             return []
         positions = np.array([step.state[POSITION] for step in self._steps])
-        near = np.array([step.output.progress for step in self._steps])
+        near = np.array([step.progress for step in self._steps])
         return list(map(_sample, self._steps, *self._flight.course.locate(positions, near)))
 
     def _note_events(self, step: Step) -> None:
@@ -127,7 +127,7 @@ def _sample(step: Step, progress: float, wall_distance: float) -> Sample:
         speed=rounded(norm(step.state[VELOCITY])),
         throttle=round(step.throttle, 5),
         command_rates=rounded(output.command[COMMAND_RATES]),
-        thrusts=rounded(output.thrusts, 5),
+        thrusts=rounded(step.thrusts, 5),
         progress=round(progress, 4),
         wall_distance=round(wall_distance, 4),
         gates_passed=step.gates_passed,

@@ -1,29 +1,32 @@
-"""Everything that decides a flight. The same settings give the same flight."""
+"""Everything that determines a flight. The same settings give the same flight."""
 
 import math
-from enum import StrEnum
 from functools import cache
 from typing import Annotated, Any
 
 from pydantic import Field, ValidationInfo, field_validator
 
-from gaterun.control.controller import ControllerKind
+from gaterun.control.controller import ControllerType
 from gaterun.control.course import Walls
 from gaterun.control.problem import TunnelForm
+from gaterun.control.registry import CONTROLLERS, DEFAULT_CONTROLLER, ControllerName
 from gaterun.control.rotors import ModelKind
-from gaterun.control.weights import Weights, default_peak
+from gaterun.control.weights import Weights, builtin_weights_names, default_peak, load_weights
 from gaterun.documents import Model, error_context
+from gaterun.errors import InputError
 from gaterun.flight.disturbances import Disturbances
+from gaterun.flight.option import Option
+from gaterun.physics.base import SimulatorType
+from gaterun.physics.registry import DEFAULT_SIMULATOR, SIMULATORS, SimulatorName
 from gaterun.track.checks import flyable_tunnel
 from gaterun.track.model import Track, Widths
 from gaterun.track.tunnel import Tunnel
-from gaterun.vehicle.drone import KINGFISHER, Drone
+from gaterun.vehicle.drone import KINGFISHER, Drone, builtin_drone_names, load_drone
 from gaterun.vehicle.residual import Residual, load_residual
 
 DEFAULT_LAPS = 3
 MAX_LAPS = 1000
 MAX_WIDTH_CHANGES = 500
-
 
 _NOT_GEOMETRY: dict[str, Any] = {
     "track": {
@@ -33,43 +36,36 @@ _NOT_GEOMETRY: dict[str, Any] = {
 }
 
 
-class Simulator(StrEnum):
-    SIMPLE = "simple"
-    BEM = "bem"
-    RESIDUAL = "residual"
-    ROTORPY = "rotorpy"
-
-    @property
-    def label(self) -> str:
-        """As it stands in a sentence."""
-        return {"bem": "BEM", "rotorpy": "RotorPy"}.get(self, f"the {self} simulator")
-
-
-_BUILT_IN_RESIDUALS = {
-    Simulator.BEM: "kingfisher-bem",
-    Simulator.RESIDUAL: "kingfisher",
-    Simulator.ROTORPY: "kingfisher-rotorpy",
-}
-
-
 class Setup(Model):
     """A drone on a track."""
 
     track: Track
-    drone: Drone = KINGFISHER
-    widths: Widths = Widths()
-    """In place of the track's own."""
+    drone: Annotated[
+        Drone,
+        Option(
+            f"A drone file, or one of {', '.join(builtin_drone_names())}.",
+            metavar="FILE",
+            load=load_drone,
+            builtin_default="kingfisher",
+        ),
+    ] = KINGFISHER
+    widths: Annotated[
+        Widths,
+        Option("The tunnel's half-width at the gates.", metavar="M", part="w_gate"),
+        Option("The tunnel's half-width between gates.", metavar="M", part="w_n"),
+    ] = Widths()
+    """These override the track's own widths."""
 
     def tunnel(self) -> Tunnel:
         """Raises InputError if this drone cannot fly this track at these widths."""
         return self._tunnel_at(self.widths)
 
     def geometry_key(self) -> str:
-        """What decides a terminal set or a best lap. Names and widths do not."""
+        """Returns the cache key of a terminal set or a best lap. It ignores names and widths."""
         return self.model_dump_json(include={"track", "drone"}, exclude=_NOT_GEOMETRY)
 
     def walls(self, widths: Widths) -> Walls:
-        """For a change to other widths. Raises InputError likewise."""
+        """Returns the tunnel's walls at other widths, or raises InputError if those are unsafe."""
         return Walls.of(self._tunnel_at(widths))
 
     def _tunnel_at(self, widths: Widths) -> Tunnel:
@@ -78,35 +74,88 @@ class Setup(Model):
 
 class WidthChange(Model):
     t: Annotated[float, Field(ge=0)]
-    """When the tunnel begins to change, s."""
+    """The time at which the tunnel begins to change, in s."""
     widths: Widths
-    """In place of the track's own."""
+    """These override the track's own widths."""
 
 
 class FlightSettings(Setup):
-    controller: ControllerKind = ControllerKind.MPCC_PLUS_PLUS
-    weights: Annotated[Weights, Field(validate_default=True)] = Weights()
-    tunnel_form: TunnelForm = TunnelForm.BARRIER
-    model: ModelKind = ModelKind.NOMINAL
-    sim: Simulator = Simulator.SIMPLE
-    residual: Annotated[Residual | None, Field(validate_default=True)] = None
-    """The augmented model's. If left out, the built-in one that was fitted to this simulator."""
-    sim_residual: Annotated[Residual | None, Field(validate_default=True)] = None
-    """The residual simulator's. If left out, the one that was fitted to the real Kingfisher."""
+    controller: Annotated[
+        ControllerName, Option("The controller. mpcc is the baseline, which has no tunnel.")
+    ] = DEFAULT_CONTROLLER
+    weights: Annotated[
+        Weights,
+        Field(validate_default=True),
+        Option(
+            f"A weights file, or {', '.join(builtin_weights_names())}.",
+            metavar="FILE",
+            load=load_weights,
+        ),
+    ] = Weights()
+    tunnel_form: Annotated[
+        TunnelForm, Option("How the controller penalises leaving the tunnel.", name="tunnel")
+    ] = TunnelForm.BARRIER
+    model: Annotated[ModelKind, Option("The controller's model.")] = ModelKind.NOMINAL
+    sim: Annotated[SimulatorName, Option("The simulator.")] = DEFAULT_SIMULATOR
+    residual: Annotated[
+        Residual | None,
+        Field(validate_default=True),
+        Option(
+            "The augmented model's residual, in place of the built-in one.",
+            metavar="FILE",
+            load=load_residual,
+            requires=("model", "augmented"),
+        ),
+    ] = None
+    """The augmented model's residual. The default is the one fitted to the simulator."""
+    sim_residual: Annotated[
+        Residual | None,
+        Field(validate_default=True),
+        Option(
+            "The residual simulator's residual, in place of the built-in one.",
+            metavar="FILE",
+            load=load_residual,
+            requires=("sim", "residual"),
+        ),
+    ] = None
+    """The residual simulator's residual. The default is the one fitted to the real Kingfisher."""
     disturbances: Disturbances = Disturbances()
-    laps: Annotated[int, Field(ge=1, le=MAX_LAPS)] | None = DEFAULT_LAPS
-    """None flies until it is stopped. An open track is flown once."""
-    speed_cap: Annotated[float, Field(ge=0.5, le=100)] | None = None
-    """On the speed along the centerline, m/s."""
-    seed: Annotated[int, Field(ge=0, lt=2**53)] = 0
+    laps: Annotated[
+        Annotated[int, Field(ge=1, le=MAX_LAPS)] | None,
+        Option("The number of laps. An open track is flown once."),
+    ] = DEFAULT_LAPS
+    """With null, the flight goes on until it is stopped. An open track is flown once."""
+    speed_cap: Annotated[
+        Annotated[float, Field(ge=0.5, le=100)] | None,
+        Option("A limit on the speed along the centerline.", metavar="M/S"),
+    ] = None
+    """A limit on the speed along the centerline, in m/s."""
+    seed: Annotated[
+        int, Field(ge=0, lt=2**53), Option("Seeds the start, the noise and the disturbances.")
+    ] = 0
     width_changes: Annotated[list[WidthChange], Field(max_length=MAX_WIDTH_CHANGES)] = []
+
+    @property
+    def controller_type(self) -> ControllerType:
+        return CONTROLLERS.lookup(self.controller)
+
+    @property
+    def simulator_type(self) -> SimulatorType:
+        return SIMULATORS.lookup(self.sim)
 
     def _tunnel_at(self, widths: Widths) -> Tunnel:
         return super()._tunnel_at(widths.over(self.weights.widths))
 
+    def walls_in_flight(self, widths: Widths) -> Walls:
+        """Like `walls`, but refuses a change that the controller would fail to follow."""
+        controller = self.controller_type
+        if controller.needs_tunnel and not controller.can_change_widths:
+            raise InputError(f"controller: {controller.label} cannot change widths in flight")
+        return self.walls(widths)
+
     def scheduled_walls(self) -> list[tuple[WidthChange, Walls]]:
-        """The changes in order of time, each with its tunnel."""
-        walls, scheduled = cache(self.walls), []
+        """Returns the width changes in order of time, each with its walls."""
+        walls, scheduled = cache(self.walls_in_flight), []
         for index, change in enumerate(self.width_changes):
             with error_context(f"width_changes[{index}]"):
                 scheduled.append((change, walls(change.widths)))
@@ -114,13 +163,14 @@ class FlightSettings(Setup):
 
     @field_validator("weights")
     @classmethod
-    def _fill_in_for_the_drone(cls, weights: Weights, info: ValidationInfo) -> Weights:
-        """So that the settings, once written out, hold the weights that were flown."""
+    def _complete_weights(cls, weights: Weights, info: ValidationInfo) -> Weights:
+        """Fills in the defaults, so that stored settings hold the weights that were flown."""
         drone, track = info.data.get("drone", KINGFISHER), info.data.get("track")
         weights, peaks = weights.for_drone(drone), len(weights.peaks)
-        if info.data.get("controller") is not ControllerKind.BASELINE:
+        if not CONTROLLERS[info.data.get("controller", DEFAULT_CONTROLLER)].uses_peaks:
             if peaks:
-                raise ValueError("these have peaks, so they are for the controller mpcc")
+                users = " or ".join(name for name in CONTROLLERS if CONTROLLERS[name].uses_peaks)
+                raise ValueError(f"these have peaks, so they are for the controller {users}")
         elif track and not peaks:
             return weights.model_copy(update={"peaks": [default_peak(drone)] * len(track.gates)})
         elif track and peaks != len(track.gates):
@@ -129,18 +179,18 @@ class FlightSettings(Setup):
 
     @field_validator("residual", "sim_residual")
     @classmethod
-    def _fill_in_or_drop(cls, given: Residual | None, info: ValidationInfo) -> Residual | None:
-        """Likewise, so that they hold the residuals that were flown and no others."""
-        sim, drone = info.data.get("sim", Simulator.SIMPLE), info.data.get("drone", KINGFISHER)
-        of_the_controller = info.field_name == "residual"
+    def _complete_residual(cls, residual: Residual | None, info: ValidationInfo) -> Residual | None:
+        """Fills in a default and drops an unused one, so that stored settings are exact."""
+        simulator = SIMULATORS[info.data.get("sim", DEFAULT_SIMULATOR)]
+        drone = info.data.get("drone", KINGFISHER)
         augmented = info.data.get("model") is ModelKind.AUGMENTED
-        if not (augmented if of_the_controller else sim is Simulator.RESIDUAL):
+        if not (augmented if info.field_name == "residual" else simulator.uses_residual):
             return None
-        if given or sim is Simulator.SIMPLE:
-            return given
+        if residual or simulator.fitted_residual is None:
+            return residual
         if not math.isclose(drone.thrust_coefficient, KINGFISHER.thrust_coefficient, rel_tol=0.1):
             raise ValueError(
                 f"the built-in ones do not suit the rotors of the {drone.name}; "
                 "identify one from its flights, and choose that"
             )
-        return load_residual(_BUILT_IN_RESIDUALS[sim])
+        return load_residual(simulator.fitted_residual)

@@ -4,10 +4,13 @@ import csv
 from collections.abc import Iterable
 from typing import NamedTuple, TextIO
 
+import numpy as np
+
 from gaterun.arrays import Array
 from gaterun.control.controller import ControlOutput
 from gaterun.flight.records import Sample
 from gaterun.track.model import Widths
+from gaterun.vehicle.state import COMMAND_THRUST
 
 CSV_HEADER = (
     "t,px,py,pz,qw,qx,qy,qz,vx,vy,vz,wx,wy,wz,throttle,"
@@ -20,11 +23,24 @@ class Step(NamedTuple):
     state: Array
     """(13,), the plant's true body state."""
     output: ControlOutput
+    progress: float
+    """The controller's progress, or the projection onto the centerline if it reports none."""
     throttle: float
     """The commanded collective thrust over its maximum."""
     gates_passed: int
     new_widths: Widths | None
     """If the tunnel began to change at this step."""
+
+    @property
+    def horizon(self) -> Array:
+        """(N, 3): the predicted positions. It is empty if the controller predicts none."""
+        return np.zeros((0, 3)) if self.output.horizon is None else self.output.horizon
+
+    @property
+    def thrusts(self) -> Array:
+        """(4,): the estimated rotor thrusts, or else a quarter of the commanded thrust each."""
+        thrusts = self.output.thrusts
+        return np.full(4, self.output.command[COMMAND_THRUST] / 4) if thrusts is None else thrusts
 
 
 class CsvLog:

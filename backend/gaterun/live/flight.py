@@ -18,15 +18,15 @@ from gaterun.live.requests import FlightRequest, NewTunnel, Pace, Stop
 from gaterun.store.run import Run
 from gaterun.store.runs import CUT_OFF, Recording, Runs
 from gaterun.track.model import Widths
-from gaterun.workers.background import BackgroundCache
+from gaterun.workers.terminal_sets import TerminalSetCache
 from gaterun.workers.worker import Inbox, Worker
 
 _HUNG_SECONDS = 3.0
-FlightJob = Callable[[FlightSettings, TerminalSet, Inbox], Iterator[Update | FlightResult]]
+FlightJob = Callable[[FlightSettings, TerminalSet | None, Inbox], Iterator[Update | FlightResult]]
 
 
 class LiveFlight:
-    def __init__(self, terminal_sets: BackgroundCache[TerminalSet], runs: Runs) -> None:
+    def __init__(self, terminal_sets: TerminalSetCache, runs: Runs) -> None:
         self.feed = Feed()
         self._terminal_sets, self._runs = terminal_sets, runs
         self._task: asyncio.Task[None] | None = None
@@ -105,7 +105,7 @@ class LiveFlight:
         async with self._changing:
             before = self._flight()
             widths = before.widths.model_copy(update=widths.model_dump(exclude_unset=True))
-            walls = await asyncio.to_thread(before.settings.walls, widths)
+            walls = await asyncio.to_thread(before.settings.walls_in_flight, widths)
             if self._flight().id != before.id:
                 raise BusyError("that flight has ended")
             if len(before.settings.width_changes) + self._live_changes >= MAX_WIDTH_CHANGES:
@@ -155,7 +155,7 @@ class LiveFlight:
 
     async def _follow_worker(self, run: Run, job: FlightJob) -> FlightResult:
         settings = run.details.settings
-        terminal_set = await self._terminal_sets.get(settings)
+        terminal_set = await self._terminal_sets.for_flight(settings)
         self._worker = Worker(partial(job, settings, terminal_set))
         for order in self._early_orders:
             self._worker.send(order)

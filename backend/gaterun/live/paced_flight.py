@@ -33,7 +33,7 @@ class Update:
 
 
 def fly_live(
-    pace: Pace, settings: FlightSettings, terminal_set: TerminalSet, inbox: Inbox
+    pace: Pace, settings: FlightSettings, terminal_set: TerminalSet | None, inbox: Inbox
 ) -> Iterator[Update | FlightResult]:
     flight = simulated_flight(settings, terminal_set)
     monitor, clock = Monitor(flight), _Clock(flight, pace, inbox)
@@ -86,7 +86,7 @@ def telemetry_of(flight: Flight, step: Step, late_steps: int) -> Telemetry:
         samples=[],
         passes=[],
         events=[],
-        horizon=rounded(step.output.horizon, 3),
+        horizon=rounded(step.horizon, 3),
         gates_passed=len(flight.judge.pass_times),
         laps_done=flight.judge.laps_done,
         lap_times=flight.judge.lap_times[-MAX_LAPS:],

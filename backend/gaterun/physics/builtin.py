@@ -1,4 +1,4 @@
-"""Our own three simulators. They differ only in what the air does."""
+"""The three built-in simulators. They share the rigid body and differ in their aerodynamics."""
 
 from collections.abc import Callable
 
@@ -7,49 +7,75 @@ import numpy as np
 from gaterun.arrays import Array
 from gaterun.native.function import BoundFunction, CompiledFunction
 from gaterun.native.routine import Routine, copy
+from gaterun.physics.base import SimulatorType
 from gaterun.physics.delay_line import DelayLine
 from gaterun.vehicle.drone import Drone
 from gaterun.vehicle.residual import Residual, residual_values
 from gaterun.vehicle.rigid_body import MODEL_ERROR, airframe_values
 from gaterun.vehicle.rollout import ROLLOUT, bem_period, residual_period
 
-_WIND_PUSH = 0.5
-"""m/s² for each m/s: about the real Kingfisher's drag across its rotors, in a race."""
+_WIND_ACCELERATION = 0.5
+"""In m/s² per m/s of wind. This is about the real Kingfisher's rotor drag in a race."""
 
 
-class _Compiled:
-    def __init__(self, drone: Drone, actual: Drone, period: CompiledFunction) -> None:
-        self._period, self._conditions = period, np.zeros(ROLLOUT.size)
-        self._given = ROLLOUT.columns(self._conditions)
-        self._given["nominal"][:] = airframe_values(drone)
-        self._given["actual"][:] = airframe_values(actual)
+class _CompiledPhysics:
+    def __init__(self, nominal: Drone, actual: Drone, period: CompiledFunction) -> None:
+        self._period, self._parameter_vector = period, np.zeros(ROLLOUT.size)
+        self._parameters = ROLLOUT.columns(self._parameter_vector)
+        self._parameters["nominal"][:] = airframe_values(nominal)
+        self._parameters["actual"][:] = airframe_values(actual)
 
     def set_wind(self, wind: Array) -> None:
-        self._given["wind"][:] = wind
+        self._parameters["wind"][:] = wind
 
     def stepper(self, state: Array, line: DelayLine) -> Callable[[], object]:
         period = BoundFunction(
-            self._period, state=state, commands=line.arriving, conditions=self._conditions
+            self._period, state=state, commands=line.arriving, parameters=self._parameter_vector
         )
         return Routine(line.send, period, copy(state, period.outputs[0])).run
 
 
-class SimplePhysics(_Compiled):
-    """The nominal rigid body. It has no drag for a wind to act through, so the wind just pushes."""
+class SimplePhysics(_CompiledPhysics):
+    """The nominal rigid body. It has no drag, so wind acts on it as a constant acceleration."""
 
-    def __init__(self, drone: Drone, actual: Drone) -> None:
-        super().__init__(drone, actual, residual_period())
+    def __init__(self, nominal: Drone, actual: Drone) -> None:
+        super().__init__(nominal, actual, residual_period())
 
     def set_wind(self, wind: Array) -> None:
-        self._given["error"][MODEL_ERROR["push"]] = _WIND_PUSH * wind
+        acceleration = MODEL_ERROR["acceleration_disturbance"]
+        self._parameters["error"][acceleration] = _WIND_ACCELERATION * wind
 
 
-class ResidualPhysics(_Compiled):
-    def __init__(self, drone: Drone, actual: Drone, residual: Residual | None) -> None:
-        super().__init__(drone, actual, residual_period())
-        self._given["residual"][:] = residual_values(residual)
+class ResidualPhysics(_CompiledPhysics):
+    def __init__(self, nominal: Drone, actual: Drone, residual: Residual | None) -> None:
+        super().__init__(nominal, actual, residual_period())
+        self._parameters["residual"][:] = residual_values(residual)
 
 
-class BemPhysics(_Compiled):
-    def __init__(self, drone: Drone, actual: Drone) -> None:
-        super().__init__(drone, actual, bem_period())
+class BemPhysics(_CompiledPhysics):
+    def __init__(self, nominal: Drone, actual: Drone) -> None:
+        super().__init__(nominal, actual, bem_period())
+
+
+SIMPLE = SimulatorType(
+    label="Simple",
+    label_in_sentence="the simple simulator",
+    description="The nominal rigid body, with no aerodynamics.",
+    build=lambda nominal, actual, _: SimplePhysics(nominal, actual),
+    has_drag=False,
+)
+BEM = SimulatorType(
+    label="BEM",
+    label_in_sentence="BEM",
+    description="Rotor forces from blade element momentum theory, and body drag.",
+    build=lambda nominal, actual, _: BemPhysics(nominal, actual),
+    fitted_residual="kingfisher-bem",
+)
+RESIDUAL = SimulatorType(
+    label="Residual",
+    label_in_sentence="the residual simulator",
+    description="The rigid body with aerodynamic forces that were fitted to flight logs.",
+    build=ResidualPhysics,
+    fitted_residual="kingfisher",
+    uses_residual=True,
+)

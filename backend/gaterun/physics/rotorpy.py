@@ -8,6 +8,7 @@ import numpy as np
 
 from gaterun.arrays import Array
 from gaterun.errors import SetupError
+from gaterun.physics.base import SimulatorType
 from gaterun.physics.delay_line import DelayLine
 from gaterun.vehicle.bem import BODY_AREAS, size_beside_kingfisher
 from gaterun.vehicle.blade_elements import AIR_DENSITY
@@ -91,3 +92,12 @@ def _parameters(drone: Drone, actual: Drone) -> dict[str, object]:
         "rotor_speed_min": math.sqrt(drone.thrust_min / drone.thrust_coefficient),
         "rotor_speed_max": math.sqrt(drone.thrust_max / drone.thrust_coefficient),
     }
+
+
+ROTORPY = SimulatorType(
+    label="RotorPy",
+    label_in_sentence="RotorPy",
+    description="An independent simulator, with its own aerodynamics and rate loop.",
+    build=lambda nominal, actual, _: RotorPyPhysics(nominal, actual),
+    fitted_residual="kingfisher-rotorpy",
+)

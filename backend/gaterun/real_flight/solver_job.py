@@ -3,9 +3,8 @@
 import gc
 from collections.abc import Iterator
 
-from gaterun.control.course import Course
 from gaterun.control.terminal_set import TerminalSet
-from gaterun.flight.controllers import make_controller
+from gaterun.flight.assembly import make_controller, make_course
 from gaterun.flight.loop import Flight
 from gaterun.flight.monitor import Monitor
 from gaterun.flight.result import FlightResult
@@ -26,10 +25,10 @@ def fly_real(
     delay: float,
     mission: str,
     settings: FlightSettings,
-    terminal_set: TerminalSet,
+    terminal_set: TerminalSet | None,
     inbox: Inbox,
 ) -> Iterator[Update | FlightResult]:
-    course = Course(settings.tunnel(), terminal_set)
+    course = make_course(settings, terminal_set)
     controller = make_controller(settings, course, delay)
     plant = LinkPlant(pilot, mission, controller.record_applied_command)
     flight = Flight(settings, course, controller, plant, _HOVER_TOLERANCE_SCALE)

@@ -32,7 +32,8 @@ from gaterun.track.model import Track
 from gaterun.vehicle.drone import Drone, load_drone
 from gaterun.vehicle.residual import Residual, load_residual
 from gaterun.workers.background import BackgroundCache
-from gaterun.workers.jobs import build_solver, find_minimum_time_lap, find_terminal_set
+from gaterun.workers.jobs import build_solver, find_minimum_time_lap
+from gaterun.workers.terminal_sets import TerminalSetCache
 from gaterun.workers.worker import Worker
 
 
@@ -61,7 +62,7 @@ def create_app(access: Access, cluster: str | None = None, link: LinkFile | None
 async def _lifespan(
     cluster: str | None, link: LinkFile | None, app: FastAPI
 ) -> AsyncIterator[None]:
-    database, terminal_sets = data_dir() / "library.sqlite", BackgroundCache(find_terminal_set)
+    database, terminal_sets = data_dir() / "library.sqlite", TerminalSetCache()
     runs = Runs(data_dir() / "runs")
     live = LiveFlight(terminal_sets, runs)
     studies = Studies(data_dir() / "studies")

@@ -1,12 +1,10 @@
 """What every simulator shares: the start, the delay, the wind and the noise."""
 
-from collections.abc import Callable
-from typing import Protocol
-
 import numpy as np
 
 from gaterun.arrays import Array
 from gaterun.flight.disturbances import GUSTS_STREAM, DisturbanceSample, point_in_ball
+from gaterun.physics.base import Physics
 from gaterun.physics.delay_line import DelayLine
 from gaterun.sim.sensor import Sensor
 from gaterun.vehicle.drone import Drone
@@ -17,13 +15,6 @@ START_OFFSET_MAX = 0.1
 _GUST_SECONDS = 1.0
 
 
-class Physics(Protocol):
-    def set_wind(self, wind: Array) -> None: ...
-
-    def stepper(self, state: Array, line: DelayLine) -> Callable[[], object]:
-        """What sends the line's command, and moves body and rotor speeds a period on, in place."""
-
-
 class SimulatedPlant:
     """A Plant that begins in hover near `start`. The seed draws that offset, noise and gusts."""
 
@@ -32,7 +23,7 @@ class SimulatedPlant:
     ) -> None:
         self._physics, self._conditions = physics, conditions
         random = np.random.default_rng(seed)
-        actual = conditions.actual(drone)
+        actual = conditions.perturb(drone)
         self._state = np.append(start, hover_rotor_speeds(actual))
         self._state[POSITION] += point_in_ball(START_OFFSET_MAX, random)
         self._body = self._state[BODY]

@@ -10,12 +10,13 @@ from typing import Annotated, Literal
 from pydantic import StringConstraints
 
 from gaterun import __version__
-from gaterun.control.controller import ControllerKind
+from gaterun.control.registry import DEFAULT_CONTROLLER, ControllerName
 from gaterun.control.rotors import ModelKind
 from gaterun.documents import Model
 from gaterun.flight.records import Event, GatePass, Horizon, Sample
 from gaterun.flight.result import FlightResult
-from gaterun.flight.settings import FlightSettings, Simulator, WidthChange
+from gaterun.flight.settings import FlightSettings, WidthChange
+from gaterun.physics.registry import DEFAULT_SIMULATOR, SimulatorName
 from gaterun.track.model import Track
 from gaterun.track.tunnel import Tunnel
 
@@ -38,8 +39,8 @@ class RunEntry(Model):
     """The widths at the start."""
     real: bool = False
     """It was flown over a link, and `sim` means nothing."""
-    controller: ControllerKind = ControllerKind.MPCC_PLUS_PLUS
-    sim: Simulator = Simulator.SIMPLE
+    controller: ControllerName = DEFAULT_CONTROLLER
+    sim: SimulatorName = DEFAULT_SIMULATOR
     model: ModelKind = ModelKind.NOMINAL
     outcome: Outcome = "flying"
     duration: float = 0

@@ -18,8 +18,9 @@ from gaterun.studies.dispatcher import Dispatcher
 from gaterun.tuning import schedule
 from gaterun.tuning.summary import StudySummary
 from gaterun.tuning.trial import Candidate, Episode, StudyStage, Trial
-from gaterun.workers.jobs import find_terminal_set, propose_candidates
+from gaterun.workers.jobs import propose_candidates
 from gaterun.workers.pool import Pool
+from gaterun.workers.terminal_sets import TerminalSetCache
 from gaterun.workers.worker import Worker
 
 _REPORT_SECONDS = 0.5
@@ -66,8 +67,7 @@ class StudyRunner:
 
     async def _work(self) -> None:
         plan, trials = self._plan, self._claim.trials
-        async with aclosing(Worker(partial(find_terminal_set, plan.settings)).outputs()) as found:
-            terminal_set = await anext(found)
+        terminal_set = await TerminalSetCache().for_flight(plan.settings)
         try:
             await self._pool.open(terminal_set)
             await self._search()

@@ -4,15 +4,14 @@ import hashlib
 from dataclasses import dataclass
 
 from gaterun import __version__
-from gaterun.control.controller import ControllerKind
 from gaterun.control.rotors import ModelKind
 from gaterun.documents import validate
-from gaterun.flight.settings import FlightSettings, Simulator
+from gaterun.flight.settings import FlightSettings
 from gaterun.track.files import load_track
 from gaterun.track.model import Widths
 from gaterun.tuning.plan import Method, StudyPlan
 
-SIMULATORS = (Simulator.SIMPLE, Simulator.BEM, Simulator.RESIDUAL)
+SIMULATORS = ("simple", "bem", "residual")
 _WIDTHS = Widths(w_gate=0.45, w_n=1.5)
 
 Three = tuple[float, float, float]
@@ -27,20 +26,21 @@ class Row:
     paper_laps: Three
     paper_success: Three
     paper_training_success: Three
-    controller: ControllerKind = ControllerKind.MPCC_PLUS_PLUS
+    controller: str = "mpcc++"
     method: Method = Method.TURBO
     model: ModelKind = ModelKind.NOMINAL
     randomize: bool = False
 
-    def plan(self, sim: Simulator, episodes: int, other_episodes: int, seed: int) -> StudyPlan:
+    def plan(self, sim: str, episodes: int, other_episodes: int, seed: int) -> StudyPlan:
         """`other_episodes` go to the augmented row, and the baselines in BEM and residual."""
-        baseline = self.controller is ControllerKind.BASELINE
-        main = sim is Simulator.SIMPLE if baseline else self.model is ModelKind.NOMINAL
+        baseline = self.controller == _MPCC
+        main = sim == "simple" if baseline else self.model is ModelKind.NOMINAL
         flown = {"controller": self.controller, "model": self.model, "sim": sim, "seed": seed}
         setup = {"track": load_track("split-s"), "widths": Widths() if baseline else _WIDTHS}
+        settings = validate(FlightSettings, setup | flown)
         plan = {
-            "settings": validate(FlightSettings, setup | flown),
-            "name": f"Split-S, {self.label}, in {sim.label}",
+            "settings": settings,
+            "name": f"Split-S, {self.label}, in {settings.simulator_type.label_in_sentence}",
             "method": self.method,
             "episodes": episodes if main else other_episodes,
             "randomize": self.randomize,
@@ -48,7 +48,7 @@ class Row:
         return validate(StudyPlan, plan)
 
 
-_MPCC, _AUGMENTED, _ALL = ControllerKind.BASELINE, ModelKind.AUGMENTED, (100, 100, 100)
+_MPCC, _AUGMENTED, _ALL = "mpcc", ModelKind.AUGMENTED, (100, 100, 100)
 ROWS = (
     Row(
         "mpcc-wml", "MPCC, WML", (5.38, 5.51, 5.51), (100, 100, 83), (63, 76, 64), _MPCC, Method.WML

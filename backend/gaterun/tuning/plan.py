@@ -48,7 +48,10 @@ class StudyPlan(Model):
     @property
     def title(self) -> str:
         settings = self.settings
-        return self.name or f"{settings.track.name[:150]}, tuned in {settings.sim.label}"
+        return (
+            self.name
+            or f"{settings.track.name[:150]}, tuned in {settings.simulator_type.label_in_sentence}"
+        )
 
     @field_validator("settings")
     @classmethod

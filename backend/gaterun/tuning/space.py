@@ -5,7 +5,6 @@ from collections.abc import Sequence
 import numpy as np
 
 from gaterun.arrays import Array
-from gaterun.control.controller import ControllerKind
 from gaterun.control.weights import Peak, Weights
 from gaterun.documents import Model
 from gaterun.errors import InputError
@@ -14,26 +13,6 @@ from gaterun.track.model import Widths
 from gaterun.track.tunnel import gate_room
 from gaterun.tuning.plan import StudyPlan
 
-# How many times smaller and larger than at the start each weight may be. Each spans two decades.
-# They lean away from a high contour weight with a low r_progress or mu, which crashes under drag.
-_TUNNEL_REACH = {
-    "q_lag": (10, 10),
-    "q_contour_xy": (25, 4),
-    "q_contour_z": (10, 10),
-    "q_rate_xy": (10, 10),
-    "q_rate_z": (10, 10),
-    "r_progress": (4, 25),
-    "r_thrust": (10, 10),
-    "mu": (4, 25),
-}
-_BASELINE_REACH = {
-    "q_contour": (10, 10),
-    "q_rate_xy": (10, 10),
-    "r_progress": (10, 10),
-    "mu": (4, 25),
-}
-_PEAK_REACH = {"height": (10, 10), "width": (3, 3)}
-_WEIGHT_LIMITS, _PEAK_WIDTH_LIMITS = (1e-6, 1e6), (0.01, 100)
 _W_GATE_SHARES = (0.1, 0.9)  # Of the room in the smallest gate.
 _W_N_REACH = 2
 _DIGITS = 4
@@ -52,11 +31,12 @@ class Space(Model):
     @classmethod
     def of(cls, plan: StudyPlan) -> "Space":
         """Raises InputError if the plan cannot be flown."""
-        weights, widths = plan.settings.weights, _width_axes(plan)
-        if plan.settings.controller is ControllerKind.BASELINE:
-            return cls(axes=_baseline_axes(weights))
-        axes = [_around(name, getattr(weights, name), it) for name, it in _TUNNEL_REACH.items()]
-        return cls(axes=axes + widths)
+        controller = plan.settings.controller_type
+        if controller.search_ranges is None:
+            raise InputError(f"controller: {controller.label} has no weights to tune")
+        ranges, widths = controller.search_ranges(plan.settings.weights), _width_axes(plan)
+        axes = [Axis(**weight._asdict()) for weight in ranges]
+        return cls(axes=axes + widths if controller.needs_tunnel else axes)
 
     @property
     def start(self) -> list[float]:
@@ -92,24 +72,6 @@ class Space(Model):
 
     def _log_bounds(self) -> Array:
         return np.log([[axis.low for axis in self.axes], [axis.high for axis in self.axes]])
-
-
-def _around(
-    name: str, start: float, reach: tuple[int, int], limits: tuple[float, float] = _WEIGHT_LIMITS
-) -> Axis:
-    low, high = max(start / reach[0], limits[0]), min(start * reach[1], limits[1])
-    return Axis(name=name, low=low, high=high, start=start)
-
-
-def _baseline_axes(weights: Weights) -> list[Axis]:
-    starts = weights.model_dump() | {"q_contour": weights.q_contour_xy}
-    axes = [_around(name, starts[name], reach) for name, reach in _BASELINE_REACH.items()]
-    for gate, peak in enumerate(weights.peaks, 1):
-        axes += [
-            _around(f"height_{gate}", peak.height, _PEAK_REACH["height"]),
-            _around(f"width_{gate}", peak.width, _PEAK_REACH["width"], _PEAK_WIDTH_LIMITS),
-        ]
-    return axes
 
 
 def _width_axes(plan: StudyPlan) -> list[Axis]:

@@ -61,7 +61,7 @@ def _winner(plan: StudyPlan, space: Space, test: Trial) -> Winner:
     description = (
         f"Tuned by {METHOD_NAMES[plan.method]} in {plan.episodes} episodes for the "
         f"{settings.drone.name} on {settings.track.name}, with the {settings.model} model in "
-        f"{settings.sim.label}. {len(laps)} of {count} tests were clean"
+        f"{settings.simulator_type.label_in_sentence}. {len(laps)} of {count} tests were clean"
     ) + (f", at {fmean(laps):.3f} s a lap." if laps else ".")
     words = {"name": plan.title, "description": description}
     return Winner(

@@ -26,7 +26,7 @@ AIRFRAME = Layout(
 
 Airframe = dict[str, ca.SX]
 
-MODEL_ERROR = Layout(thrust=1, push=3, twist=3)
+MODEL_ERROR = Layout(thrust_error=1, acceleration_disturbance=3, torque_disturbance=3)
 """A share more of every force on the body, an acceleration in the world, and a body torque."""
 NO_LOAD, NO_ERROR = ca.DM.zeros(6), ca.DM.zeros(MODEL_ERROR.size)
 
@@ -78,12 +78,13 @@ def body_derivative(
     """
     quat, rates, wrong = state[QUAT_WXYZ], state[RATES], MODEL_ERROR.split(error)
     wrench = ca.vertcat(0, 0, wrench_from_thrusts(thrusts, airframe)) + load
-    felt = wrench[:3] * ((1 + wrong["thrust"]) / airframe["mass"])
+    felt = wrench[:3] * ((1 + wrong["thrust_error"]) / airframe["mass"])
     return ca.vertcat(
         state[VELOCITY],
         quaternion_product(quat, ca.vertcat(0, rates)) / 2,
-        to_world(quat, felt) + wrong["push"] - ca.DM([0, 0, GRAVITY]),
-        (wrench[3:] + wrong["twist"] - gyroscopic_torque(rates, airframe)) / airframe["inertia"],
+        to_world(quat, felt) + wrong["acceleration_disturbance"] - ca.DM([0, 0, GRAVITY]),
+        (wrench[3:] + wrong["torque_disturbance"] - gyroscopic_torque(rates, airframe))
+        / airframe["inertia"],
     )
 
 

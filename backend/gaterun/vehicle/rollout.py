@@ -29,45 +29,47 @@ ROLLOUT = Layout(
 
 
 def _symbols(kind: type[ca.SX] | type[ca.MX]) -> list[ca.SX]:
-    sizes = {"state": ROTORS.stop, "command": COMMAND_SIZE, "conditions": ROLLOUT.size}
+    sizes = {"state": ROTORS.stop, "command": COMMAND_SIZE, "parameters": ROLLOUT.size}
     return [kind.sym(name, size) for name, size in sizes.items()]
 
 
 @cache
 def _tick_under_load() -> ca.Function:
     """Body and rotor speeds, with f = kf Ω² and Ω' = (Ω_des - Ω) / τ_mot. The load is held."""
-    state, command, conditions = inputs = _symbols(ca.SX)
-    load, given = ca.SX.sym("load", 6), ROLLOUT.split(conditions)
-    actual = AIRFRAME.split(given["actual"])
-    wanted = wanted_rotor_speeds(command, state[RATES], AIRFRAME.split(given["nominal"]))
+    state, command, parameter_vector = inputs = _symbols(ca.SX)
+    load, parameters = ca.SX.sym("load", 6), ROLLOUT.split(parameter_vector)
+    actual = AIRFRAME.split(parameters["actual"])
+    wanted = wanted_rotor_speeds(command, state[RATES], AIRFRAME.split(parameters["nominal"]))
 
     def derivative(at: ca.SX, elapsed: float) -> ca.SX:
         thrusts = actual["thrust_coefficient"] * at[ROTORS] ** 2
         spin_up = (wanted - at[ROTORS]) / actual["motor_lag"]
-        return ca.vertcat(body_derivative(at, thrusts, actual, load, given["error"]), spin_up)
+        return ca.vertcat(body_derivative(at, thrusts, actual, load, parameters["error"]), spin_up)
 
     return ca.Function("tick_under_load", [*inputs, load], [rk4_step(derivative, state, TICK)])
 
 
-def _airspeed(state: ca.SX, given: dict[str, ca.SX]) -> ca.SX:
-    return to_body(state[QUAT_WXYZ], state[VELOCITY] - given["wind"])
+def _airspeed(state: ca.SX, parameters: dict[str, ca.SX]) -> ca.SX:
+    return to_body(state[QUAT_WXYZ], state[VELOCITY] - parameters["wind"])
 
 
 @cache
 def residual_tick() -> ca.Function:
     """The state one tick on, from a state, a command and a ROLLOUT."""
-    state, _, conditions = inputs = _symbols(ca.SX)
-    given = ROLLOUT.split(conditions)
-    load = residual_load(_airspeed(state, given), ca.sumsqr(state[ROTORS]) / 4, given["residual"])
+    state, _, parameter_vector = inputs = _symbols(ca.SX)
+    parameters = ROLLOUT.split(parameter_vector)
+    load = residual_load(
+        _airspeed(state, parameters), ca.sumsqr(state[ROTORS]) / 4, parameters["residual"]
+    )
     return ca.Function("residual_tick", inputs, [ca.cse(_tick_under_load()(*inputs, load))])
 
 
 def over_a_period(name: str, tick: ca.Function) -> ca.Function:
     """The state one control period on, from a state, a command for each tick and a ROLLOUT."""
-    state, _, conditions = _symbols(ca.MX)
-    inputs = [state, ca.MX.sym("commands", COMMAND_SIZE, TICKS_PER_COMMAND), conditions]
+    state, _, parameter_vector = _symbols(ca.MX)
+    inputs = [state, ca.MX.sym("commands", COMMAND_SIZE, TICKS_PER_COMMAND), parameter_vector]
     following = tick.fold(TICKS_PER_COMMAND)(*inputs)
-    return ca.Function(name, inputs, [following], ["state", "commands", "conditions"], ["next"])
+    return ca.Function(name, inputs, [following], ["state", "commands", "parameters"], ["next"])
 
 
 @cache
@@ -77,9 +79,9 @@ def residual_period() -> CompiledFunction:
 
 @cache
 def bem_period() -> CompiledFunction:
-    state, _, conditions = inputs = _symbols(ca.MX)
-    given = ROLLOUT.split(conditions)
-    flow = [_airspeed(state, given), state[RATES], state[ROTORS], given["actual"]]
+    state, _, parameter_vector = inputs = _symbols(ca.MX)
+    parameters = ROLLOUT.split(parameter_vector)
+    flow = [_airspeed(state, parameters), state[RATES], state[ROTORS], parameters["actual"]]
 
     def make() -> ca.Function:
         following = _tick_under_load()(*inputs, bem.bem_load()(*flow))

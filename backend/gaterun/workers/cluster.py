@@ -24,7 +24,7 @@ _ONE_AT_A_TIME = threading.Lock()  # CasADi is not thread-safe, and two studies 
 
 
 def fly_on_a_worker(
-    version: str, terminal_set: TerminalSet, settings: FlightSettings
+    version: str, terminal_set: TerminalSet | None, settings: FlightSettings
 ) -> TimedFlight:
     if version != __version__:
         raise SetupError(f"it runs gaterun {__version__}, and this is {version}; install the same")
@@ -45,7 +45,7 @@ class ClusterPool:
         self._hung: set[str] = set()
         self._called_at = -_ROLL_CALL_SECONDS
 
-    async def open(self, terminal_set: TerminalSet) -> None:
+    async def open(self, terminal_set: TerminalSet | None) -> None:
         try:
             from distributed import Client
         except ImportError:

@@ -11,7 +11,7 @@ from gaterun.workers.pool import LocalPool
 
 
 async def fly_all(
-    episodes: Sequence[FlightSettings], terminal_set: TerminalSet
+    episodes: Sequence[FlightSettings], terminal_set: TerminalSet | None
 ) -> AsyncGenerator[FlightResult, None]:
     """The results, in the order of the episodes. A failure is raised at once. Closing ends all."""
     pool = LocalPool()

@@ -60,13 +60,13 @@ class TimedFlight:
     """With its set-up."""
 
 
-def fly_timed(settings: FlightSettings, terminal_set: TerminalSet) -> TimedFlight:
+def fly_timed(settings: FlightSettings, terminal_set: TerminalSet | None) -> TimedFlight:
     began = time.thread_time()
     result = simulated_flight(settings, terminal_set).run()
     return TimedFlight(result, time.thread_time() - began)
 
 
-def fly_episodes(terminal_set: TerminalSet, inbox: Inbox) -> Iterator[TimedFlight]:
+def fly_episodes(terminal_set: TerminalSet | None, inbox: Inbox) -> Iterator[TimedFlight]:
     """Flies each of the settings that it is told, as fast as it can."""
     os.nice(_NICE_EPISODES)
     while isinstance(settings := inbox.get(), FlightSettings):

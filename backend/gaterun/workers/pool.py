@@ -13,7 +13,7 @@ from gaterun.workers.worker import Worker
 
 
 class Pool(Protocol):
-    async def open(self, terminal_set: TerminalSet) -> None: ...
+    async def open(self, terminal_set: TerminalSet | None) -> None: ...
 
     async def size(self, spare_a_core: bool) -> int:
         """How many episodes may fly at once, for now."""
@@ -29,7 +29,7 @@ class LocalPool:
         self._workers = workers or cores()
         self._idle: list[tuple[Worker[TimedFlight], AsyncGenerator[TimedFlight, None]]] = []
 
-    async def open(self, terminal_set: TerminalSet) -> None:
+    async def open(self, terminal_set: TerminalSet | None) -> None:
         self._job = partial(fly_episodes, terminal_set)
 
     async def size(self, spare_a_core: bool) -> int:

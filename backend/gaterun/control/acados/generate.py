@@ -20,17 +20,17 @@ from gaterun.control.acados.spec import OcpSpec, SoftBounds
 
 def describe(spec: OcpSpec, ocp: Any) -> None:
     """Fill an empty AcadosOcp."""
-    x, u, p = (ca.SX.sym(name, spec.step.size1_in(index)) for index, name in enumerate("xup"))
+    x, u, p = (ca.SX.sym(name, spec.dynamics.size1_in(index)) for index, name in enumerate("xup"))
     no_input = ca.SX(0, 1)
     model = ocp.model
     model.name, model.x, model.u, model.p = "ocp", x, u, p
-    model.disc_dyn_expr = spec.step(x, u, p)
+    model.disc_dyn_expr = spec.dynamics(x, u, p)
     model.cost_expr_ext_cost, model.cost_expr_ext_cost_custom_hess = spec.cost(x, u, p)
-    last_cost = spec.last_cost(x, no_input, p)
-    model.cost_expr_ext_cost_e, model.cost_expr_ext_cost_custom_hess_e = last_cost
+    terminal_cost = spec.terminal_cost(x, no_input, p)
+    model.cost_expr_ext_cost_e, model.cost_expr_ext_cost_custom_hess_e = terminal_cost
     if spec.soft_bounds:
         model.con_h_expr = spec.constraints(x, u, p)
-    model.con_h_expr_e = spec.last_constraints(x, no_input, p)
+    model.con_h_expr_e = spec.terminal_constraints(x, no_input, p)
 
     ocp.dims.N = spec.nodes
     ocp.parameter_values = np.zeros(p.numel())
@@ -39,7 +39,7 @@ def describe(spec: OcpSpec, ocp: Any) -> None:
     ocp.constraints.idxbu = np.arange(u.numel())
     ocp.constraints.ubu = np.ones(u.numel())
     ocp.constraints.lbu = -ocp.constraints.ubu
-    for suffix, soft_bounds in (("", spec.soft_bounds), ("_e", spec.last_soft_bounds)):
+    for suffix, soft_bounds in (("", spec.soft_bounds), ("_e", spec.terminal_soft_bounds)):
         _set_node_constraints(ocp, suffix, spec.bounded_states, soft_bounds)
 
     options = ocp.solver_options

@@ -13,7 +13,9 @@ class Solver(ABC):
     """Fill the arrays, which have a row per node, and call `iterate`."""
 
     def __init__(self, spec: OcpSpec) -> None:
-        state_size, input_size, parameter_size = (spec.step.size1_in(index) for index in range(3))
+        state_size, input_size, parameter_size = (
+            spec.dynamics.size1_in(index) for index in range(3)
+        )
         self.states = np.zeros((spec.nodes + 1, state_size))
         """The guess, then the result. The first row is held fixed."""
         self.inputs = np.zeros((spec.nodes, input_size))

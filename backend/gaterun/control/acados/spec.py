@@ -22,16 +22,16 @@ class OcpSpec:
 
     nodes: int
     """The number of intervals; there is one more state."""
-    step: ca.Function
+    dynamics: ca.Function
     """The next node's state."""
     cost: ca.Function
     """A node's cost, and the Hessian over (input, state) to use for it."""
     constraints: ca.Function
     soft_bounds: tuple[SoftBounds, ...]
-    last_cost: ca.Function
+    terminal_cost: ca.Function
     """As `cost`, with an empty input."""
-    last_constraints: ca.Function
-    last_soft_bounds: tuple[SoftBounds, ...]
+    terminal_constraints: ca.Function
+    terminal_soft_bounds: tuple[SoftBounds, ...]
     bounded_states: tuple[int, ...]
     """Their hard bounds, and those of all inputs, are set at run time."""
 

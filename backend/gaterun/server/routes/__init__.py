@@ -12,6 +12,7 @@ from gaterun.server.routes import (
     identification,
     library,
     link,
+    registries,
     runs,
     studies,
 )
@@ -25,5 +26,16 @@ async def health(services: ServicesDep) -> Health:
     return Health(status="ok", version=__version__, link=services.real_drone is not None)
 
 
-for module in (library, files, geometry, flight, link, runs, analyses, identification, studies):
+for module in (
+    library,
+    files,
+    geometry,
+    flight,
+    link,
+    runs,
+    analyses,
+    identification,
+    studies,
+    registries,
+):
     router.include_router(module.router)

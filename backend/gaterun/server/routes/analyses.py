@@ -29,7 +29,7 @@ async def trade_off(
 ) -> AsyncIterable[SweepPoint | Problem]:
     """A line for each of the widths, or a Problem as the last. Hanging up cancels it."""
     try:
-        terminal_set = await services.terminal_sets.get(episodes[0])
+        terminal_set = await services.terminal_sets.for_flight(episodes[0])
         async with aclosing(fly_all(episodes, terminal_set)) as results:
             for _ in sweep.widths:
                 yield SweepPoint.of([await anext(results) for _ in range(sweep.seeds)])
@@ -48,7 +48,7 @@ async def robustness(
     """The report so far after each flight, or a Problem as the last line. Hanging up cancels it."""
     flown = []
     try:
-        terminal_set = await services.terminal_sets.get(episodes[0])
+        terminal_set = await services.terminal_sets.for_flight(episodes[0])
         async with aclosing(fly_all(episodes, terminal_set)) as results:
             async for result in results:
                 flown.append(result)

@@ -7,7 +7,6 @@ from fastapi import Depends, Query
 from starlette.requests import HTTPConnection
 
 from gaterun.control.minimum_time import MinimumTimeLap
-from gaterun.control.terminal_set import TerminalSet
 from gaterun.control.weights import Weights
 from gaterun.errors import BusyError
 from gaterun.live.flight import LiveFlight
@@ -21,6 +20,7 @@ from gaterun.track.model import Track
 from gaterun.vehicle.drone import Drone
 from gaterun.vehicle.residual import Residual
 from gaterun.workers.background import BackgroundCache
+from gaterun.workers.terminal_sets import TerminalSetCache
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,7 @@ class Services:
     drones: Catalog[Drone]
     residuals: Catalog[Residual]
     weights: Catalog[Weights]
-    terminal_sets: BackgroundCache[TerminalSet]
+    terminal_sets: TerminalSetCache
     minimum_time_laps: BackgroundCache[MinimumTimeLap]
     runs: Runs
     live: LiveFlight

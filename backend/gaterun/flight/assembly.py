@@ -1,0 +1,39 @@
+"""Builds the course and the controller that a flight's settings ask for."""
+
+from gaterun.control.acados import BridgedSolver, Solver
+from gaterun.control.controller import Controller, ControlTask
+from gaterun.control.course import Course
+from gaterun.control.terminal_set import TerminalSet, solve_terminal_set
+from gaterun.flight.settings import FlightSettings
+
+
+def terminal_set_for(settings: FlightSettings) -> TerminalSet | None:
+    """Solves the terminal set, or returns None if the controller needs none."""
+    if not settings.controller_type.needs_terminal_set:
+        return None
+    return solve_terminal_set(settings.tunnel().centerline, settings.drone)
+
+
+def make_course(settings: FlightSettings, terminal_set: TerminalSet | None = None) -> Course:
+    """Pass a terminal set to save solving it. One holds for a track and drone at any widths."""
+    return Course(settings.tunnel(), terminal_set or terminal_set_for(settings))
+
+
+def make_controller(
+    settings: FlightSettings,
+    course: Course,
+    delay: float,
+    solver_class: type[Solver] = BridgedSolver,
+) -> Controller:
+    task = ControlTask(
+        course=course,
+        drone=settings.drone,
+        delay=delay,
+        speed_cap=settings.speed_cap,
+        weights=settings.weights,
+        model=settings.model,
+        residual=settings.residual,
+        tunnel_form=settings.tunnel_form,
+        solver_class=solver_class,
+    )
+    return settings.controller_type.build(task)
