@@ -47,7 +47,7 @@ __all__ = [
 
 
 def __getattr__(name: str) -> object:
-    """On first use, so that the command can handle Ctrl-C before the slow imports begin."""
+    """Imports lazily, so that the command can handle Ctrl-C before the slow imports begin."""
     if name not in __all__:
         raise AttributeError(f"module 'gaterun' has no attribute '{name}'")
     return getattr(import_module("gaterun.scripting"), name)

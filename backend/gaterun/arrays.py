@@ -11,19 +11,19 @@ _ONES = np.ones(4)
 
 
 def dot(a: Array, b: Array) -> Array:
-    """Dot products along the last axis, which has up to four components."""
+    """Returns dot products along the last axis, which has up to four components."""
     products = a * b
-    sums: Array = products @ _ONES[: products.shape[-1]]  # Quicker than einsum, sum or vecdot.
+    sums: Array = products @ _ONES[: products.shape[-1]]  # This is faster than einsum or sum.
     return sums
 
 
 def norm(vectors: Array) -> Array:
-    """Lengths along the last axis."""
+    """Returns the lengths along the last axis."""
     return np.sqrt(dot(vectors, vectors))
 
 
 def unit(vectors: Array) -> Array:
-    """Directions along the last axis. A zero vector stays zero."""
+    """Normalises along the last axis. A zero vector stays zero."""
     return vectors / np.maximum(norm(vectors), 1e-12)[..., None]
 
 
@@ -38,5 +38,5 @@ def interpolate_rows(at: Array, grid: Array, rows: Array) -> Array:
 
 
 def rounded(values: Array, digits: int = 4) -> Any:
-    """As plain lists of numbers, short enough to send."""
+    """Returns nested lists of rounded numbers, for JSON."""
     return values.round(digits).tolist()

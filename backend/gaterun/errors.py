@@ -2,7 +2,7 @@
 
 
 class GaterunError(Exception):
-    """Shown to the user as it is, without a traceback."""
+    """The message is shown to the user as it is, without a traceback."""
 
 
 class InputError(GaterunError, ValueError):
@@ -10,7 +10,7 @@ class InputError(GaterunError, ValueError):
 
 
 class BusyError(GaterunError):
-    """The request is sound, but not now."""
+    """The request is valid, but cannot be served now."""
 
 
 class SetupError(GaterunError):
@@ -18,5 +18,5 @@ class SetupError(GaterunError):
 
 
 def describe_os_error(error: OSError) -> str:
-    """Such as "runs/a.mcap: No space left on device"."""
+    """Returns a message such as "runs/a.mcap: No space left on device"."""
     return ": ".join(str(part) for part in (error.filename, error.strerror or error) if part)

@@ -1,4 +1,4 @@
-"""Where the package keeps what it ships, what it builds and what users make."""
+"""The folders of bundled files, compiled code and user data."""
 
 import os
 from pathlib import Path
@@ -16,15 +16,15 @@ WEB_DIR = _BUNDLE / "web"
 
 
 def cache_dir() -> Path:
-    """Compiled code. Safe to delete."""
-    return _chosen("GATERUN_CACHE") or platformdirs.user_cache_path("gaterun")
+    """Returns the folder of compiled code, which is safe to delete."""
+    return _from_environment("GATERUN_CACHE") or platformdirs.user_cache_path("gaterun")
 
 
 def data_dir() -> Path:
-    """What the user has made."""
-    return _chosen("GATERUN_HOME") or platformdirs.user_data_path("gaterun")
+    """Returns the folder of the user's library, runs and studies."""
+    return _from_environment("GATERUN_HOME") or platformdirs.user_data_path("gaterun")
 
 
-def _chosen(variable: str) -> Path | None:
+def _from_environment(variable: str) -> Path | None:
     folder = os.environ.get(variable)
     return Path(folder).expanduser().absolute() if folder else None

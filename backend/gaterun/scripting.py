@@ -45,7 +45,7 @@ __all__ = [
 
 @dataclass(frozen=True)
 class TuningResult:
-    """The figures are those of the winner's test on fresh seeds, if there is a winner."""
+    """The figures come from the winner's test on fresh seeds. They are None with no winner."""
 
     study_id: str
     weights: Weights | None
@@ -53,7 +53,7 @@ class TuningResult:
     success_rate: float | None
     min_clearance: float | None
     training_success_rate: float | None
-    """The clean share of the search's episodes."""
+    """The share of the search's episodes that were clean."""
 
 
 def fly(
@@ -63,16 +63,16 @@ def fly(
     save: bool = False,
     **options: Unpack[FlightOptions],
 ) -> FlightResult:
-    """Fly in a simulator, as fast as it goes. A crash is a result, and no exception.
+    """Flies in a simulator, as fast as possible. A crash gives a result, not an exception.
 
     `csv` gets a row for each control step, and `save` stores the run for the page.
     """
     settings = _settings(track, options)
     key = _TerminalSetKey(settings.geometry_key(), settings.controller, settings)
     flight = simulated_flight(settings, _cached_terminal_set(key))
-    with recording_flight(flight, None if csv is None else Path(csv), save, "csv") as keep:
+    with recording_flight(flight, None if csv is None else Path(csv), save, "csv") as record:
         for step in flight:
-            keep(step)
+            record(step)
     return flight.result()
 
 
@@ -89,7 +89,7 @@ def tune(
     progress: Callable[[int, int], object] = lambda flown, total: None,
     **options: Unpack[FlightOptions],
 ) -> TuningResult:
-    """Search for the fastest weights, as `gaterun tune` does. The study is stored as it goes.
+    """Searches for the fastest weights, as `gaterun tune` does. The study is stored as it goes.
 
     Its workers import the calling script, so call this under `if __name__ == "__main__":`.
     """
@@ -116,7 +116,7 @@ def tune(
 
 
 def save_weights(weights: Weights, path: str | Path) -> None:
-    """A file for `load_weights`, `--weights` and the page."""
+    """Writes a file for `load_weights`, `--weights` and the page."""
     write_file("path", Path(path), weights.as_file())
 
 

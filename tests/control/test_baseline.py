@@ -32,10 +32,10 @@ def test_the_peaks_hold_the_baseline_to_the_gates_and_the_tunnel_does_not():
             "split-s", controller="mpcc", weights=weights, laps=1, **settings
         ).run()
 
-    held, loose = flown(100), flown(0.01)
-    assert held.success
+    stored, loose = flown(100), flown(0.01)
+    assert stored.success
     assert "no tunnel" in loose.fault.cause
-    assert flown(100, widths=Widths(w_gate=0.1)).lap_times == held.lap_times
+    assert flown(100, widths=Widths(w_gate=0.1)).lap_times == stored.lap_times
 
 
 @pytest.mark.parametrize(
@@ -50,6 +50,6 @@ def test_peaks_must_suit_the_controller_and_the_track(controller, message):
 def test_the_shipped_weights_are_clean_and_beat_the_defaults_in_the_same_tunnel():
     weights = load_weights("split-s")
     tuned = builtin_flight("split-s", weights=weights).run()
-    usual = builtin_flight("split-s", widths=weights.widths).run()
+    default = builtin_flight("split-s", widths=weights.widths).run()
     assert tuned.success
-    assert np.mean(tuned.lap_times) < min(np.mean(usual.lap_times), 4.95)
+    assert np.mean(tuned.lap_times) < min(np.mean(default.lap_times), 4.95)

@@ -19,10 +19,10 @@ from tests.support.tracks import gate, random_circuit, track
 def fly_with_broken_solver(flight, broken_steps):
     """NaN parameters make acados itself fail, and leave NaNs in its memory."""
     airframe = flight._controller._solver.parameters[:, PARAMETERS["airframe"]]
-    sound, steps = airframe.copy(), []
+    intact, steps = airframe.copy(), []
     for step in flight:
         steps.append(step)
-        airframe[:] = np.nan if len(steps) in broken_steps else sound
+        airframe[:] = np.nan if len(steps) in broken_steps else intact
     return steps
 
 
@@ -59,12 +59,12 @@ def test_a_solver_that_never_recovers_leaves_the_drone_level_and_the_flight_uncl
 
 
 @pytest.mark.parametrize("nonsense", [np.nan, np.inf, 1e200, 0.0])
-def test_nonsense_measurements_are_coasted_over(nonsense):
+def test_invalid_measurements_are_replaced_by_the_prediction(invalid):
     flight = builtin_flight("split-s", laps=1)
     measure = flight._plant.measure
     for step in flight:
         blind = 2.0 <= step.time < 2.1
-        flight._plant.measure = (lambda: np.full(13, nonsense)) if blind else measure
+        flight._plant.measure = (lambda: np.full(13, invalid)) if blind else measure
     assert flight.result().success
     assert flight.result().solver_failures == 0
 
@@ -76,7 +76,7 @@ def test_the_sign_of_a_measured_quaternion_does_not_matter():
     assert flight.run().lap_times == pytest.approx(builtin_flight("sprint").run().lap_times)
 
 
-def test_default_weights_scale_with_the_drone_and_given_ones_stand():
+def test_default_weights_scale_with_the_drone_and_explicit_ones_are_kept():
     crazyflie = load_drone("crazyflie")
     flown = FlightSettings(
         track=random_circuit(1), drone=crazyflie, weights=Weights(q_lag=7)
@@ -115,7 +115,7 @@ def test_weights_widths_track_and_drone_change_without_a_compiler(monkeypatch):
 
 
 @pytest.mark.parametrize("form", ["barrier", "slack"])
-def test_no_reward_for_progress_buys_a_way_out_of_the_tunnel(form):
+def test_no_progress_reward_outweighs_the_tunnel_penalty(form):
     result = builtin_flight("split-s", weights=Weights(mu=1e4), tunnel_form=form, laps=1).run()
     assert result.success
     assert result.min_clearance > 0.1

@@ -17,7 +17,7 @@ every_track = pytest.mark.parametrize("name", builtin_track_names())
 
 
 def integrated(terminal_set, node):
-    """Where a node leads, by an integrator and equations that the product does not use."""
+    """Integrates one interval with an integrator and equations that the product does not use."""
 
     def derivative(time, state):
         body = physics.body_derivative(KINGFISHER, state, 8.5 * state[13:])
@@ -85,5 +85,5 @@ def test_the_last_node_is_held_to_it(form, lift):
     assert np.median(last) < 0.002
     assert np.percentile(last, 99) < 0.02
     assert last.max() < 0.1
-    # It is the constraint that holds it there: the nodes before it roam.
+    # It is the constraint that holds it there: the earlier nodes are far from it.
     assert np.median(distance_to(terminal_set, horizons[:, 10])) > 0.2

@@ -12,10 +12,10 @@ def test_the_records_agree_with_the_judge_and_with_physics():
     flight = builtin_flight("split-s", laps=2)
     report, result = watched(flight), flight.result()
     assert len(report.samples) == result.steps
-    assert [it.gate for it in report.passes] == [*range(1, 8), *range(1, 8), 1]
-    assert [it.lap_time for it in report.passes if it.lap_time] == result.lap_times
-    assert sum(it.split for it in report.passes[1:8]) == pytest.approx(result.lap_times[0])
-    least = [min(it.clearance for it in report.passes if it.gate == n) for n in range(1, 8)]
+    assert [item.gate for item in report.passes] == [*range(1, 8), *range(1, 8), 1]
+    assert [item.lap_time for item in report.passes if item.lap_time] == result.lap_times
+    assert sum(item.split for item in report.passes[1:8]) == pytest.approx(result.lap_times[0])
+    least = [min(item.clearance for item in report.passes if item.gate == n) for n in range(1, 8)]
     assert least == pytest.approx(result.gate_clearances, abs=0.001)
 
     frames = Frames.of(flight.settings.track.gates)
@@ -24,12 +24,12 @@ def test_the_records_agree_with_the_judge_and_with_physics():
         across = frames.to_gate_axes(np.array([at_gate.position]))[crossing.gate - 1, 0, 1:]
         assert at_gate.wall_distance == pytest.approx(0.4 - np.abs(across).max(), abs=0.015)
 
-    acceleration = np.gradient([it.velocity for it in report.samples], 0.01, axis=0)
-    felt = KINGFISHER.mass * np.linalg.norm(acceleration + np.array([0, 0, 9.81]), axis=1)
-    assert np.median(np.abs(felt - [sum(it.thrusts) for it in report.samples])) < 0.1
+    acceleration = np.gradient([item.velocity for item in report.samples], 0.01, axis=0)
+    thrust = KINGFISHER.mass * np.linalg.norm(acceleration + np.array([0, 0, 9.81]), axis=1)
+    assert np.median(np.abs(thrust - [sum(item.thrusts) for item in report.samples])) < 0.1
 
 
-def test_a_dead_solver_is_logged_once_and_named_as_the_cause_of_the_crash():
+def test_a_failing_solver_is_logged_once_and_named_as_the_cause_of_the_crash():
     flight = builtin_flight("split-s")
     monitor = Monitor(flight)
     for step in flight:
@@ -43,7 +43,7 @@ def test_a_dead_solver_is_logged_once_and_named_as_the_cause_of_the_crash():
     assert fault.position == flight.result().fault.position
 
 
-def test_a_drone_too_heavy_for_its_line_is_told_so():
+def test_a_crash_at_full_throttle_is_diagnosed():
     flight = builtin_flight("split-s")
     advance = flight._plant.advance
     flight._plant.advance = lambda command: advance(command * [0.6, 1, 1, 1])

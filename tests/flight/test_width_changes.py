@@ -17,7 +17,7 @@ def test_the_harshest_narrowing_never_leaves_the_drone_outside(when):
     report = watched(flight)
     assert flight.result().success
     assert min(sample.wall_distance for sample in report.samples) > 0
-    assert max(it.wall_distance for it in report.samples if it.t > when + 3) <= 0.2
+    assert max(item.wall_distance for item in report.samples if item.t > when + 3) <= 0.2
     assert [(event.t, event.widths) for event in report.events] == [(when, NARROW)]
 
 
@@ -26,16 +26,18 @@ def test_a_slider_that_is_shaken_ends_at_its_last_widths():
     shaken = [
         Widths(w_gate=0.1 * random.integers(1, 6), w_n=random.integers(1, 4)) for _ in range(40)
     ]
-    changes = [{"t": 1 + 0.05 * index, "widths": it} for index, it in enumerate([*shaken, NARROW])]
+    changes = [
+        {"t": 1 + 0.05 * index, "widths": item} for index, item in enumerate([*shaken, NARROW])
+    ]
     flight = builtin_flight("split-s", laps=2, width_changes=changes)
     report = watched(flight)
     assert min(sample.wall_distance for sample in report.samples) > 0
-    assert min(it.clearance for it in report.passes[-7:]) > 0.55 - NARROW.w_gate
+    assert min(item.clearance for item in report.passes[-7:]) > 0.55 - NARROW.w_gate
     assert (flight.result().success, flight.result().w_n) == (True, NARROW.w_n)
     assert not flight.course.table.blends
 
 
-def test_a_blend_spares_what_lies_before_it_and_knows_its_own_slope():
+def test_a_blend_leaves_the_tunnel_before_it_unchanged_and_has_consistent_slopes():
     flight = builtin_flight("oval", widths=WIDE)
     progress = np.linspace(0, 120, 12001)
     before = flight.course.table.at(progress)

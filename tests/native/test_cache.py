@@ -30,7 +30,7 @@ def test_a_changed_equation_is_a_new_library(tmp_path):
     assert len(list(tmp_path.glob("*.so"))) == 2
 
 
-def test_rivals_build_once():
+def test_concurrent_requests_build_once():
     builds = []
 
     def build(library):
@@ -54,12 +54,13 @@ def test_an_interrupted_build_leaves_nothing_that_looks_finished(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "damage", [lambda it: b"", lambda it: it[: len(it) // 2], lambda it: it[:-9] + b"something"]
+    "damage",
+    [lambda item: b"", lambda item: item[: len(item) // 2], lambda item: item[:-9] + b"something"],
 )
 def test_a_damaged_library_is_built_again(damage, capsys):
     library = library_of_source("it", "int seven(void) { return 7; }")
-    sound = library.read_bytes()
-    library.write_bytes(damage(sound))
+    intact = library.read_bytes()
+    library.write_bytes(damage(intact))
     assert load(library_of_source("it", "int seven(void) { return 7; }")).seven() == 7
     assert capsys.readouterr().err == f"warning: {library} is damaged, and is being built again\n"
 

@@ -1,4 +1,4 @@
-"""Whole flights through air that the controller knows nothing of, or knows from logs."""
+"""Whole flights with aerodynamics, with the nominal and the augmented model."""
 
 import sys
 from statistics import fmean
@@ -16,15 +16,15 @@ from tests.support.flying import builtin_flight, fly, watched
 from tests.support.reference import verdict
 from tests.support.tracks import gate, track
 
-CELLS = [
+CASES = [
     pytest.param(sim, seed, marks=[pytest.mark.exhaustive] * (seed > 0 or sim == "rotorpy"))
     for sim, seeds in {"simple": 10, "bem": 10, "residual": 10, "rotorpy": 3}.items()
     for seed in range(seeds)
 ]
 
 
-@pytest.mark.parametrize(("sim", "seed"), CELLS)
-def test_both_models_fly_split_s_clean_and_knowing_the_air_is_faster(sim, seed, tmp_path):
+@pytest.mark.parametrize(("sim", "seed"), CASES)
+def test_both_models_fly_split_s_clean_and_the_augmented_one_is_faster(sim, seed, tmp_path):
     laps, flown = {}, []
     for model in ("nominal", "augmented"):
         flight = builtin_flight("split-s", sim=sim, model=model, seed=seed)
@@ -41,7 +41,7 @@ def test_both_models_fly_split_s_clean_and_knowing_the_air_is_faster(sim, seed, 
 @pytest.mark.parametrize(
     ("episodes", "least"), [(4, 4), pytest.param(100, 95, marks=pytest.mark.exhaustive)]
 )
-def test_it_is_clean_under_disturbances_that_it_is_not_told_of(episodes, least):
+def test_it_is_clean_under_disturbances_that_the_controller_does_not_know(episodes, least):
     settings = {"disturbances": TYPICAL_DISTURBANCES, "widths": {"w_gate": 0.3}}
     results = [builtin_flight("split-s", seed=seed, **settings).run() for seed in range(episodes)]
     assert sum(result.success for result in results) >= least
@@ -56,10 +56,10 @@ def test_rotorpy_is_flown_clean_with_the_residual_from_its_logs():
 def test_the_observer_finds_the_thrust_and_the_wind():
     flight = builtin_flight("oval", disturbances={"thrust_error": 0.2, "wind": 4}, seed=2, laps=4)
     assert flight.run().success
-    thrust, *push = flight._controller._predictor.estimate[:4]
+    thrust, *acceleration = flight._controller._predictor.estimate[:4]
     assert abs(flight.conditions.thrust - 1) > 0.05
     assert 1 + thrust == pytest.approx(flight.conditions.thrust, abs=0.03)
-    assert push == pytest.approx([0.5 * it for it in flight.conditions.wind], abs=0.7)
+    assert acceleration == pytest.approx([0.5 * item for item in flight.conditions.wind], abs=0.7)
 
 
 def test_a_crazyflie_flies_by_blade_elements_and_is_not_given_the_kingfishers_residual():
@@ -74,16 +74,16 @@ def test_a_crazyflie_flies_by_blade_elements_and_is_not_given_the_kingfishers_re
 
 
 def test_settings_hold_the_residuals_that_are_flown_and_no_others():
-    def held(**settings):
+    def stored(**settings):
         chosen = FlightSettings(track=load_track("oval"), **settings)
         assert (
             FlightSettings.model_validate_json(chosen.model_dump_json()).residual == chosen.residual
         )
-        return [it and it.name for it in (chosen.residual, chosen.sim_residual)]
+        return [item and item.name for item in (chosen.residual, chosen.sim_residual)]
 
-    assert held(model="augmented") == held(residual=load_residual("kingfisher")) == [None, None]
-    assert held(model="augmented", sim="bem") == ["Kingfisher in BEM", None]
-    assert held(sim="residual") == [None, "Kingfisher, real flights"]
+    assert stored(model="augmented") == stored(residual=load_residual("kingfisher")) == [None, None]
+    assert stored(model="augmented", sim="bem") == ["Kingfisher in BEM", None]
+    assert stored(sim="residual") == [None, "Kingfisher, real flights"]
 
 
 def test_without_rotorpy_the_error_says_how_to_get_it(monkeypatch):
@@ -93,7 +93,7 @@ def test_without_rotorpy_the_error_says_how_to_get_it(monkeypatch):
 
 
 @pytest.mark.parametrize("whose", ["residual", "sim_residual"])
-def test_an_absurd_residual_ends_in_a_fault_that_can_be_told(whose):
+def test_an_absurd_residual_ends_in_a_reported_fault(whose):
     absurd = load_residual("kingfisher").model_copy(update={"fx": (1e12,) * 4, "tz": (1e12,) * 2})
     flight = builtin_flight("sprint", sim="residual", model="augmented", **{whose: absurd})
     assert watched(flight).events[-1].kind == "fault"

@@ -13,7 +13,7 @@ HOVER = [KINGFISHER.weight, 0, 0, 0]
 
 
 @pytest.mark.parametrize("sim", SIMULATORS)
-def test_every_simulator_feels_every_disturbance(sim):
+def test_every_simulator_responds_to_every_disturbance(sim):
     def change(command, steps, **conditions):
         return respond(command, steps, sim, **conditions)[-1] - respond(command, steps, sim)[-1]
 
@@ -33,9 +33,11 @@ def test_rotorpy_turns_the_way_that_we_do():
         np.testing.assert_allclose(theirs, ours, atol=0.08)
 
 
-def test_draws_fill_their_ranges_and_no_disturbance_draws_nothing():
+def test_samples_fill_their_ranges_and_the_default_is_undisturbed():
     draws = [TYPICAL_DISTURBANCES.sample(seed) for seed in range(400)]
-    values = np.array([[it.mass, it.thrust, *it.inertia, it.delay, *it.wind[:2]] for it in draws])
+    values = np.array(
+        [[item.mass, item.thrust, *item.inertia, item.delay, *item.wind[:2]] for item in draws]
+    )
     ranges = [[0.9, 0.9, 0.8, 0.8, 0.8, 0.01, -3, -3], [1.1, 1.1, 1.2, 1.2, 1.2, 0.03, 3, 3]]
     np.testing.assert_allclose([values.min(axis=0), values.max(axis=0)], ranges, rtol=0.01)
     np.testing.assert_allclose(np.hypot(*values[:, -2:].T), 3)
@@ -50,10 +52,10 @@ def test_gusts_and_noise_have_their_stated_size():
     assert np.std([plant.measure()[7] for _ in range(2000)]) == pytest.approx(0.06, rel=0.06)
 
 
-def test_a_gate_that_is_flown_twice_is_misplaced_once():
+def test_a_gate_that_is_flown_twice_is_displaced_once():
     eight = load_track("figure-eight")
     moved = Disturbances(gate_error=0.3).displace_gates(eight, seed=1)
-    offsets = np.subtract(*([gate.position for gate in it.gates] for it in (moved, eight)))
+    offsets = np.subtract(*([gate.position for gate in item.gates] for item in (moved, eight)))
     assert 0 < np.linalg.norm(offsets, axis=1).min() < np.linalg.norm(offsets, axis=1).max() <= 0.3
     assert moved.gates[0].position == moved.gates[4].position
     assert Disturbances().displace_gates(eight, seed=1) == eight

@@ -83,5 +83,5 @@ def test_on_a_real_flight_it_beats_thrust_alone_along_every_axis():
     flow = flight.velocity.T, flight.rates.T, flight.rotor_speeds.T
     nominal = flight.unexplained_load(drone)[:, :3]
     remaining = nominal - bem_load()(*flow, airframe_values(drone)).full().T[:, :3]
-    errors = [np.sqrt((it**2).mean(axis=0)) for it in (nominal, remaining)]
+    errors = [np.sqrt((item**2).mean(axis=0)) for item in (nominal, remaining)]
     np.testing.assert_allclose(errors, [[1.19, 0.94, 1.25], [0.54, 0.36, 1.18]], atol=0.01)

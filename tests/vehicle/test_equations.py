@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gaterun.vehicle.drone import KINGFISHER, Drone
-from gaterun.vehicle.rate_loop import command_for_thrusts, wanted_rotor_speeds
+from gaterun.vehicle.rate_loop import command_for_thrusts, rotor_speed_setpoints
 from gaterun.vehicle.rigid_body import AIRFRAME, airframe_values, body_derivative
 from tests.support import physics
 
@@ -25,7 +25,7 @@ def test_the_rigid_body_follows_the_published_equations(seed):
 def test_a_command_makes_the_rate_loop_ask_for_the_thrusts_it_was_made_from(seed):
     random = np.random.default_rng(seed)
     thrusts, rates = random.uniform(3.7, 4.3, 4), ca.SX(random.uniform(-2, 2, 3))
-    speeds = wanted_rotor_speeds(
+    speeds = rotor_speed_setpoints(
         command_for_thrusts(ca.SX(thrusts), rates, SYMBOLS), rates, SYMBOLS
     )
     np.testing.assert_allclose(1.562522e-6 * ca.evalf(speeds).full().ravel() ** 2, thrusts)

@@ -2,5 +2,5 @@
 
 import os
 
-# Our matrices are small: BLAS threads only spin, on cores that the control loop needs.
+# The matrices are small, so BLAS threads would only spin on cores that the control loop needs.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")

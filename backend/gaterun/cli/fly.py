@@ -49,20 +49,20 @@ def _fly_with_progress(settings: FlightSettings, csv: Path | None, save: bool) -
         task = progress.add_task("Preparing the controller", total=None)
         with native_output_to_stderr():
             flight = simulated_flight(settings)
-        with recording_flight(flight, csv, save) as keep, native_output_to_stderr():
+        with recording_flight(flight, csv, save) as record, native_output_to_stderr():
             shown = ""
             for step in flight:
-                keep(step)
-                stage = _stage(settings, step.gates_passed, flight.stopping)
-                if not live and stage != shown:
-                    stderr.print(stage)
-                shown = stage
+                record(step)
+                phase = _describe_phase(settings, step.gates_passed, flight.stopping)
+                if not live and phase != shown:
+                    stderr.print(phase)
+                shown = phase
                 total = flight.judge.passes_wanted
-                progress.update(task, description=stage, completed=step.gates_passed, total=total)
+                progress.update(task, description=phase, completed=step.gates_passed, total=total)
     return flight.result()
 
 
-def _stage(settings: FlightSettings, gates_passed: int, stopping: bool) -> str:
+def _describe_phase(settings: FlightSettings, gates_passed: int, stopping: bool) -> str:
     if stopping:
         return "Braking to a hover"
     if not gates_passed:

@@ -1,4 +1,4 @@
-"""A flight's result, for people."""
+"""Formats a flight's result for the terminal."""
 
 from statistics import fmean
 

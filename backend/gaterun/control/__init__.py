@@ -1,1 +1,1 @@
-"""MPCC++: the optimal control problem, its terminal set, and the controller that runs it."""
+"""The controllers, and the optimal control problems that they and their terminal set solve."""

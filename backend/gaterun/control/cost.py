@@ -1,4 +1,4 @@
-"""The cost of one node, with the Hessian that the solver is to use for it."""
+"""The stage cost, and its generalised Gauss-Newton Hessian."""
 
 import casadi as ca
 
@@ -16,20 +16,23 @@ from gaterun.vehicle.symbols import Layout
 WEIGHTS = Layout(
     q_lag=1, q_contour_xy=1, q_contour_z=1, q_rate_xy=1, q_rate_z=1, r_progress=1, r_thrust=1, mu=1
 )
-"""Divided by μ before they get here, so no reward can outbid the prices below."""
+"""The weights are divided by μ, so that no progress reward can outweigh the penalties below."""
 
 _BARRIER_SHARPNESS = 100.0
-_BARRIER_PRICE = 5.0
-_BARRIER_REACH = 0.15
-_OVERLOAD_PRICE = 3000.0
+_BARRIER_WEIGHT = 5.0
+_BARRIER_FADE_DISTANCE = 0.15
+_OVERLOAD_PENALTY = 3000.0
 _PROGRESS_DAMPING = 0.1
 
 
-def contouring_errors(state: ca.SX, curve: dict[str, ca.SX], at: ca.SX) -> tuple[ca.SX, ca.SX]:
-    """The lag and contour errors e_l and e_c, from the centerline's expansion about `at`."""
-    ahead = state[PROGRESS] - at
-    tangent = curve["tangent"] + curve["curvature"] * ahead
-    error = state[POSITION] - (curve["point"] + (curve["tangent"] + tangent) / 2 * ahead)
+def contouring_errors(state: ca.SX, curve: dict[str, ca.SX], origin: ca.SX) -> tuple[ca.SX, ca.SX]:
+    """Returns the lag error e_l = t·e and the contour error e_c = e - e_l t, for e = p - p_d(θ).
+
+    The centerline p_d and its tangent t come from a second-order Taylor expansion about `origin`.
+    """
+    progress_offset = state[PROGRESS] - origin
+    tangent = curve["tangent"] + curve["curvature"] * progress_offset
+    error = state[POSITION] - (curve["point"] + (curve["tangent"] + tangent) / 2 * progress_offset)
     lag = ca.dot(tangent, error)
     return lag, error - lag * tangent
 
@@ -39,15 +42,18 @@ def node_cost(
     inputs: ca.SX,
     errors: tuple[ca.SX, ca.SX],
     weights: dict[str, ca.SX],
-    barrier_gaps: ca.SX,
+    barrier_margins: ca.SX,
     rotors: Rotors,
     motor_lag: ca.SX,
     overload: ca.SX,
 ) -> tuple[ca.SX, ca.SX]:
-    """Q_l e_l² + ‖e_c‖²_Qc + ‖ω‖²_Qω + R_vθ Δv_θ² + R_Δf ‖Δf‖² - μ v_θ + c Σ log(1 + exp(-α h)).
+    """Returns the cost of a node and its Hessian approximation.
 
-    Each gap h is to stay positive, and an overload costs its square. The Hessian
-    is Gauss-Newton's, damped.
+        Q_l e_l² + ‖e_c‖²_Qc + ‖ω‖²_Qω + R_vθ a_θ² + R_Δf ‖Δf‖² - μ v_θ
+        + c_n max(overload, 0)² + c Σ log(1 + exp(-α h))
+
+    Each margin h should stay positive. The Hessian is the Gauss-Newton approximation with
+    Levenberg-Marquardt damping.
     """
     lag, contour = errors
     squares = [
@@ -56,7 +62,7 @@ def node_cost(
         (contour[2], weights["q_contour_z"]),
         (state[RATES][:2], weights["q_rate_xy"]),
         (state[RATES][2], weights["q_rate_z"]),
-        (ca.fmax(overload, 0), _OVERLOAD_PRICE),
+        (ca.fmax(overload, 0), _OVERLOAD_PENALTY),
     ]
     if inputs.numel():
         thrust_rates = rotors.thrust_rates(state[ROTORS], inputs[ROTOR_INPUTS], motor_lag)
@@ -68,18 +74,18 @@ def node_cost(
     input_damping = [*[rotors.input_damping] * 4, _PROGRESS_DAMPING][: inputs.numel()]
     hessian = ca.SX(ca.diag(ca.vertcat(*input_damping, _state_damping())))
     for residual, weight in squares:
-        slope = ca.jacobian(residual, variables)
+        jacobian = ca.jacobian(residual, variables)
         cost += weight * ca.sumsqr(residual)
-        hessian += 2 * weight * slope.T @ slope
-    for gap in ca.vertsplit(barrier_gaps):
-        slope = ca.jacobian(gap, variables)
-        cost += _BARRIER_PRICE * _softplus(-_BARRIER_SHARPNESS * gap)
-        hessian += _BARRIER_PRICE * _barrier_curvature(gap) * slope.T @ slope
+        hessian += 2 * weight * jacobian.T @ jacobian
+    for margin in ca.vertsplit(barrier_margins):
+        jacobian = ca.jacobian(margin, variables)
+        cost += _BARRIER_WEIGHT * _softplus(-_BARRIER_SHARPNESS * margin)
+        hessian += _BARRIER_WEIGHT * _barrier_curvature(margin) * jacobian.T @ jacobian
     return cost, hessian
 
 
 def _state_damping() -> ca.DM:
-    """Levenberg-Marquardt terms. They calm the single iteration and leave its optimum alone."""
+    """Returns Levenberg-Marquardt damping, which steadies the step and keeps the optimum."""
     damping = ca.DM.zeros(NODE_STATE_SIZE)
     damping[POSITION] = damping[QUAT_WXYZ] = damping[PROGRESS] = 1.0
     damping[VELOCITY] = damping[RATES] = damping[PROGRESS_SPEED] = 0.05
@@ -91,12 +97,13 @@ def _softplus(x: ca.SX) -> ca.SX:
     return ca.if_else(x > 30, x, ca.log1p(ca.exp(ca.fmin(x, 30))))
 
 
-def _barrier_curvature(gap: ca.SX) -> ca.SX:
-    """α tanh(α h / 2) / 2h, the curvature of a parabola that lies above the barrier everywhere.
+def _barrier_curvature(margin: ca.SX) -> ca.SX:
+    """Returns α tanh(α h / 2) / 2h, the curvature of a quadratic upper bound on the softplus.
 
-    The true curvature vanishes a few centimetres from the wall, so one Newton step would jump it.
-    The parabola cannot be jumped; it fades out toward the middle, where it would only slow things.
+    The true curvature vanishes a few centimetres from the wall, so one Newton step could cross
+    the wall. The bound prevents that. It is faded out toward the centre of the tunnel, where it
+    would only slow convergence.
     """
-    size = ca.fmax(ca.fabs(gap), 1e-4)
+    size = ca.fmax(ca.fabs(margin), 1e-4)
     bound = _BARRIER_SHARPNESS * ca.tanh(_BARRIER_SHARPNESS * size / 2) / (2 * size)
-    return bound * ca.exp(-ca.fmax(gap, 0) / _BARRIER_REACH)
+    return bound * ca.exp(-ca.fmax(margin, 0) / _BARRIER_FADE_DISTANCE)

@@ -1,4 +1,4 @@
-"""Centerline, tunnel and terminal set as one table over progress, for the controller to look up."""
+"""The course: centerline, tunnel and terminal set as one lookup table over progress."""
 
 from dataclasses import dataclass
 
@@ -12,14 +12,14 @@ from gaterun.track.hermite import trajectory
 from gaterun.track.tunnel import Tunnel
 from gaterun.vehicle.state import POSITION, VELOCITY
 
-_STEEPEST_BLEND = 0.15
-_SHORTEST_BLEND = 2.0
-_REMEMBERED_METRES = 40.0  # Enough to look back over the last second of a flight.
+_MAX_BLEND_SLOPE = 0.15
+_MIN_BLEND_LENGTH = 2.0
+_BLEND_HISTORY_METRES = 40.0  # This covers the last second of a flight, which a diagnosis reads.
 
 
 @dataclass(frozen=True)
 class Walls:
-    """A tunnel's columns of the table. They take milliseconds, so they are made ahead of use."""
+    """A tunnel's columns of the table. They take milliseconds, so they are computed in advance."""
 
     tunnel: Tunnel
     rows: Array
@@ -29,16 +29,16 @@ class Walls:
     def of(cls, tunnel: Tunnel) -> "Walls":
         legs = tunnel.centerline.legs
         tables = [_wall_columns(leg, walls) for leg, walls in zip(legs, tunnel.walls, strict=True)]
-        return cls(tunnel, *_joined(legs, tables))
+        return cls(tunnel, *_concatenate_legs(legs, tables))
 
 
 class Course:
     def __init__(self, tunnel: Tunnel, terminal_set: TerminalSet | None) -> None:
         self.tunnel = tunnel
-        """The newest, which may still be being blended in."""
+        """The latest tunnel. The table may still be blending into it."""
         legs, walls = tunnel.centerline.legs, Walls.of(tunnel)
         curve = terminal_curve(terminal_set, tunnel.centerline.length) if terminal_set else None
-        rows, slopes = _joined(legs, [_fixed_columns(leg, curve) for leg in legs])
+        rows, slopes = _concatenate_legs(legs, [_fixed_columns(leg, curve) for leg in legs])
         self.table = StationTable(
             tunnel.centerline,
             np.concatenate([leg.progress[:-1] for leg in legs]),
@@ -47,38 +47,41 @@ class Course:
         )
 
     def blend_into(self, walls: Walls, begin: float) -> None:
-        """Leave the tunnel as it is up to progress `begin`, and funnel gently into this one."""
+        """Keeps the tunnel as it is up to the progress `begin`, and then blends into `walls`."""
         table = self.table
         tunnels = [table.rows[:, WALLS], *(blend.rows for blend in table.blends)]
-        most = max(np.abs(walls.rows - rows)[:, :4].max() for rows in tunnels)
-        length = max(1.5 * most / _STEEPEST_BLEND, _SHORTEST_BLEND)
+        largest_change = max(np.abs(walls.rows - rows)[:, :4].max() for rows in tunnels)
+        length = max(1.5 * largest_change / _MAX_BLEND_SLOPE, _MIN_BLEND_LENGTH)
         table.set_blends([*table.blends, Blend(walls.rows, walls.slopes, begin, length)])
         self.tunnel = walls.tunnel
 
-    def leave_behind(self, progress: float) -> None:
-        """Fold the blends that the drone has long passed into the table."""
-        table, forgotten = self.table, progress - _REMEMBERED_METRES
-        while table.blends and (first := table.blends[0]).begin + first.length < forgotten:
+    def merge_passed_blends(self, progress: float) -> None:
+        """Merges the blends that the drone has long passed into the table."""
+        table, cutoff = self.table, progress - _BLEND_HISTORY_METRES
+        while table.blends and (first := table.blends[0]).begin + first.length < cutoff:
             table.rows[:, WALLS], table.slopes[:, WALLS] = first.rows, first.slopes
             table.set_blends(table.blends[1:])
 
     def locate(self, positions: Array, near: Array) -> tuple[Array, Array]:
-        """Each position's progress, and its distance inside the nearest wall or the floor."""
+        """Returns each position's progress, and its signed distance inside the nearest wall.
+
+        The progress comes from two Newton steps, starting at `near`. The floor counts as a wall.
+        """
         progress, positions = np.array(near, float), np.ascontiguousarray(positions, float)
         curves, rows = np.empty((len(near), CURVE.size)), np.empty((len(near), STATION.size))
-        step_nearer = self.table.projection(
+        newton_step = self.table.projection(
             PathProjection(progress, positions, curves, progress, rows)
         )
         for _ in range(2):
-            step_nearer.run()
+            newton_step.run()
         offset = positions - rows[:, CURVE["point"]]
-        across = np.column_stack([dot(offset, rows[:, STATION[axis]]) for axis in "nb"])
-        inside = rows[:, STATION["half_width"]] - np.abs(across - rows[:, STATION["center"]])
-        return progress, np.minimum(inside.min(axis=1), positions[:, 2] - self.tunnel.floor)
+        lateral = np.column_stack([dot(offset, rows[:, STATION[axis]]) for axis in "nb"])
+        margins = rows[:, STATION["half_width"]] - np.abs(lateral - rows[:, STATION["center"]])
+        return progress, np.minimum(margins.min(axis=1), positions[:, 2] - self.tunnel.floor)
 
 
 def terminal_curve(terminal_set: TerminalSet, length: float) -> Array:
-    """The terminal set between its nodes too: rows of progress, position and speed."""
+    """Interpolates the terminal set between its nodes, as rows of progress, position, speed."""
     states = terminal_set.states[[0, *terminal_set.successors]]
     times = np.append(0.0, np.cumsum(terminal_set.durations))
     fine = np.linspace(0, times[-1], 8 * len(times))
@@ -87,10 +90,10 @@ def terminal_curve(terminal_set: TerminalSet, length: float) -> Array:
     return np.column_stack([progress, points, norm(velocities)])
 
 
-def _joined(legs: list[Leg], tables: list[Array]) -> tuple[Array, Array]:
-    """The legs' rows, and the slope from each to the next.
+def _concatenate_legs(legs: list[Leg], tables: list[Array]) -> tuple[Array, Array]:
+    """Concatenates the legs' rows, and returns them with the slope from each row to the next.
 
-    Each leg's last row gives way to the next leg's first, so no lookup blends two legs' axes.
+    Each leg's last row is dropped, so that no lookup interpolates between the axes of two legs.
     """
     slopes = [
         np.diff(table, axis=0) / np.diff(leg.progress)[:, None]

@@ -1,5 +1,5 @@
-/* Looking the course up, which numpy would spend a fifth of each control step on.
-   lookup.py defines the columns of a station, and mirrors the structures. */
+/* Lookups in the course's table. In numpy they would take a fifth of each control step.
+   lookup.py defines the columns of a station, and mirrors these structures. */
 
 #include <math.h>
 
@@ -26,7 +26,7 @@ typedef struct {
 typedef struct {
     const Table *table;
     long count;
-    Rows progress, positions, curves, feet, stations;
+    Rows progress, positions, curves, projected, stations;
 } Query;
 
 typedef struct {
@@ -46,7 +46,7 @@ static double on_first_lap(const Table *table, double progress) {
     return fmax(progress - lap * fmax(floor((progress - table->approach_length) / lap), 0), 0);
 }
 
-/* Successive points lie close together, so the search spreads out from the row found last. */
+/* Exponential search from the previous row, since successive points lie close together. */
 static long row_before(const Table *table, double progress, long last) {
     long low = last, high = last + 1;
     for (long step = 1; low > 0 && table->progress[low] > progress; step *= 2) {
@@ -65,40 +65,40 @@ static long row_before(const Table *table, double progress, long last) {
     return low;
 }
 
-/* From one tunnel's walls into another's, along the sigmoid 3x² - 2x³. */
-static void mix(const Blend *blend, double progress, long row, double beyond, double *walls) {
+/* Blends from one tunnel's walls into another's by the smoothstep 3x² - 2x³. */
+static void apply_blend(const Blend *blend, double progress, long row, double offset_in_row, double *walls) {
     double x = clip((progress - blend->begin) / blend->length, 0, 1), change[WALL_COUNT];
     for (int i = 0; i < WALL_COUNT; i++) {
         long at = row * WALL_COUNT + i;
-        change[i] = blend->rows[at] + beyond * blend->slopes[at] - walls[i];
+        change[i] = blend->rows[at] + offset_in_row * blend->slopes[at] - walls[i];
         walls[i] += x * x * (3 - 2 * x) * change[i];
     }
     for (int i = 0; i < WALL_COUNT / 2; i++)
         walls[WALL_COUNT / 2 + i] += 6 * x * (1 - x) / blend->length * change[i];
 }
 
-/* Its first `columns`. Returns the row that it lies on. */
+/* Interpolates the first `columns` of the station at a progress, and returns its row. */
 static inline long station_at(const Table *table, double progress, long near_row, long columns,
                               double *restrict station) {
     double wrapped = on_first_lap(table, progress);
     long row = row_before(table, wrapped, near_row);
-    double beyond = wrapped - table->progress[row];
+    double offset_in_row = wrapped - table->progress[row];
     for (long i = 0, at = row * STATION_SIZE; i < columns; i++, at++)
-        station[i] = table->rows[at] + beyond * table->slopes[at];
+        station[i] = table->rows[at] + offset_in_row * table->slopes[at];
     for (long i = 0; columns > WALLS && i < table->blend_count; i++)
-        mix(&table->blends[i], progress, row, beyond, station + WALLS);
+        apply_blend(&table->blends[i], progress, row, offset_in_row, station + WALLS);
     return row;
 }
 
-/* One Newton step, of a metre at most, to the centerline point that is nearest to a position. */
-static double step_to_foot(const double *curve, const double *position) {
-    double along = 0, stretch = 1;
+/* Returns the Newton step t·e / (1 - κ·e) toward the closest centerline point, up to 1 m. */
+static double projection_step(const double *curve, const double *position) {
+    double along = 0, metric_factor = 1;
     for (int axis = 0; axis < 3; axis++) {
         double offset = position[axis] - curve[POINT + axis];
         along += offset * curve[TANGENT + axis];
-        stretch -= offset * curve[CURVATURE + axis];
+        metric_factor -= offset * curve[CURVATURE + axis];
     }
-    return clip(along / fmax(stretch, MIN_METRIC_FACTOR), -1, 1);
+    return clip(along / fmax(metric_factor, MIN_METRIC_FACTOR), -1, 1);
 }
 
 static double *row_of(Rows rows, long index) { return rows.first + index * rows.stride; }
@@ -108,21 +108,21 @@ void stations_at(const Table *table, long count, const double *progress, double 
         row = station_at(table, progress[i], row, STATION_SIZE, stations + i * STATION_SIZE);
 }
 
-/* Two loops, since no point's foot waits for another's and the processor can overlap them. */
-void look_abreast(const Query *query) {
+/* The work is split into two loops so that the processor can overlap independent points. */
+void project(const Query *query) {
     const Table *table = query->table;
     for (long i = 0, row = 0; i < query->count; i++) {
         double progress = *row_of(query->progress, i), *curve = row_of(query->curves, i);
         row = station_at(table, progress, row, CURVE_SIZE, curve);
-        *row_of(query->feet, i) = progress + step_to_foot(curve, row_of(query->positions, i));
+        *row_of(query->projected, i) = progress + projection_step(curve, row_of(query->positions, i));
     }
     for (long i = 0, row = 0; i < query->count; i++) {
-        double foot = *row_of(query->feet, i);
-        row = station_at(table, foot, row, STATION_SIZE, row_of(query->stations, i));
+        double projected = *row_of(query->projected, i);
+        row = station_at(table, projected, row, STATION_SIZE, row_of(query->stations, i));
     }
 }
 
-/* The samples run on past the first lap, so one shift serves every point. */
+/* The samples extend past the first lap, so the same shift works for every point. */
 void look_up_profile(const Profile *it) {
     double first = *it->progress.first;
     double shift = it->table->lap_length ? first - on_first_lap(it->table, first) : 0;

@@ -1,4 +1,7 @@
-"""A table of stations over progress, looked up in machine code."""
+"""Native linear interpolation in the course's table.
+
+A station is the course at one progress θ: the centerline, its axes, the terminal set and the walls.
+"""
 
 import ctypes
 from collections.abc import Sequence
@@ -19,9 +22,9 @@ STATION = Layout(
     curve=CURVE.size,
     n=3,
     b=3,
-    roll_rate=1,  # How fast n turns toward b, rad/m.
+    roll_rate=1,  # The rate at which n turns toward b, in rad/m.
     terminal_speed=1,
-    # Each of the rest is a pair, along n and along b; a slope is its derivative by progress.
+    # The rest are pairs, along n and along b. A slope is the derivative by progress.
     terminal=2,
     terminal_slope=2,
     center=2,
@@ -31,13 +34,13 @@ STATION = Layout(
 )
 WALLS = slice(STATION["center"].start, STATION.size)
 MIN_METRIC_FACTOR = 0.25
-"""A floor on 1 - κ·e, the metres that a point beside the centerline moves per metre of progress."""
+"""A lower bound on 1 - κ·e, the distance that a point at the offset e moves per unit progress."""
 
 _DOUBLE = ctypes.c_double
 
 
 class Blend(NamedTuple):
-    """Other WALLS columns and their slopes, which take over along a stretch of progress."""
+    """New WALLS columns and their slopes, which are blended in over an interval of progress."""
 
     rows: Array
     slopes: Array
@@ -46,16 +49,19 @@ class Blend(NamedTuple):
 
 
 class PathProjection(NamedTuple):
-    """Arrays with a row for each point. They may be columns of others. The first two are read."""
+    """The inputs and outputs of projecting points onto the centerline, with a row per point.
+
+    `progress` and `positions` are the inputs. Each array may be a column view of a larger one.
+    """
 
     progress: Array
     positions: Array
     curves: Array
-    """At `progress`."""
+    """The CURVE at `progress`."""
     projected_progress: Array
-    """One Newton step from `progress` toward the centerline point nearest to the position."""
+    """The result of one Newton step from `progress` toward the closest centerline point."""
     stations: Array
-    """At `projected_progress`."""
+    """The STATION at `projected_progress`."""
 
 
 class _Blend(ctypes.Structure):
@@ -93,7 +99,7 @@ class _Profile(ctypes.Structure):
 
 class StationTable:
     def __init__(self, centerline: Centerline, progress: Array, rows: Array, slopes: Array) -> None:
-        self._arrays = [np.ascontiguousarray(it, float) for it in (progress, rows, slopes)]
+        self._arrays = [np.ascontiguousarray(entry, float) for entry in (progress, rows, slopes)]
         _, self.rows, self.slopes = self._arrays
         lap_length = centerline.lap_length if centerline.closed else 0
         self._table = _Table(
@@ -107,15 +113,17 @@ class StationTable:
 
     def set_blends(self, blends: Sequence[Blend]) -> None:
         self.blends = [
-            Blend(np.ascontiguousarray(rows), np.ascontiguousarray(slopes), *stretch)
-            for rows, slopes, *stretch in blends
+            Blend(np.ascontiguousarray(rows), np.ascontiguousarray(slopes), *interval)
+            for rows, slopes, *interval in blends
         ]
-        mirrored = [(it.rows.ctypes.data, it.slopes.ctypes.data, *it[2:]) for it in self.blends]
-        self._table.blends = (_Blend * len(blends))(*(_Blend(*it) for it in mirrored))
+        structures = [
+            (entry.rows.ctypes.data, entry.slopes.ctypes.data, *entry[2:]) for entry in self.blends
+        ]
+        self._table.blends = (_Blend * len(blends))(*(_Blend(*entry) for entry in structures))
         self._table.blend_count = len(blends)
 
     def at(self, progress: Array) -> Array:
-        """A STATION row for each progress, on any lap."""
+        """Returns a STATION row for each progress, on any lap."""
         progress = np.ascontiguousarray(progress, float)
         stations = np.empty((len(progress), STATION.size))
         table, count = ctypes.byref(self._table), LONG(len(progress))
@@ -123,12 +131,12 @@ class StationTable:
         return stations
 
     def projection(self, arrays: PathProjection) -> Routine:
-        """What fills these arrays, as often as their contents change."""
+        """Returns a routine that computes the outputs from the current inputs."""
         query = _Query(ctypes.addressof(self._table), len(arrays.progress), *map(_rows, arrays))
-        return Routine(Call(_library().look_abreast, query, (self, arrays)))
+        return Routine(Call(_library().project, query, (self, arrays)))
 
     def profile(self, spacing: float, samples: Array, progress: Array, values: Array) -> Routine:
-        """What fills `values` from even samples, from the start until past the first lap."""
+        """Returns a routine that interpolates evenly spaced samples at `progress`."""
         points = (len(progress), _rows(progress), _rows(values))
         grid = (len(samples), spacing, samples.ctypes.data)
         query = _Profile(ctypes.addressof(self._table), *points, *grid)

@@ -23,12 +23,12 @@ from gaterun.vehicle.rigid_body import (
 from gaterun.vehicle.state import BODY, QUAT_WXYZ, ROTORS, VELOCITY
 
 MODEL_SIZE = ROTORS.stop
-"""The body state, then each rotor's thrust or speed as a share of its maximum."""
+"""The state is the body state, then each rotor's thrust or speed as a share of its maximum."""
 
 PROGRESS_ACCELERATION_UNIT = 20.0
-"""m/s²."""
+"""The input a_θ is scaled by this, in m/s², so that it is of order one."""
 PROGRESS_ACCELERATION_MAX = 4.0
-"""In that unit."""
+"""The bound on the scaled input."""
 
 # A node of the horizon adds the progress along the centerline, and its speed, to the drone's state.
 NODES = 20
@@ -51,7 +51,7 @@ def model_step(
     error: ca.SX = NO_ERROR,
 ) -> ca.SX:
     def rotors_after(elapsed: ca.SX | float) -> ca.SX:
-        return rotors.after(state[ROTORS], inputs, elapsed, airframe["motor_lag"])
+        return rotors.integrate(state[ROTORS], inputs, elapsed, airframe["motor_lag"])
 
     def derivative(body: ca.SX, elapsed: ca.SX | float) -> ca.SX:
         thrusts = airframe["thrust_max"] * rotors.thrusts(rotors_after(elapsed))
@@ -74,17 +74,17 @@ def aerodynamic_load(
 
 
 def load_factor(state: ca.SX, kind: ModelKind, parameters: dict[str, ca.SX]) -> ca.SX:
-    """What an accelerometer would read, over what full thrust gives in still air."""
+    """Returns the specific force as a share of that of full thrust in still air."""
     airframe = AIRFRAME.split(parameters["airframe"])
     thrusts = airframe["thrust_max"] * ROTOR_MODELS[kind].thrusts(state[ROTORS])
     force = aerodynamic_load(kind, parameters, state, thrusts)[:3] + ca.vertcat(
         0, 0, ca.sum1(thrusts)
     )
-    # In the body frame: an iterate's quaternion need not be unit, and would stretch the thrust.
-    wrong = MODEL_ERROR.split(parameters["error"])
-    push = to_body(state[QUAT_WXYZ], wrong["acceleration_disturbance"])
-    felt = (1 + wrong["thrust_error"]) * force + airframe["mass"] * push
-    return ca.sqrt(ca.sumsqr(felt / (4 * airframe["thrust_max"])) + 1e-9)
+    # The sum is taken in the body frame, since an iterate's non-unit quaternion would scale it.
+    error = MODEL_ERROR.split(parameters["error"])
+    disturbance = to_body(state[QUAT_WXYZ], error["acceleration_disturbance"])
+    total_force = (1 + error["thrust_error"]) * force + airframe["mass"] * disturbance
+    return ca.sqrt(ca.sumsqr(total_force / (4 * airframe["thrust_max"])) + 1e-9)
 
 
 def node_step(state: ca.SX, inputs: ca.SX, kind: ModelKind, parameters: dict[str, ca.SX]) -> ca.SX:
@@ -96,13 +96,13 @@ def node_step(state: ca.SX, inputs: ca.SX, kind: ModelKind, parameters: dict[str
     drone = model_step(
         state, rotor_inputs, NODE_INTERVAL, airframe, rotors, load, parameters["error"]
     )
-    gain = PROGRESS_ACCELERATION_UNIT * inputs[PROGRESS_ACCELERATION] * NODE_INTERVAL
-    progress = state[PROGRESS] + (state[PROGRESS_SPEED] + gain / 2) * NODE_INTERVAL
-    return ca.vertcat(drone, progress, state[PROGRESS_SPEED] + gain)
+    speed_change = PROGRESS_ACCELERATION_UNIT * inputs[PROGRESS_ACCELERATION] * NODE_INTERVAL
+    progress = state[PROGRESS] + (state[PROGRESS_SPEED] + speed_change / 2) * NODE_INTERVAL
+    return ca.vertcat(drone, progress, state[PROGRESS_SPEED] + speed_change)
 
 
 def model_bounds(drone: Drone) -> tuple[Array, Array]:
-    """The lower and upper bounds on the body rates and the thrust shares, which end the state."""
+    """Returns the bounds on the body rates and thrust shares, the last entries of the state."""
     lower = np.append(np.negative(drone.rate_max), np.full(4, drone.thrust_min / drone.thrust_max))
     return lower, np.append(drone.rate_max, np.ones(4))
 

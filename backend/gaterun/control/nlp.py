@@ -1,4 +1,4 @@
-"""What the trajectory optimisations share: a first guess, and running IPOPT."""
+"""Helpers for the offline trajectory optimisations: an initial guess, and calling IPOPT."""
 
 from typing import Any
 
@@ -14,7 +14,10 @@ from gaterun.vehicle.state import POSITION, QUAT_WXYZ, ROTORS, VELOCITY
 
 
 def flat_guess(points: Array, durations: Array, yaw: float, drone: Drone) -> Array:
-    """(K, 17) model states whose velocity, tilt and thrust roughly explain `points`."""
+    """Returns (K, 17) model states along `points`, by differential flatness.
+
+    Finite differences give the velocity and acceleration a, and the thrust points along a - g.
+    """
     times = np.cumsum(durations) - durations
     velocity = np.gradient(points, times, axis=0)
     thrust = gaussian_filter1d(np.gradient(velocity, times, axis=0), 2, axis=0, mode="nearest")
@@ -23,7 +26,7 @@ def flat_guess(points: Array, durations: Array, yaw: float, drone: Drone) -> Arr
     cos, sin = np.cos(yaw / 2), np.sin(yaw / 2)
     states = np.zeros((len(points), MODEL_SIZE))
     states[:, POSITION] = points
-    # The shortest tilt onto the thrust direction, after the turn to the start's heading.
+    # The attitude is the start's yaw, followed by the shortest tilt onto the thrust direction.
     quat = [(1 + z) * cos, x * sin - y * cos, x * cos + y * sin, (1 + z) * sin]
     states[:, QUAT_WXYZ] = unit(np.column_stack(quat))
     states[:, VELOCITY] = velocity
@@ -38,12 +41,12 @@ def ipopt_options(**ipopt: float | str) -> dict[str, Any]:
 
 
 def solved(solver: ca.Function, failure: str, **arguments: Array) -> Array:
-    """The solution in the shape of `x0`."""
+    """Returns the solution in the shape of `x0`, or raises an InputError with `failure`."""
     solution = solver(**{name: values.ravel() for name, values in arguments.items()})
     status = solver.stats()["return_status"]
     if status == "NonIpopt_Exception_Thrown":
-        raise KeyboardInterrupt  # CasADi swallows Ctrl-C, and reports it so.
+        raise KeyboardInterrupt  # CasADi catches Ctrl-C and reports it as this status.
     if not solver.stats()["success"]:
         raise InputError(f"gates: {failure} (IPOPT: {status}); ease its tightest turn")
-    found: Array = solution["x"].full().reshape(arguments["x0"].shape)
-    return found
+    variables: Array = solution["x"].full().reshape(arguments["x0"].shape)
+    return variables

@@ -1,4 +1,4 @@
-"""The last good solution, kept up with the clock: the next guess, and the command for now."""
+"""The last good solution, shifted in time. It gives the warm start and the current command."""
 
 from functools import cache
 
@@ -31,59 +31,62 @@ class Plan:
     def __init__(
         self, drone: Drone, kind: ModelKind, predicted: Array, states: Array, inputs: Array
     ) -> None:
-        """It works on the predictor's state, and on the solver's `states` and `inputs`."""
-        advance = BoundFunction(_follow_function(kind))
-        self.states, own_inputs, airframe = advance.inputs
-        self.command, self.positions, slid_states, slid_inputs = advance.outputs
+        """The routines read the predictor's state, and read and write the solver's arrays."""
+        advance = BoundFunction(_advance_function(kind))
+        self.states, plan_inputs, airframe = advance.inputs
+        self.command, self.positions, shifted_states, shifted_inputs = advance.outputs
         airframe[:] = airframe_values(drone)
         guess = BoundFunction(
-            _guess_function(kind), predicted=predicted, planned=self.states, guess=states
+            _warm_start_function(kind), predicted=predicted, planned=self.states, guess=states
         )
         *_, lower, upper = guess.inputs
         lower[:], upper[:] = model_bounds(drone)
 
-        self.warm_start = Routine(guess, copy(inputs, own_inputs))
-        """Makes the plan the solver's guess, with the predicted state as its first node."""
-        self.store_solution = Routine(copy(self.states, states), copy(own_inputs, inputs))
-        """Makes the solver's result the plan."""
+        self.warm_start = Routine(guess, copy(inputs, plan_inputs))
+        """Copies the plan into the solver, with the predicted state as its first node."""
+        self.store_solution = Routine(copy(self.states, states), copy(plan_inputs, inputs))
+        """Makes the solver's solution the plan."""
         self.advance = Routine(
-            advance, copy(self.states, slid_states), copy(own_inputs, slid_inputs)
+            advance, copy(self.states, shifted_states), copy(plan_inputs, shifted_inputs)
         )
-        """Sets `command` and `positions`. Every node then slides one period on."""
+        """Sets `command` and `positions`, and then shifts the plan by one control period."""
 
 
 @cache
-def _guess_function(kind: ModelKind) -> CompiledFunction:
+def _warm_start_function(kind: ModelKind) -> CompiledFunction:
     predicted = ca.SX.sym("predicted", MODEL_SIZE)
     planned = ca.SX.sym("planned", NODE_STATE_SIZE, NODES + 1)
     lower, upper = (ca.SX.sym(name, MODEL_SIZE - RATES.start) for name in ("lower", "upper"))
     state, guess = ca.SX(predicted), ca.SX(planned)
     state[RATES.start :] = ca.fmin(ca.fmax(state[RATES.start :], lower), upper)
     state[ROTORS] = ROTOR_MODELS[kind].states_for(state[ROTORS])
-    # q and -q are one attitude, but the solver must be given the one nearer its guess.
+    # q and -q are the same attitude, so the plan takes the sign that is nearer to the state.
     guess[QUAT_WXYZ, :] *= ca.if_else(ca.dot(state[QUAT_WXYZ], planned[QUAT_WXYZ, 0]) < 0, -1, 1)
     guess[:MODEL_SIZE, 0] = state
     inputs = {"predicted": predicted, "planned": planned, "lower": lower, "upper": upper}
-    return compile_function(ca.Function("guess", [*inputs.values()], [guess], [*inputs], ["guess"]))
+    return compile_function(
+        ca.Function("warm_start", [*inputs.values()], [guess], [*inputs], ["guess"])
+    )
 
 
 @cache
-def _follow_function(kind: ModelKind) -> CompiledFunction:
+def _advance_function(kind: ModelKind) -> CompiledFunction:
+    """Inverts the rate loop for the first node, and shifts the nodes by linear interpolation."""
     states = ca.SX.sym("states", NODE_STATE_SIZE, NODES + 1)
     inputs = ca.SX.sym("inputs", NODE_INPUT_SIZE, NODES)
     values = ca.SX.sym("airframe", AIRFRAME.size)
     airframe, first = AIRFRAME.split(values), states[:, 0]
-    shares = ROTOR_MODELS[kind].wanted_thrusts(
+    shares = ROTOR_MODELS[kind].requested_thrusts(
         first[ROTORS], inputs[ROTOR_INPUTS, 0], airframe["motor_lag"]
     )
     command = command_for_thrusts(airframe["thrust_max"] * shares, first[RATES], airframe)
 
-    beyond = states[:, -1]
+    extrapolated = states[:, -1]
     for moving in (POSITION, PROGRESS):
-        beyond[moving] = 2 * states[moving, -1] - states[moving, -2]
-    slid = [
+        extrapolated[moving] = 2 * states[moving, -1] - states[moving, -2]
+    shifted = [
         nodes + _SHIFT * (ca.horzcat(nodes[:, 1:], last) - nodes)
-        for nodes, last in ((states, beyond), (inputs, inputs[:, -1]))
+        for nodes, last in ((states, extrapolated), (inputs, inputs[:, -1]))
     ]
-    outputs = [command, states[POSITION, :], *slid]
-    return compile_function(ca.Function("follow", [states, inputs, values], outputs))
+    outputs = [command, states[POSITION, :], *shifted]
+    return compile_function(ca.Function("advance", [states, inputs, values], outputs))

@@ -1,4 +1,4 @@
-"""The two ways in which the controller models its rotors. All values are shares of the maximum."""
+"""The controller's two rotor models. Thrusts and speeds are shares of their maximum."""
 
 from enum import StrEnum
 from typing import Protocol
@@ -8,11 +8,11 @@ import numpy as np
 
 from gaterun.arrays import Array
 
-# Inputs are of order one, which the QP solver needs and which suits a drone of any size.
+# The inputs are scaled to order one, which conditions the QP for a drone of any size.
 THRUST_RATE_UNIT = 6.0
-"""Full thrusts per second."""
+"""The scale of the thrust rate, in full thrusts per second."""
 THRUST_RATE_MAX = 3.0
-"""In that unit."""
+"""The bound on the scaled thrust rate."""
 
 
 class ModelKind(StrEnum):
@@ -26,15 +26,17 @@ class Rotors(Protocol):
     bounds_states: bool
     input_damping: float
 
-    def after(self, states: ca.SX, inputs: ca.SX, elapsed: ca.SX | float, lag: ca.SX) -> ca.SX: ...
+    def integrate(
+        self, states: ca.SX, inputs: ca.SX, elapsed: ca.SX | float, lag: ca.SX
+    ) -> ca.SX: ...
 
     def thrusts(self, states: ca.SX) -> ca.SX: ...
 
     def thrust_rates(self, states: ca.SX, inputs: ca.SX, lag: ca.SX) -> ca.SX:
-        """In THRUST_RATE_UNIT, for the cost."""
+        """Returns the rates that the cost penalises, in THRUST_RATE_UNIT."""
 
-    def wanted_thrusts(self, states: ca.SX, inputs: ca.SX, lag: ca.SX) -> ca.SX:
-        """What to ask of the motors now."""
+    def requested_thrusts(self, states: ca.SX, inputs: ca.SX, lag: ca.SX) -> ca.SX:
+        """Returns the thrusts to request from the motors now."""
 
     def states_for(self, thrusts: ca.SX | Array) -> ca.SX | Array: ...
 
@@ -47,7 +49,7 @@ class Thrusts:
     bounds_states = True
     input_damping = 0.1
 
-    def after(self, states: ca.SX, inputs: ca.SX, elapsed: ca.SX | float, lag: ca.SX) -> ca.SX:
+    def integrate(self, states: ca.SX, inputs: ca.SX, elapsed: ca.SX | float, lag: ca.SX) -> ca.SX:
         return states + THRUST_RATE_UNIT * inputs * elapsed
 
     def thrusts(self, states: ca.SX) -> ca.SX:
@@ -56,9 +58,9 @@ class Thrusts:
     def thrust_rates(self, states: ca.SX, inputs: ca.SX, lag: ca.SX) -> ca.SX:
         return inputs
 
-    def wanted_thrusts(self, states: ca.SX, inputs: ca.SX, lag: ca.SX) -> ca.SX:
-        """Real motors lag, so ask for what is planned one lag from now."""
-        return self.after(states, inputs, lag, lag)
+    def requested_thrusts(self, states: ca.SX, inputs: ca.SX, lag: ca.SX) -> ca.SX:
+        """Real motors lag, so this requests the thrust that is planned one time constant ahead."""
+        return self.integrate(states, inputs, lag, lag)
 
     def states_for(self, thrusts: ca.SX | Array) -> ca.SX | Array:
         return thrusts
@@ -73,8 +75,8 @@ class MotorSpeeds:
     bounds_states = False
     input_damping = 1.0
 
-    def after(self, states: ca.SX, inputs: ca.SX, elapsed: ca.SX | float, lag: ca.SX) -> ca.SX:
-        """Exact, since a Runge-Kutta step as long as a node would be unstable for a quick motor."""
+    def integrate(self, states: ca.SX, inputs: ca.SX, elapsed: ca.SX | float, lag: ca.SX) -> ca.SX:
+        """Solves the lag exactly, since an RK4 step of a whole node is unstable for fast motors."""
         return inputs + (states - inputs) * ca.exp(-elapsed / lag)
 
     def thrusts(self, states: ca.SX) -> ca.SX:
@@ -83,7 +85,7 @@ class MotorSpeeds:
     def thrust_rates(self, states: ca.SX, inputs: ca.SX, lag: ca.SX) -> ca.SX:
         return (inputs - states) / lag / THRUST_RATE_UNIT
 
-    def wanted_thrusts(self, states: ca.SX, inputs: ca.SX, lag: ca.SX) -> ca.SX:
+    def requested_thrusts(self, states: ca.SX, inputs: ca.SX, lag: ca.SX) -> ca.SX:
         return inputs**2
 
     def states_for(self, thrusts: ca.SX | Array) -> ca.SX | Array:

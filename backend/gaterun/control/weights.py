@@ -18,49 +18,49 @@ Weight = Annotated[float, Field(ge=1e-6, le=1e6), LENIENT_NUMBER]
 
 
 class Peak(Model):
-    """What the baseline MPCC adds to its contour weights around one gate: a Gaussian."""
+    """The Gaussian that the baseline MPCC adds to its contour weights around one gate."""
 
     height: Weight
-    """Per m²."""
+    """Its height, per m²."""
     width: Annotated[float, Field(ge=0.01, le=100), LENIENT_NUMBER]
-    """Its standard deviation along the centerline, m."""
+    """Its standard deviation along the centerline, in m."""
 
 
 class Weights(Model):
-    """Only the ratios matter. One that is left out takes the default for the drone."""
+    """Only the ratios matter. A weight that is left out takes the default for the drone."""
 
     format: Literal["gaterun-weights"] = WEIGHTS_FORMAT
     version: Literal[1] = WEIGHTS_VERSION
     name: Annotated[str, Field(max_length=200)] = ""
     description: Annotated[str, Field(max_length=2000)] = ""
     q_lag: Weight = 30.0
-    """On the error along the centerline, per m²."""
+    """The weight on the lag error, per m²."""
     q_contour_xy: Weight = 2.0
-    """On the horizontal error across it, per m²."""
+    """The weight on the horizontal contour error, per m²."""
     q_contour_z: Weight = 2.0
-    """On the vertical error across it, per m²."""
+    """The weight on the vertical contour error, per m²."""
     q_rate_xy: Weight = 0.02
-    """On the roll and pitch rates, per (rad/s)²."""
+    """The weight on the roll and pitch rates, per (rad/s)²."""
     q_rate_z: Weight = 0.1
-    """On the yaw rate, per (rad/s)²."""
+    """The weight on the yaw rate, per (rad/s)²."""
     r_progress: Weight = 0.3
-    """On the change in progress speed, per (20 m/s²)²."""
+    """The weight on the change in progress speed, per (20 m/s²)²."""
     r_thrust: Weight = 0.6
-    """On the change in each rotor's thrust, per (6 full thrusts a second)²."""
+    """The weight on the change in each rotor's thrust, per (6 full thrusts a second)²."""
     mu: Weight = 1.0
     """The reward for progress speed, per m/s."""
     peaks: Annotated[list[Peak], Field(max_length=MAX_GATES)] = []
-    """One for each gate, if these are weights of the baseline MPCC."""
+    """The baseline MPCC's peaks, one for each gate."""
     widths: Widths = Widths()
-    """That were tuned with them. They replace the track's own, unless others are asked for."""
+    """The widths that were tuned with them. They override the track's, but not a flight's."""
 
     def as_file(self) -> str:
-        """A weight that is left out follows the drone, so it has to stay out."""
+        """Returns the JSON file. Unset weights stay out, as their defaults depend on the drone."""
         kept = self.model_fields_set | {"format", "version"}
         return self.model_dump_json(indent=2, include=kept) + "\n"
 
     def for_drone(self, drone: Drone) -> "Weights":
-        """With the defaults, which suit the Kingfisher, scaled to this drone's size and thrust."""
+        """Scales the unset weights from the Kingfisher to this drone's size and thrust."""
         length = drone.radius / KINGFISHER.radius
         thrust = drone.level_acceleration / KINGFISHER.level_acceleration
         factors = dict.fromkeys(["q_lag", "q_contour_xy", "q_contour_z"], length**-2)
@@ -80,6 +80,6 @@ def builtin_weights_names() -> list[str]:
 
 
 def load_weights(name_or_path: str | Path) -> Weights:
-    """Built-in weights such as "split-s", or a weights file."""
+    """Loads built-in weights such as "split-s", or a weights file."""
     path = locate("set of weights", name_or_path, WEIGHTS_DIR)
     return read_document(path, Weights, WEIGHTS_FORMAT, WEIGHTS_VERSION)

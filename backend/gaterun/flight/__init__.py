@@ -1,1 +1,1 @@
-"""The one closed loop, the plants that it drives, and the judging of a flight."""
+"""One flight: its settings, the closed loop, the judge, and its telemetry."""

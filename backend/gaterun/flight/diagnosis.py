@@ -1,4 +1,4 @@
-"""The likely cause of a fault or a failed solve, from the steps that led up to it."""
+"""Heuristics for the likely cause of a fault or a failed solve, from the preceding steps."""
 
 from collections.abc import Sequence
 
@@ -11,10 +11,10 @@ from gaterun.flight.settings import FlightSettings
 from gaterun.flight.telemetry import Step
 from gaterun.vehicle.state import POSITION
 
-STEPS_LOOKED_BACK = 100
-_FAILURES_THAT_MATTER = 5
+DIAGNOSIS_STEPS = 100
+_SIGNIFICANT_FAILURES = 5
 _FULL_THROTTLE = 0.9
-_NOTICEABLY_OUTSIDE = 0.05
+_SIGNIFICANT_VIOLATION = 0.05
 
 
 def cause_of_fault(
@@ -24,7 +24,7 @@ def cause_of_fault(
     course: Course,
     settings: FlightSettings,
 ) -> str:
-    """`recent` has each step's failure to solve, and its throttle."""
+    """`recent` holds the solver failure, if any, and the throttle of each of the last steps."""
     if kind is FaultKind.DIVERGED:
         return "The simulation is unstable. Check the drone's parameters, and any residual."
     controller = settings.controller_type
@@ -33,7 +33,7 @@ def cause_of_fault(
     if not controller.has_solver:
         return f"{controller.label} did not fly this track cleanly. Try a lower speed cap."
     failures = sum(bool(failure) for failure, _ in recent)
-    if failures >= _FAILURES_THAT_MATTER:
+    if failures >= _SIGNIFICANT_FAILURES:
         return (
             f"{failures} solves failed in the last second, so the drone flew on an old plan. "
             "Try the default weights, or a wider tunnel."
@@ -42,16 +42,16 @@ def cause_of_fault(
         return "Standing still costs less than going on. Raise mu, or widen the tunnel here."
     if kind is FaultKind.UNSETTLED:
         return "The drone kept moving in the hover. Check its rate gain and motor lag."
-    outside = -_wall_distance(last, course)
+    violation = -_wall_distance(last, course)
     if (
-        outside < _NOTICEABLY_OUTSIDE
+        violation < _SIGNIFICANT_VIOLATION
         and kind is not FaultKind.FLOOR
         and settings.disturbances.gate_error
     ):
         return "The drone kept to the tunnel, but the gate was out of place. Narrow W_gate."
-    if kind is FaultKind.GATE and outside < _NOTICEABLY_OUTSIDE:
+    if kind is FaultKind.GATE and violation < _SIGNIFICANT_VIOLATION:
         return "The drone kept to the tunnel, whose wall is too near this frame. Narrow W_gate."
-    where = f"{outside:.2f} m outside the tunnel" if outside > 0 else "still in the tunnel"
+    where = f"{violation:.2f} m outside the tunnel" if violation > 0 else "still in the tunnel"
     if settings.model is ModelKind.NOMINAL and settings.simulator_type.has_drag:
         return (
             f"The drone was {where}, carried there by drag that the nominal model leaves out. "
@@ -69,9 +69,9 @@ def cause_of_fault(
 
 
 def cause_of_failed_solve(step: Step, course: Course) -> str:
-    outside = -_wall_distance(step, course)
-    if outside > _NOTICEABLY_OUTSIDE:
-        return f"The drone was {outside:.2f} m outside the tunnel, far from any plan."
+    violation = -_wall_distance(step, course)
+    if violation > _SIGNIFICANT_VIOLATION:
+        return f"The drone was {violation:.2f} m outside the tunnel, far from any plan."
     return "The drone was in the tunnel, so the weights may be too far apart in size."
 
 

@@ -1,4 +1,4 @@
-"""The one closed loop: from rest at the start, through the laps, to a stop in hover."""
+"""The closed loop that every flight uses, from rest through the laps to a final hover."""
 
 import math
 import time
@@ -7,9 +7,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from gaterun.arrays import Array
 from gaterun.control.controller import Controller
 from gaterun.control.course import Course, Walls
-from gaterun.flight.diagnosis import STEPS_LOOKED_BACK, cause_of_fault
+from gaterun.flight.diagnosis import DIAGNOSIS_STEPS, cause_of_fault
 from gaterun.flight.disturbances import Disturbances
 from gaterun.flight.judge import Fault, FaultKind, Judge
 from gaterun.flight.plant import Plant
@@ -27,11 +28,11 @@ _HOVER_SPEED = 0.05
 _HOVER_RATE = 0.2
 _HOVER_SECONDS = 0.2
 _TOLERANCE_PER_GUST = 2.0
-_STEPS_BETWEEN_CHORES = 100
+_STEPS_BETWEEN_CLEANUPS = 100
 
 
 class Flight:
-    """Iterate over it to fly, one step per control period; then ask for `result`."""
+    """Iterate over it to fly, one step per control period, and then call `result`."""
 
     def __init__(
         self,
@@ -43,26 +44,26 @@ class Flight:
     ) -> None:
         """`hover_tolerance_scale` multiplies the speed and rates that count as a hover."""
         self.conditions = settings.disturbances.sample(settings.seed)
-        standing = settings.disturbances.displace_gates(settings.track, settings.seed)
-        self.judge = Judge(standing, settings.drone.radius, settings.laps)
+        true_track = settings.disturbances.displace_gates(settings.track, settings.seed)
+        self.judge = Judge(true_track, settings.drone.radius, settings.laps)
         self.settings, self.course = settings, course
         self._radius, self._full_thrust = settings.drone.radius, 4 * settings.drone.thrust_max
         self._changes = deque(settings.scheduled_walls())
-        # Not whole steps: memory that is freed at once is still in the cache for the next.
-        self._recent: deque[tuple[str | None, float]] = deque(maxlen=STEPS_LOOKED_BACK)
+        # Whole steps are not kept, because memory that is freed at once stays in the CPU's cache.
+        self._recent: deque[tuple[str | None, float]] = deque(maxlen=DIAGNOSIS_STEPS)
         self._steps = 0
         self._controller, self._plant = controller, plant
         self._time = self._progress = 0.0
         self._stopping_since: float | None = None
         self._last_moving = 0.0
-        # No drone stands as still in gusts, or on a noisier state.
+        # A hover is less still in gusts or with more measurement noise.
         tolerance = (
             max(self.conditions.noise, hover_tolerance_scale)
             + _TOLERANCE_PER_GUST * self.conditions.gusts
         )
         self._hover_speed, self._hover_rate = tolerance * _HOVER_SPEED, tolerance * _HOVER_RATE
         self._hovering = False
-        self._gained_at = self._furthest = self._missed_beyond = 0.0
+        self._last_gain_time = self._max_progress = self._miss_threshold = 0.0
         self._solve_times = SolveTimeCounter()
         self.solver_failures = 0
         self._top_speed = 0.0
@@ -73,13 +74,13 @@ class Flight:
         return self._stopping_since is not None
 
     def stop(self) -> None:
-        """Brake to a hover, whether or not the laps are done."""
+        """Brakes to a hover, whether or not the laps are done."""
         if not self.stopping:
             self._stopping_since = self._time
             self._controller.stop()
 
     def change_widths(self, widths: Widths, walls: Walls) -> None:
-        """Begin to blend into another tunnel at the next step. Scheduled changes are dropped."""
+        """Starts to blend into another tunnel at the next step, and drops scheduled changes."""
         self._changes = deque([(WidthChange(t=0, widths=widths), walls)])
 
     @property
@@ -87,7 +88,7 @@ class Flight:
         return self._hovering or self.judge.fault is not None
 
     def fault(self) -> Fault | None:
-        """The judge's, with its likely cause."""
+        """Returns the judge's fault, with its likely cause."""
         if not (fault := self.judge.fault):
             return None
         cause = cause_of_fault(
@@ -97,13 +98,13 @@ class Flight:
 
     def __iter__(self) -> Iterator[Step]:
         while not self.ended:
-            began = time.perf_counter()
+            started = time.perf_counter()
             step = self._step()
-            self._wall_seconds += time.perf_counter() - began
+            self._wall_seconds += time.perf_counter() - started
             yield step
 
     def run(self) -> FlightResult:
-        """Fly to the end as fast as possible."""
+        """Flies to the end as fast as possible."""
         for _ in self:
             pass
         return self.result()
@@ -131,7 +132,7 @@ class Flight:
         )
 
     def _step(self) -> Step:
-        """A solve leaves the processor's caches cold, so every line here counts."""
+        """Runs one control period. A solve evicts the CPU's caches, so each line here is costly."""
         judge, plant = self.judge, self._plant
         self._time = now = self._steps * CONTROL_PERIOD
         state = plant.true_state()
@@ -144,27 +145,30 @@ class Flight:
         command, failure, solve_seconds, progress, _, _ = output
         plant.advance(command)
         if progress is None:
-            progress = self.course.locate(state[None, POSITION], np.array([self._progress]))[
-                0
-            ].item()
+            progress = self._project(state[POSITION])
         self._progress = progress
 
         self._steps += 1
         self._solve_times.latest.append(solve_seconds)
         if failure:
             self.solver_failures += 1
-        if self._steps % _STEPS_BETWEEN_CHORES == 0:
-            self._solve_times.count()
-            self.course.leave_behind(progress)
-        self._watch(values, progress)
+        if self._steps % _STEPS_BETWEEN_CLEANUPS == 0:
+            self._solve_times.flush()
+            self.course.merge_passed_blends(progress)
+        self._check_termination(values, progress)
         throttle = command.item(COMMAND_THRUST) / self._full_thrust
         step = Step(now, state, output, progress, throttle, len(judge.pass_times), new_widths)
         self._recent.append((failure, throttle))
         self._last_step = step
         return step
 
+    def _project(self, position: Array) -> float:
+        """Returns the progress, for a controller that reports none."""
+        progress, _ = self.course.locate(position[None], np.array([self._progress]))
+        return progress.item(0)
+
     def _begin_due_change(self) -> Widths | None:
-        """Past the end of the present plan, so that this plan stays inside the tunnel."""
+        """The blend begins at the end of the horizon, so that the current plan stays feasible."""
         due = None
         while self._changes and self._changes[0][0].t < self._time + CONTROL_PERIOD / 2:
             due = self._changes.popleft()
@@ -175,8 +179,8 @@ class Flight:
         self.course.blend_into(walls, self._progress if horizon_end is None else horizon_end)
         return change.widths
 
-    def _watch(self, state: list[float], progress: float) -> None:
-        """End a flight that has come to rest, or that has touched nothing but will never finish."""
+    def _check_termination(self, state: list[float], progress: float) -> None:
+        """Ends the flight once it hovers, or if it has missed a gate, stalled or not settled."""
         now, speed = self._time, math.hypot(*state[VELOCITY])
         if speed > self._top_speed:
             self._top_speed = speed
@@ -187,14 +191,14 @@ class Flight:
             self._hovering = now - self._last_moving >= _HOVER_SECONDS
             if now - self._stopping_since > _SETTLING_SECONDS_MAX:
                 self.judge.report(FaultKind.UNSETTLED, now)
-        elif progress > self._missed_beyond and self._has_missed(progress):
+        elif progress > self._miss_threshold and self._has_missed(progress):
             self.judge.report(FaultKind.MISSED, now, self.judge.next_gate)
-        elif progress > self._furthest + self._radius:
-            self._gained_at, self._furthest = now, progress
-        elif now - self._gained_at > _STALL_SECONDS:
+        elif progress > self._max_progress + self._radius:
+            self._last_gain_time, self._max_progress = now, progress
+        elif now - self._last_gain_time > _STALL_SECONDS:
             self.judge.report(FaultKind.STALLED, now, self.judge.next_gate)
 
     def _has_missed(self, progress: float) -> bool:
-        gate_at = self.course.tunnel.centerline.gate_progress(len(self.judge.pass_times))
-        self._missed_beyond = gate_at + _MISSED_BY_RADII * self._radius
-        return progress > self._missed_beyond
+        gate_progress = self.course.tunnel.centerline.gate_progress(len(self.judge.pass_times))
+        self._miss_threshold = gate_progress + _MISSED_BY_RADII * self._radius
+        return progress > self._miss_threshold

@@ -1,4 +1,4 @@
-"""Turns a flight's steps into records. A flight that nobody watches does without this work."""
+"""Turns a flight's steps into telemetry records. Tuning episodes skip this work."""
 
 from collections import deque
 from typing import Any
@@ -20,7 +20,7 @@ from gaterun.vehicle.state import (
 )
 
 _STEPS_PER_HORIZON = 5
-_AROUND_A_PASS = 0.2
+_PASS_WINDOW_SECONDS = 0.2
 _SWEEP_POINTS = 1500
 _SECONDS_BETWEEN_SOLVER_EVENTS = 1.0
 
@@ -32,10 +32,10 @@ class Monitor:
         self._steps: list[Step] = []
         self._events: list[Event] = []
         self._passes: list[GatePass] = []
-        self._path: deque[Step] = deque(maxlen=round(2 * _AROUND_A_PASS / CONTROL_PERIOD) + 1)
+        self._path: deque[Step] = deque(maxlen=round(2 * _PASS_WINDOW_SECONDS / CONTROL_PERIOD) + 1)
         self._passes_measured = 0
         self._last_failure = -np.inf
-        self._told_of_stop = False
+        self._stop_logged = False
         self._tunnel_is_new = True
 
     def observe(self, step: Step) -> None:
@@ -43,8 +43,8 @@ class Monitor:
         if np.isfinite(step.state).all():
             self._steps.append(step)
             self._path.append(step)
-            self._note_events(step)
-            self._measure_passes(until=step.time - _AROUND_A_PASS)
+            self._log_events(step)
+            self._measure_passes(until=step.time - _PASS_WINDOW_SECONDS)
         if self._flight.ended:
             self._measure_passes(until=np.inf)
             if fault := self._flight.fault():
@@ -53,7 +53,7 @@ class Monitor:
                 self._events.append(Event(t=round(fault.time, 2), kind="fault", **event))
 
     def report(self) -> TelemetryBatch:
-        """What has been observed since the last report."""
+        """Returns the records since the last call."""
         horizons = [
             Horizon(t=round(step.time, 2), points=rounded(step.horizon, 3))
             for step in self._steps
@@ -71,8 +71,8 @@ class Monitor:
         near = np.array([step.progress for step in self._steps])
         return list(map(_sample, self._steps, *self._flight.course.locate(positions, near)))
 
-    def _note_events(self, step: Step) -> None:
-        def note(kind: Any, message: str, **details: Any) -> None:
+    def _log_events(self, step: Step) -> None:
+        def log(kind: Any, message: str, **details: Any) -> None:
             where = {"t": round(step.time, 2), "position": rounded(step.state[POSITION])}
             self._events.append(Event(kind=kind, message=message, **where, **details))
 
@@ -80,18 +80,18 @@ class Monitor:
         if step.new_widths:
             self._tunnel_is_new = True
             message = f"W_gate {course.tunnel.w_gate:.2f} m, W_n {course.tunnel.w_n:.2f} m"
-            note("widths", message, widths=step.new_widths)
+            log("widths", message, widths=step.new_widths)
         if step.output.failure:
             if step.time - self._last_failure > _SECONDS_BETWEEN_SOLVER_EVENTS:
                 cause = cause_of_failed_solve(step, course)
-                note("solver", f"The solver {step.output.failure}", cause=cause)
+                log("solver", f"The solver {step.output.failure}", cause=cause)
             self._last_failure = step.time
-        if self._flight.stopping and not (self._told_of_stop or self._flight.judge.finished):
-            self._told_of_stop = True
-            note("stop", "Stop requested")
+        if self._flight.stopping and not (self._stop_logged or self._flight.judge.finished):
+            self._stop_logged = True
+            log("stop", "Stop requested")
 
     def _measure_passes(self, until: float) -> None:
-        """The closest approach to a frame may come after its plane, so this runs a little late."""
+        """Measures each pass a little late, since the closest approach may come after the plane."""
         judge = self._flight.judge
         times = judge.pass_times
         while (index := self._passes_measured) < len(times) and times[index] <= until:

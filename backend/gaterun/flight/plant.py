@@ -1,4 +1,4 @@
-"""What the loop needs from a drone, simulated or real."""
+"""The interface between the closed loop and a drone, simulated or real."""
 
 from typing import Protocol
 
@@ -9,13 +9,13 @@ class Plant(Protocol):
     """States and commands are laid out as in `vehicle.state`."""
 
     def measure(self) -> Array:
-        """The body state as the controller gets to see it."""
+        """Returns the measured body state, which is all that the controller sees."""
 
     def true_state(self) -> Array:
-        """The best knowledge of the body state, for the judge and the log alone.
+        """Returns the best available body state, for the judge and the log only.
 
-        Each step begins with this, so a real drone waits here for its next period.
+        Each step calls this first, so a real drone's plant waits here for the next period.
         """
 
     def advance(self, command: Array) -> None:
-        """Send collective thrust and body rates, for one control period."""
+        """Applies a collective thrust and body rates for one control period."""

@@ -1,4 +1,4 @@
-"""What is told and kept of a flight. These go out on the WebSocket, and into a run's log."""
+"""The telemetry records of a flight, which go to the WebSocket and into a run's log."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -24,11 +24,11 @@ class Sample(Model):
     """The commanded collective thrust over its maximum."""
     command_rates: Point
     thrusts: tuple[float, float, float, float]
-    """Of each rotor, as the controller estimates them from its commands, N."""
+    """The controller's estimate of each rotor's thrust, in N."""
     progress: float
-    """Along the centerline from the start, counted on over the laps, m."""
+    """The arc length along the centerline from the start, counted on over the laps, in m."""
     wall_distance: float
-    """To the tunnel's nearest wall or its floor, m. Negative outside."""
+    """The distance to the tunnel's nearest wall or its floor, in m. It is negative outside."""
     gates_passed: int
     solved: bool
     solve_ms: float
@@ -37,13 +37,13 @@ class Sample(Model):
 class GatePass(Model):
     t: float
     gate: int
-    """Counted from 1."""
+    """The gate's number, counted from 1."""
     split: float | None = None
-    """Since the gate before, s."""
+    """The time since the previous gate, in s."""
     lap_time: float | None = None
-    """Of the lap that this pass ends."""
+    """The time of the lap that this pass ends, in s."""
     clearance: float
-    """The least gap between the drone's sphere and this frame around the pass, m."""
+    """The least gap between the drone's sphere and this frame around the pass, in m."""
 
 
 class Event(Model):
@@ -54,9 +54,9 @@ class Event(Model):
     position: Point
     message: str
     cause: str | None = None
-    """The likely one, for a failed solve or a fault."""
+    """The likely cause of a failed solve or a fault."""
     widths: Widths | None = None
-    """As they were asked for, at a change."""
+    """The requested widths, for a change of widths."""
 
 
 class Horizon(Model):
@@ -68,11 +68,11 @@ class Horizon(Model):
 
 @dataclass(frozen=True)
 class TelemetryBatch:
-    """What some consecutive steps brought."""
+    """The records of some consecutive steps."""
 
     samples: list[Sample]
     passes: list[GatePass]
     events: list[Event]
     horizons: list[Horizon]
     tunnel: Tunnel | None
-    """At the first step, and when it has changed."""
+    """The tunnel, in the first batch and whenever it has changed."""

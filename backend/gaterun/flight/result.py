@@ -13,20 +13,20 @@ class SolveTimes(Model):
 
 class FlightResult(Model):
     success: bool
-    """Every lap was flown clean, and the drone stopped in hover. Endless laps need one."""
+    """Every lap was clean and the drone stopped in a hover. An endless flight needs one lap."""
     fault: Fault | None
-    """None if the flight was clean, or was stopped early on request."""
+    """The fault, unless the flight was clean or was stopped early on request."""
     lap_times: list[float]
-    """s."""
+    """The lap times, in s."""
     min_clearance: float
-    """The least gap between the drone's sphere and any gate's frame, m."""
+    """The least gap between the drone's sphere and any gate's frame, in m."""
     gate_clearances: list[float]
-    """The same for each gate."""
+    """The least gap to each gate's frame, in m."""
     gates_passed: int = 0
     conditions: DisturbanceSample | None = None
-    """What the seed drew from the disturbances, if there were any."""
+    """The disturbances that the seed sampled, if there were any."""
     top_speed: float
-    """m/s."""
+    """The top speed, in m/s."""
     w_n: float
     w_gate: float
     """The last widths that were flown."""
@@ -36,5 +36,5 @@ class FlightResult(Model):
     solve_ms: SolveTimes
     sim_seconds: float
     wall_seconds: float
-    """Spent in the closed loop: no set-up, output or waiting."""
+    """The time spent in the closed loop, without set-up, output or waiting."""
     solver_seconds: float

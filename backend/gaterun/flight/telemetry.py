@@ -1,4 +1,4 @@
-"""What each control step leaves behind, and the flight CSV."""
+"""The record of one control step, and the flight CSV."""
 
 import csv
 from collections.abc import Iterable
@@ -21,7 +21,7 @@ CSV_HEADER = (
 class Step(NamedTuple):
     time: float
     state: Array
-    """(13,), the plant's true body state."""
+    """(13,): the plant's true body state."""
     output: ControlOutput
     progress: float
     """The controller's progress, or the projection onto the centerline if it reports none."""
@@ -29,7 +29,7 @@ class Step(NamedTuple):
     """The commanded collective thrust over its maximum."""
     gates_passed: int
     new_widths: Widths | None
-    """If the tunnel began to change at this step."""
+    """The new widths, if the tunnel began to change at this step."""
 
     @property
     def horizon(self) -> Array:
@@ -44,22 +44,22 @@ class Step(NamedTuple):
 
 
 class CsvLog:
-    """A row for each step. It holds no wall-clock time, so one seed gives one file."""
+    """Writes a row per step. There is no wall-clock time, so a seed always gives the same file."""
 
     def __init__(self, file: TextIO) -> None:
         self._writer = csv.writer(file, lineterminator="\n")
         self._writer.writerow(CSV_HEADER.split(","))
 
     def write(self, samples: Iterable[Sample]) -> None:
-        for it in samples:
-            state = [*it.position, *it.quat_wxyz, *it.velocity, *it.rates]
-            flown = [*state, it.throttle, *it.command_rates, it.progress]
+        for sample in samples:
+            state = [*sample.position, *sample.quat_wxyz, *sample.velocity, *sample.rates]
+            values = [*state, sample.throttle, *sample.command_rates, sample.progress]
             self._writer.writerow(
                 [
-                    f"{it.t:.2f}",
-                    *(f"{value:.5f}" for value in flown),
-                    it.gates_passed,
-                    int(it.solved),
-                    *(f"{value:.5f}" for value in (*it.thrusts, it.wall_distance)),
+                    f"{sample.t:.2f}",
+                    *(f"{value:.5f}" for value in values),
+                    sample.gates_passed,
+                    int(sample.solved),
+                    *(f"{value:.5f}" for value in (*sample.thrusts, sample.wall_distance)),
                 ]
             )

@@ -1,1 +1,1 @@
-"""Compiling generated C once, and calling it cheaply."""
+"""Compiles generated C code once, and calls it with little overhead."""

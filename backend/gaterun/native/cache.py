@@ -1,4 +1,4 @@
-"""Built libraries, kept by a hash of what they were built from."""
+"""A cache of compiled libraries, keyed by a hash of their sources."""
 
 import ctypes
 import hashlib
@@ -14,14 +14,14 @@ from pathlib import Path
 from filelock import FileLock
 
 from gaterun.errors import SetupError
-from gaterun.native.compiler import HOW_WE_COMPILE, compile_library
+from gaterun.native.compiler import COMPILER_SETTINGS, compile_library
 from gaterun.native.processor import check_processor
 from gaterun.paths import cache_dir
 
 
 def cached_library(name: str, recipe: str, build: Callable[[Path], None]) -> Path:
-    """The library for `recipe`. If none is intact, `build(path)` makes it in a scratch folder."""
-    identity = f"{platform.system()} {platform.machine()} {HOW_WE_COMPILE} {recipe}"
+    """Returns the library for `recipe`. On a cache miss, `build(path)` must create it."""
+    identity = f"{platform.system()} {platform.machine()} {COMPILER_SETTINGS} {recipe}"
     library = cache_dir() / f"{name}-{hashlib.sha256(identity.encode()).hexdigest()[:16]}.so"
     if _is_intact(library):
         return library
@@ -36,7 +36,7 @@ def cached_library(name: str, recipe: str, build: Callable[[Path], None]) -> Pat
 
 
 def library_of_source(name: str, source: str) -> Path:
-    """The same for one C file."""
+    """Returns the cached library of one C source."""
     return cached_library(name, source, lambda library: compile_source(source, library))
 
 
@@ -46,11 +46,11 @@ def compile_source(source: str, library: Path) -> None:
 
 
 @cache
-def load(library: Path, *, holds_the_gil: bool = True) -> ctypes.CDLL:
-    """Handing the GIL over costs more than a call of a few microseconds does."""
+def load(library: Path, *, keep_gil: bool = True) -> ctypes.CDLL:
+    """The GIL is kept by default, since releasing it costs more than a short call does."""
     check_processor()
     try:
-        return (ctypes.PyDLL if holds_the_gil else ctypes.CDLL)(str(library))
+        return (ctypes.PyDLL if keep_gil else ctypes.CDLL)(str(library))
     except OSError as error:
         raise SetupError(
             f"{library} cannot be loaded ({error}); delete it, "
@@ -67,7 +67,7 @@ def check_cache() -> None:
 
 
 def _is_intact(library: Path) -> bool:
-    """Damaged machine code may well load, and then crash or fly wrong."""
+    """Verifies the checksum, since a damaged library may load and then compute nonsense."""
     try:
         return library.with_suffix(".sha256").read_bytes() == _digest(library)
     except OSError:
@@ -79,13 +79,13 @@ def _digest(library: Path) -> bytes:
 
 
 def _build_into_place(library: Path, build: Callable[[Path], None]) -> None:
-    """By renaming, so that an interrupted build leaves no half-written library."""
+    """Builds in a scratch folder and renames, so that no half-written library is ever left."""
     digest = library.with_suffix(".sha256")
     if library.exists() and digest.exists():
         print(f"warning: {library} is damaged, and is being built again", file=sys.stderr)
     prefix = f"build-{library.stem}-"
-    for left_by_a_kill in library.parent.glob(f"{prefix}*"):
-        shutil.rmtree(left_by_a_kill, ignore_errors=True)
+    for abandoned in library.parent.glob(f"{prefix}*"):
+        shutil.rmtree(abandoned, ignore_errors=True)
     with tempfile.TemporaryDirectory(dir=library.parent, prefix=prefix) as scratch:
         fresh = Path(scratch, library.name)
         build(fresh)

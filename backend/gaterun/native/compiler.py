@@ -16,7 +16,7 @@ from gaterun.native.processor import PROCESSOR_FLAGS
 
 _FLAGS = ["-O2", "-ftree-vectorize", "-fPIC", "-fno-math-errno", *PROCESSOR_FLAGS]
 _PRELUDE = Path(__file__).with_name("inline_math.h")
-HOW_WE_COMPILE = repr([_FLAGS, _PRELUDE.read_text("utf-8")])
+COMPILER_SETTINGS = repr([_FLAGS, _PRELUDE.read_text("utf-8")])
 COMPILER_FIX = (
     "run `xcode-select --install`"
     if sys.platform == "darwin"
@@ -25,7 +25,7 @@ COMPILER_FIX = (
 
 
 def find_compiler() -> list[str]:
-    """The command in CC, or else the first usual compiler on PATH."""
+    """Returns the command in CC, or else the first of cc, gcc and clang on PATH."""
     chosen = shlex.split(os.environ.get("CC", ""))
     for command in [chosen] if chosen else [["cc"], ["gcc"], ["clang"]]:
         if shutil.which(command[0]):
@@ -42,7 +42,7 @@ def compile_library(
     includes: Sequence[Path] = (),
     links: Sequence[Path] = (),
 ) -> None:
-    """Build a shared library. Those that it `links` to must be loaded before it is."""
+    """Builds a shared library. The libraries in `links` must be loaded before it is."""
     compiler = find_compiler()
     flags = [*_FLAGS, "-include", str(_PRELUDE), *(f"-I{folder}" for folder in includes)]
     objects = [str(library.with_name(f"{source.stem}.o")) for source in sources]
@@ -59,15 +59,15 @@ def compile_library(
         os.remove(output)
 
 
-def raise_if_out_of_space(complaint: str) -> None:
-    """So that a build tool is not blamed for a full disk."""
+def raise_if_disk_full(stderr: str) -> None:
+    """Reports a full disk as that, and not as a failure of the build tool."""
     for number in (errno.ENOSPC, errno.EDQUOT):
-        if os.strerror(number) in complaint:
+        if os.strerror(number) in stderr:
             raise OSError(number, os.strerror(number))
 
 
 def _run(command: list[str]) -> None:
     result = subprocess.run(command, capture_output=True, text=True, errors="replace", check=False)
     if result.returncode:
-        raise_if_out_of_space(result.stderr)
+        raise_if_disk_full(result.stderr)
         raise SetupError(f"the C compiler failed; {COMPILER_FIX}\n{result.stderr[-1500:]}".strip())

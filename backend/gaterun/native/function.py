@@ -1,4 +1,4 @@
-"""A CasADi function as machine code."""
+"""Compiles CasADi functions to C, and calls them on preallocated arrays."""
 
 import ctypes
 from collections.abc import Callable
@@ -19,7 +19,7 @@ class CompiledFunction(NamedTuple):
 
 
 def compiled(name: str, recipe: str, make: Callable[[], ca.Function]) -> CompiledFunction:
-    """The function of this name that `make` gives, compiled once for each `recipe`."""
+    """Compiles the function that `make` returns, once for each `recipe`."""
 
     def build(library: Path) -> None:
         generator = ca.CodeGenerator("function.c")
@@ -36,32 +36,32 @@ def compile_function(function: ca.Function) -> CompiledFunction:
 
 
 class BoundFunction(Routine):
-    """A function tied to fixed arrays: fill `inputs`, run it, read `outputs`.
+    """A function bound to preallocated arrays: fill `inputs`, run it, read `outputs`.
 
     An ordinary CasADi call converts its arguments, which costs more than a simulation step does.
     A CasADi matrix (rows, columns) appears here as an array (columns, rows), and a column as flat.
     """
 
-    def __init__(self, code: CompiledFunction, **given: Array) -> None:
-        """Arrays may be `given` for inputs and outputs by name. None may serve as both."""
+    def __init__(self, code: CompiledFunction, **arrays: Array) -> None:
+        """`arrays` binds inputs and outputs by name. No array may be both."""
         function = code.signature
 
         def array(name: str, rows: int, columns: int) -> Array:
             zeros = np.zeros(rows if columns == 1 else (columns, rows))
-            chosen = given.pop(name, zeros)
-            assert chosen.shape == zeros.shape
-            assert chosen.flags.c_contiguous
-            return chosen
+            bound = arrays.pop(name, zeros)
+            assert bound.shape == zeros.shape
+            assert bound.flags.c_contiguous
+            return bound
 
         self.inputs = [array(name, *function.size_in(name)) for name in function.name_in()]
         self.outputs = [array(name, *function.size_out(name)) for name in function.name_out()]
-        assert not given
+        assert not arrays
         work = [
-            (ADDRESS * function.sz_arg())(*(it.ctypes.data for it in self.inputs)),
-            (ADDRESS * function.sz_res())(*(it.ctypes.data for it in self.outputs)),
+            (ADDRESS * function.sz_arg())(*(buffer.ctypes.data for buffer in self.inputs)),
+            (ADDRESS * function.sz_res())(*(buffer.ctypes.data for buffer in self.outputs)),
             (ctypes.c_longlong * function.sz_iw())(),
             (ctypes.c_double * function.sz_w())(),
         ]
         generated = (ADDRESS * 5)(code.address, *map(address_of, work))
-        kept_alive = (code, work, self.inputs, self.outputs)
-        super().__init__(Call(routines().call_generated, generated, kept_alive))
+        references = (code, work, self.inputs, self.outputs)
+        super().__init__(Call(routines().call_generated, generated, references))

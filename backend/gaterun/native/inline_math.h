@@ -1,4 +1,4 @@
-/* Put before every source. A call to the C library's fmin or fmax spills all registers. */
+/* This is included before every source, because a call to the C library's fmin or fmax spills all registers. */
 #include <math.h>
 
 static inline double inline_fmin(double a, double b) { return b != b ? a : a < b ? a : b; }

@@ -1,4 +1,4 @@
-"""What our machine code asks of the processor."""
+"""The instruction set extensions that the compiled code needs."""
 
 import platform
 from pathlib import Path
@@ -7,11 +7,11 @@ from gaterun.errors import SetupError
 
 _EXTENSIONS = ("avx2", "fma") if platform.machine() == "x86_64" else ()
 PROCESSOR_FLAGS = [f"-m{name}" for name in _EXTENSIONS]
-"""BLASFEO needs these anyway. No more than these, since machines may share a cache."""
+"""BLASFEO needs these anyway. No others are used, since machines may share a cache."""
 
 
 def check_processor(cpuinfo: Path = Path("/proc/cpuinfo")) -> None:
-    """Without them, a program dies of an illegal instruction."""
+    """Raises SetupError if one is missing, which would otherwise be an illegal instruction."""
     if not cpuinfo.exists():
         return
     flags = set(cpuinfo.read_text().split())

@@ -1,4 +1,4 @@
-/* Several pieces of native work in one call. routine.py mirrors the structures. */
+/* Runs a sequence of native calls. routine.py mirrors these structures. */
 
 typedef struct {
     void (*function)(const void *);

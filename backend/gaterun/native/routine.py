@@ -1,6 +1,6 @@
-"""Native work on fixed arrays, strung together so that Python calls it once.
+"""Routines: sequences of native calls on preallocated arrays, which Python runs in one call.
 
-Each call from Python, and each numpy assignment, takes longer than most of this work does.
+A call from Python or a numpy assignment takes longer than most of these native calls do.
 """
 
 import ctypes
@@ -21,20 +21,22 @@ class Call(NamedTuple):
 
     function: Any
     argument: ctypes.Structure | ctypes.Array[Any]
-    kept_alive: object
-    """Whatever that structure points into."""
+    references: object
+    """The objects that the structure points into, which must not be freed."""
 
 
 class Routine:
-    """`run()` does its parts in order."""
+    """`run()` executes the parts in order."""
 
     def __init__(self, *parts: "Routine | Call") -> None:
         self._calls: list[Call] = []
         for part in parts:
             self._calls += part._calls if isinstance(part, Routine) else [part]
-        table = [it for call in self._calls for it in (address_of(call[0]), address_of(call[1]))]
-        pointers: Any = (ADDRESS * (len(table) + 2))(*table)  # A null call ends it.
-        pointers.kept_alive = self._calls
+        table = [
+            item for call in self._calls for item in (address_of(call[0]), address_of(call[1]))
+        ]
+        pointers: Any = (ADDRESS * (len(table) + 2))(*table)  # A null call ends the sequence.
+        pointers.references = self._calls
         self.run = partial(routines().run, pointers)
 
 
@@ -46,13 +48,13 @@ class _Copy(ctypes.Structure):
 
 
 def copy(target: Array, source: Array) -> Call:
-    """`target[:] = source`, in order from the first value. Each row has to be contiguous."""
+    """Returns a call that does `target[:] = source`, front to back. Rows must be contiguous."""
     target = np.atleast_2d(target)
     both = (target, np.broadcast_to(source, target.shape))
-    assert target.shape[1] == 1 or all(it.strides[1] == it.itemsize for it in both)
-    strides = (it.strides[0] // it.itemsize for it in both)
+    assert target.shape[1] == 1 or all(item.strides[1] == item.itemsize for item in both)
+    strides = (item.strides[0] // item.itemsize for item in both)
     return Call(
-        routines().copy, _Copy(*(it.ctypes.data for it in both), *target.shape, *strides), both
+        routines().copy, _Copy(*(item.ctypes.data for item in both), *target.shape, *strides), both
     )
 
 

@@ -15,6 +15,6 @@ class DelayLine:
             copy(line[:-TICKS_PER_COMMAND], line[TICKS_PER_COMMAND:]),
             copy(line[-TICKS_PER_COMMAND:], self.command),
         )
-        """Sends `command` for one control period."""
+        """Queues `command` for one control period."""
         self.arriving = line[:TICKS_PER_COMMAND]
-        """In that period, a row for each tick."""
+        """The commands that take effect in that period, with a row for each tick."""

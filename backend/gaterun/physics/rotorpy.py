@@ -1,4 +1,4 @@
-"""RotorPy, a simulator that we did not write, with its own aerodynamics and its own rate loop."""
+"""RotorPy, an independent simulator with its own aerodynamics and rate loop."""
 
 import math
 from collections.abc import Callable
@@ -10,7 +10,7 @@ from gaterun.arrays import Array
 from gaterun.errors import SetupError
 from gaterun.physics.base import SimulatorType
 from gaterun.physics.delay_line import DelayLine
-from gaterun.vehicle.bem import BODY_AREAS, size_beside_kingfisher
+from gaterun.vehicle.bem import BODY_AREAS, scale_from_kingfisher
 from gaterun.vehicle.blade_elements import AIR_DENSITY
 from gaterun.vehicle.drone import Drone
 from gaterun.vehicle.rate_loop import TICK
@@ -26,7 +26,7 @@ from gaterun.vehicle.state import (
 )
 
 _TICKS_PER_STEP = 5  # Its rate loop runs once a step, and a step takes most of a millisecond.
-# Its rotor drag, inflow and translational lift, fitted to the real Kingfisher's flights.
+# These coefficients of RotorPy's rotor model are fitted to the real Kingfisher's flights.
 _ROTOR_DRAG, _INFLOW, _TRANSLATIONAL_LIFT = 3.66e-5, 7.37e-5, 2.85e-3
 
 
@@ -37,7 +37,7 @@ class RotorPyPhysics:
         except ImportError:
             fix = "install gaterun's rotorpy extra, or `pip install rotorpy` beside it"
             raise SetupError(f"sim: RotorPy is not installed; {fix}") from None
-        # Its rate loop knows the true thrust and inertia, so their errors go into what it is asked.
+        # Its rate loop knows the true thrust and inertia, so we put their errors into its inputs.
         self._thrust_factor = actual.thrust_coefficient / drone.thrust_coefficient
         gains = self._thrust_factor * np.multiply(drone.rate_gain, drone.inertia) / actual.inertia
         self._quadrotor = Multirotor(
@@ -54,7 +54,7 @@ class RotorPyPhysics:
 
     def _step(self, state: Array, line: DelayLine) -> None:
         line.send.run()
-        theirs = {
+        rotorpy_state = {
             "x": state[POSITION],
             "q": np.roll(state[QUAT_WXYZ], -1),
             "v": state[VELOCITY],
@@ -65,13 +65,19 @@ class RotorPyPhysics:
         for command in line.arriving[_TICKS_PER_STEP // 2 :: _TICKS_PER_STEP]:
             thrust = self._thrust_factor * command[COMMAND_THRUST]
             control = {"cmd_thrust": thrust, "cmd_w": command[COMMAND_RATES]}
-            theirs = self._quadrotor.step(theirs, control, _TICKS_PER_STEP * TICK)
-        quat = np.roll(theirs["q"], 1)
-        state[:] = [*theirs["x"], *quat, *theirs["v"], *theirs["w"], *theirs["rotor_speeds"]]
+            rotorpy_state = self._quadrotor.step(rotorpy_state, control, _TICKS_PER_STEP * TICK)
+        quat = np.roll(rotorpy_state["q"], 1)
+        state[:] = [
+            *rotorpy_state["x"],
+            *quat,
+            *rotorpy_state["v"],
+            *rotorpy_state["w"],
+            *rotorpy_state["rotor_speeds"],
+        ]
 
 
 def _parameters(drone: Drone, actual: Drone) -> dict[str, object]:
-    size = size_beside_kingfisher(drone.thrust_coefficient)
+    size = scale_from_kingfisher(drone.thrust_coefficient)
     _, left, back, spin = MIXER_SIGNS.full()
     arms = np.column_stack([-back * drone.arm_x, left * drone.arm_y, np.zeros(4)])
     drags = AIR_DENSITY / 2 * size**2 * np.array(BODY_AREAS)

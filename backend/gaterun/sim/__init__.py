@@ -1,1 +1,1 @@
-"""Simulated plants."""
+"""A simulated flight: the plant around a simulator, with its delay, wind and sensor noise."""

@@ -1,4 +1,4 @@
-"""What every simulator shares: the start, the delay, the wind and the noise."""
+"""The plant around any simulator: the initial state, command delay, wind and noise."""
 
 import numpy as np
 
@@ -12,11 +12,11 @@ from gaterun.vehicle.rate_loop import hover_command, hover_rotor_speeds
 from gaterun.vehicle.state import BODY, CONTROL_PERIOD, POSITION
 
 START_OFFSET_MAX = 0.1
-_GUST_SECONDS = 1.0
+_GUST_TIME_CONSTANT = 1.0
 
 
 class SimulatedPlant:
-    """A Plant that begins in hover near `start`. The seed draws that offset, noise and gusts."""
+    """A Plant that begins in a hover near `start`. The seed sets that offset, noise and gusts."""
 
     def __init__(
         self, physics: Physics, drone: Drone, start: Array, seed: int, conditions: DisturbanceSample
@@ -30,10 +30,10 @@ class SimulatedPlant:
         self._sensor = Sensor(self._body, random, conditions.noise)
         self._line = DelayLine(conditions.delay, hover_command(actual) / conditions.thrust)
         self._step = physics.stepper(self._state, self._line)
-        self._weather = np.random.default_rng([seed, GUSTS_STREAM])
+        self._gust_random = np.random.default_rng([seed, GUSTS_STREAM])
         self._steady_wind = np.array(conditions.wind)
         physics.set_wind(self._steady_wind)
-        self._gust = conditions.gusts * self._weather.standard_normal(3)
+        self._gust = conditions.gusts * self._gust_random.standard_normal(3)
 
     def measure(self) -> Array:
         return self._sensor.read()
@@ -48,8 +48,8 @@ class SimulatedPlant:
         self._step()
 
     def _next_gust(self) -> Array:
-        """Gusts are an Ornstein-Uhlenbeck process."""
-        kept = np.exp(-CONTROL_PERIOD / _GUST_SECONDS)
-        fresh = self._conditions.gusts * self._weather.standard_normal(3)
-        self._gust = kept * self._gust + np.sqrt(1 - kept**2) * fresh
+        """Steps an Ornstein-Uhlenbeck process: w ← a w + √(1 - a²) σ ε, with a = exp(-Δt / T)."""
+        decay = np.exp(-CONTROL_PERIOD / _GUST_TIME_CONSTANT)
+        noise = self._conditions.gusts * self._gust_random.standard_normal(3)
+        self._gust = decay * self._gust + np.sqrt(1 - decay**2) * noise
         return self._gust

@@ -1,4 +1,4 @@
-"""The noise on the state that a controller sees."""
+"""Gaussian measurement noise on the body state."""
 
 from collections.abc import Iterator
 from functools import cache
@@ -18,15 +18,15 @@ _BATCH = 256
 
 class Sensor:
     def __init__(self, body: Array, random: np.random.Generator, factor: float) -> None:
-        """It reads whatever the array `body` holds at the time."""
+        """Each reading measures the current contents of the array `body`."""
         self._noises = _noises(random, factor)
         self._reading = BoundFunction(_reading_function(), body=body)
-        (_, self._noise), (self._seen,) = self._reading.inputs, self._reading.outputs
+        (_, self._noise), (self._measurement,) = self._reading.inputs, self._reading.outputs
 
     def read(self) -> Array:
         self._noise[...] = next(self._noises)
         self._reading.run()
-        return self._seen.copy()
+        return self._measurement.copy()
 
 
 def _noises(random: np.random.Generator, factor: float) -> Iterator[Array]:
@@ -37,12 +37,12 @@ def _noises(random: np.random.Generator, factor: float) -> Iterator[Array]:
 @cache
 def _reading_function() -> CompiledFunction:
     body, noise = ca.SX.sym("body", BODY_SIZE), ca.SX.sym("noise", len(_SIGMAS))
-    turn = ca.vertcat(1, noise[3:6] / 2)
-    seen = ca.vertcat(
+    rotation = ca.vertcat(1, noise[3:6] / 2)
+    measurement = ca.vertcat(
         body[POSITION] + noise[:3],
-        quaternion_product(body[QUAT_WXYZ], turn / ca.norm_2(turn)),
+        quaternion_product(body[QUAT_WXYZ], rotation / ca.norm_2(rotation)),
         body[VELOCITY.start :] + noise[6:],
     )
     return compile_function(
-        ca.Function("reading", [body, noise], [seen], ["body", "noise"], ["seen"])
+        ca.Function("reading", [body, noise], [measurement], ["body", "noise"], ["measurement"])
     )

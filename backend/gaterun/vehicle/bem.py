@@ -11,28 +11,34 @@ from gaterun.vehicle.drone import KINGFISHER
 from gaterun.vehicle.rigid_body import AIRFRAME, MIXER_SIGNS, Airframe, wrench_from_thrusts
 
 BODY_AREAS = (0.0054, 0.009, 0.006)
-"""Of the Kingfisher, seen along x, y and z, with a drag coefficient of 1."""
+"""The Kingfisher's areas along x, y and z in m², for a drag coefficient of 1."""
 
-# Finest where rotors work: near a share of zero.
+# The grid is finest near zero, where rotors usually operate.
 _HALF_AXIS = np.expm1(2 * np.linspace(0, 1, 49)) / np.expm1(2)
-_SINKING, _SLIDING = np.concatenate([-_HALF_AXIS[:0:-1], _HALF_AXIS]), _HALF_AXIS
+_AXIAL_RATIOS, _EDGEWISE_RATIOS = np.concatenate([-_HALF_AXIS[:0:-1], _HALF_AXIS]), _HALF_AXIS
 
 
-def size_beside_kingfisher(thrust_coefficient: ca.SX | float) -> ca.SX | float:
-    """Another drone is given the Kingfisher's shape, at the size that gives its thrust: kf ∝ R⁴."""
+def scale_from_kingfisher(thrust_coefficient: ca.SX | float) -> ca.SX | float:
+    """Returns the length scale at which the Kingfisher's rotors give this thrust: kf ∝ R⁴."""
     return (thrust_coefficient / KINGFISHER.thrust_coefficient) ** 0.25
 
 
 @cache
 def tabulated_rotor() -> ca.Function:
-    """(tip speed, v_hor, v_ver) to T, Q and H.
+    """Returns a lookup table from (tip speed, v_hor, v_ver) to the loads T, Q and H.
 
-    Doubling all three speeds makes every load four times as large, so two ratios describe every
-    state of a rotor, a stopped one included. They are chosen to lie within -1 and 1.
+    The loads are homogeneous of degree two in the three speeds. So two ratios between -1 and 1
+    describe every state of a rotor, including a stopped one.
     """
-    sinking, sliding = np.meshgrid(_SINKING, _SLIDING)
-    loads: Array = rotor_loads((1 - sliding) * (1 - abs(sinking)), sliding, (1 - sliding) * sinking)
-    table = ca.interpolant("rotor_table", "linear", [_SINKING, _SLIDING], loads.ravel())
+    axial_ratio, edgewise_ratio = np.meshgrid(_AXIAL_RATIOS, _EDGEWISE_RATIOS)
+    loads: Array = rotor_loads(
+        (1 - edgewise_ratio) * (1 - abs(axial_ratio)),
+        edgewise_ratio,
+        (1 - edgewise_ratio) * axial_ratio,
+    )
+    table = ca.interpolant(
+        "rotor_table", "linear", [_AXIAL_RATIOS, _EDGEWISE_RATIOS], loads.ravel()
+    )
 
     tip_speed, v_hor, v_ver = ca.vertsplit(speeds := ca.MX.sym("speeds", 3))
     axial = tip_speed + ca.fabs(v_ver) + 1e-9
@@ -43,14 +49,14 @@ def tabulated_rotor() -> ca.Function:
 
 
 def bem_load() -> ca.Function:
-    """(body velocity through the air, body rates, rotor speeds, AIRFRAME) to force and torque.
+    """Returns a function from (airspeed, body rates, rotor speeds, AIRFRAME) to force and torque.
 
-    What comes out is the part that thrusts of kf Ω² leave unexplained, as with a residual.
+    Like a residual, the result is the load in addition to that of the thrusts kf Ω².
     """
     names = {"velocity": 3, "rates": 3, "rotor_speeds": 4, "airframe": AIRFRAME.size}
-    velocity, rates, rotor_speeds, values = inputs = [ca.MX.sym(*it) for it in names.items()]
+    velocity, rates, rotor_speeds, values = inputs = [ca.MX.sym(*named) for named in names.items()]
     airframe: Airframe = AIRFRAME.split(values)
-    size = size_beside_kingfisher(airframe["thrust_coefficient"])
+    size = scale_from_kingfisher(airframe["thrust_coefficient"])
 
     force = -AIR_DENSITY / 2 * size**2 * ca.DM(BODY_AREAS) * ca.norm_2(velocity) * velocity
     torque = ca.MX.zeros(3)

@@ -24,32 +24,32 @@ class Drone(Model):
     name: Annotated[str, Field(min_length=1, max_length=200)]
     description: Annotated[str, Field(max_length=2000)] = ""
     mass: Positive
-    """kg."""
+    """The mass, in kg."""
     inertia: tuple[Positive, Positive, Positive]
-    """kg m²."""
+    """The principal moments of inertia, in kg m²."""
     arm_x: Positive
-    """How far the rotors sit ahead of and behind the centre, m."""
+    """How far the rotors sit ahead of and behind the centre, in m."""
     arm_y: Positive
-    """How far they sit to its left and right, m."""
+    """How far the rotors sit to the left and right of the centre, in m."""
     thrust_min: Annotated[float, Field(ge=0), LENIENT_NUMBER]
-    """Of one rotor, N."""
+    """The least thrust of one rotor, in N."""
     thrust_max: Positive
-    """Of one rotor, N."""
+    """The greatest thrust of one rotor, in N."""
     thrust_coefficient: Positive
-    """Thrust over squared rotor speed, N s²."""
+    """Thrust over squared rotor speed, in N s²."""
     torque_ratio: Positive
-    """A rotor's drag torque over its thrust, m."""
+    """A rotor's drag torque over its thrust, in m."""
     motor_lag: Annotated[float, Field(ge=0.002, le=1), LENIENT_NUMBER]
-    """Time constant of the rotor speed, s."""
+    """The time constant of the rotor speed, in s."""
     rate_max: tuple[Positive, Positive, Positive]
-    """rad/s."""
+    """The limits on the body rates, in rad/s."""
     rate_gain: tuple[Positive, Positive, Positive]
-    """Angular acceleration that the flight controller asks for per unit of rate error, 1/s."""
+    """The rate loop's proportional gain: angular acceleration per rate error, in 1/s."""
     radius: Annotated[float, Field(ge=0.01, le=5), LENIENT_NUMBER]
-    """Of the sphere that must touch nothing, m."""
+    """The radius of the collision sphere, in m."""
 
     @model_validator(mode="after")
-    def _can_hover(self) -> Self:
+    def _check_can_hover(self) -> Self:
         if not 4 * self.thrust_min < self.weight < 4 * self.thrust_max:
             raise ValueError(
                 "thrust_min and thrust_max must lie either side of a rotor's hover thrust"
@@ -66,7 +66,7 @@ class Drone(Model):
 
     @property
     def level_acceleration(self) -> float:
-        """What full thrust leaves after carrying the weight."""
+        """The horizontal acceleration at full thrust and constant height, in m/s²."""
         return math.sqrt(self.acceleration_max**2 - GRAVITY**2)
 
 
@@ -75,7 +75,7 @@ def builtin_drone_names() -> list[str]:
 
 
 def load_drone(name_or_path: str | Path) -> Drone:
-    """A built-in drone such as "crazyflie", or a drone file."""
+    """Loads a built-in drone such as "crazyflie", or a drone file."""
     path = locate("drone", name_or_path, DRONES_DIR)
     return read_document(path, Drone, DRONE_FORMAT, DRONE_VERSION)
 

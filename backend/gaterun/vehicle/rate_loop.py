@@ -1,4 +1,4 @@
-"""The way from a command to the motors: the delay, and the flight controller's rate loop."""
+"""The flight controller's proportional rate loop and thrust allocation, and their inverse."""
 
 import casadi as ca
 import numpy as np
@@ -30,26 +30,26 @@ def hover_rotor_speeds(drone: Drone) -> Array:
     return np.full(4, np.sqrt(drone.weight / 4 / drone.thrust_coefficient))
 
 
-def wanted_rotor_speeds(command: ca.SX, rates: ca.SX, airframe: Airframe) -> ca.SX:
-    """τ = J K (ω_cmd - ω) + ω × Jω, shared among the rotors and clipped to what each can give."""
-    wanted = _within(command[COMMAND_RATES], airframe["rate_max"])
-    torque = airframe["inertia"] * airframe["rate_gain"] * (wanted - rates)
+def rotor_speed_setpoints(command: ca.SX, rates: ca.SX, airframe: Airframe) -> ca.SX:
+    """Allocates τ = J K (ω_cmd - ω) + ω × Jω and the thrust to the rotors, with saturation."""
+    setpoint = _clip_symmetric(command[COMMAND_RATES], airframe["rate_max"])
+    torque = airframe["inertia"] * airframe["rate_gain"] * (setpoint - rates)
     wrench = ca.vertcat(command[COMMAND_THRUST], torque + gyroscopic_torque(rates, airframe))
-    thrusts = _attainable(thrusts_from_wrench(wrench, airframe), airframe)
+    thrusts = _saturate_thrusts(thrusts_from_wrench(wrench, airframe), airframe)
     return ca.sqrt(thrusts / airframe["thrust_coefficient"])
 
 
 def command_for_thrusts(thrusts: ca.SX, rates: ca.SX, airframe: Airframe) -> ca.SX:
-    """The inverse: the command that makes the rate loop ask its rotors for these thrusts."""
-    wrench = wrench_from_thrusts(_attainable(thrusts, airframe), airframe)
+    """Inverts the rate loop: returns the command for which it requests these thrusts."""
+    wrench = wrench_from_thrusts(_saturate_thrusts(thrusts, airframe), airframe)
     torque = wrench[1:] - gyroscopic_torque(rates, airframe)
-    wanted = rates + torque / (airframe["inertia"] * airframe["rate_gain"])
-    return ca.vertcat(wrench[0], _within(wanted, airframe["rate_max"]))
+    setpoint = rates + torque / (airframe["inertia"] * airframe["rate_gain"])
+    return ca.vertcat(wrench[0], _clip_symmetric(setpoint, airframe["rate_max"]))
 
 
-def _attainable(thrusts: ca.SX, airframe: Airframe) -> ca.SX:
+def _saturate_thrusts(thrusts: ca.SX, airframe: Airframe) -> ca.SX:
     return ca.fmin(ca.fmax(thrusts, airframe["thrust_min"]), airframe["thrust_max"])
 
 
-def _within(values: ca.SX, bound: ca.SX) -> ca.SX:
+def _clip_symmetric(values: ca.SX, bound: ca.SX) -> ca.SX:
     return ca.fmin(ca.fmax(values, -bound), bound)

@@ -1,4 +1,4 @@
-"""The residual: the force and torque that thrust alone leaves out, and its file."""
+"""The residual model of the aerodynamic force and torque, and its file."""
 
 from pathlib import Path
 from typing import Annotated, Final, Literal, Self
@@ -18,26 +18,26 @@ AXES = ("fx", "fy", "fz", "tx", "ty", "tz")
 RESIDUAL = Layout(fx=4, fy=4, fz=7, tx=3, ty=3, tz=2, low=5, high=5)
 """The coefficients, then the range of vx, vy, vz, vxy and Ω²."""
 
-_ROUNDING = 0.05  # m/s. Gives vxy a slope in the hover, which the solver needs.
+_SMOOTHING = 0.05  # In m/s. It makes vxy differentiable in a hover, as the solver needs.
 
 Value = Annotated[float, Field(ge=-1e12, le=1e12), LENIENT_NUMBER]
 Span = tuple[Value, Value]
 
 
 class ValidRange(Model):
-    """The least and the most that the fitted data held. Velocities are in the body frame."""
+    """The range of the data that was fitted. Velocities are in the body frame."""
 
     vx: Span
     vy: Span
     vz: Span
     vxy: Span
     rotor_speed: Span
-    """The root mean square of the four, rad/s."""
+    """The root mean square of the four rotor speeds, in rad/s."""
 
     @model_validator(mode="after")
-    def _is_in_order(self) -> Self:
-        for name, (least, most) in self:
-            if least > most:
+    def _check_order(self) -> Self:
+        for name, (low, high) in self:
+            if low > high:
                 raise ValueError(f"{name} should go from the lower bound to the higher")
         return self
 
@@ -59,18 +59,18 @@ class Residual(Model):
 
 
 def features(velocity: ca.SX, squared_speed: ca.SX, low: ca.SX, high: ca.SX) -> dict[str, ca.SX]:
-    """The paper's terms in the body velocity and the mean squared rotor speed Ω².
+    """Returns the paper's features in the body velocity and the mean squared rotor speed Ω².
 
         fx: vx, vx³, Ω², vx Ω²       fz: vz, vz³, vxy, vxy², vxy Ω², vz Ω², vxy vz Ω²
         fy: vy, vy³, Ω², vy Ω²       τx: vy, Ω², vy Ω²     τy: vx, Ω², vx Ω²     τz: vx, vy
 
-    Past the valid range, every factor of a term but one velocity stays at the range's edge. So drag
-    goes on growing in proportion to speed, and no power of it can run away.
+    Outside the valid range, all factors of a term but one velocity are clipped to the range. Drag
+    then extrapolates linearly in speed, and the higher powers cannot diverge.
     """
     vx, vy, vz = ca.vertsplit(velocity)
-    vxy = ca.sqrt(vx**2 + vy**2 + _ROUNDING**2) - _ROUNDING
-    free = ca.vertcat(velocity, vxy, squared_speed)
-    x, y, z, xy, omega2 = ca.vertsplit(ca.fmin(ca.fmax(free, low), high))
+    vxy = ca.sqrt(vx**2 + vy**2 + _SMOOTHING**2) - _SMOOTHING
+    unclipped = ca.vertcat(velocity, vxy, squared_speed)
+    x, y, z, xy, omega2 = ca.vertsplit(ca.fmin(ca.fmax(unclipped, low), high))
     return {
         "fx": ca.vertcat(vx, vx * x**2, omega2, vx * omega2),
         "fy": ca.vertcat(vy, vy * y**2, omega2, vy * omega2),
@@ -82,10 +82,10 @@ def features(velocity: ca.SX, squared_speed: ca.SX, low: ca.SX, high: ca.SX) -> 
 
 
 def residual_load(velocity: ca.SX, squared_speed: ca.SX, values: ca.SX) -> ca.SX:
-    """Force and torque, for a body velocity through the air and RESIDUAL values."""
-    given = RESIDUAL.split(values)
-    terms = features(velocity, squared_speed, given["low"], given["high"])
-    return ca.vertcat(*(ca.dot(given[axis], terms[axis]) for axis in AXES))
+    """Returns the force and torque, for an airspeed in the body frame and RESIDUAL values."""
+    parameters = RESIDUAL.split(values)
+    terms = features(velocity, squared_speed, parameters["low"], parameters["high"])
+    return ca.vertcat(*(ca.dot(parameters[axis], terms[axis]) for axis in AXES))
 
 
 def residual_values(residual: Residual | None) -> Array:
@@ -97,6 +97,6 @@ def residual_values(residual: Residual | None) -> Array:
 
 
 def load_residual(name_or_path: str | Path) -> Residual:
-    """A built-in residual such as "kingfisher", or a residual file."""
+    """Loads a built-in residual such as "kingfisher", or a residual file."""
     path = locate("residual", name_or_path, RESIDUALS_DIR)
     return read_document(path, Residual, RESIDUAL_FORMAT, RESIDUAL_VERSION)

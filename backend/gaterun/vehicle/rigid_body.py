@@ -27,7 +27,7 @@ AIRFRAME = Layout(
 Airframe = dict[str, ca.SX]
 
 MODEL_ERROR = Layout(thrust_error=1, acceleration_disturbance=3, torque_disturbance=3)
-"""A share more of every force on the body, an acceleration in the world, and a body torque."""
+"""A relative error in every body force, an acceleration in the world frame, and a body torque."""
 NO_LOAD, NO_ERROR = ca.DM.zeros(6), ca.DM.zeros(MODEL_ERROR.size)
 
 # Rows: collective, roll, pitch, yaw. Columns: front left, back left, back right, front right.
@@ -38,17 +38,17 @@ def airframe_values(drone: Drone) -> Array:
     return AIRFRAME.pack(drone.model_dump())
 
 
-def _levers(airframe: Airframe) -> ca.SX:
+def _moment_arms(airframe: Airframe) -> ca.SX:
     return ca.vertcat(1, airframe["arm_y"], airframe["arm_x"], airframe["torque_ratio"])
 
 
 def wrench_from_thrusts(thrusts: ca.SX, airframe: Airframe) -> ca.SX:
     """[Σf, ly (f1 + f2 - f3 - f4), lx (-f1 + f2 + f3 - f4), κ (f1 - f2 + f3 - f4)]."""
-    return ca.diag(_levers(airframe)) @ (MIXER_SIGNS @ thrusts)
+    return ca.diag(_moment_arms(airframe)) @ (MIXER_SIGNS @ thrusts)
 
 
 def thrusts_from_wrench(wrench: ca.SX, airframe: Airframe) -> ca.SX:
-    return MIXER_SIGNS.T @ (wrench / _levers(airframe)) / 4
+    return MIXER_SIGNS.T @ (wrench / _moment_arms(airframe)) / 4
 
 
 def gyroscopic_torque(rates: ca.SX, airframe: Airframe) -> ca.SX:
@@ -61,8 +61,8 @@ def quaternion_product(a: ca.SX, b: ca.SX) -> ca.SX:
 
 
 def to_world(quat_wxyz: ca.SX, vector: ca.SX) -> ca.SX:
-    turned = 2 * ca.cross(quat_wxyz[1:], vector)
-    return vector + quat_wxyz[0] * turned + ca.cross(quat_wxyz[1:], turned)
+    cross_term = 2 * ca.cross(quat_wxyz[1:], vector)
+    return vector + quat_wxyz[0] * cross_term + ca.cross(quat_wxyz[1:], cross_term)
 
 
 def to_body(quat_wxyz: ca.SX, vector: ca.SX) -> ca.SX:
@@ -74,16 +74,18 @@ def body_derivative(
 ) -> ca.SX:
     """p' = v,  q' = q ⊗ [0, ω] / 2,  v' = g + R(q) [0, 0, Σf] / m,  ω' = J⁻¹ (τ - ω × Jω).
 
-    `load` is a further force and torque on the body, and `error` a MODEL_ERROR.
+    `load` is an additional force and torque on the body, and `error` a MODEL_ERROR.
     """
-    quat, rates, wrong = state[QUAT_WXYZ], state[RATES], MODEL_ERROR.split(error)
+    quat, rates, errors = state[QUAT_WXYZ], state[RATES], MODEL_ERROR.split(error)
     wrench = ca.vertcat(0, 0, wrench_from_thrusts(thrusts, airframe)) + load
-    felt = wrench[:3] * ((1 + wrong["thrust_error"]) / airframe["mass"])
+    specific_force = wrench[:3] * ((1 + errors["thrust_error"]) / airframe["mass"])
     return ca.vertcat(
         state[VELOCITY],
         quaternion_product(quat, ca.vertcat(0, rates)) / 2,
-        to_world(quat, felt) + wrong["acceleration_disturbance"] - ca.DM([0, 0, GRAVITY]),
-        (wrench[3:] + wrong["torque_disturbance"] - gyroscopic_torque(rates, airframe))
+        to_world(quat, specific_force)
+        + errors["acceleration_disturbance"]
+        - ca.DM([0, 0, GRAVITY]),
+        (wrench[3:] + errors["torque_disturbance"] - gyroscopic_torque(rates, airframe))
         / airframe["inertia"],
     )
 
@@ -91,14 +93,14 @@ def body_derivative(
 def rk4_step(
     derivative: Callable[[ca.SX, ca.SX], ca.SX], state: ca.SX, duration: ca.SX | float
 ) -> ca.SX:
-    """One Runge-Kutta step of a state that begins with the body's. The quaternion stays unit.
+    """Makes one RK4 step and normalises the quaternion. The state must begin with the body state.
 
-    The derivative is given a state, and the time since the step began.
+    `derivative` takes a state and the time since the step began.
     """
     k1 = derivative(state, 0)
     k2 = derivative(state + duration / 2 * k1, duration / 2)
     k3 = derivative(state + duration / 2 * k2, duration / 2)
     k4 = derivative(state + duration * k3, duration)
-    following = state + duration / 6 * (k1 + 2 * k2 + 2 * k3 + k4)
-    following[QUAT_WXYZ] = following[QUAT_WXYZ] / ca.norm_2(following[QUAT_WXYZ])
-    return following
+    next_state = state + duration / 6 * (k1 + 2 * k2 + 2 * k3 + k4)
+    next_state[QUAT_WXYZ] = next_state[QUAT_WXYZ] / ca.norm_2(next_state[QUAT_WXYZ])
+    return next_state

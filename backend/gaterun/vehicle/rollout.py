@@ -1,4 +1,4 @@
-"""The drone flown at 1 kHz in machine code: for the simulators and the controller's predictor."""
+"""Integrates the drone and its rate loop at 1 kHz, for the simulators and the predictor."""
 
 import inspect
 from functools import cache
@@ -7,7 +7,7 @@ import casadi as ca
 
 from gaterun.native.function import CompiledFunction, compile_function, compiled
 from gaterun.vehicle import bem, blade_elements
-from gaterun.vehicle.rate_loop import TICK, TICKS_PER_COMMAND, wanted_rotor_speeds
+from gaterun.vehicle.rate_loop import TICK, TICKS_PER_COMMAND, rotor_speed_setpoints
 from gaterun.vehicle.residual import RESIDUAL, residual_load
 from gaterun.vehicle.rigid_body import (
     AIRFRAME,
@@ -20,7 +20,7 @@ from gaterun.vehicle.state import COMMAND_SIZE, QUAT_WXYZ, RATES, ROTORS, VELOCI
 from gaterun.vehicle.symbols import Layout
 
 ROLLOUT = Layout(
-    nominal=AIRFRAME.size,  # What the flight controller takes the drone for.
+    nominal=AIRFRAME.size,  # The rate loop assumes these parameters.
     actual=AIRFRAME.size,
     residual=RESIDUAL.size,
     wind=3,
@@ -35,16 +35,18 @@ def _symbols(kind: type[ca.SX] | type[ca.MX]) -> list[ca.SX]:
 
 @cache
 def _tick_under_load() -> ca.Function:
-    """Body and rotor speeds, with f = kf Ω² and Ω' = (Ω_des - Ω) / τ_mot. The load is held."""
+    """One RK4 tick under a constant load, with f = kf Ω² and Ω' = (Ω_des - Ω) / τ_mot."""
     state, command, parameter_vector = inputs = _symbols(ca.SX)
     load, parameters = ca.SX.sym("load", 6), ROLLOUT.split(parameter_vector)
     actual = AIRFRAME.split(parameters["actual"])
-    wanted = wanted_rotor_speeds(command, state[RATES], AIRFRAME.split(parameters["nominal"]))
+    setpoint = rotor_speed_setpoints(command, state[RATES], AIRFRAME.split(parameters["nominal"]))
 
     def derivative(at: ca.SX, elapsed: float) -> ca.SX:
         thrusts = actual["thrust_coefficient"] * at[ROTORS] ** 2
-        spin_up = (wanted - at[ROTORS]) / actual["motor_lag"]
-        return ca.vertcat(body_derivative(at, thrusts, actual, load, parameters["error"]), spin_up)
+        rotor_accelerations = (setpoint - at[ROTORS]) / actual["motor_lag"]
+        return ca.vertcat(
+            body_derivative(at, thrusts, actual, load, parameters["error"]), rotor_accelerations
+        )
 
     return ca.Function("tick_under_load", [*inputs, load], [rk4_step(derivative, state, TICK)])
 
@@ -55,7 +57,7 @@ def _airspeed(state: ca.SX, parameters: dict[str, ca.SX]) -> ca.SX:
 
 @cache
 def residual_tick() -> ca.Function:
-    """The state one tick on, from a state, a command and a ROLLOUT."""
+    """Returns a function from a state, a command and a ROLLOUT to the state one tick later."""
     state, _, parameter_vector = inputs = _symbols(ca.SX)
     parameters = ROLLOUT.split(parameter_vector)
     load = residual_load(
@@ -65,11 +67,11 @@ def residual_tick() -> ca.Function:
 
 
 def over_a_period(name: str, tick: ca.Function) -> ca.Function:
-    """The state one control period on, from a state, a command for each tick and a ROLLOUT."""
+    """Repeats a tick over one control period, with a command for each tick."""
     state, _, parameter_vector = _symbols(ca.MX)
     inputs = [state, ca.MX.sym("commands", COMMAND_SIZE, TICKS_PER_COMMAND), parameter_vector]
-    following = tick.fold(TICKS_PER_COMMAND)(*inputs)
-    return ca.Function(name, inputs, [following], ["state", "commands", "parameters"], ["next"])
+    next_state = tick.fold(TICKS_PER_COMMAND)(*inputs)
+    return ca.Function(name, inputs, [next_state], ["state", "commands", "parameters"], ["next"])
 
 
 @cache
@@ -84,10 +86,10 @@ def bem_period() -> CompiledFunction:
     flow = [_airspeed(state, parameters), state[RATES], state[ROTORS], parameters["actual"]]
 
     def make() -> ca.Function:
-        following = _tick_under_load()(*inputs, bem.bem_load()(*flow))
-        return over_a_period("bem_period", ca.Function("bem_tick", inputs, [following]))
+        next_state = _tick_under_load()(*inputs, bem.bem_load()(*flow))
+        return over_a_period("bem_period", ca.Function("bem_tick", inputs, [next_state]))
 
-    # The table takes seconds to work out, so the cache knows it by the code that makes it.
+    # The table takes seconds to compute, so the cache key is the source code that computes it.
     around = [_tick_under_load().serialize(), str(flow), TICKS_PER_COMMAND]
-    sources = [inspect.getsource(it) for it in (bem, blade_elements, over_a_period)]
+    sources = [inspect.getsource(item) for item in (bem, blade_elements, over_a_period)]
     return compiled("bem_period", repr([around, sources]), make)

@@ -5,28 +5,28 @@ import numpy as np
 from gaterun.arrays import Array
 
 POSITION = slice(0, 3)
-"""World, z up, m."""
+"""The position in the world frame, with z up, in m."""
 QUAT_WXYZ = slice(3, 7)
-"""Turns body (forward, left, up) into world."""
+"""The rotation from the body frame (forward, left, up) to the world frame."""
 VELOCITY = slice(7, 10)
-"""World, m/s."""
+"""The velocity in the world frame, in m/s."""
 RATES = slice(10, 13)
-"""Body, rad/s."""
+"""The body rates, in rad/s."""
 BODY_SIZE = 13
 BODY = slice(0, BODY_SIZE)
 ROTORS = slice(BODY_SIZE, BODY_SIZE + 4)
-"""Where a longer state keeps the four rotors' speeds or thrusts."""
+"""The four rotor speeds or thrusts, in a state that includes them."""
 
 COMMAND_THRUST = 0
-"""Collective, N."""
+"""The collective thrust, in N."""
 COMMAND_RATES = slice(1, 4)
-"""Body, rad/s."""
+"""The commanded body rates, in rad/s."""
 COMMAND_SIZE = 4
 
 CONTROL_PERIOD = 0.01
-"""s between two commands."""
+"""The time between two commands, in s."""
 
 
 def at_rest(position: Array, yaw: float) -> Array:
-    """The body state of a level drone that does not move."""
+    """Returns the body state of a level drone that does not move."""
     return np.array([*position, np.cos(yaw / 2), 0, 0, np.sin(yaw / 2), *np.zeros(6)])

@@ -1,4 +1,4 @@
-"""Named run-time parameters: one vector that equations read by name and callers fill by name."""
+"""Named slices of a vector, which equations read by name and callers fill by name."""
 
 from collections.abc import Mapping
 
@@ -30,9 +30,9 @@ class Layout:
         return ca.vertcat(*(parts[name] for name in self._slices))
 
     def columns(self, rows: Array) -> dict[str, Array]:
-        """Views of an array that has such a vector in each row."""
+        """Returns a view of each part, for an array that has such a vector in each row."""
         return {name: rows[..., part] for name, part in self._slices.items()}
 
     def pack(self, values: Mapping[str, ArrayLike]) -> Array:
-        """One vector from the values that this layout names."""
+        """Concatenates the named values into one vector."""
         return np.concatenate([np.ravel(values[name]) for name in self._slices], dtype=float)

@@ -1,4 +1,4 @@
-"""Everything that gaterun knows about acados. The rest of the package sees these names alone."""
+"""The interface to acados. The rest of the package uses only the names exported here."""
 
 from gaterun.control.acados.bridged import BridgedSolver
 from gaterun.control.acados.install import check_acados

@@ -1,9 +1,10 @@
-/* One real-time iteration in one call. acados' Python setters would double a step's time. */
+/* One real-time iteration in one call. The Python setters of acados would double a step's time. */
 
 #include <math.h>
 
 #include "acados_c/ocp_nlp_interface.h"
 #include "acados_solver_ocp.h"
+#include "hpipm_common.h"
 
 static double sum(const double *values, int count) {
     double total = 0;
@@ -23,8 +24,8 @@ void bridge_free(ocp_solver_capsule *capsule) {
     ocp_acados_free_capsule(capsule);
 }
 
-/* Arrays have a row per node. states and inputs hold the guess and receive the result;
-   the first state is fixed. Returns acados' status, 0 on success. */
+/* Each array has a row per node. states and inputs hold the warm start and receive the solution.
+   The first state is fixed. Returns a status of acados, which is 0 on success. */
 int bridge_iterate(ocp_solver_capsule *capsule, double *states, double *inputs,
                    double *parameters, double *lower, double *upper) {
     ocp_nlp_config *config = capsule->nlp_config;
@@ -46,8 +47,14 @@ int bridge_iterate(ocp_solver_capsule *capsule, double *states, double *inputs,
     }
 
     int status = ocp_acados_solve(capsule);
-    /* acados calls a QP that ran out of iterations a success. */
-    if (status == 0) ocp_nlp_get(config, capsule->nlp_solver, "qp_status", &status);
+    /* acados reports success for a QP that ran out of iterations. Its qp_status holds the code
+       of HPIPM, whose numbers differ from those of acados. */
+    if (status == ACADOS_SUCCESS) {
+        int hpipm_status;
+        ocp_nlp_get(config, capsule->nlp_solver, "qp_status", &hpipm_status);
+        if (hpipm_status != SUCCESS)
+            status = hpipm_status == MAX_ITER ? ACADOS_MAXITER : ACADOS_QP_FAILURE;
+    }
 
     for (int node = 0; node <= OCP_N; node++) {
         ocp_nlp_out_get(config, dims, capsule->nlp_out, node, "x", states + node * OCP_NX);
@@ -55,5 +62,5 @@ int bridge_iterate(ocp_solver_capsule *capsule, double *states, double *inputs,
             ocp_nlp_out_get(config, dims, capsule->nlp_out, node, "u", inputs + node * OCP_NU);
     }
     double total = sum(states, (OCP_N + 1) * OCP_NX) + sum(inputs, OCP_N * OCP_NU);
-    return status == 0 && !isfinite(total) ? ACADOS_QP_FAILURE : status;
+    return status == ACADOS_SUCCESS && !isfinite(total) ? ACADOS_QP_FAILURE : status;
 }

@@ -1,4 +1,4 @@
-"""The solver that flies: acados' SQP_RTI, with a whole iteration in one call."""
+"""The solver that every flight uses: SQP_RTI in acados, with one native call per iteration."""
 
 import ctypes
 import weakref
@@ -7,7 +7,7 @@ from pathlib import Path
 from time import perf_counter
 
 from gaterun.control.acados.build import solver_library
-from gaterun.control.acados.solver import Solver, failure_in_words
+from gaterun.control.acados.solver import Solver, describe_failure
 from gaterun.control.acados.spec import OcpSpec
 from gaterun.errors import SetupError
 from gaterun.native.cache import load
@@ -17,20 +17,20 @@ class BridgedSolver(Solver):
     def __init__(self, spec: OcpSpec) -> None:
         super().__init__(spec)
         path = solver_library(spec, Path(__file__).with_name("bridge.c"))
-        self._library = load(path, holds_the_gil=False)
+        self._library = load(path, keep_gil=False)
         self._library.bridge_create.restype = ctypes.c_void_p
         self._create()
 
     def iterate(self) -> str | None:
-        began = perf_counter()
+        started = perf_counter()
         status = self._iterate()
-        self.seconds = perf_counter() - began
+        self.seconds = perf_counter() - started
         if status == 0:
             return None
-        # A NaN can outlive acados' own reset in the workspaces, but not a new allocation.
+        # NaNs survive acados' own reset in its workspaces, so the solver is allocated again.
         self._free()
         self._create()
-        return failure_in_words(status)
+        return describe_failure(status)
 
     def _create(self) -> None:
         capsule = ctypes.c_void_p(self._library.bridge_create())

@@ -1,4 +1,4 @@
-"""Generating and compiling a solver, once for each structure of problem."""
+"""Generates and compiles a solver, once for each problem structure."""
 
 import pickle
 import subprocess
@@ -10,11 +10,11 @@ from gaterun.control.acados.install import INCLUDE_DIRS, INSTALL_DIR, LIBRARIES,
 from gaterun.control.acados.spec import OcpSpec
 from gaterun.errors import SetupError
 from gaterun.native.cache import cached_library
-from gaterun.native.compiler import compile_library, find_compiler, raise_if_out_of_space
+from gaterun.native.compiler import compile_library, find_compiler, raise_if_disk_full
 
 
 def solver_library(spec: OcpSpec, *own_sources: Path, stock_options: bool = False) -> Path:
-    """With `stock_options`, HPIPM is left at acados' defaults."""
+    """Returns the compiled solver. With `stock_options`, HPIPM keeps the defaults of acados."""
     load_libraries()
     header = INSTALL_DIR / "include" / "acados_c" / "ocp_nlp_interface.h"
     generator = Path(__file__).with_name("generate.py")
@@ -26,7 +26,7 @@ def solver_library(spec: OcpSpec, *own_sources: Path, stock_options: bool = Fals
 
 
 def _build(spec: OcpSpec, stock_options: bool, own_sources: Sequence[Path], library: Path) -> None:
-    find_compiler()  # Say that it is missing now, not after generating.
+    find_compiler()  # This reports a missing compiler before the slow generation.
     result = subprocess.run(
         [sys.executable, "-m", "gaterun.control.acados.generate"],
         input=pickle.dumps((spec, stock_options)),
@@ -35,8 +35,8 @@ def _build(spec: OcpSpec, stock_options: bool, own_sources: Sequence[Path], libr
         check=False,
     )
     if result.returncode:
-        raise_if_out_of_space(complaint := result.stderr.decode(errors="replace"))
-        detail = complaint.strip().rpartition("\n")[2]
+        raise_if_disk_full(stderr := result.stderr.decode(errors="replace"))
+        detail = stderr.strip().rpartition("\n")[2]
         raise SetupError(f"acados could not generate the solver ({detail}); run `gaterun doctor`")
     generated = library.parent / "generated"
     # The exact Hessian of the dynamics is generated whether or not it is used, and is huge.

@@ -1,6 +1,6 @@
-"""Writes a solver's C sources into the current folder. Its orders come pickled, on standard input.
+"""Writes a solver's C sources into the current folder, for the pickled problem on standard input.
 
-Run as a process of its own, because acados' generator changes directory and prints.
+It runs in its own process, because the generator of acados changes directory and prints.
 """
 
 import pickle
@@ -19,7 +19,7 @@ from gaterun.control.acados.spec import OcpSpec, SoftBounds
 
 
 def describe(spec: OcpSpec, ocp: Any) -> None:
-    """Fill an empty AcadosOcp."""
+    """Fills an empty AcadosOcp from the spec."""
     x, u, p = (ca.SX.sym(name, spec.dynamics.size1_in(index)) for index, name in enumerate("xup"))
     no_input = ca.SX(0, 1)
     model = ocp.model
@@ -45,15 +45,15 @@ def describe(spec: OcpSpec, ocp: Any) -> None:
     options = ocp.solver_options
     options.nlp_solver_type = "SQP_RTI"
     options.integrator_type = "DISCRETE"  # Our RK4 step has a sparse Jacobian; acados' is dense.
-    options.tf = float(spec.nodes)  # acados scales each node's cost by its interval: make that 1.
+    options.tf = float(spec.nodes)  # acados scales each cost by its interval, which this makes 1.
 
 
 def tune_hpipm(options: Any, nodes: int) -> None:
     options.qp_solver = "PARTIAL_CONDENSING_HPIPM"
     options.qp_solver_cond_N = max(nodes // 3, 1)  # Blocks of three nodes solve fastest.
-    options.hpipm_mode = "SPEED_ABS"  # A third quicker than SPEED, with the same laps.
-    options.qp_tol = 1e-2  # The next step corrects what this one leaves.
-    options.qp_solver_iter_max = 30  # Bounds the worst solve to a few milliseconds.
+    options.hpipm_mode = "SPEED_ABS"  # It is a third faster than SPEED, with the same laps.
+    options.qp_tol = 1e-2  # The next iteration corrects the remaining error.
+    options.qp_solver_iter_max = 30  # This bounds the worst solve to a few milliseconds.
 
 
 def _set_node_constraints(
@@ -75,7 +75,7 @@ def _set_node_constraints(
 
 
 def _render(template: str, output: str, folder: str, description: str) -> None:
-    """Stands in for acados' own, which hands unquoted paths to a shell."""
+    """Replaces the renderer call of acados, which passes unquoted paths to a shell."""
     if template != "acados_solver.in.c" and not template.endswith(".h"):
         return
     Path(folder).mkdir(parents=True, exist_ok=True)
@@ -87,7 +87,7 @@ def main() -> None:
     spec, stock_options = pickle.load(sys.stdin.buffer)
     acados_template = import_acados_template()
 
-    # The renderer reads its argument as a glob, which an install path need not be safe in.
+    # The renderer treats its argument as a glob, and the install path may contain wildcards.
     shutil.copytree(TEMPLATE_DIR / "c_templates_tera", "templates")
     acados_template.acados_ocp_solver.render_template = _render
     ocp = acados_template.AcadosOcp()

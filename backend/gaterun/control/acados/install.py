@@ -31,7 +31,7 @@ def check_acados() -> None:
 def load_libraries() -> None:
     """They have no rpath, so each is loaded before the next one that needs it."""
     check_processor()
-    # On Linux not globally: BLASFEO has the names of BLAS, and torch would crash on calling them.
+    # On Linux they stay local: BLASFEO exports BLAS names, and torch would crash on calling them.
     mode = ctypes.RTLD_GLOBAL if sys.platform == "darwin" else ctypes.RTLD_LOCAL
     for library in LIBRARIES:
         try:

@@ -1,4 +1,4 @@
-"""What a controller needs from a solver: arrays to fill, and one SQP iteration."""
+"""The interface of a solver: arrays to fill, and one SQP iteration."""
 
 from abc import ABC, abstractmethod
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from gaterun.control.acados.spec import OcpSpec
 
-_MAX_ITERATIONS = 2  # A status of acados.
+_ACADOS_MAXITER = 2
 
 
 class Solver(ABC):
@@ -17,20 +17,20 @@ class Solver(ABC):
             spec.dynamics.size1_in(index) for index in range(3)
         )
         self.states = np.zeros((spec.nodes + 1, state_size))
-        """The guess, then the result. The first row is held fixed."""
+        """Holds the warm start, and then the solution. The first row is fixed."""
         self.inputs = np.zeros((spec.nodes, input_size))
-        """The guess, then the result."""
+        """Holds the warm start, and then the solution."""
         self.parameters = np.zeros((spec.nodes + 1, parameter_size))
         self.lower = np.zeros((spec.nodes + 1, input_size + len(spec.bounded_states)))
-        """On the inputs, and then on the bounded states."""
+        """The lower bounds on the inputs, followed by those on the bounded states."""
         self.upper = np.zeros_like(self.lower)
         self.seconds = 0.0
         """How long the last iteration took."""
 
     @abstractmethod
     def iterate(self) -> str | None:
-        """One SQP step. If it fails, this says how, and the result is not to be used."""
+        """Makes one SQP iteration. If that fails, it returns how, and the solution is invalid."""
 
 
-def failure_in_words(status: int) -> str:
-    return "ran out of iterations" if status == _MAX_ITERATIONS else "found no usable step"
+def describe_failure(status: int) -> str:
+    return "ran out of iterations" if status == _ACADOS_MAXITER else "found no usable step"

@@ -8,7 +8,7 @@ import casadi as ca
 
 @dataclass(frozen=True)
 class SoftBounds:
-    """lower ≤ h ≤ upper; a violation s costs linear · s + quadratic · s² / 2."""
+    """lower ≤ h ≤ upper; a slack s has the penalty linear · s + quadratic · s² / 2."""
 
     lower: float
     upper: float
@@ -23,17 +23,17 @@ class OcpSpec:
     nodes: int
     """The number of intervals; there is one more state."""
     dynamics: ca.Function
-    """The next node's state."""
+    """Returns the state at the next node."""
     cost: ca.Function
-    """A node's cost, and the Hessian over (input, state) to use for it."""
+    """Returns the stage cost, and the Hessian approximation over (input, state)."""
     constraints: ca.Function
     soft_bounds: tuple[SoftBounds, ...]
     terminal_cost: ca.Function
-    """As `cost`, with an empty input."""
+    """Like `cost`, but with an empty input."""
     terminal_constraints: ca.Function
     terminal_soft_bounds: tuple[SoftBounds, ...]
     bounded_states: tuple[int, ...]
-    """Their hard bounds, and those of all inputs, are set at run time."""
+    """The indices of the states with hard bounds. All bounds are set at run time."""
 
     @cached_property
     def fingerprint(self) -> str:

@@ -1,4 +1,4 @@
-"""acados as it comes, which `gaterun bench` measures our solver against."""
+"""The stock Python interface of acados, which `gaterun bench` compares our solver with."""
 
 import contextlib
 import io
@@ -10,14 +10,14 @@ from typing import Any
 
 from gaterun.control.acados.build import solver_library
 from gaterun.control.acados.install import LIBRARIES, import_acados_template
-from gaterun.control.acados.solver import Solver, failure_in_words
+from gaterun.control.acados.solver import Solver, describe_failure
 from gaterun.control.acados.spec import OcpSpec
 
 
 class StockSolver(Solver):
     """An `AcadosOcpSolver` with HPIPM's default settings, driven through `set` and `get`.
 
-    It is compiled as ours is, and a bound is set only where it has changed.
+    It is compiled with the same flags as ours, and only bounds that have changed are set.
     """
 
     def __init__(self, spec: OcpSpec) -> None:
@@ -26,7 +26,7 @@ class StockSolver(Solver):
         self._bounds_set = self.lower.copy(), self.upper.copy()
 
     def iterate(self) -> str | None:
-        acados, input_size, began = self._acados, self.inputs.shape[1], perf_counter()
+        acados, input_size, started = self._acados, self.inputs.shape[1], perf_counter()
         for side, rows, before in zip(
             "lu", (self.lower, self.upper), self._bounds_set, strict=True
         ):
@@ -44,12 +44,12 @@ class StockSolver(Solver):
         for field, rows in (("x", self.states), ("u", self.inputs)):
             for node in range(len(rows)):
                 rows[node] = acados.get(node, field)
-        self.seconds = perf_counter() - began
-        return failure_in_words(status) if status else None
+        self.seconds = perf_counter() - started
+        return describe_failure(status) if status else None
 
 
 def _open(library: Path, nodes: int) -> Any:
-    """acados finds a built solver by a description, and by a file name of its own choosing."""
+    """Loads a built solver, which acados finds through a JSON file and a fixed library name."""
     with tempfile.TemporaryDirectory() as folder, contextlib.redirect_stdout(io.StringIO()):
         Path(folder, f"libacados_ocp_solver_ocp{LIBRARIES[-1].suffix}").symlink_to(library)
         description = {
