@@ -1,8 +1,8 @@
 import type { FunctionComponent, JSX } from "preact";
-import { Alert, LostConnection } from "./components/Alert";
+import { Alert, LostConnection } from "./components/shell/Alert";
 import { AnalysePanel, AnalyseView } from "./components/analyse/Analyse";
 import { Charts } from "./components/charts/Charts";
-import { Checks } from "./components/Checks";
+import { Checks } from "./components/setup/Checks";
 import { BestLap } from "./components/design/BestLap";
 import { Inspector } from "./components/design/Inspector";
 import { TrackPanel } from "./components/design/TrackPanel";
@@ -12,23 +12,23 @@ import { Laps } from "./components/fly/Laps";
 import { FaultCause, Log } from "./components/fly/Log";
 import { Results } from "./components/fly/Results";
 import { Splits } from "./components/fly/Splits";
-import { Header } from "./components/Header";
+import { Header } from "./components/shell/Header";
 import { Checklist, LinkHealth, SupervisorLog } from "./components/link/LinkPanels";
 import { RealControls } from "./components/link/RealControls";
 import { NoRuns } from "./components/runs/NoRuns";
 import { RunList } from "./components/runs/RunList";
 import { RunPanel } from "./components/runs/RunPanel";
-import { Transport } from "./components/runs/Transport";
-import { SceneView } from "./components/SceneView";
-import { SimulationControls } from "./components/SimulationControls";
+import { ReplayControls } from "./components/runs/ReplayControls";
+import { SceneView } from "./components/scene/SceneView";
+import { SimulationControls } from "./components/setup/SimulationControls";
 import { StudyList } from "./components/tune/StudyList";
 import { StudyView } from "./components/tune/StudyView";
 import { TunePanel } from "./components/tune/TunePanel";
-import { TunnelControls } from "./components/TunnelControls";
+import { TunnelControls } from "./components/setup/TunnelControls";
 import { connection } from "./state/connection";
-import { takeDropped } from "./state/dropping";
-import { real } from "./state/link";
-import { chosenRuns, runs } from "./state/runs";
+import { handleDroppedFiles } from "./state/fileDrop";
+import { realDroneMode } from "./state/link";
+import { selectedRuns, runs } from "./state/runs";
 import { type Mode, mode } from "./state/view";
 
 const PANELS: Record<Mode, FunctionComponent[]> = {
@@ -49,7 +49,7 @@ const PANELS: Record<Mode, FunctionComponent[]> = {
   analyse: [AnalysePanel],
 };
 
-const REAL_PANEL = [
+const REAL_DRONE_PANEL = [
   RealControls,
   Checklist,
   FaultCause,
@@ -63,21 +63,21 @@ const REAL_PANEL = [
   Log,
 ];
 
-function drop(event: DragEvent): void {
+function handleDrop(event: DragEvent): void {
   const files = [...(event.dataTransfer?.files ?? [])];
   if (files.length) event.preventDefault();
-  void takeDropped(files);
+  void handleDroppedFiles(files);
 }
 
 export function App(): JSX.Element {
   const view = mode.value;
-  const parts = real.value && view === "fly" ? REAL_PANEL : PANELS[view];
-  const noRuns = view === "runs" && !!runs.value && !chosenRuns.value.length;
+  const sections = realDroneMode.value && view === "fly" ? REAL_DRONE_PANEL : PANELS[view];
+  const noRuns = view === "runs" && !!runs.value && !selectedRuns.value.length;
   return (
     <div
-      class={`app in-${view} ${real.value ? "real" : ""} ${connection.value === "lost" ? "offline" : ""}`}
+      class={`app in-${view} ${realDroneMode.value ? "real" : ""} ${connection.value === "lost" ? "offline" : ""}`}
       onDragOver={(event) => event.preventDefault()}
-      onDrop={drop}
+      onDrop={handleDrop}
     >
       <Header />
       <LostConnection />
@@ -85,12 +85,12 @@ export function App(): JSX.Element {
       {view === "runs" && <RunList />}
       {view === "tune" && <StudyList />}
       <SceneView />
-      {view === "runs" && <Transport />}
+      {view === "runs" && <ReplayControls />}
       {view === "tune" && <StudyView />}
       {view === "analyse" && <AnalyseView />}
-      <aside class="panel" key={`${view} ${real.value}`}>
-        {parts.map((Part, index) => (
-          <Part key={index} />
+      <aside class="panel" key={`${view} ${realDroneMode.value}`}>
+        {sections.map((Section, index) => (
+          <Section key={index} />
         ))}
       </aside>
       {view !== "analyse" && view !== "tune" && <Charts />}

@@ -104,7 +104,7 @@ def test_a_crash_is_shown_with_its_cause_and_its_run_can_be_managed(page, server
     run = server.fly("sprint", track=track, drone=sluggish, widths={"w_gate": 0.54})
     fault = run["details"]["result"]["fault"]
     expect(page.get_by_role("status")).to_have_text(f"Not clean: {fault['message']}")
-    expect(page.locator(".mishap.fault")).to_contain_text(fault["message"])
+    expect(page.locator(".event-marker.fault")).to_contain_text(fault["message"])
     expect(page.get_by_role("region", name="Likely cause")).to_contain_text(fault["cause"])
 
     page.get_by_role("tab", name="Runs").click()

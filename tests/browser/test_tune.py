@@ -31,7 +31,7 @@ def test_a_short_study_fills_its_charts_and_its_winner_flies(page, server):
     expect(page.get_by_role("button", name="Fly the winner")).to_be_enabled()
     assert len(marks(page, "Reward")) == len(marks(page, "mu")) == 24
     assert page.get_by_role("figure", name="mu", exact=True).locator(".marks").count() >= 8
-    expect(page.get_by_role("figure", name="Parallel").locator(".strands path")).to_have_count(24)
+    expect(page.get_by_role("figure", name="Parallel").locator(".trial-lines path")).to_have_count(24)
     for title in ("Trust-region sizes", "TSR"):
         expect(page.get_by_role("figure", name=title).locator(".steps").first).to_be_attached()
 

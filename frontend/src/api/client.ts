@@ -33,7 +33,7 @@ const MAX_FILE_BYTES = 5_000_000;
 const MAX_LOGS_BYTES = 500_000_000;
 const HEADER_BYTES = 200_000;
 
-/** Rejects with an Error whose message can be shown as it is. */
+/** Sends a request to the API. It rejects with an Error whose message is fit to show the user. */
 async function send(path: string, options: RequestInit = {}): Promise<Response> {
   const response = await fetch(`/api/${path}`, options).catch(() => {
     throw new Error("The server does not answer. Is gaterun still running?");
@@ -43,33 +43,33 @@ async function send(path: string, options: RequestInit = {}): Promise<Response> 
   throw new Error(problem?.detail ?? `The server answered with status ${response.status}.`);
 }
 
-async function request<Answer>(path: string, options?: RequestInit): Promise<Answer> {
-  return (await (await send(path, options)).json()) as Answer;
+async function request<Result>(path: string, options?: RequestInit): Promise<Result> {
+  return (await (await send(path, options)).json()) as Result;
 }
 
-/** An answer that comes a line at a time. Its last line may be a problem. */
-async function* lines<Line extends object>(
+/** Yields the items of a JSON Lines response as they arrive, and throws if one is an error. */
+async function* streamJsonLines<Item extends object>(
   path: string,
   options: RequestInit,
-): AsyncIterable<Line> {
+): AsyncIterable<Item> {
   const reader = (await send(path, options)).body?.pipeThrough(new TextDecoderStream()).getReader();
-  const broken = () =>
+  const rejectAsDisconnected = () =>
     Promise.reject(new Error("The connection broke before the answer was complete."));
-  let unfinished = "";
+  let partialLine = "";
   for (;;) {
-    const text = (await reader?.read().catch(broken))?.value;
+    const text = (await reader?.read().catch(rejectAsDisconnected))?.value;
     if (text === undefined) return;
-    const parts = (unfinished + text).split("\n");
-    unfinished = parts.pop() ?? "";
-    for (const part of parts) {
-      const line = JSON.parse(part) as Line | Schemas["Problem"];
-      if ("detail" in line) throw new Error(line.detail);
-      yield line;
+    const lines = (partialLine + text).split("\n");
+    partialLine = lines.pop() ?? "";
+    for (const line of lines) {
+      const item = JSON.parse(line) as Item | Schemas["Problem"];
+      if ("detail" in item) throw new Error(item.detail);
+      yield item;
     }
   }
 }
 
-function json(method: string, body: object, signal?: AbortSignal): RequestInit {
+function jsonRequest(method: string, body: object, signal?: AbortSignal): RequestInit {
   return {
     method,
     headers: { "Content-Type": "application/json" },
@@ -78,19 +78,22 @@ function json(method: string, body: object, signal?: AbortSignal): RequestInit {
   };
 }
 
-async function upload<Answer>(
+async function upload<Result>(
   kind: string,
   file: File,
-  assume: Record<string, string> = {},
-): Promise<Answer> {
+  assumptions: Record<string, string> = {},
+): Promise<Result> {
   if (file.size > MAX_FILE_BYTES) throw new Error(`${file.name}: larger than the limit of 5 MB`);
   const query = new URLSearchParams({ name: file.name });
-  for (const [key, value] of Object.entries(assume)) query.append("assume", `${key}=${value}`);
+  for (const [key, value] of Object.entries(assumptions)) query.append("assume", `${key}=${value}`);
   return request(`import/${kind}?${query.toString()}`, { method: "POST", body: file });
 }
 
-/** Cut at a line's end, and at a whole character of UTF-16 or UTF-32. */
-async function firstLines(file: File): Promise<File> {
+/**
+ * Returns the first lines of a large file, which are enough to identify its columns. The cut falls
+ * on a line break, and on a character boundary in UTF-16 and UTF-32.
+ */
+async function truncateToHeader(file: File): Promise<File> {
   if (file.size <= HEADER_BYTES) return file;
   const bytes = new Uint8Array(await file.slice(0, HEADER_BYTES).arrayBuffer());
   const end = Math.max(bytes.lastIndexOf(10), bytes.lastIndexOf(13), 0) || HEADER_BYTES;
@@ -106,51 +109,51 @@ export const api = {
     return { track: (await response.json()) as Track, revision };
   },
   saveTrack: (id: string, save: Schemas["SaveTrack"]): Promise<Schemas["Saved"]> =>
-    request(`tracks/${id}`, json("PUT", save)),
+    request(`tracks/${id}`, jsonRequest("PUT", save)),
   deleteTrack: (id: string): Promise<Response> => send(`tracks/${id}`, { method: "DELETE" }),
   drones: (): Promise<DroneEntry[]> => request("drones"),
   saveDrone: (id: string, save: Schemas["SaveDrone"]): Promise<Schemas["Saved"]> =>
-    request(`drones/${id}`, json("PUT", save)),
+    request(`drones/${id}`, jsonRequest("PUT", save)),
   deleteDrone: (id: string): Promise<Response> => send(`drones/${id}`, { method: "DELETE" }),
 
   residuals: (): Promise<ResidualEntry[]> => request("residuals"),
   saveResidual: (id: string, save: Schemas["SaveResidual"]): Promise<Schemas["Saved"]> =>
-    request(`residuals/${id}`, json("PUT", save)),
+    request(`residuals/${id}`, jsonRequest("PUT", save)),
   deleteResidual: (id: string): Promise<Response> => send(`residuals/${id}`, { method: "DELETE" }),
 
   weights: (): Promise<WeightsEntry[]> => request("weights"),
   saveWeights: (id: string, save: Schemas["SaveWeights"]): Promise<Schemas["Saved"]> =>
-    request(`weights/${id}`, json("PUT", save)),
+    request(`weights/${id}`, jsonRequest("PUT", save)),
   deleteWeights: (id: string): Promise<Response> => send(`weights/${id}`, { method: "DELETE" }),
 
   importWeights: (file: File): Promise<Weights> => upload("weights", file),
   importResidual: (file: File): Promise<Residual> => upload("residual", file),
   logColumns: async (file: File): Promise<Schemas["LogColumns"]> =>
-    upload("log-columns", await firstLines(file)),
-  identify: (asked: Schemas["FitRequest"], files: File[]): Promise<Identification> => {
+    upload("log-columns", await truncateToHeader(file)),
+  identify: (fitRequest: Schemas["FitRequest"], files: File[]): Promise<Identification> => {
     if (files.reduce((sum, file) => sum + file.size, 0) > MAX_LOGS_BYTES)
       return Promise.reject(new Error("The logs are larger than the limit of 500 MB in all."));
     const body = new FormData();
-    body.append("request", JSON.stringify(asked));
+    body.append("request", JSON.stringify(fitRequest));
     for (const file of files) body.append("files", file);
     return request("identify", { method: "POST", body });
   },
-  importTrack: (file: File, assume: Record<string, string>): Promise<Imported> =>
-    upload("track", file, assume),
+  importTrack: (file: File, assumptions: Record<string, string>): Promise<Imported> =>
+    upload("track", file, assumptions),
   importDrone: (file: File): Promise<Drone> => upload("drone", file),
   exportTrack: (track: Track, target: ExportTarget): Promise<Schemas["Exported"]> =>
-    request(`export/${target}`, json("POST", track)),
+    request(`export/${target}`, jsonRequest("POST", track)),
 
-  scene: (setup: Setup): Promise<Scene> => request("scene", json("POST", setup)),
+  scene: (setup: Setup): Promise<Scene> => request("scene", jsonRequest("POST", setup)),
   terminalSet: (setup: Setup, signal: AbortSignal): Promise<Schemas["TerminalSetShape"]> =>
-    request("terminal-set", json("POST", setup, signal)),
+    request("terminal-set", jsonRequest("POST", setup, signal)),
   limit: (setup: Setup, signal: AbortSignal): Promise<Schemas["LimitShape"]> =>
-    request("limit", json("POST", setup, signal)),
+    request("limit", jsonRequest("POST", setup, signal)),
   fly: (settings: Schemas["FlightSettings"], speed: number): Promise<FlightStatus> =>
-    request(`flight?speed=${speed}`, json("POST", settings)),
-  setPace: (pace: Pace): Promise<FlightStatus> => request("flight/pace", json("POST", pace)),
+    request(`flight?speed=${speed}`, jsonRequest("POST", settings)),
+  setPace: (pace: Pace): Promise<FlightStatus> => request("flight/pace", jsonRequest("POST", pace)),
   changeWidths: (widths: Widths): Promise<FlightStatus> =>
-    request("flight/widths", json("POST", widths)),
+    request("flight/widths", jsonRequest("POST", widths)),
   stop: (): Promise<Response> => send("flight/stop", { method: "POST" }),
 
   kill: (): Promise<Response> => send("link/kill", { method: "POST" }),
@@ -160,22 +163,25 @@ export const api = {
   trace: (id: string, span?: [number, number]): Promise<Trace> =>
     request(`runs/${id}/trace${span ? `?start=${span[0]}&end=${span[1]}` : ""}`),
   renameRun: (id: string, name: string): Promise<Response> =>
-    send(`runs/${id}`, json("PATCH", { name })),
+    send(`runs/${id}`, jsonRequest("PATCH", { name })),
   deleteRun: (id: string): Promise<Response> => send(`runs/${id}`, { method: "DELETE" }),
 
   studies: (): Promise<StudyEntry[]> => request("studies"),
   study: (id: string): Promise<Study> => request(`studies/${id}`),
-  beginStudy: (plan: StudyPlan): Promise<StudyEntry> => request("studies", json("POST", plan)),
-  orderStudy: (id: string, order: "pause" | "resume" | "cancel"): Promise<StudyEntry> =>
-    request(`studies/${id}/${order}`, { method: "POST" }),
+  startStudy: (plan: StudyPlan): Promise<StudyEntry> =>
+    request("studies", jsonRequest("POST", plan)),
+  controlStudy: (id: string, action: "pause" | "resume" | "cancel"): Promise<StudyEntry> =>
+    request(`studies/${id}/${action}`, { method: "POST" }),
   deleteStudy: (id: string): Promise<Response> => send(`studies/${id}`, { method: "DELETE" }),
   trials: (id: string, skip: number): Promise<Trial[]> =>
     request(`studies/${id}/trials?skip=${skip}`),
   trialFlight: (id: string, number: number): Promise<Schemas["FlightSettings"]> =>
     request(`studies/${id}/trials/${number}/flight`),
 
-  robustness: (repeats: Schemas["RobustnessRequest"], signal: AbortSignal): AsyncIterable<Robustness> =>
-    lines("robustness", json("POST", repeats, signal)),
+  robustness: (
+    body: Schemas["RobustnessRequest"],
+    signal: AbortSignal,
+  ): AsyncIterable<Robustness> => streamJsonLines("robustness", jsonRequest("POST", body, signal)),
   tradeOff: (sweep: Schemas["Sweep"], signal: AbortSignal): AsyncIterable<SweepPoint> =>
-    lines("trade-off", json("POST", sweep, signal)),
+    streamJsonLines("trade-off", jsonRequest("POST", sweep, signal)),
 };

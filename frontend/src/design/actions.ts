@@ -1,13 +1,13 @@
 /** What the designer's buttons, keys and clicks do. */
 import { batch } from "@preact/signals";
 import type { Gate, Point, Track } from "../api/types";
-import { addToLibrary, edit, opened, track } from "../state/document";
-import { chosenDrone } from "../state/drones";
-import { notice } from "../state/problem";
+import { addToLibrary, edit, openCount, track } from "../state/document";
+import { selectedDrone } from "../state/drones";
+import { notice } from "../state/alerts";
 import { scene } from "../state/setup";
 import { mode } from "../state/view";
 import {
-  changeGates,
+  updateGates,
   emptyTrack,
   headingAlongRoute,
   MAX_GATES,
@@ -21,7 +21,7 @@ import {
   angleSnap,
   gridSnap,
   isSelected,
-  posed,
+  transformItems,
   select,
   selectedGates,
   selectGates,
@@ -32,7 +32,7 @@ import {
 
 /** Gates that were placed by a click and never touched since. They keep aiming along the route. */
 let selfAiming = new WeakSet<Gate>();
-opened.subscribe(() => (selfAiming = new WeakSet()));
+openCount.subscribe(() => (selfAiming = new WeakSet()));
 
 export function newTrack(): void {
   batch(() => {
@@ -47,7 +47,7 @@ export function nextGate(): { index: number; like: Gate } {
   const gates = track.value?.gates ?? [];
   const index =
     (selectedGates.value.length ? Math.max(...selectedGates.value) : gates.length - 1) + 1;
-  const radius = chosenDrone.value?.drone.radius ?? 0.2;
+  const radius = selectedDrone.value?.drone.radius ?? 0.2;
   const usual = tidy(snapped(7.5 * radius, 0.05));
   const {
     width = usual,
@@ -119,21 +119,21 @@ export function addShapingPoint([x, y]: Point): void {
     [0, 0, 0],
   );
   edit((before) =>
-    changeGates(before, [gate], () => ({ shaping_points: points.toSpliced(point, 0, added) })),
+    updateGates(before, [gate], () => ({ shaping_points: points.toSpliced(point, 0, added) })),
   );
   select([{ kind: "point", gate, point }]);
   tool.value = "select";
 }
 
 export function changeSelectedGates(change: (gate: Gate) => Partial<Gate>): void {
-  edit((before) => changeGates(before, selectedGates.value, change));
+  edit((before) => updateGates(before, selectedGates.value, change));
 }
 
 /** In steps of the snap. */
-export function nudge(x: number, y: number, z: number, turns = 0): void {
+export function nudgeSelection(x: number, y: number, z: number, turns = 0): void {
   const [step, degrees] = [gridSnap.value || 0.05, angleSnap.value || 1];
   edit((before) =>
-    posed(
+    transformItems(
       before,
       selection.value,
       () => [x * step, y * step, z * step],
@@ -142,7 +142,7 @@ export function nudge(x: number, y: number, z: number, turns = 0): void {
   );
 }
 
-export function duplicate(): void {
+export function duplicateSelection(): void {
   const chosen = selectedGates.value.toSorted((a, b) => a - b);
   if (!chosen.length || !hasRoomFor(chosen.length)) return;
   const after = Math.max(...chosen) + 1;
@@ -160,7 +160,7 @@ export function duplicate(): void {
 }
 
 /** Removing the start goes back to the derived one. */
-export function remove(): void {
+export function deleteSelection(): void {
   edit((before) => ({
     ...before,
     start: isSelected({ kind: "start" }) ? null : before.start,
@@ -176,7 +176,7 @@ export function remove(): void {
   select([]);
 }
 
-export function reorder(step: 1 | -1): void {
+export function reorderSelection(step: 1 | -1): void {
   const chosen = selectedGates.value;
   const order = reordering(track.value?.gates.length ?? 0, chosen, step);
   edit((before) => ({ ...before, gates: order.flatMap((index) => before.gates[index] ?? []) }));

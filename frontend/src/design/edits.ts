@@ -32,7 +32,7 @@ export function shifted(point: Point, by: Point): Point {
   return [along(0, -FARTHEST), along(1, -FARTHEST), along(2, 0)];
 }
 
-export function changeGates(
+export function updateGates(
   track: Track,
   which: number[],
   change: (gate: Gate) => Partial<Gate>,
@@ -44,16 +44,16 @@ export function changeGates(
 }
 
 /** The same frame, flown the other way. */
-export function flipped(gate: Gate): Gate {
+export function flipGate(gate: Gate): Gate {
   const [pitch_deg, roll_deg] = [tidy(-(gate.pitch_deg ?? 0)), tidy(-(gate.roll_deg ?? 0))];
   return { ...gate, yaw_deg: wrapDegrees(gate.yaw_deg + 180), pitch_deg, roll_deg };
 }
 
 /** A closed track keeps its first gate. The start is derived anew, as the old one faces away. */
-export function reversed(track: Track): Track {
+export function reverseTrack(track: Track): Track {
   const gates = track.gates.map((gate, index) => {
     const before = index > 0 || track.closed ? track.gates.at(index - 1) : undefined;
-    return { ...flipped(gate), shaping_points: before?.shaping_points?.toReversed() ?? [] };
+    return { ...flipGate(gate), shaping_points: before?.shaping_points?.toReversed() ?? [] };
   });
   const order = track.closed
     ? [...gates.slice(0, 1), ...gates.slice(1).reverse()]
@@ -62,7 +62,7 @@ export function reversed(track: Track): Track {
 }
 
 /** Left for right, about the middle of the arena, or else of the gates. */
-export function mirrored(track: Track): Track {
+export function mirrorTrack(track: Track): Track {
   const across = track.arena?.y ?? track.gates.map((gate) => gate.position[1]);
   if (!across.length) return track;
   const twiceMiddle = Math.min(...across) + Math.max(...across);

@@ -1,11 +1,11 @@
 /** What can be picked up in the scene, and what is picked. */
 import { computed, signal } from "@preact/signals";
 import type { Point, Track } from "../api/types";
-import { opened, track } from "../state/document";
+import { openCount, track } from "../state/document";
 import { scene } from "../state/setup";
-import { changeGates, shifted, wrapDegrees } from "./edits";
+import { updateGates, shifted, wrapDegrees } from "./edits";
 
-export type Item =
+export type TrackItem =
   | { kind: "gate"; gate: number }
   | { kind: "point"; gate: number; point: number }
   | { kind: "start" };
@@ -15,8 +15,8 @@ export const tool = signal<"select" | "gate" | "point">("select");
 export const gridSnap = signal(0.25);
 export const angleSnap = signal(5);
 
-const picked = signal<Item[]>([]);
-opened.subscribe(() => (picked.value = []));
+const picked = signal<TrackItem[]>([]);
+openCount.subscribe(() => (picked.value = []));
 
 /** Without what an undo has taken away. */
 export const selection = computed(() =>
@@ -26,15 +26,15 @@ export const selectedGates = computed(() =>
   selection.value.flatMap((item) => (item.kind === "gate" ? [item.gate] : [])),
 );
 
-export function keyOf(item: Item): string {
+export function itemKey(item: TrackItem): string {
   return Object.values(item).join(".");
 }
 
-export function isSelected(item: Item): boolean {
-  return selection.value.some((other) => keyOf(other) === keyOf(item));
+export function isSelected(item: TrackItem): boolean {
+  return selection.value.some((other) => itemKey(other) === itemKey(item));
 }
 
-export function select(items: Item[]): void {
+export function select(items: TrackItem[]): void {
   picked.value = items;
 }
 
@@ -42,8 +42,8 @@ export function selectGates(indices: number[]): void {
   select(indices.map((gate) => ({ kind: "gate", gate })));
 }
 
-export function toggle(item: Item): void {
-  const others = selection.value.filter((other) => keyOf(other) !== keyOf(item));
+export function toggleSelected(item: TrackItem): void {
+  const others = selection.value.filter((other) => itemKey(other) !== itemKey(item));
   select(isSelected(item) ? others : [...others, item]);
 }
 
@@ -58,21 +58,21 @@ function startOf(shown: Track): { position: Point; yaw_deg: number } | undefined
   return derived && first ? { position: derived.start, yaw_deg: first.yaw_deg } : undefined;
 }
 
-export function positionOf(shown: Track, item: Item): Point | undefined {
+export function positionOf(shown: Track, item: TrackItem): Point | undefined {
   if (item.kind === "start") return startOf(shown)?.position;
   const gate = shown.gates[item.gate];
   return item.kind === "gate" ? gate?.position : gate?.shaping_points?.[item.point];
 }
 
-export function headingOf(shown: Track, item: Item): number | undefined {
+export function headingOf(shown: Track, item: TrackItem): number | undefined {
   if (item.kind === "point") return undefined;
   return (item.kind === "start" ? startOf(shown) : shown.gates[item.gate])?.yaw_deg;
 }
 
 /** The track with each item moved by `by(its position)` and turned by `degrees(its heading)`. */
-export function posed(
+export function transformItems(
   shown: Track,
-  items: Item[],
+  items: TrackItem[],
   by: (position: Point) => Point,
   degrees: (heading: number) => number = () => 0,
 ): Track {
@@ -86,7 +86,7 @@ export function posed(
       const start = startOf(soFar);
       return start ? { ...soFar, start: pose(start) } : soFar;
     }
-    return changeGates(soFar, [item.gate], (gate) =>
+    return updateGates(soFar, [item.gate], (gate) =>
       item.kind === "gate"
         ? pose(gate)
         : {

@@ -2,31 +2,35 @@ import * as THREE from "three";
 import type { Line2 } from "three/addons/lines/Line2.js";
 import type { Point } from "../api/types";
 import { themeColor } from "../state/view";
-import { thickLine } from "./parts";
+import { thickLine } from "./primitives";
 
-/** The controller's predicted path: a line with a bead at each node. Updated in place. */
+/** Draws the controller's predicted path as a line with a sphere at each node. */
 export class Horizon extends THREE.Group {
   private readonly line: Line2;
-  private readonly beads: THREE.InstancedMesh;
+  private readonly nodeMarkers: THREE.InstancedMesh;
 
-  constructor(nodes: number, beadRadius: number) {
+  constructor(nodeCount: number, markerRadius: number) {
     super();
-    this.line = thickLine(Array<Point>(nodes).fill([0, 0, 0]), "text", 1.5);
-    const paint = new THREE.MeshBasicMaterial({ color: themeColor("text") });
-    this.beads = new THREE.InstancedMesh(new THREE.SphereGeometry(beadRadius, 8, 6), paint, nodes);
-    this.line.frustumCulled = this.beads.frustumCulled = false;
-    this.add(this.line, this.beads);
+    this.line = thickLine(Array<Point>(nodeCount).fill([0, 0, 0]), "text", 1.5);
+    const material = new THREE.MeshBasicMaterial({ color: themeColor("text") });
+    this.nodeMarkers = new THREE.InstancedMesh(
+      new THREE.SphereGeometry(markerRadius, 8, 6),
+      material,
+      nodeCount,
+    );
+    this.line.frustumCulled = this.nodeMarkers.frustumCulled = false;
+    this.add(this.line, this.nodeMarkers);
   }
 
-  show(points: Point[]): void {
+  update(points: Point[]): void {
     const starts = this.line.geometry.getAttribute("instanceStart");
     const ends = this.line.geometry.getAttribute("instanceEnd");
-    const place = new THREE.Matrix4();
+    const transform = new THREE.Matrix4();
     points.forEach((point, node) => {
-      this.beads.setMatrixAt(node, place.makeTranslation(...point));
+      this.nodeMarkers.setMatrixAt(node, transform.makeTranslation(...point));
       if (node < starts.count) starts.setXYZ(node, ...point);
       if (node > 0) ends.setXYZ(node - 1, ...point);
     });
-    starts.needsUpdate = this.beads.instanceMatrix.needsUpdate = true;
+    starts.needsUpdate = this.nodeMarkers.instanceMatrix.needsUpdate = true;
   }
 }

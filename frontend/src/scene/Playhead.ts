@@ -1,16 +1,16 @@
-const MOST_BEHIND_SECONDS = 0.06;
+const MAX_LAG_SECONDS = 0.06;
 
-/** Samples arrive in bursts. This runs just behind the newest, so that motion is smooth. */
+/** Smooths live motion. Samples arrive in bursts, so playback runs just behind the newest one. */
 export class Playhead {
   private time = 0;
-  private lastFrame = 0;
+  private lastFrameMs = 0;
 
-  /** The flight time to show in the frame at `now` (ms). */
-  advance(newest: number, speed: number, now: number): number {
-    const free = this.time + (speed * (now - this.lastFrame)) / 1000;
-    const oldest = newest - MOST_BEHIND_SECONDS * Math.max(speed, 1);
-    this.time = Math.min(Math.max(free, oldest), newest);
-    this.lastFrame = now;
+  /** Returns the flight time to draw in this frame, in seconds, given the newest sample's time. */
+  advance(newest: number, speed: number, frameMs: number): number {
+    const unclamped = this.time + (speed * (frameMs - this.lastFrameMs)) / 1000;
+    const oldest = newest - MAX_LAG_SECONDS * Math.max(speed, 1);
+    this.time = Math.min(Math.max(unclamped, oldest), newest);
+    this.lastFrameMs = frameMs;
     return this.time;
   }
 }

@@ -1,60 +1,60 @@
 import { computed } from "@preact/signals";
 import { selectedGates } from "../design/selection";
-import { bestLap, terminalSet } from "../state/results";
+import { bestLap, terminalSet } from "../state/solutions";
 import { hasTunnel, scene } from "../state/setup";
 import { camera, layers, mode } from "../state/view";
-import { frame } from "./framing";
+import { frameScene } from "./framing";
 import { buildGates } from "./gates";
 import { buildGround } from "./ground";
-import { discard, thickLine } from "./parts";
-import { Performers } from "./Performers";
-import { Stage } from "./Stage";
+import { disposeObject, thickLine } from "./primitives";
+import { DroneLayer } from "./DroneLayer";
+import { Viewport } from "./Viewport";
 import { buildTunnel } from "./tunnel";
 
 const hasScene = computed(() => scene.value !== null);
 const designing = computed(() => mode.value === "design");
 
-/** Keeps the 3D scene in step with the page's state. */
+/** Keeps the 3D scene in sync with the page's state. */
 export class RaceScene {
-  readonly stage: Stage;
+  readonly viewport: Viewport;
   private readonly subscriptions: (() => void)[];
 
   constructor(host: HTMLElement) {
-    const stage = (this.stage = new Stage(host));
+    const viewport = (this.viewport = new Viewport(host));
     this.subscriptions = [
-      stage.keep(() => scene.value && buildGround(scene.value, designing.value)),
-      stage.keep(
+      viewport.addReactive(() => scene.value && buildGround(scene.value, designing.value)),
+      viewport.addReactive(
         () =>
           scene.value && buildGates(scene.value.gates, designing.value ? selectedGates.value : []),
       ),
-      stage.keep(
+      viewport.addReactive(
         () =>
           hasTunnel.value && layers.value.tunnel && scene.value && buildTunnel(scene.value.tunnel),
       ),
-      stage.keep(() => {
+      viewport.addReactive(() => {
         const points =
           hasTunnel.value && layers.value.terminalSet && terminalSet.latest.value?.points;
         return points && thickLine(points, "terminal-set", 2, terminalSet.stale.value);
       }),
-      stage.keep(() => {
+      viewport.addReactive(() => {
         const points = designing.value && layers.value.racingLine && bestLap.latest.value?.points;
         return points && thickLine(points, "racing-line", 2.5, bestLap.stale.value);
       }),
-      ...new Performers(stage).subscriptions,
-      hasScene.subscribe(() => this.look()),
-      camera.subscribe(() => this.look()),
+      ...new DroneLayer(viewport).subscriptions,
+      hasScene.subscribe(() => this.resetCamera()),
+      camera.subscribe(() => this.resetCamera()),
     ];
   }
 
   dispose(): void {
     for (const unsubscribe of this.subscriptions) unsubscribe();
-    discard(this.stage.world);
-    this.stage.dispose();
+    disposeObject(this.viewport.world);
+    this.viewport.dispose();
   }
 
-  private look(): void {
-    const [shown, { viewpoint }] = [scene.peek(), camera.peek()];
-    if (shown && (viewpoint === "Orbit" || viewpoint === "Top"))
-      this.stage.look(frame(shown, viewpoint, this.stage.camera));
+  private resetCamera(): void {
+    const [geometry, { viewpoint }] = [scene.peek(), camera.peek()];
+    if (geometry && (viewpoint === "Orbit" || viewpoint === "Top"))
+      this.viewport.setOrbitCamera(frameScene(geometry, viewpoint, this.viewport.camera));
   }
 }

@@ -6,13 +6,13 @@ import type { Sample } from "../api/types";
 import { indexAt } from "../replay/lookup";
 import { speedColor } from "./speedScale";
 
-/** The flown path, coloured by speed. New segments overwrite the oldest, so memory is fixed. */
+/** Draws the flown path, coloured by speed. Segments go in a ring buffer, so memory is fixed. */
 export class Trail {
   readonly object: LineSegments2;
   private readonly positions: Float32Array;
   private readonly colors: Float32Array;
-  private written = 0;
-  private last: Sample | undefined;
+  private segmentCount = 0;
+  private lastSample: Sample | undefined;
 
   constructor(private readonly capacity: number) {
     this.positions = new Float32Array(6 * capacity);
@@ -27,29 +27,29 @@ export class Trail {
   }
 
   clear(): void {
-    this.written = this.object.geometry.instanceCount = 0;
-    this.last = undefined;
+    this.segmentCount = this.object.geometry.instanceCount = 0;
+    this.lastSample = undefined;
   }
 
-  /** The path up to the sample at `index`. */
-  show(samples: readonly Sample[], index: number): void {
-    const drawn = indexAt(samples, this.last?.t ?? -1);
-    // After a step back, or a gap in the samples, what is drawn does not lead up to them.
-    if (drawn < 0 || drawn > index || index - drawn > this.capacity) this.clear();
-    const from = this.last ? drawn + 1 : Math.max(index - this.capacity, 0);
+  /** Extends the trail up to the sample at `index`. */
+  update(samples: readonly Sample[], index: number): void {
+    const drawnIndex = indexAt(samples, this.lastSample?.t ?? -1);
+    // After a seek backwards or a gap in the samples, the trail must be drawn from scratch.
+    if (drawnIndex < 0 || drawnIndex > index || index - drawnIndex > this.capacity) this.clear();
+    const from = this.lastSample ? drawnIndex + 1 : Math.max(index - this.capacity, 0);
     for (const sample of samples.slice(from, index + 1)) {
-      if (this.last) this.addSegment(this.last, sample);
-      this.last = sample;
+      if (this.lastSample) this.addSegment(this.lastSample, sample);
+      this.lastSample = sample;
     }
     const geometry = this.object.geometry;
-    geometry.instanceCount = Math.min(this.written, this.capacity);
+    geometry.instanceCount = Math.min(this.segmentCount, this.capacity);
     for (const name of ["instanceStart", "instanceColorStart"]) {
       (geometry.getAttribute(name) as THREE.InterleavedBufferAttribute).needsUpdate = true;
     }
   }
 
   private addSegment(from: Sample, to: Sample): void {
-    const offset = 6 * (this.written++ % this.capacity);
+    const offset = 6 * (this.segmentCount++ % this.capacity);
     const color = speedColor(to.speed).toArray();
     this.positions.set([...from.position, ...to.position], offset);
     this.colors.set([...color, ...color], offset);

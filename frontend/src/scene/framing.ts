@@ -1,61 +1,70 @@
-/** Where to put the camera so that it sees a whole track. */
+/** These functions place the camera so that it sees a whole track. */
 import { MathUtils, Matrix4, type PerspectiveCamera, Vector3 } from "three";
 import type { Scene } from "../api/types";
 import type { Viewpoint } from "../state/view";
-import { outline } from "./ground";
-import { quaternion } from "./parts";
+import { boundingPoints } from "./ground";
+import { quaternionFromWxyz } from "./primitives";
 
 export interface Framing {
   target: Vector3;
   /** The unit vector from the target to the camera. */
-  from: Vector3;
+  direction: Vector3;
   distance: number;
   fov: number;
-  /** Straight down, through so long a lens that it reads as a plan. */
-  flat: boolean;
+  /** A top-down view has so narrow a field of view that it is nearly orthographic. */
+  topDown: boolean;
 }
 
-/** Leaves room for what lies over the scene's edges. */
-const FILLED_SHARE = 0.78;
+/** The track fills this fraction of the view, which leaves room for the overlays at its edges. */
+const FILL_FRACTION = 0.78;
 const ELEVATION = MathUtils.degToRad(36);
 const AZIMUTHS_DEG = [-110, -120, -130, -140, -150, -70, -60, -50, -40, -30];
 
-export function frame(scene: Scene, viewpoint: Viewpoint, camera: PerspectiveCamera): Framing {
-  const points = outline(scene).map((point) => new Vector3(...point));
-  if (viewpoint === "Top") return fit(points, new Vector3(0, -0.001, 1).normalize(), camera);
+export function frameScene(scene: Scene, viewpoint: Viewpoint, camera: PerspectiveCamera): Framing {
+  const points = boundingPoints(scene).map((point) => new Vector3(...point));
+  if (viewpoint === "Top") return fitPoints(points, new Vector3(0, -0.001, 1).normalize(), camera);
 
-  // The best side shows the track large, and few of its gates edge-on.
-  const cost = ({ target, from, distance }: Framing) => {
-    const eye = target.clone().addScaledVector(from, distance);
+  // The best azimuth shows the track large, and few of its gates edge-on.
+  const cost = ({ target, direction, distance }: Framing) => {
+    const eye = target.clone().addScaledVector(direction, distance);
     const edgeOn = scene.gates.filter(({ position, quat_wxyz }) => {
-      const normal = new Vector3(1, 0, 0).applyQuaternion(quaternion(quat_wxyz));
+      const normal = new Vector3(1, 0, 0).applyQuaternion(quaternionFromWxyz(quat_wxyz));
       return Math.abs(new Vector3(...position).sub(eye).normalize().dot(normal)) < 0.22;
     });
     return distance * (1 + (1.5 * edgeOn.length) / (scene.gates.length || 1));
   };
   return AZIMUTHS_DEG.map((degrees) => {
     const azimuth = MathUtils.degToRad(degrees);
-    const from = new Vector3(Math.cos(azimuth), Math.sin(azimuth), Math.tan(ELEVATION));
-    return fit(points, from.normalize(), camera);
+    const direction = new Vector3(Math.cos(azimuth), Math.sin(azimuth), Math.tan(ELEVATION));
+    return fitPoints(points, direction.normalize(), camera);
   }).reduce((best, other) => (cost(other) < cost(best) ? other : best));
 }
 
-/** The nearest view from one direction: each of its sides is a plane that touches the points. */
-function fit(points: Vector3[], from: Vector3, camera: PerspectiveCamera): Framing {
-  const worldFromCamera = new Matrix4().lookAt(from, new Vector3(), camera.up);
+/**
+ * Returns the closest view from `direction` that contains all the points. Each side of the frustum
+ * is a supporting plane of the points, found with the support function max(n · p).
+ */
+function fitPoints(points: Vector3[], direction: Vector3, camera: PerspectiveCamera): Framing {
+  const worldFromCamera = new Matrix4().lookAt(direction, new Vector3(), camera.up);
   const cameraFromWorld = worldFromCamera.clone().invert();
-  const seen = points.map((point) => point.clone().applyMatrix4(cameraFromWorld));
-  const reach = (x: number, y: number, z: number) =>
-    seen.reduce((most, p) => Math.max(most, x * p.x + y * p.y + z * p.z), -Infinity);
+  const cameraPoints = points.map((point) => point.clone().applyMatrix4(cameraFromWorld));
+  const support = (x: number, y: number, z: number) =>
+    cameraPoints.reduce((max, p) => Math.max(max, x * p.x + y * p.y + z * p.z), -Infinity);
 
-  const flat = from.z > 0.99;
-  const fov = flat ? 2 : 35;
-  const tall = FILLED_SHARE * Math.tan(MathUtils.degToRad(fov / 2));
-  const wide = tall * camera.aspect;
-  const [right, left] = [reach(1, 0, wide), reach(-1, 0, wide)];
-  const [up, down] = [reach(0, 1, tall), reach(0, -1, tall)];
-  const eye = Math.max((right + left) / 2 / wide, (up + down) / 2 / tall);
-  const depth = (reach(0, 0, 1) - reach(0, 0, -1)) / 2;
+  const topDown = direction.z > 0.99;
+  const fov = topDown ? 2 : 35;
+  const slopeY = FILL_FRACTION * Math.tan(MathUtils.degToRad(fov / 2));
+  const slopeX = slopeY * camera.aspect;
+  const [right, left] = [support(1, 0, slopeX), support(-1, 0, slopeX)];
+  const [up, down] = [support(0, 1, slopeY), support(0, -1, slopeY)];
+  const eyeDepth = Math.max((right + left) / 2 / slopeX, (up + down) / 2 / slopeY);
+  const depth = (support(0, 0, 1) - support(0, 0, -1)) / 2;
   const target = new Vector3((right - left) / 2, (up - down) / 2, depth);
-  return { target: target.applyMatrix4(worldFromCamera), from, distance: eye - depth, fov, flat };
+  return {
+    target: target.applyMatrix4(worldFromCamera),
+    direction,
+    distance: eyeDepth - depth,
+    fov,
+    topDown,
+  };
 }

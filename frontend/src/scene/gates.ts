@@ -2,9 +2,9 @@ import * as THREE from "three";
 import { CSS2DObject } from "three/addons/renderers/CSS2DRenderer.js";
 import type { GateShape } from "../api/types";
 import { themeColor } from "../state/view";
-import { hairlines, quaternion } from "./parts";
+import { thinLines, quaternionFromWxyz } from "./primitives";
 
-const THINNEST_BAR = 0.03;
+const MIN_BAR_WIDTH = 0.03;
 
 export function buildGates(gates: GateShape[], selected: number[]): THREE.Group {
   const group = new THREE.Group();
@@ -13,18 +13,18 @@ export function buildGates(gates: GateShape[], selected: number[]): THREE.Group 
       gate,
       gate.numbers.some((n) => selected.includes(n - 1)) ? "accent" : "gate",
     );
-    group.add(frame, buildLegs(frame, gate), buildLabel(frame, gate));
+    group.add(frame, buildDropLines(frame, gate), buildLabel(frame, gate));
   }
   return group;
 }
 
 function buildFrame(gate: GateShape, color: string): THREE.Mesh {
-  const bar = Math.max(gate.bar_width, THINNEST_BAR);
+  const bar = Math.max(gate.bar_width, MIN_BAR_WIDTH);
   const thickness = Math.min(gate.width, gate.height) / 25;
   const ring = new THREE.Shape(rectangle(gate.width / 2 + bar, gate.height / 2 + bar));
   ring.holes.push(new THREE.Path(rectangle(gate.width / 2, gate.height / 2)));
   const geometry = new THREE.ExtrudeGeometry(ring, { depth: thickness, bevelEnabled: false });
-  // From the drawing plane into gate axes: flown along +x, with y left and z up.
+  // This rotates the extrusion into the gate's frame: flown along +x, with y left and z up.
   geometry
     .translate(0, 0, -thickness / 2)
     .rotateX(Math.PI / 2)
@@ -35,12 +35,12 @@ function buildFrame(gate: GateShape, color: string): THREE.Mesh {
   );
   frame.add(buildArrow(gate, color));
   frame.position.set(...gate.position);
-  frame.quaternion.copy(quaternion(gate.quat_wxyz));
+  frame.quaternion.copy(quaternionFromWxyz(gate.quat_wxyz));
   frame.updateMatrixWorld();
   return frame;
 }
 
-/** On the top bar, pointing the way that the gate is flown. */
+/** Builds the arrow on the top bar that shows the direction of flight. */
 function buildArrow(gate: GateShape, color: string): THREE.Mesh {
   const length = 0.55 * Math.min(gate.width, gate.height);
   const cone = new THREE.ConeGeometry(0.19 * length, length, 16)
@@ -58,12 +58,12 @@ function rectangle(halfWidth: number, halfHeight: number): THREE.Vector2[] {
   ];
 }
 
-/** Lines to the floor, from which the eye reads a gate's height. */
-function buildLegs(frame: THREE.Mesh, gate: GateShape): THREE.LineSegments {
+/** Builds vertical lines from the corners to the floor, which make the gate's height readable. */
+function buildDropLines(frame: THREE.Mesh, gate: GateShape): THREE.LineSegments {
   const ends = rectangle(gate.width / 2 + gate.bar_width, gate.height / 2 + gate.bar_width)
     .map((corner) => frame.localToWorld(new THREE.Vector3(0, corner.x, corner.y)))
     .flatMap(({ x, y, z }) => [x, y, z, x, y, 0]);
-  return hairlines(ends, "gate", 0.35);
+  return thinLines(ends, "gate", 0.35);
 }
 
 function buildLabel(frame: THREE.Mesh, gate: GateShape): CSS2DObject {

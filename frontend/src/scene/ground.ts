@@ -1,50 +1,59 @@
 import * as THREE from "three";
 import type { Arena, Point, Scene } from "../api/types";
-import { hairlines } from "./parts";
+import { thinLines } from "./primitives";
 
 const MARGIN_IN_RADII = 8;
 
-/** Room to draw in, in drone radii, for a track with no gates yet. */
-const BLANK_HALL = [50, 35] as const;
+/** These are the half-sizes in x and y of the floor for a track that has no gates yet. */
+const DEFAULT_FLOOR_IN_RADII = [50, 35] as const;
 
-function hall(x: number[], y: number[], height: number): Point[] {
-  return [0, height].flatMap((z) => x.flatMap((east) => y.map((north): Point => [east, north, z])));
+function boxCorners(x: number[], y: number[], height: number): Point[] {
+  return [0, height].flatMap((z) =>
+    x.flatMap((cornerX) => y.map((cornerY): Point => [cornerX, cornerY, z])),
+  );
 }
 
-function blankHall(scene: Scene, scale = 1): Point[] {
-  const [x, y] = BLANK_HALL.map((radii) => scale * radii * scene.drone_radius) as [number, number];
-  return hall([-x, x], [-y, y], 0);
+function defaultFloorCorners(scene: Scene, scale = 1): Point[] {
+  const [x, y] = DEFAULT_FLOOR_IN_RADII.map((radii) => scale * radii * scene.drone_radius) as [
+    number,
+    number,
+  ];
+  return boxCorners([-x, x], [-y, y], 0);
 }
 
-/** Points that together span everything there is to see. */
-export function outline(scene: Scene): Point[] {
+/** Returns points whose convex hull contains everything in the scene. */
+export function boundingPoints(scene: Scene): Point[] {
   const { arena, gates, tunnel } = scene;
   const points = [...tunnel.flat(2), ...gates.map((gate) => gate.position)];
   return points.concat(
-    arena ? hall(arena.x, arena.y, arena.height) : gates.length ? [] : blankHall(scene),
+    arena
+      ? boxCorners(arena.x, arena.y, arena.height)
+      : gates.length
+        ? []
+        : defaultFloorCorners(scene),
   );
 }
 
 function sceneBounds(scene: Scene, designing = false): THREE.Box3 {
-  const extra = designing && !scene.arena ? blankHall(scene, 2) : [];
-  return new THREE.Box3().setFromArray(outline(scene).concat(extra).flat());
+  const extra = designing && !scene.arena ? defaultFloorCorners(scene, 2) : [];
+  return new THREE.Box3().setFromArray(boundingPoints(scene).concat(extra).flat());
 }
 
-/** A box, on whole metres, that the tunnel fits in. */
-export function sceneExtent(scene: Scene): Arena {
+/** Returns an arena, with its walls on whole metres, that contains the tunnel. */
+export function enclosingArena(scene: Scene): Arena {
   const { min, max } = sceneBounds(scene).expandByScalar(2 * scene.drone_radius);
   min.floor().clampScalar(-1000, 999);
   max.ceil().clampScalar(-999, 1000);
   return { x: [min.x, max.x], y: [min.y, max.y], height: Math.max(max.z, 3) };
 }
 
-/** Metres between grid lines: 1 for a flight hall, more for a field. */
+/** Returns the grid spacing in metres: 1 for scenes up to 100 m, then powers of ten. */
 export function gridSpacing(scene: Scene): number {
   const { x, y } = sceneBounds(scene).getSize(new THREE.Vector3());
   return 10 ** Math.max(0, Math.ceil(Math.log10(Math.max(x, y) / 100)));
 }
 
-/** The floor grid, with the centerline's shadow on it. */
+/** Builds the floor grid, the centerline's projection onto it, and the arena's edges. */
 export function buildGround(scene: Scene, designing: boolean): THREE.Group {
   const step = gridSpacing(scene);
   const { min, max } = sceneBounds(scene, designing).expandByScalar(
@@ -54,7 +63,7 @@ export function buildGround(scene: Scene, designing: boolean): THREE.Group {
   max.divideScalar(step).ceil().multiplyScalar(step);
   const minor: number[] = [];
   const major: number[] = [];
-  const linesAt = (place: number) => (place % (5 * step) === 0 ? major : minor);
+  const linesAt = (coordinate: number) => (coordinate % (5 * step) === 0 ? major : minor);
   for (let x = min.x; x <= max.x; x += step) linesAt(x).push(x, min.y, 0, x, max.y, 0);
   for (let y = min.y; y <= max.y; y += step) linesAt(y).push(min.x, y, 0, max.x, y, 0);
 
@@ -63,17 +72,18 @@ export function buildGround(scene: Scene, designing: boolean): THREE.Group {
     return next ? [x, y, 0, next[0], next[1], 0] : [];
   });
   return new THREE.Group().add(
-    hairlines(minor, "grid", 0.1),
-    hairlines(major, "grid", 0.24),
-    hairlines(shadow, "grid", 0.4),
-    hairlines(scene.arena ? arenaEdges(scene.arena) : [], "grid", 0.7),
+    thinLines(minor, "grid", 0.1),
+    thinLines(major, "grid", 0.24),
+    thinLines(shadow, "grid", 0.4),
+    thinLines(scene.arena ? arenaEdges(scene.arena) : [], "grid", 0.7),
   );
 }
 
 function arenaEdges({ x, y, height }: Arena): number[] {
-  const corners = hall(x, y, height);
-  const adjoin = (a: Point, b: Point) => a.filter((value, axis) => value !== b[axis]).length === 1;
+  const corners = boxCorners(x, y, height);
+  const shareEdge = (a: Point, b: Point) =>
+    a.filter((value, axis) => value !== b[axis]).length === 1;
   return corners.flatMap((a, index) =>
-    corners.slice(index).flatMap((b) => (adjoin(a, b) ? [...a, ...b] : [])),
+    corners.slice(index).flatMap((b) => (shareEdge(a, b) ? [...a, ...b] : [])),
   );
 }

@@ -1,12 +1,12 @@
-/** An edit goes to the browser's storage at once, and stays there until the server has it. */
+/** Autosave writes each edit to local storage at once, and keeps it until the server has it. */
 import { signal } from "@preact/signals";
 import { api } from "../api/client";
 import type { Track } from "../api/types";
-import { messageOf } from "./problem";
+import { errorMessage } from "./alerts";
 
-const PAUSE_MS = 300;
+const DEBOUNCE_MS = 300;
 const RETRY_MS = 2000;
-const PREFIX = "gaterun.draft.";
+const STORAGE_PREFIX = "gaterun.draft.";
 
 export interface Draft {
   id: string;
@@ -18,59 +18,59 @@ export interface Draft {
 export const unsaved = signal(false);
 export const saveError = signal<string | null>(null);
 
-/** `formerId` differs from the draft's id if the server had to keep it as a copy. */
-type Listener = (draft: Draft, formerId: string, name: string) => void;
+/** `previousId` differs from the draft's id if a conflict made the server save it as a copy. */
+type SaveListener = (draft: Draft, previousId: string, name: string) => void;
 
-const waiting = new Set<Draft>();
-let listener: Listener | undefined;
+const pendingDrafts = new Set<Draft>();
+let listener: SaveListener | undefined;
 let timer = 0;
-let flushing = Promise.resolve();
+let flushQueue = Promise.resolve();
 
-const keyOf = (draft: Draft) => `${PREFIX}${draft.editor}.${draft.id}`;
+const storageKey = (draft: Draft) => `${STORAGE_PREFIX}${draft.editor}.${draft.id}`;
 
-export function onSaved(callback: Listener): void {
+export function onSaved(callback: SaveListener): void {
   listener = callback;
 }
 
 export function autosave(draft: Draft): void {
-  waiting.add(draft);
+  pendingDrafts.add(draft);
   unsaved.value = true;
-  flushAfter(PAUSE_MS);
-  localStorage.setItem(keyOf(draft), JSON.stringify(draft));
+  scheduleFlush(DEBOUNCE_MS);
+  localStorage.setItem(storageKey(draft), JSON.stringify(draft));
 }
 
-/** Sends what a page that was closed or reloaded could not. */
+/** Saves the drafts that a closed or reloaded page left in local storage. */
 export function recoverDrafts(): Promise<void> {
-  for (const key of Object.keys(localStorage).filter((name) => name.startsWith(PREFIX))) {
-    waiting.add(JSON.parse(localStorage.getItem(key) ?? "") as Draft);
+  for (const key of Object.keys(localStorage).filter((name) => name.startsWith(STORAGE_PREFIX))) {
+    pendingDrafts.add(JSON.parse(localStorage.getItem(key) ?? "") as Draft);
   }
-  return flush();
+  return flushDrafts();
 }
 
-export function flush(): Promise<void> {
-  flushing = flushing.then(async () => {
+export function flushDrafts(): Promise<void> {
+  flushQueue = flushQueue.then(async () => {
     const failures: string[] = [];
-    for (const draft of [...waiting]) {
-      await save(draft).catch((error: unknown) => failures.push(messageOf(error)));
+    for (const draft of [...pendingDrafts]) {
+      await save(draft).catch((error: unknown) => failures.push(errorMessage(error)));
     }
     saveError.value = failures[0] ?? null;
-    unsaved.value = waiting.size > 0;
-    if (saveError.value) flushAfter(RETRY_MS);
+    unsaved.value = pendingDrafts.size > 0;
+    if (saveError.value) scheduleFlush(RETRY_MS);
   });
-  return flushing;
+  return flushQueue;
 }
 
-function flushAfter(milliseconds: number): void {
+function scheduleFlush(milliseconds: number): void {
   clearTimeout(timer);
-  timer = window.setTimeout(() => void flush(), milliseconds);
+  timer = window.setTimeout(() => void flushDrafts(), milliseconds);
 }
 
 async function save(draft: Draft): Promise<void> {
   const { id, track, revision, editor } = draft;
   const saved = await api.saveTrack(id, { track, based_on: revision, editor });
-  localStorage.removeItem(keyOf(draft));
+  localStorage.removeItem(storageKey(draft));
   Object.assign(draft, { id: saved.id, revision: saved.revision });
-  if (draft.track === track) waiting.delete(draft);
+  if (draft.track === track) pendingDrafts.delete(draft);
   else autosave(draft);
   listener?.(draft, id, saved.name);
 }

@@ -1,62 +1,68 @@
-/** Which controller flies, and with which weights. */
+/** This module holds the selected controller and its cost weights. */
 import { batch, computed, signal } from "@preact/signals";
 import { api } from "../api/client";
-import type { ControllerKind, FlightSettings, Weights, WeightsEntry, Widths } from "../api/types";
-import { EDITOR, fingerprint, newId } from "./identity";
+import type { ControllerId, FlightSettings, Weights, WeightsEntry, Widths } from "../api/types";
+import { EDITOR_ID, fingerprint, newId } from "./identity";
 
-export const CONTROLLERS: Record<ControllerKind, string> = {
+export const CONTROLLERS: Record<ControllerId, string> = {
   "mpcc++": "MPCC++",
   mpcc: "MPCC baseline",
 };
-/** The server fills these in for the drone. The name is how the page knows them again. */
-export const DEFAULTS = { name: "Defaults" };
+/** The server fills in the drone's default weights. The page recognises them by this name. */
+export const DEFAULT_WEIGHTS = { name: "Defaults" };
 
-export const controller = signal<ControllerKind>("mpcc++");
-/** Null is the defaults. */
+export const controller = signal<ControllerId>("mpcc++");
+/** Null selects the default weights. */
 export const weights = signal<Weights | null>(null);
 export const savedWeights = signal<WeightsEntry[]>([]);
 
-export const control = computed(() => ({
+export const controllerSettings = computed(() => ({
   controller: controller.value,
-  weights: weights.value ?? DEFAULTS,
+  weights: weights.value ?? DEFAULT_WEIGHTS,
 }));
 
-export function controllerOf({ peaks }: Weights): ControllerKind {
+export function controllerOf({ peaks }: Weights): ControllerId {
   return peaks?.length ? "mpcc" : "mpcc++";
 }
 
-/** Weights may carry the widths that they were tuned with. */
-export function overWeights(asked: Widths): Widths {
+/** Completes the width overrides with the widths that the selected weights were tuned with. */
+export function withTunedWidths(overrides: Widths): Widths {
   const tuned = weights.value?.widths;
-  if (!tuned?.w_gate && !tuned?.w_n) return asked;
-  return { w_gate: asked.w_gate ?? tuned.w_gate, w_n: asked.w_n ?? tuned.w_n };
+  if (!tuned?.w_gate && !tuned?.w_n) return overrides;
+  return { w_gate: overrides.w_gate ?? tuned.w_gate, w_n: overrides.w_n ?? tuned.w_n };
 }
 
-/** Weights come back from a flight with their gaps filled in, and are the same weights still. */
-export function savedAs(wanted: Weights | null): WeightsEntry | undefined {
+/**
+ * Returns the library entry of these weights. Only the entry's own fields are compared, because the
+ * server fills in the missing ones when it flies.
+ */
+export function findSavedWeights(target: Weights | null): WeightsEntry | undefined {
   return savedWeights.value.find(
-    (entry) => wanted && fingerprint({ ...wanted, ...entry.weights }) === fingerprint(wanted),
+    (entry) => target && fingerprint({ ...target, ...entry.weights }) === fingerprint(target),
   );
 }
 
-export function adoptController(flown: FlightSettings): void {
-  controller.value = flown.controller ?? "mpcc++";
-  weights.value = flown.weights?.name === DEFAULTS.name ? null : (flown.weights ?? null);
+export function loadControllerSettings(settings: FlightSettings): void {
+  controller.value = settings.controller ?? "mpcc++";
+  weights.value =
+    settings.weights?.name === DEFAULT_WEIGHTS.name ? null : (settings.weights ?? null);
 }
 
 export async function refreshWeights(): Promise<void> {
   savedWeights.value = await api.weights();
 }
 
-export async function saveWeights(saved: Weights): Promise<void> {
-  if (!savedAs(saved))
-    await api.saveWeights(newId(), { weights: saved, based_on: 0, editor: EDITOR });
+export async function saveWeights(newWeights: Weights): Promise<void> {
+  if (!findSavedWeights(newWeights))
+    await api.saveWeights(newId(), { weights: newWeights, based_on: 0, editor: EDITOR_ID });
   await refreshWeights();
 }
 
 export async function importWeights(file: File): Promise<void> {
-  const read = await api.importWeights(file);
-  const named = read.name ? read : { ...read, name: file.name.replace(/\.\w+$/, "").slice(0, 200) };
+  const imported = await api.importWeights(file);
+  const named = imported.name
+    ? imported
+    : { ...imported, name: file.name.replace(/\.\w+$/, "").slice(0, 200) };
   await saveWeights(named);
   batch(() => {
     controller.value = controllerOf(named);
@@ -66,6 +72,6 @@ export async function importWeights(file: File): Promise<void> {
 
 export async function deleteWeights({ id }: WeightsEntry): Promise<void> {
   await api.deleteWeights(id);
-  if (savedAs(weights.value)?.id === id) weights.value = null;
+  if (findSavedWeights(weights.value)?.id === id) weights.value = null;
   await refreshWeights();
 }

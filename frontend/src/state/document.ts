@@ -1,66 +1,68 @@
-/** The open track: where it came from, its edits, and their history. */
+/** This module holds the open track, applies edits to it and keeps their undo history. */
 import { batch, signal } from "@preact/signals";
 import { api } from "../api/client";
 import type { Track, TrackEntry } from "../api/types";
-import { autosave, type Draft, flush, onSaved, recoverDrafts, unsaved } from "./autosave";
-import { EDITOR, fingerprint, newId } from "./identity";
-import { notice, problem, report } from "./problem";
-import { address, setAddress } from "./view";
+import { autosave, type Draft, flushDrafts, onSaved, recoverDrafts, unsaved } from "./autosave";
+import { EDITOR_ID, fingerprint, newId } from "./identity";
+import { notice, lastError, reportError } from "./alerts";
+import { getUrlParam, setUrlParam } from "./view";
 
-const FIRST_TRACK = "split-s";
-const UNDO_STEPS = 500;
+const DEFAULT_TRACK_ID = "split-s";
+const MAX_UNDO_STEPS = 500;
 
 export const library = signal<TrackEntry[]>([]);
 export const track = signal<Track | null>(null);
-/** Empty for a track that only came with a flight. */
+/** The id is empty for a track that came with a flight and is not in the library. */
 export const trackId = signal("");
-/** Counts the tracks that have been opened, for what must start afresh with each. */
-export const opened = signal(0);
-/** The id of the track that is on its way. Nothing may be flown on the one that it replaces. */
-export const opening = signal<string | null>(null);
-export const history = signal<{ past: Track[]; future: Track[] }>({ past: [], future: [] });
+/** This increases whenever a track is opened, so that per-track state can reset itself. */
+export const openCount = signal(0);
+/** While this track loads, flying is disabled, so that the previous one is not flown by mistake. */
+export const loadingTrackId = signal<string | null>(null);
+export const undoHistory = signal<{ past: Track[]; future: Track[] }>({ past: [], future: [] });
 
-/** Null until a built-in track is first edited. */
+/** The draft is null until a built-in track is first edited. */
 let draft: Draft | null = null;
 let lastGesture: unknown;
 
-export function show(shown: Track, id = "", revision = 0): void {
-  draft = revision ? { id, revision, editor: EDITOR, track: shown } : null;
+export function setOpenTrack(newTrack: Track, id = "", revision = 0): void {
+  draft = revision ? { id, revision, editor: EDITOR_ID, track: newTrack } : null;
   lastGesture = undefined;
   batch(() => {
-    track.value = shown;
-    history.value = { past: [], future: [] };
-    opened.value++;
+    track.value = newTrack;
+    undoHistory.value = { past: [], future: [] };
+    openCount.value++;
     setId(id);
   });
 }
 
 export async function openTrack(id: string): Promise<void> {
-  opening.value = id;
-  problem.value = notice.value = null;
+  loadingTrackId.value = id;
+  lastError.value = notice.value = null;
   try {
-    await flush();
-    const found = await api.track(id);
-    if (opening.value === id) show(found.track, id, found.revision);
+    await flushDrafts();
+    const loaded = await api.track(id);
+    if (loadingTrackId.value === id) setOpenTrack(loaded.track, id, loaded.revision);
   } finally {
-    if (opening.value === id) opening.value = null;
+    if (loadingTrackId.value === id) loadingTrackId.value = null;
   }
 }
 
 export function addToLibrary(added: Track): void {
   batch(() => {
-    show({ ...added, name: unusedName(added.name) });
+    setOpenTrack({ ...added, name: unusedName(added.name) });
     if (track.value) commit(track.value);
   });
 }
 
 export async function deleteTrack(): Promise<void> {
-  await flush();
+  await flushDrafts();
   await api.deleteTrack(trackId.value);
-  await Promise.all([openTrack(FIRST_TRACK), refreshLibrary()]);
+  await Promise.all([openTrack(DEFAULT_TRACK_ID), refreshLibrary()]);
 }
 
-/** Edits that name the same `gesture` in a row, such as one drag, are undone together. */
+/**
+ * Applies an edit. Consecutive edits with the same `gesture`, such as a drag, are one undo step.
+ */
 export function edit(change: (before: Track) => Track, gesture?: unknown): void {
   let before = track.value;
   if (!before) return;
@@ -70,33 +72,36 @@ export function edit(change: (before: Track) => Track, gesture?: unknown): void 
     notice.value = `You are now editing “${before.name}”. The original is unchanged.`;
   }
   const after = change(before);
-  const { past } = history.value;
-  const continued = gesture !== undefined && gesture === lastGesture;
+  const { past } = undoHistory.value;
+  const sameGesture = gesture !== undefined && gesture === lastGesture;
   lastGesture = gesture;
-  history.value = { past: continued ? past : [...past, before].slice(-UNDO_STEPS), future: [] };
+  undoHistory.value = {
+    past: sameGesture ? past : [...past, before].slice(-MAX_UNDO_STEPS),
+    future: [],
+  };
   commit(after);
 }
 
 export function undo(): void {
-  const { past, future } = history.value;
-  const [now, previous] = [track.value, past.at(-1)];
-  if (now && previous) restore(previous, past.slice(0, -1), [now, ...future]);
+  const { past, future } = undoHistory.value;
+  const [current, previous] = [track.value, past.at(-1)];
+  if (current && previous) restore(previous, past.slice(0, -1), [current, ...future]);
 }
 
 export function redo(): void {
-  const { past, future } = history.value;
-  const [now, next] = [track.value, future[0]];
-  if (now && next) restore(next, [...past, now], future.slice(1));
+  const { past, future } = undoHistory.value;
+  const [current, next] = [track.value, future[0]];
+  if (current && next) restore(next, [...past, current], future.slice(1));
 }
 
 function restore(restored: Track, past: Track[], future: Track[]): void {
   lastGesture = undefined;
-  history.value = { past, future };
+  undoHistory.value = { past, future };
   commit(restored);
 }
 
 function commit(changed: Track): void {
-  draft ??= { id: newId(), revision: 0, editor: EDITOR, track: changed };
+  draft ??= { id: newId(), revision: 0, editor: EDITOR_ID, track: changed };
   draft.track = track.value = changed;
   setId(draft.id);
   autosave(draft);
@@ -105,13 +110,13 @@ function commit(changed: Track): void {
 function setId(id: string): void {
   if (id === trackId.value) return;
   trackId.value = id;
-  setAddress("track", id);
+  setUrlParam("track", id);
 }
 
-function unusedName(wanted: string): string {
+function unusedName(baseName: string): string {
   const taken = new Set(library.value.map(({ name }) => name));
-  let name = wanted;
-  for (let number = 2; taken.has(name); number++) name = `${wanted.slice(0, 195)} ${number}`;
+  let name = baseName;
+  for (let number = 2; taken.has(name); number++) name = `${baseName.slice(0, 195)} ${number}`;
   return name;
 }
 
@@ -119,38 +124,39 @@ async function refreshLibrary(): Promise<void> {
   library.value = await api.tracks();
 }
 
-onSaved((saved, formerId, name) => {
-  if (saved.id !== formerId) {
+onSaved((saved, previousId, name) => {
+  if (saved.id !== previousId) {
     notice.value = `This track was also changed in another tab. Your version is kept as “${name}”.`;
     if (saved === draft) commit({ ...saved.track, name });
-    else if (address("track") === formerId && !track.value) setAddress("track", saved.id);
+    else if (getUrlParam("track") === previousId && !track.value) setUrlParam("track", saved.id);
   }
-  refreshLibrary().catch(report);
+  refreshLibrary().catch(reportError);
 });
 
-/** Called whenever the server is reached, and whenever this tab comes to the front. */
-export async function synchronise(): Promise<void> {
-  await (track.value ? flush() : recoverDrafts());
+/** Saves pending edits and reloads the library. It runs on each connection and tab focus. */
+export async function syncTracks(): Promise<void> {
+  await (track.value ? flushDrafts() : recoverDrafts());
   const listing = refreshLibrary();
   if (!track.value) {
-    const id = address("track") ?? FIRST_TRACK;
-    const found = await api.track(id).then(
-      (it) => ({ ...it, id }),
-      async () => ({ ...(await api.track(FIRST_TRACK)), id: FIRST_TRACK }),
+    const id = getUrlParam("track") ?? DEFAULT_TRACK_ID;
+    const loaded = await api.track(id).then(
+      (stored) => ({ ...stored, id }),
+      async () => ({ ...(await api.track(DEFAULT_TRACK_ID)), id: DEFAULT_TRACK_ID }),
     );
-    if (!track.peek()) show(found.track, found.id, found.revision);
+    if (!track.peek()) setOpenTrack(loaded.track, loaded.id, loaded.revision);
   }
   await listing;
-  await takeOtherTabsEdits();
+  await loadNewerRevision();
 }
 
-async function takeOtherTabsEdits(): Promise<void> {
-  const [mine, before] = [draft, track.value];
-  const listed = library.value.find(({ id }) => id === mine?.id);
-  if (!mine || !before || !listed || listed.revision <= mine.revision) return;
-  const newer = await api.track(mine.id);
+/** Loads the open track again if another tab has saved a newer revision of it. */
+async function loadNewerRevision(): Promise<void> {
+  const [ownDraft, before] = [draft, track.value];
+  const listed = library.value.find(({ id }) => id === ownDraft?.id);
+  if (!ownDraft || !before || !listed || listed.revision <= ownDraft.revision) return;
+  const newer = await api.track(ownDraft.id);
   if (unsaved.value || track.value !== before) return;
-  Object.assign(mine, newer);
-  history.value = { past: [...history.value.past, before], future: [] };
+  Object.assign(ownDraft, newer);
+  undoHistory.value = { past: [...undoHistory.value.past, before], future: [] };
   track.value = newer.track;
 }

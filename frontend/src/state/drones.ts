@@ -2,20 +2,21 @@ import { signal } from "@preact/signals";
 import { api } from "../api/client";
 import type { DroneEntry } from "../api/types";
 
-const KEY = "gaterun.drone";
-const FIRST_DRONE = "kingfisher";
+const STORAGE_KEY = "gaterun.drone";
+const DEFAULT_DRONE_ID = "kingfisher";
 
 export const drones = signal<DroneEntry[]>([]);
-/** Its id is empty if it only came with a flight. */
-export const chosenDrone = signal<DroneEntry | undefined>(undefined);
+/** The id is empty for a drone that came with a flight and is not in the library. */
+export const selectedDrone = signal<DroneEntry | undefined>(undefined);
 
-export function chooseDrone(id: string | null): void {
-  const find = (wanted: string | null) => drones.value.find((entry) => entry.id === wanted);
-  chosenDrone.value = find(id) ?? find(FIRST_DRONE);
-  if (id) localStorage.setItem(KEY, id);
+export function selectDrone(id: string | null): void {
+  const find = (droneId: string | null) => drones.value.find((entry) => entry.id === droneId);
+  selectedDrone.value = find(id) ?? find(DEFAULT_DRONE_ID);
+  if (id) localStorage.setItem(STORAGE_KEY, id);
 }
 
-export async function refreshDrones(choose?: string): Promise<void> {
+export async function refreshDrones(idToSelect?: string): Promise<void> {
   drones.value = await api.drones();
-  if (choose || !chosenDrone.value) chooseDrone(choose ?? localStorage.getItem(KEY));
+  if (idToSelect || !selectedDrone.value)
+    selectDrone(idToSelect ?? localStorage.getItem(STORAGE_KEY));
 }

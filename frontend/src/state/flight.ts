@@ -1,116 +1,124 @@
-/** The flight that goes with the open track, and the operator's orders to it. */
+/** This module holds the flight on the open track, and sends the operator's commands to it. */
 import { batch, computed, signal } from "@preact/signals";
 import { api } from "../api/client";
 import type { FlightSettings, Pace, Widths } from "../api/types";
-import { adoptController, control } from "./controller";
-import { show, track } from "./document";
-import { chosenDrone, drones } from "./drones";
+import { loadControllerSettings, controllerSettings } from "./controller";
+import { setOpenTrack, track } from "./document";
+import { selectedDrone, drones } from "./drones";
 import { fingerprint } from "./identity";
-import { wantsReal } from "./link";
+import { realDroneSelected } from "./link";
 import { live } from "./live";
-import { problem, report } from "./problem";
-import { endless, laps, seed, setup, widths } from "./setup";
-import { adoptSimulation, simulation } from "./simulation";
+import { lastError, reportError } from "./alerts";
+import { endless, laps, seed, setup, widthOverrides } from "./setup";
+import { loadSimulationSettings, simulationSettings } from "./simulation";
 import { type Mode, mode } from "./view";
 
-export const speed = signal(1);
+export const simulationSpeed = signal(1);
 
-const flownTrack = computed(() => fingerprint(live.status.value?.settings.track));
-const shownTrack = computed(() => fingerprint(track.value));
-const atTheControls = computed(() => mode.value !== "design" && mode.value !== "runs");
+const liveTrackFingerprint = computed(() => fingerprint(live.status.value?.settings.track));
+const openTrackFingerprint = computed(() => fingerprint(track.value));
+const inConsole = computed(() => mode.value !== "design" && mode.value !== "runs");
 
-/** A finished flight is shown only with the track that it was flown on. */
+/** This is the server's flight, but only while the console shows the track that it was flown on. */
 export const status = computed(() =>
-  atTheControls.value && flownTrack.value === shownTrack.value ? live.status.value : null,
+  inConsole.value && liveTrackFingerprint.value === openTrackFingerprint.value
+    ? live.status.value
+    : null,
 );
 export const telemetry = computed(() => (status.value ? live.telemetry.value : null));
-export const underWay = computed(() => !!status.value && status.value.phase !== "ended");
-/** Whatever this page is showing. */
-export const anyUnderWay = computed(() => (live.status.value?.phase ?? "ended") !== "ended");
+export const flightActive = computed(() => !!status.value && status.value.phase !== "ended");
+/** This is true during any flight, even one that this page does not show. */
+export const anyFlightActive = computed(() => (live.status.value?.phase ?? "ended") !== "ended");
 
 export const settings = computed(
   (): FlightSettings | null =>
     setup.value && {
       ...setup.value,
-      ...simulation.value,
-      ...control.value,
+      ...simulationSettings.value,
+      ...controllerSettings.value,
       laps: endless.value ? null : laps.value,
       seed: seed.value,
     },
 );
 
-export function fly(chosen = settings.value): void {
-  if (!chosen) return;
-  problem.value = null;
-  wantsReal.value = false; // A simulated flight must never look like a real one.
-  api.fly(chosen, speed.value).catch(report);
+export function fly(flightSettings = settings.value): void {
+  if (!flightSettings) return;
+  lastError.value = null;
+  realDroneSelected.value = false; // A simulated flight must never look like a real one.
+  api.fly(flightSettings, simulationSpeed.value).catch(reportError);
 }
 
 export function stop(): void {
-  api.stop().catch(report);
+  api.stop().catch(reportError);
 }
 
 export function setPace(change: Pace): void {
-  speed.value = change.speed ?? speed.value;
-  if (underWay.value) api.setPace(change).catch(report);
+  simulationSpeed.value = change.speed ?? simulationSpeed.value;
+  if (flightActive.value) api.setPace(change).catch(reportError);
 }
 
 let sendingWidths = false;
 
-/** Hands the chosen widths to the flight. One request at a time, so the last one counts. */
+/** Sends the selected widths to the flight. Requests go one at a time, so the last one wins. */
 export async function sendWidths(): Promise<void> {
-  if (!underWay.value || sendingWidths) return;
-  const asked = widths.value;
+  if (!flightActive.value || sendingWidths) return;
+  const requested = widthOverrides.value;
   sendingWidths = true;
   try {
-    await api.changeWidths({ w_n: asked.w_n ?? null, w_gate: asked.w_gate ?? null });
+    await api.changeWidths({ w_n: requested.w_n ?? null, w_gate: requested.w_gate ?? null });
     sendingWidths = false;
-    if (asked !== widths.value) await sendWidths();
+    if (requested !== widthOverrides.value) await sendWidths();
   } catch (error) {
     sendingWidths = false;
-    report(error);
-    followWidths(status.value?.widths ?? {});
+    reportError(error);
+    syncWidths(status.value?.widths ?? {});
   }
 }
 
-export function followWidths(flown: Widths): void {
-  if (!sendingWidths && fingerprint(flown) !== fingerprint(widths.value)) widths.value = flown;
+export function syncWidths(flightWidths: Widths): void {
+  if (!sendingWidths && fingerprint(flightWidths) !== fingerprint(widthOverrides.value))
+    widthOverrides.value = flightWidths;
 }
 
-/** The flight may have been started from another tab, or by a script. */
-export function adoptLiveFlight(): void {
+/**
+ * Copies the active flight's settings into the page, as another tab or a script may have started
+ * it.
+ */
+export function loadLiveFlightSettings(): void {
   const flight = live.status.value;
-  if (!flight || !anyUnderWay.value || !atTheControls.value) return;
-  const flown = flight.settings;
-  if (flownTrack.value !== shownTrack.value) show(flown.track);
-  const { drone } = flown;
-  if (drone && fingerprint(drone) !== fingerprint(chosenDrone.value?.drone)) {
-    const known = drones.value.find((entry) => fingerprint(entry.drone) === fingerprint(drone));
-    chosenDrone.value = known ?? { id: "", revision: 0, drone };
+  if (!flight || !anyFlightActive.value || !inConsole.value) return;
+  const flightSettings = flight.settings;
+  if (liveTrackFingerprint.value !== openTrackFingerprint.value) setOpenTrack(flightSettings.track);
+  const { drone } = flightSettings;
+  if (drone && fingerprint(drone) !== fingerprint(selectedDrone.value?.drone)) {
+    const libraryEntry = drones.value.find(
+      (entry) => fingerprint(entry.drone) === fingerprint(drone),
+    );
+    selectedDrone.value = libraryEntry ?? { id: "", revision: 0, drone };
   }
-  wantsReal.value = !!flight.real;
-  adoptSimulation(flown);
-  adoptController(flown);
-  widths.value = flight.widths;
-  endless.value = flown.laps === null;
-  laps.value = flown.laps ?? laps.value;
-  seed.value = flown.seed ?? seed.value;
-  speed.value = flight.pace.speed ?? 1;
+  realDroneSelected.value = !!flight.real;
+  loadSimulationSettings(flightSettings);
+  loadControllerSettings(flightSettings);
+  widthOverrides.value = flight.widths;
+  endless.value = flightSettings.laps === null;
+  laps.value = flightSettings.laps ?? laps.value;
+  seed.value = flightSettings.seed ?? seed.value;
+  simulationSpeed.value = flight.pace.speed ?? 1;
 }
 
-/** Goes to the console, and flies these settings in place of those on the page. */
-export function watch(chosen: FlightSettings): void {
+/** Opens the console and flies the given settings instead of those on the page. */
+export function flyInConsole(flightSettings: FlightSettings): void {
   batch(() => {
-    takeTheControls();
-    fly(chosen);
+    openConsole();
+    fly(flightSettings);
   });
 }
 
-/** Shows the flight that is under way, if there is one. */
-export function takeTheControls(view: Exclude<Mode, "design" | "runs"> = "fly"): void {
+/** Switches to a view of the console, and shows the active flight if there is one. */
+export function openConsole(view: Exclude<Mode, "design" | "runs"> = "fly"): void {
   batch(() => {
-    if (mode.value === "design") widths.value = {};
+    if (mode.value === "design") widthOverrides.value = {};
     mode.value = view;
-    adoptLiveFlight();
+    loadLiveFlightSettings();
   });
 }

@@ -1,18 +1,18 @@
-/** The logs that a residual is to be fitted to, and the last fit. */
+/** This module holds the flight logs for system identification, and the last fitted residual. */
 import { batch, computed, signal } from "@preact/signals";
 import { api } from "../api/client";
 import type { Identification, LogMapping, RunEntry } from "../api/types";
-import { chosenDrone } from "./drones";
-import { fly, takeTheControls } from "./flight";
+import { selectedDrone } from "./drones";
+import { fly, openConsole } from "./flight";
 import { fingerprint, newId } from "./identity";
-import { messageOf } from "./problem";
+import { errorMessage } from "./alerts";
 import { model, MODELS, residual, saveResidual, SIMULATORS } from "./simulation";
 import { analysis } from "./view";
 
-export interface ChosenLog {
+export interface SelectedLog {
   key: string;
   name: string;
-  /** In words. Null if the log needs a mapping. */
+  /** This describes the log's format. It is null if the log needs a column mapping. */
   kind: string | null;
   headings: string[];
   test: boolean;
@@ -21,41 +21,52 @@ export interface ChosenLog {
 
 const MAPPING_KEY = "gaterun.mapping";
 
-export const logs = signal<ChosenLog[]>([]);
+export const logs = signal<SelectedLog[]>([]);
 export const mass = signal<number | null>(null);
 export const residualName = signal("");
 export const fitting = signal(false);
 export const fitError = signal<string | null>(null);
-/** Remembered, since a lab's logs all look alike. A column that is not chosen yet is empty. */
-export const mapping = signal(
+/**
+ * The mapping is kept in local storage, since a lab's logs share a layout. A column that has not
+ * been chosen yet is an empty string.
+ */
+export const columnMapping = signal(
   JSON.parse(localStorage.getItem(MAPPING_KEY) ?? "{}") as Partial<LogMapping>,
 );
-mapping.subscribe((it) => localStorage.setItem(MAPPING_KEY, JSON.stringify(it)));
+columnMapping.subscribe((value) => localStorage.setItem(MAPPING_KEY, JSON.stringify(value)));
 
-export const unmapped = computed(() => logs.value.find(({ kind }) => kind === null));
+export const unmappedLog = computed(() => logs.value.find(({ kind }) => kind === null));
 
 const request = computed(() => ({
   logs: logs.value.map(({ source, test }) => ({
     test,
     run: source instanceof File ? null : source.id,
   })),
-  drone: chosenDrone.value?.drone,
+  drone: selectedDrone.value?.drone,
   mass: mass.value,
-  mapping: unmapped.value ? (mapping.value as LogMapping) : null,
+  mapping: unmappedLog.value ? (columnMapping.value as LogMapping) : null,
 }));
-const inputs = computed(() => fingerprint([request.value, logs.value.map(({ key }) => key)]));
-const lastFit = signal<{ inputs: string; found: Identification } | null>(null);
+const inputFingerprint = computed(() =>
+  fingerprint([request.value, logs.value.map(({ key }) => key)]),
+);
+const lastFit = signal<{ inputs: string; result: Identification } | null>(null);
 
-export const fit = computed(() => lastFit.value?.found);
-export const fitIsStale = computed(() => !!lastFit.value && lastFit.value.inputs !== inputs.value);
-export const usualName = computed(() =>
-  `${chosenDrone.value?.drone.name ?? ""} from ${logs.value.find(({ test }) => !test)?.name ?? "logs"}`.slice(
+export const fitResult = computed(() => lastFit.value?.result);
+export const fitIsStale = computed(
+  () => !!lastFit.value && lastFit.value.inputs !== inputFingerprint.value,
+);
+export const defaultResidualName = computed(() =>
+  `${selectedDrone.value?.drone.name ?? ""} from ${logs.value.find(({ test }) => !test)?.name ?? "logs"}`.slice(
     0,
     200,
   ),
 );
 export const namedResidual = computed(
-  () => fit.value && { ...fit.value.residual, name: residualName.value.trim() || usualName.value },
+  () =>
+    fitResult.value && {
+      ...fitResult.value.residual,
+      name: residualName.value.trim() || defaultResidualName.value,
+    },
 );
 
 export async function addFiles(files: File[]): Promise<void> {
@@ -63,9 +74,9 @@ export async function addFiles(files: File[]): Promise<void> {
   for (const file of files) {
     try {
       const { kind, headings } = await api.logColumns(file);
-      add({ key: newId(), name: file.name, kind, headings, test: false, source: file });
+      addLog({ key: newId(), name: file.name, kind, headings, test: false, source: file });
     } catch (error) {
-      failures.push(messageOf(error));
+      failures.push(errorMessage(error));
     }
   }
   fitError.value = failures.join("\n") || null;
@@ -74,41 +85,41 @@ export async function addFiles(files: File[]): Promise<void> {
 export function addRun(run: RunEntry): void {
   const kind = `Run in ${SIMULATORS[run.sim ?? "simple"]}, ${MODELS[run.model ?? "nominal"].toLowerCase()}`;
   if (!logs.value.some(({ key }) => key === run.id))
-    add({ key: run.id, name: run.name, kind, headings: [], test: false, source: run });
+    addLog({ key: run.id, name: run.name, kind, headings: [], test: false, source: run });
 }
 
 export function showIdentification(): void {
   batch(() => {
     analysis.value = "identify";
-    takeTheControls("analyse");
+    openConsole("analyse");
   });
 }
 
 export async function runFit(): Promise<void> {
-  const asked = inputs.value;
+  const requestedInputs = inputFingerprint.value;
   const files = logs.value.flatMap(({ source }) => (source instanceof File ? [source] : []));
   fitting.value = true;
   fitError.value = null;
   try {
-    lastFit.value = { inputs: asked, found: await api.identify(request.value, files) };
+    lastFit.value = { inputs: requestedInputs, result: await api.identify(request.value, files) };
   } catch (error) {
-    fitError.value = messageOf(error);
+    fitError.value = errorMessage(error);
   }
   fitting.value = false;
 }
 
 export async function saveAndFly(): Promise<void> {
-  const found = namedResidual.value;
-  if (!found) return;
-  await saveResidual(found);
+  const fitted = namedResidual.value;
+  if (!fitted) return;
+  await saveResidual(fitted);
   batch(() => {
-    residual.value = found;
+    residual.value = fitted;
     model.value = "augmented";
-    takeTheControls();
+    openConsole();
   });
   fly();
 }
 
-function add(log: ChosenLog): void {
+function addLog(log: SelectedLog): void {
   logs.value = [...logs.value, log];
 }

@@ -3,14 +3,18 @@ export function newId(): string {
   return Array.from(bytes, (byte) => byte.toString(16).padStart(2, "0")).join("");
 }
 
-/** Tells this page's saves from those of every other tab. */
-export const EDITOR = newId();
+/** This id distinguishes this tab's saves from those of other tabs. */
+export const EDITOR_ID = newId();
 
-/** JSON that does not depend on the order of keys, nor on keys that are null or in `ignored`. */
-export function fingerprint(value: unknown, ignored: string[] = []): string {
-  return JSON.stringify(value, (_key, inner: unknown) => {
-    if (!inner || typeof inner !== "object" || Array.isArray(inner)) return inner;
-    const kept = Object.entries(inner).filter(([key, it]) => it !== null && !ignored.includes(key));
+/**
+ * Returns canonical JSON for comparing values: keys are sorted, and null or ignored ones dropped.
+ */
+export function fingerprint(value: unknown, ignoredKeys: string[] = []): string {
+  return JSON.stringify(value, (_key, nested: unknown) => {
+    if (!nested || typeof nested !== "object" || Array.isArray(nested)) return nested;
+    const kept = Object.entries(nested).filter(
+      ([key, field]) => field !== null && !ignoredKeys.includes(key),
+    );
     return Object.fromEntries(kept.sort(([a], [b]) => (a < b ? -1 : 1)));
   });
 }

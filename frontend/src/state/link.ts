@@ -1,69 +1,75 @@
-/** The real drone, if the server has a link to one. */
+/** This module holds the state of the link to a real drone, and sends commands to it. */
 import { batch, computed, effect, signal } from "@preact/signals";
 import { api } from "../api/client";
-import { sendOrder, watchLink } from "../api/link";
+import { sendLinkCommand, openLinkSocket } from "../api/linkSocket";
 import type { LinkOrder, LinkStatus } from "../api/types";
-import { problem, report } from "./problem";
+import { lastError, reportError } from "./alerts";
 import { dialog, mode } from "./view";
 
 const STALE_MS = 1000;
 
 export const link = signal<LinkStatus | null>(null);
-/** This page prepared the flight, and so may arm it. */
-export const operating = signal(false);
+/** The operator is the page that prepared the flight. Only it may arm the drone. */
+export const isOperator = signal(false);
 export const linkIsStale = signal(false);
-export const wantsReal = signal(true);
-/** Along the track, m/s. It begins at a brisk walk. */
+export const realDroneSelected = signal(true);
+/** The cap on the speed along the track, in m/s. The default is low enough for a first flight. */
 export const speedCap = signal<number | null>(3);
 
-export const linked = computed(() => !!link.value);
-export const stage = computed(() => link.value?.stage ?? "disarmed");
-/** From the first check until it is disarmed again. */
-export const engaged = computed(() => stage.value !== "disarmed");
-export const real = computed(() => linked.value && (wantsReal.value || engaged.value));
+export const hasLink = computed(() => !!link.value);
+export const supervisorStage = computed(() => link.value?.stage ?? "disarmed");
+/** This is true from the start of the pre-flight checks until the drone is disarmed. */
+export const realFlightActive = computed(() => supervisorStage.value !== "disarmed");
+export const realDroneMode = computed(
+  () => hasLink.value && (realDroneSelected.value || realFlightActive.value),
+);
 
-let watching = false;
+let socketOpened = false;
 
 export async function connectLink(): Promise<void> {
-  if (watching || !(await api.health()).link) return;
-  watching = true;
-  let staleness = 0;
-  watchLink((message) => {
+  if (socketOpened || !(await api.health()).link) return;
+  socketOpened = true;
+  let staleTimer = 0;
+  openLinkSocket((message) => {
     if (message.type === "error") {
-      report(message.detail);
+      reportError(message.detail);
       return;
     }
-    clearTimeout(staleness);
-    staleness = setTimeout(() => (linkIsStale.value = true), STALE_MS);
+    clearTimeout(staleTimer);
+    staleTimer = setTimeout(() => (linkIsStale.value = true), STALE_MS);
     batch(() => {
       link.value = message.link;
-      operating.value = message.yours;
+      isOperator.value = message.yours;
       linkIsStale.value = false;
     });
   });
 }
 
-export function order(given: LinkOrder): void {
-  problem.value = null;
-  if (!sendOrder(given)) report("The server does not answer. Is gaterun still running?");
+export function sendCommand(command: LinkOrder): void {
+  lastError.value = null;
+  if (!sendLinkCommand(command))
+    reportError("The server does not answer. Is gaterun still running?");
 }
 
-/** By both ways at once, in case one is stuck. */
+/** Stops the motors. The command goes by both WebSocket and HTTP, in case one is stuck. */
 export function kill(): void {
-  sendOrder({ type: "kill" });
-  api.kill().catch(report);
+  sendLinkCommand({ type: "kill" });
+  api.kill().catch(reportError);
 }
 
-/** It works wherever the focus is, and nothing else then sees the key. */
+/**
+ * Makes Space the kill switch during a real flight, wherever the focus is, and consumes the key.
+ */
 export function handleKillKey(event: KeyboardEvent): void {
-  if (event.code !== "Space" || !engaged.value) return;
+  if (event.code !== "Space" || !realFlightActive.value) return;
   event.preventDefault();
   event.stopImmediatePropagation();
   if (event.type === "keydown") kill();
 }
 
 effect(() => {
-  if (engaged.value || (real.value && mode.value === "design")) mode.value = "fly";
+  if (realFlightActive.value || (realDroneMode.value && mode.value === "design"))
+    mode.value = "fly";
   // A dialog would cover the kill button.
-  if (engaged.value && dialog.value) dialog.value = null;
+  if (realFlightActive.value && dialog.value) dialog.value = null;
 });

@@ -1,11 +1,11 @@
-/** The server's flight, as the WebSocket tells it. Each list is of bounded length. */
+/** This module buffers the live telemetry from the server. Each buffer has a maximum length. */
 import { batch, signal } from "@preact/signals";
 import type { FlightEvent, FlightStatus, GatePass, Sample, Telemetry } from "../api/types";
 
-/** A minute of flight. */
-export const KEPT_SAMPLES = 6000;
-const KEPT_PASSES = 1000;
-const KEPT_EVENTS = 200;
+/** This is one minute of flight at 100 Hz. */
+export const MAX_SAMPLES = 6000;
+const MAX_PASSES = 1000;
+const MAX_EVENTS = 200;
 
 export const live = {
   status: signal<FlightStatus | null>(null),
@@ -13,11 +13,11 @@ export const live = {
   samples: signal<readonly Sample[]>([]),
   passes: signal<readonly GatePass[]>([]),
   events: signal<readonly FlightEvent[]>([]),
-  /** Whole seconds since the last telemetry of a flight that should be sending it. */
-  silence: signal(0),
+  /** This counts up while a flight is running and no telemetry arrives. */
+  secondsWithoutData: signal(0),
 };
 
-export function forgetTelemetry(): void {
+export function clearTelemetry(): void {
   batch(() => {
     live.telemetry.value = null;
     live.samples.value = live.passes.value = live.events.value = [];
@@ -25,19 +25,19 @@ export function forgetTelemetry(): void {
 }
 
 export function addTelemetry(message: Telemetry): void {
-  const added = <Item>(kept: readonly Item[], fresh: Item[], most: number) =>
-    fresh.length ? kept.concat(fresh).slice(-most) : kept;
+  const append = <Item>(items: readonly Item[], newItems: Item[], maxLength: number) =>
+    newItems.length ? items.concat(newItems).slice(-maxLength) : items;
   batch(() => {
-    live.samples.value = added(live.samples.value, message.samples, KEPT_SAMPLES);
-    live.passes.value = added(live.passes.value, message.passes, KEPT_PASSES);
-    live.events.value = added(live.events.value, message.events, KEPT_EVENTS);
+    live.samples.value = append(live.samples.value, message.samples, MAX_SAMPLES);
+    live.passes.value = append(live.passes.value, message.passes, MAX_PASSES);
+    live.events.value = append(live.events.value, message.events, MAX_EVENTS);
     live.telemetry.value = message;
-    live.silence.value = 0;
+    live.secondsWithoutData.value = 0;
   });
 }
 
 setInterval(() => {
   const flight = live.status.value;
-  const expected = flight?.phase === "flying" && !flight.pace.paused;
-  live.silence.value = expected ? live.silence.value + 1 : 0;
+  const expectsData = flight?.phase === "flying" && !flight.pace.paused;
+  live.secondsWithoutData.value = expectsData ? live.secondsWithoutData.value + 1 : 0;
 }, 1000);

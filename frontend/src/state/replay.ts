@@ -1,47 +1,56 @@
-/** The open runs on one cursor. */
+/** This module loads the selected runs and replays them on one shared time cursor. */
 import { batch, computed, effect, signal } from "@preact/signals";
 import { api } from "../api/client";
 import type { Widths } from "../api/types";
-import { bestLapIndex, distanceAt, makeStint, type Stint, timeAt } from "../replay/stint";
-import { report } from "./problem";
-import { chosenRuns } from "./runs";
+import {
+  bestLapIndex,
+  distanceAt,
+  makeRunSegment,
+  type RunSegment,
+  timeAt,
+} from "../replay/runSegment";
+import { reportError } from "./alerts";
+import { selectedRuns } from "./runs";
 import { mode } from "./view";
 
 export const scope = signal<"flight" | "lap">("flight");
 export const alignment = signal<"time" | "progress">("time");
-/** By the stint's key, where it is not the best one. */
-export const chosenLaps = signal<Record<string, number>>({});
-/** Whether the reference is also compared with another of its own laps. */
-export const secondLap = signal(false);
-export const stints = signal<Stint[]>([]);
+/** The selected lap index, by segment key. A segment with no entry shows its best lap. */
+export const selectedLaps = signal<Record<string, number>>({});
+/** When this is set, the reference run is also compared with another of its own laps. */
+export const compareOwnLaps = signal(false);
+export const segments = signal<RunSegment[]>([]);
 export const loading = signal(false);
 
-/** Seconds into the reference. */
+/** The replay time, in seconds from the start of the reference segment. */
 export const cursor = signal(0);
 export const playing = signal(false);
 export const replaySpeed = signal(1);
 export const looping = signal(false);
 
-export const reference = computed(() => (mode.value === "runs" ? stints.value[0] : undefined));
-export const allHaveLaps = computed(() => chosenRuns.value.every((run) => run.laps));
+/** The reference is the first segment. The others are measured against it. */
+export const referenceSegment = computed(() =>
+  mode.value === "runs" ? segments.value[0] : undefined,
+);
+export const allHaveLaps = computed(() => selectedRuns.value.every((run) => run.laps));
 export const duration = computed(() => {
-  const counted = alignment.value === "time" ? stints.value : stints.value.slice(0, 1);
-  return Math.max(0, ...counted.map((stint) => stint.duration));
+  const relevant = alignment.value === "time" ? segments.value : segments.value.slice(0, 1);
+  return Math.max(0, ...relevant.map((segment) => segment.duration));
 });
 
-/** The widths that the reference had been given by the time of the cursor. */
+/** These are the tunnel widths that were in force in the reference run at the cursor. */
 export const replayedWidths = computed((): Widths | undefined => {
-  const stint = reference.value;
-  const settings = stint?.run.details.settings;
-  const now = (stint?.origin ?? 0) + cursor.value;
+  const segment = referenceSegment.value;
+  const settings = segment?.run.details.settings;
+  const now = (segment?.startTime ?? 0) + cursor.value;
   return settings?.width_changes?.findLast(({ t }) => t <= now)?.widths ?? settings?.widths;
 });
 
-/** Seconds into a stint when the reference is at `time`. */
-export function alignedTime(stint: Stint, time: number): number {
-  const first = stints.value[0];
-  if (!first || stint === first || alignment.value === "time") return time;
-  return timeAt(stint, distanceAt(first, time));
+/** Returns the time in `segment` that corresponds to `time` in the reference, in seconds. */
+export function alignedTime(segment: RunSegment, time: number): number {
+  const first = segments.value[0];
+  if (!first || segment === first || alignment.value === "time") return time;
+  return timeAt(segment, distanceAt(first, time));
 }
 
 export function seek(time: number): void {
@@ -53,69 +62,80 @@ export function togglePlaying(): void {
   playing.value = !playing.value;
 }
 
-interface Choice {
+interface SegmentRequest {
   id: string;
   key: string;
   lap: number | "best" | null;
 }
 
-/** As text, so that only a real change loads anything. */
-const wanted = computed(() => {
+/** The requests are serialised, so that only a change in their content triggers a load. */
+const segmentRequestsJson = computed(() => {
   const oneLap = scope.value === "lap" && allHaveLaps.value;
-  const choice = (id: string, key: string, usual: Choice["lap"]): Choice => ({
+  const requestFor = (
+    id: string,
+    key: string,
+    defaultLap: SegmentRequest["lap"],
+  ): SegmentRequest => ({
     id,
     key,
-    lap: oneLap ? (chosenLaps.value[key] ?? usual) : null,
+    lap: oneLap ? (selectedLaps.value[key] ?? defaultLap) : null,
   });
   if (mode.value !== "runs") return "[]";
-  const choices = chosenRuns.value.map(({ id }) => choice(id, id, "best"));
-  const [only] = chosenRuns.value;
-  if (only && choices.length === 1 && oneLap && secondLap.value && (only.laps ?? 0) > 1)
-    choices.push(choice(only.id, `${only.id} again`, (only.laps ?? 1) - 1));
-  return JSON.stringify(choices);
+  const requests = selectedRuns.value.map(({ id }) => requestFor(id, id, "best"));
+  const [firstRun] = selectedRuns.value;
+  if (
+    firstRun &&
+    requests.length === 1 &&
+    oneLap &&
+    compareOwnLaps.value &&
+    (firstRun.laps ?? 0) > 1
+  )
+    requests.push(requestFor(firstRun.id, `${firstRun.id} again`, (firstRun.laps ?? 1) - 1));
+  return JSON.stringify(requests);
 });
 
-async function load(choices: Choice[]): Promise<Stint[]> {
-  const found = await Promise.all(
-    choices.map(async (it) => ({ ...it, run: await api.run(it.id) })),
+async function loadSegments(requests: SegmentRequest[]): Promise<RunSegment[]> {
+  const loadedRuns = await Promise.all(
+    requests.map(async (request) => ({ ...request, run: await api.run(request.id) })),
   );
-  const lapLength = found[0]?.run.details.lap_length ?? 1;
+  const lapLength = loadedRuns[0]?.run.details.lap_length ?? 1;
   return Promise.all(
-    found.map(async ({ run, key, lap: chosen }, place) => {
-      const index = chosen === "best" ? bestLapIndex(run) : chosen;
+    loadedRuns.map(async ({ run, key, lap: requestedLap }, order) => {
+      const index = requestedLap === "best" ? bestLapIndex(run) : requestedLap;
       const lap = index === null ? undefined : run.details.laps[index];
       const trace = await api.trace(run.entry.id, lap && [lap.start, lap.start + lap.time]);
-      return makeStint(run, trace, index, lapLength, { key, color: `line-${place + 1}` });
+      return makeRunSegment(run, trace, index, lapLength, { key, color: `line-${order + 1}` });
     }),
   );
 }
 
 effect(() => {
-  const asked = wanted.value;
-  const arrived = (loaded: Stint[]) => {
-    if (asked !== wanted.value) return;
+  const requested = segmentRequestsJson.value;
+  const showSegments = (loaded: RunSegment[]) => {
+    if (requested !== segmentRequestsJson.value) return;
     batch(() => {
-      const [before, after] = [stints.value[0], loaded[0]];
-      const same = before?.run.entry.id === after?.run.entry.id && before?.origin === after?.origin;
-      stints.value = loaded;
+      const [before, after] = [segments.value[0], loaded[0]];
+      const sameSegment =
+        before?.run.entry.id === after?.run.entry.id && before?.startTime === after?.startTime;
+      segments.value = loaded;
       loading.value = false;
-      seek(same ? cursor.value : 0);
+      seek(sameSegment ? cursor.value : 0);
     });
   };
   loading.value = true;
-  load(JSON.parse(asked) as Choice[]).then(arrived, (error: unknown) => {
-    arrived([]);
-    report(error);
+  loadSegments(JSON.parse(requested) as SegmentRequest[]).then(showSegments, (error: unknown) => {
+    showSegments([]);
+    reportError(error);
   });
 });
 
 effect(() => {
-  if (!playing.value || !reference.value) return;
-  let last = performance.now();
+  if (!playing.value || !referenceSegment.value) return;
+  let previousTime = performance.now();
   let frame = requestAnimationFrame(function advance() {
     const now = performance.now();
-    const time = cursor.value + (replaySpeed.value * (now - last)) / 1000;
-    last = now;
+    const time = cursor.value + (replaySpeed.value * (now - previousTime)) / 1000;
+    previousTime = now;
     frame = requestAnimationFrame(advance);
     seek(looping.value ? time % (duration.value || 1) : time);
     if (time >= duration.value && !looping.value) playing.value = false;

@@ -1,13 +1,13 @@
-/** Many disturbed flights of the present setup. */
+/** The robustness test is a Monte Carlo evaluation of the current setup under disturbances. */
 import { computed, signal } from "@preact/signals";
 import { api } from "../api/client";
 import type { FlightSettings, Robustness } from "../api/types";
-import { settings, watch } from "./flight";
+import { settings, flyInConsole } from "./flight";
 import { fingerprint } from "./identity";
-import { Inquiry } from "./inquiry";
-import { TYPICAL } from "./simulation";
+import { StreamingRequest } from "./StreamingRequest";
+import { TYPICAL_DISTURBANCES } from "./simulation";
 
-export const testDisturbances = signal(TYPICAL);
+export const testDisturbances = signal(TYPICAL_DISTURBANCES);
 export const episodes = signal(100);
 
 const testSettings = computed(
@@ -20,20 +20,20 @@ const testSettings = computed(
     },
 );
 
-export const robustness = new Inquiry<Robustness>(
+export const robustness = new StreamingRequest<Robustness>(
   computed(() => fingerprint(testSettings.value, ["name", "description"])),
 );
 
-let tried: FlightSettings | null = null;
+let lastTestSettings: FlightSettings | null = null;
 
 export function testRobustness(): void {
-  const [flown, count] = [(tried = testSettings.value), episodes.value];
-  if (flown)
-    void robustness.ask(count, (signal) =>
-      api.robustness({ settings: flown, episodes: count }, signal),
+  const [flightSettings, count] = [(lastTestSettings = testSettings.value), episodes.value];
+  if (flightSettings)
+    void robustness.start(count, (signal) =>
+      api.robustness({ settings: flightSettings, episodes: count }, signal),
     );
 }
 
 export function watchEpisode(seed: number): void {
-  if (tried) watch({ ...tried, seed });
+  if (lastTestSettings) flyInConsole({ ...lastTestSettings, seed });
 }

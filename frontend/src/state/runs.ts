@@ -1,38 +1,38 @@
-/** The stored runs, and which of them are open. */
+/** This module holds the list of stored runs, and which of them are selected. */
 import { computed, effect, signal } from "@preact/signals";
 import { api } from "../api/client";
 import type { RunEntry } from "../api/types";
 import { connection } from "./connection";
 import { live } from "./live";
-import { report } from "./problem";
-import { address, mode, setAddress } from "./view";
+import { reportError } from "./alerts";
+import { getUrlParam, mode, setUrlParam } from "./view";
 
-export const MOST_COMPARED = 5;
+export const MAX_COMPARED_RUNS = 5;
 
-/** Null until the server has answered. */
+/** The list is null until the server has answered. */
 export const runs = signal<RunEntry[] | null>(null);
-/** The first is the reference, against which the others are measured. */
-const chosenIds = signal(address("runs")?.split(",").filter(Boolean) ?? []);
-chosenIds.subscribe((ids) => ids.length && setAddress("runs", ids.join(",")));
+/** The first run is the reference, against which the others are measured. */
+const selectedIds = signal(getUrlParam("runs")?.split(",").filter(Boolean) ?? []);
+selectedIds.subscribe((ids) => ids.length && setUrlParam("runs", ids.join(",")));
 
-export const landed = (run: RunEntry): boolean => run.outcome !== "flying";
+export const hasEnded = (run: RunEntry): boolean => run.outcome !== "flying";
 
-/** With none chosen, the newest. */
-export const chosenRuns = computed((): RunEntry[] => {
-  const all = runs.value?.filter(landed) ?? [];
-  const found = chosenIds.value.flatMap((id) => all.find((run) => run.id === id) ?? []);
-  const comparable = found.filter((run) => run.layout === found[0]?.layout);
-  return comparable.length ? comparable.slice(0, MOST_COMPARED) : all.slice(0, 1);
+/** The selected runs share one gate layout. With no selection, the newest run is used. */
+export const selectedRuns = computed((): RunEntry[] => {
+  const ended = runs.value?.filter(hasEnded) ?? [];
+  const requested = selectedIds.value.flatMap((id) => ended.find((run) => run.id === id) ?? []);
+  const comparable = requested.filter((run) => run.layout === requested[0]?.layout);
+  return comparable.length ? comparable.slice(0, MAX_COMPARED_RUNS) : ended.slice(0, 1);
 });
 
 export function openRun(id: string): void {
-  chosenIds.value = [id];
+  selectedIds.value = [id];
   mode.value = "runs";
 }
 
 export function toggleCompared(id: string): void {
-  const ids = chosenRuns.value.map((run) => run.id);
-  chosenIds.value = ids.includes(id) ? ids.filter((other) => other !== id) : [...ids, id];
+  const ids = selectedRuns.value.map((run) => run.id);
+  selectedIds.value = ids.includes(id) ? ids.filter((other) => other !== id) : [...ids, id];
 }
 
 export async function renameRun(id: string, name: string): Promise<void> {
@@ -46,28 +46,29 @@ export async function deleteRun(id: string): Promise<void> {
 }
 
 async function refreshRuns(): Promise<void> {
-  // A flight that ends now must not take the place of the run that is being watched.
-  const watched = chosenRuns.peek().map((run) => run.id);
-  const waitedFor = chosenIds.peek().some((id) => !watched.includes(id));
-  if (!waitedFor && mode.peek() === "runs") chosenIds.value = watched;
+  // The selection is pinned, so that a flight that ends now does not replace the displayed run.
+  const displayedIds = selectedRuns.peek().map((run) => run.id);
+  const hasPendingSelection = selectedIds.peek().some((id) => !displayedIds.includes(id));
+  if (!hasPendingSelection && mode.peek() === "runs") selectedIds.value = displayedIds;
   runs.value = await api.runs();
 }
 
 const flightPhase = computed(
   () => `${live.status.value?.id ?? ""} ${live.status.value?.phase ?? ""}`,
 );
-const listed = () => ["runs", "analyse"].includes(mode.value) && connection.value === "connected";
+const runListVisible = () =>
+  ["runs", "analyse"].includes(mode.value) && connection.value === "connected";
 
-// Whoever has flown since they last looked at the runs comes back for the newest.
+// A new flight clears the selection, so that the Runs view next opens on the newest run.
 flightPhase.subscribe(() => {
   if (mode.peek() === "runs") return;
   runs.value = null;
-  chosenIds.value = [];
+  selectedIds.value = [];
 });
 
 effect(() => {
-  if (listed() && flightPhase.value) refreshRuns().catch(report);
+  if (runListVisible() && flightPhase.value) refreshRuns().catch(reportError);
 });
 addEventListener("focus", () => {
-  if (listed()) refreshRuns().catch(report);
+  if (runListVisible()) refreshRuns().catch(reportError);
 });

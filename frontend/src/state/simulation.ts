@@ -1,4 +1,4 @@
-/** The world that is flown in, and what the controller knows of it. */
+/** This module holds the simulator, its disturbances and the controller's prediction model. */
 import { computed, signal } from "@preact/signals";
 import { api } from "../api/client";
 import type {
@@ -7,11 +7,11 @@ import type {
   ModelKind,
   Residual,
   ResidualEntry,
-  Simulator,
+  SimulatorId,
 } from "../api/types";
-import { EDITOR, fingerprint, newId } from "./identity";
+import { EDITOR_ID, fingerprint, newId } from "./identity";
 
-export const SIMULATORS: Record<Simulator, string> = {
+export const SIMULATORS: Record<SimulatorId, string> = {
   simple: "Simple",
   bem: "BEM",
   residual: "Residual",
@@ -19,7 +19,7 @@ export const SIMULATORS: Record<Simulator, string> = {
 };
 export const MODELS: Record<ModelKind, string> = { nominal: "Nominal", augmented: "Augmented" };
 
-export const UNDISTURBED: Required<Disturbances> = {
+export const NO_DISTURBANCES: Required<Disturbances> = {
   wind: 0,
   gusts: 0,
   mass_error: 0,
@@ -30,8 +30,8 @@ export const UNDISTURBED: Required<Disturbances> = {
   noise: 1,
   gate_error: 0,
 };
-export const TYPICAL: Required<Disturbances> = {
-  ...UNDISTURBED,
+export const TYPICAL_DISTURBANCES: Required<Disturbances> = {
+  ...NO_DISTURBANCES,
   wind: 3,
   mass_error: 0.1,
   inertia_error: 0.2,
@@ -40,15 +40,15 @@ export const TYPICAL: Required<Disturbances> = {
   delay_max: 0.03,
 };
 
-export const sim = signal<Simulator>("simple");
+export const sim = signal<SimulatorId>("simple");
 export const model = signal<ModelKind>("nominal");
-/** Null leaves the choice to the server, which has one for each simulator. */
+/** Null selects the server's default residual for the simulator. */
 export const residual = signal<Residual | null>(null);
 export const simResidual = signal<Residual | null>(null);
-export const disturbances = signal(UNDISTURBED);
+export const disturbances = signal(NO_DISTURBANCES);
 export const residuals = signal<ResidualEntry[]>([]);
 
-export const simulation = computed(() => ({
+export const simulationSettings = computed(() => ({
   sim: sim.value,
   model: model.value,
   residual: model.value === "augmented" ? residual.value : null,
@@ -56,21 +56,21 @@ export const simulation = computed(() => ({
   disturbances: disturbances.value,
 }));
 
-export function entryOf(wanted: Residual | null | undefined): ResidualEntry | undefined {
-  return residuals.value.find((entry) => fingerprint(entry.residual) === fingerprint(wanted));
+export function findSavedResidual(target: Residual | null | undefined): ResidualEntry | undefined {
+  return residuals.value.find((entry) => fingerprint(entry.residual) === fingerprint(target));
 }
 
-export function adoptSimulation(flown: FlightSettings): void {
-  sim.value = flown.sim ?? "simple";
-  model.value = flown.model ?? "nominal";
-  disturbances.value = { ...UNDISTURBED, ...flown.disturbances };
-  for (const [chosen, used] of [
-    [residual, flown.residual],
-    [simResidual, flown.sim_residual],
+export function loadSimulationSettings(settings: FlightSettings): void {
+  sim.value = settings.sim ?? "simple";
+  model.value = settings.model ?? "nominal";
+  disturbances.value = { ...NO_DISTURBANCES, ...settings.disturbances };
+  for (const [selected, used] of [
+    [residual, settings.residual],
+    [simResidual, settings.sim_residual],
   ] as const) {
-    // One that the server chose should go on following the simulator.
-    const serversChoice = !chosen.value && entryOf(used)?.revision === 0;
-    if (used && !serversChoice) chosen.value = used;
+    // A default residual stays unselected, so that it changes when the simulator does.
+    const isServerDefault = !selected.value && findSavedResidual(used)?.revision === 0;
+    if (used && !isServerDefault) selected.value = used;
   }
 }
 
@@ -78,15 +78,15 @@ export async function refreshResiduals(): Promise<void> {
   residuals.value = await api.residuals();
 }
 
-export async function saveResidual(saved: Residual): Promise<void> {
-  if (!entryOf(saved))
-    await api.saveResidual(newId(), { residual: saved, based_on: 0, editor: EDITOR });
+export async function saveResidual(newResidual: Residual): Promise<void> {
+  if (!findSavedResidual(newResidual))
+    await api.saveResidual(newId(), { residual: newResidual, based_on: 0, editor: EDITOR_ID });
   await refreshResiduals();
 }
 
 export async function deleteResidual(entry: ResidualEntry): Promise<void> {
   await api.deleteResidual(entry.id);
-  for (const chosen of [residual, simResidual])
-    if (entryOf(chosen.value) === entry) chosen.value = null;
+  for (const selected of [residual, simResidual])
+    if (findSavedResidual(selected.value) === entry) selected.value = null;
   await refreshResiduals();
 }

@@ -1,49 +1,58 @@
-/** The stored studies, the one that is open, and the orders to it. */
+/** This module holds the list of tuning studies and the open study, and controls them. */
 import { batch, computed, effect, signal } from "@preact/signals";
 import { api } from "../api/client";
-import type { Method, Study, StudyEntry, StudyPlan, Trial } from "../api/types";
+import type { TuningMethod, Study, StudyEntry, StudyPlan, Trial } from "../api/types";
 import { connection } from "./connection";
 import { refreshWeights } from "./controller";
-import { anyUnderWay, watch } from "./flight";
-import { notice, problem, report } from "./problem";
-import { address, mode, setAddress } from "./view";
+import { anyFlightActive, flyInConsole } from "./flight";
+import { notice, lastError, reportError } from "./alerts";
+import { getUrlParam, mode, setUrlParam } from "./view";
 
 const POLL_MS = 1000;
 
-export const METHODS: Record<Method, string> = { turbo: "TuRBO-8", wml: "WML", random: "Random" };
+export const METHODS: Record<TuningMethod, string> = {
+  turbo: "TuRBO-8",
+  wml: "WML",
+  random: "Random",
+};
 
-/** Null until the server has answered. */
+/** The list is null until the server has answered. */
 export const studies = signal<StudyEntry[] | null>(null);
-const chosenId = signal(address("study"));
+const selectedId = signal(getUrlParam("study"));
 const loaded = signal<{ study: Study; trials: Trial[] } | null>(null);
 
-/** With none chosen, the newest. */
+/** With no selection, the newest study is open. */
 export const openEntry = computed(
-  () => studies.value?.find(({ id }) => id === chosenId.value) ?? studies.value?.[0],
+  () => studies.value?.find(({ id }) => id === selectedId.value) ?? studies.value?.[0],
 );
 export const openStudy = computed(() =>
   loaded.value?.study.entry.id === openEntry.value?.id ? loaded.value : null,
 );
-export const anyTuning = computed(() => !!studies.value?.some((it) => it.state === "running"));
+export const anyStudyRunning = computed(
+  () => !!studies.value?.some((entry) => entry.state === "running"),
+);
 
-export function chooseStudy(id: string): void {
-  chosenId.value = id;
-  setAddress("study", id);
-  refresh().catch(report);
+export function selectStudy(id: string): void {
+  selectedId.value = id;
+  setUrlParam("study", id);
+  refresh().catch(reportError);
 }
 
-export async function beginStudy(plan: StudyPlan): Promise<void> {
-  problem.value = null;
-  const entry = await api.beginStudy(plan);
+export async function startStudy(plan: StudyPlan): Promise<void> {
+  lastError.value = null;
+  const entry = await api.startStudy(plan);
   batch(() => {
     studies.value = [entry, ...(studies.value ?? []).filter(({ id }) => id !== entry.id)];
-    chooseStudy(entry.id);
+    selectStudy(entry.id);
   });
 }
 
-export async function orderStudy(id: string, order: "pause" | "resume" | "cancel"): Promise<void> {
-  problem.value = null;
-  await api.orderStudy(id, order);
+export async function controlStudy(
+  id: string,
+  action: "pause" | "resume" | "cancel",
+): Promise<void> {
+  lastError.value = null;
+  await api.controlStudy(id, action);
   await refresh();
 }
 
@@ -54,39 +63,39 @@ export async function deleteStudy(id: string): Promise<void> {
 
 export function flyTrial(number: number): void {
   const id = openEntry.value?.id;
-  if (anyUnderWay.value) notice.value = "Stop the flight that is under way first.";
-  else if (id) api.trialFlight(id, number).then(watch, report);
+  if (anyFlightActive.value) notice.value = "Stop the flight that is under way first.";
+  else if (id) api.trialFlight(id, number).then(flyInConsole, reportError);
 }
 
-let refreshing = Promise.resolve();
+let refreshQueue = Promise.resolve();
 
-/** One after another, so that no trial is appended twice. */
+/** Refreshes run one after another, so that no trial is appended twice. */
 function refresh(): Promise<void> {
-  return (refreshing = refreshing.then(fetchNews, fetchNews));
+  return (refreshQueue = refreshQueue.then(fetchUpdates, fetchUpdates));
 }
 
-async function fetchNews(): Promise<void> {
-  const winners = () => studies.peek()?.filter((it) => it.state === "finished").length;
-  const winnersBefore = winners();
+async function fetchUpdates(): Promise<void> {
+  const finishedCount = () => studies.peek()?.filter((entry) => entry.state === "finished").length;
+  const finishedBefore = finishedCount();
   studies.value = await api.studies();
-  if (winners() !== winnersBefore) await refreshWeights();
+  if (finishedCount() !== finishedBefore) await refreshWeights();
   const entry = openEntry.peek();
   if (!entry) return;
-  const known = openStudy.peek();
-  const { study, trials } = known ?? { study: await api.study(entry.id), trials: [] };
-  if (known && trials.flatMap((it) => it.episodes).length >= entry.standing.flown) return;
+  const cached = openStudy.peek();
+  const { study, trials } = cached ?? { study: await api.study(entry.id), trials: [] };
+  if (cached && trials.flatMap((trial) => trial.episodes).length >= entry.standing.flown) return;
   loaded.value = { study, trials: [...trials, ...(await api.trials(entry.id, trials.length))] };
 }
 
 effect(() => {
   if (mode.value !== "tune" || connection.value !== "connected") return;
-  let watching = true;
+  let polling = true;
   const poll = async () => {
-    await refresh().catch(report);
-    if (watching) setTimeout(() => void (watching && poll()), POLL_MS);
+    await refresh().catch(reportError);
+    if (polling) setTimeout(() => void (polling && poll()), POLL_MS);
   };
   void poll();
   return () => {
-    watching = false;
+    polling = false;
   };
 });

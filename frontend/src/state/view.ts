@@ -1,4 +1,4 @@
-/** How the page looks: mode, viewpoint, theme and visible layers. */
+/** This module holds the view state: mode, viewpoint, dialog, theme and visible layers. */
 import { effect, signal } from "@preact/signals";
 
 export type Theme = "light" | "dark";
@@ -8,58 +8,64 @@ const MODES = ["design", "fly", "tune", "runs", "analyse"] as const;
 export type Mode = (typeof MODES)[number];
 export type Viewpoint = "Orbit" | "Top" | "Chase" | "FPV";
 
-/** The address holds the mode and the track, so that a reload comes back to them. */
-export function address(key: string): string | null {
+/** Reads a parameter from the URL's fragment, which keeps the view state across reloads. */
+export function getUrlParam(key: string): string | null {
   return new URLSearchParams(location.hash.slice(1)).get(key);
 }
 
-export function setAddress(key: string, value: string): void {
-  const parts = new URLSearchParams(location.hash.slice(1));
-  parts.set(key, value);
-  history.replaceState(null, "", `#${parts.toString()}`);
+export function setUrlParam(key: string, value: string): void {
+  const params = new URLSearchParams(location.hash.slice(1));
+  params.set(key, value);
+  history.replaceState(null, "", `#${params.toString()}`);
 }
 
-export const mode = signal<Mode>(MODES.find((it) => it === address("mode")) ?? "fly");
-mode.subscribe((value) => setAddress("mode", value));
+export const mode = signal<Mode>(MODES.find((name) => name === getUrlParam("mode")) ?? "fly");
+mode.subscribe((value) => setUrlParam("mode", value));
 
 const ANALYSES = ["trade-off", "robustness", "identify"] as const;
-export const analysis = signal(ANALYSES.find((it) => it === address("analysis")) ?? "trade-off");
+export const analysis = signal(
+  ANALYSES.find((name) => name === getUrlParam("analysis")) ?? "trade-off",
+);
 effect(() => {
-  if (mode.value === "analyse") setAddress("analysis", analysis.value);
+  if (mode.value === "analyse") setUrlParam("analysis", analysis.value);
 });
 
-/** A new object each time, so that choosing the same viewpoint again frames the track again. */
+/** The viewpoint is wrapped in an object, so that selecting it again resets the camera. */
 export const camera = signal<{ viewpoint: Viewpoint }>({ viewpoint: "Orbit" });
 mode.subscribe((value) => {
-  const riding = ["Chase", "FPV"].includes(camera.peek().viewpoint);
-  if (value === "design" && riding) camera.value = { viewpoint: "Orbit" };
+  const followsDrone = ["Chase", "FPV"].includes(camera.peek().viewpoint);
+  if (value === "design" && followsDrone) camera.value = { viewpoint: "Orbit" };
 });
 export const enlargedChart = signal<string | null>(null);
 
-/** Something that cannot be undone, and is asked about first. */
+/** A confirmation is the question that is asked before an irreversible action. */
 export interface Confirmation {
   verb: string;
   name: string;
   consequence: string;
-  act: () => Promise<unknown>;
+  onConfirm: () => Promise<unknown>;
 }
 
 export const dialog = signal<"help" | "drone" | "export" | File | Confirmation | null>(null);
 
-export function confirmDeletion(kind: string, name: string, act: () => Promise<unknown>): void {
+export function confirmDeletion(
+  kind: string,
+  name: string,
+  onConfirm: () => Promise<unknown>,
+): void {
   const consequence = `This cannot be undone. Export the ${kind} first if you may want that again.`;
-  dialog.value = { verb: "Delete", name, consequence, act };
+  dialog.value = { verb: "Delete", name, consequence, onConfirm };
 }
 
 const THEME_KEY = "gaterun.theme";
 
-function firstTheme(): Theme {
+function initialTheme(): Theme {
   const stored = localStorage.getItem(THEME_KEY);
   if (stored === "light" || stored === "dark") return stored;
   return matchMedia("(prefers-color-scheme: dark)").matches ? "dark" : "light";
 }
 
-export const theme = signal(firstTheme());
+export const theme = signal(initialTheme());
 export const layers = signal<Record<Layer, boolean>>({
   tunnel: true,
   terminalSet: true,
@@ -77,7 +83,7 @@ export function toggleTheme(): void {
   localStorage.setItem(THEME_KEY, theme.value);
 }
 
-/** A colour of the current theme, for what CSS cannot style. */
+/** Returns a CSS colour variable of the current theme, for drawing on a canvas. */
 export function themeColor(name: string): string {
   return getComputedStyle(document.documentElement).getPropertyValue(`--${name}`).trim();
 }

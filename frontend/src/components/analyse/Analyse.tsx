@@ -1,6 +1,6 @@
 import type { JSX } from "preact";
 import { analysis } from "../../state/view";
-import { Segments } from "../common/Segments";
+import { SegmentedControl } from "../common/SegmentedControl";
 import { IdentifyPanel } from "./IdentifyPanel";
 import { IdentifyView } from "./IdentifyView";
 import { RobustnessPanel, RobustnessView } from "./Robustness";
@@ -13,7 +13,7 @@ const PANELS = { "trade-off": TradeOffPanel, robustness: RobustnessPanel, identi
 export function AnalyseView(): JSX.Element {
   const View = VIEWS[analysis.value];
   return (
-    <main class="sheet">
+    <main class="report">
       <View />
     </main>
   );
@@ -24,7 +24,7 @@ export function AnalysePanel(): JSX.Element {
   return (
     <>
       <section class="pinned">
-        <Segments
+        <SegmentedControl
           label="Analysis"
           choices={{ "trade-off": "Trade-off", robustness: "Robustness", identify: "Identify" }}
           value={analysis.value}

@@ -2,12 +2,12 @@ import { computed, signal } from "@preact/signals";
 import type { JSX } from "preact";
 import { useEffect } from "preact/hooks";
 import type { Identification } from "../../api/types";
-import { fit } from "../../state/identification";
+import { fitResult } from "../../state/identification";
 import { enlargedChart } from "../../state/view";
 import { Chart } from "../charts/Chart";
 import { type Plot, type Quantity, zoom } from "../charts/plot";
-import { fixed } from "../common/format";
-import { Segments } from "../common/Segments";
+import { fixed } from "../../text/format";
+import { SegmentedControl } from "../common/SegmentedControl";
 
 const layout = signal<"time" | "pairs">("time");
 
@@ -17,7 +17,7 @@ const CHARTS = ["Force", "Torque"].flatMap((kind, group) =>
       title: `${kind} ${axis}`,
       unit: group ? "N m" : "N",
       digits: group ? 3 : 2,
-      least: [0, 0],
+      minRange: [0, 0],
       headroom: 1.05,
     };
     return { quantity, plot: computed(() => plotOf(3 * group + index, quantity.unit)) };
@@ -25,11 +25,11 @@ const CHARTS = ["Force", "Torque"].flatMap((kind, group) =>
 );
 
 function plotOf(axis: number, unit: string): Plot {
-  const shown = fit.value?.comparison;
+  const comparison = fitResult.value?.comparison;
   const [measured = [], predicted = [], seconds = []] = [
-    shown?.measured[axis],
-    shown?.predicted[axis],
-    shown?.seconds,
+    comparison?.measured[axis],
+    comparison?.predicted[axis],
+    comparison?.seconds,
   ];
   const span = (x: number[]): Plot["span"] => [
     x[0] ?? 0,
@@ -51,20 +51,20 @@ function plotOf(axis: number, unit: string): Plot {
   return { x, xUnit: unit, span: span(x), lines, marks: [] };
 }
 
-export function FitResult({ found }: { found: Identification }): JSX.Element {
-  useEffect(() => void (zoom.value = null), [found, layout.value]);
+export function FitResult({ result }: { result: Identification }): JSX.Element {
+  useEffect(() => void (zoom.value = null), [result, layout.value]);
   const enlarged = CHARTS.filter(({ quantity }) => quantity.title === enlargedChart.value);
   const charts = enlarged.length ? enlarged : CHARTS;
-  const { vx, vy, vz, rotor_speed } = found.residual.valid;
-  const range = ([least, most]: number[], digits = 1) =>
-    `${fixed(least, digits)} to ${fixed(most, digits)}`;
+  const { vx, vy, vz, rotor_speed } = result.residual.valid;
+  const range = ([min, max]: number[], digits = 1) =>
+    `${fixed(min, digits)} to ${fixed(max, digits)}`;
   const errors = {
-    "Thrust alone": [...found.nominal_force_rmse, ...found.nominal_torque_rmse],
-    "With the residual": [...found.test_force_rmse, ...found.test_torque_rmse],
+    "Thrust alone": [...result.nominal_force_rmse, ...result.nominal_torque_rmse],
+    "With the residual": [...result.test_force_rmse, ...result.test_torque_rmse],
   };
   return (
     <>
-      {found.warnings.map((warning) => (
+      {result.warnings.map((warning) => (
         <p key={warning} class="warning">
           {warning}
         </p>
@@ -72,7 +72,7 @@ export function FitResult({ found }: { found: Identification }): JSX.Element {
       <table class="wide" aria-label="Held-out error">
         <thead>
           <tr>
-            <th>RMSE on {found.test_rows} held-out rows</th>
+            <th>RMSE on {result.test_rows} held-out rows</th>
             {CHARTS.map(({ quantity: { title, unit } }) => (
               <th key={title}>
                 {title} ({unit})
@@ -81,10 +81,10 @@ export function FitResult({ found }: { found: Identification }): JSX.Element {
           </tr>
         </thead>
         <tbody>
-          {Object.entries(errors).map(([name, figures]) => (
+          {Object.entries(errors).map(([name, values]) => (
             <tr key={name}>
               <th scope="row">{name}</th>
-              {figures.map((error, index) => (
+              {values.map((error, index) => (
                 <td key={index}>{error.toPrecision(3)}</td>
               ))}
             </tr>
@@ -99,11 +99,11 @@ export function FitResult({ found }: { found: Identification }): JSX.Element {
           Valid for v<sub>x</sub> {range(vx)}, v<sub>y</sub> {range(vy)}, v<sub>z</sub> {range(vz)}{" "}
           m/s, and rotors at {range(rotor_speed, 0)} rad/s.
         </p>
-        <Segments
+        <SegmentedControl
           label="Plots"
           choices={{ time: "Over time", pairs: "Against each other" }}
           value={layout.value}
-          set={(it) => (layout.value = it)}
+          set={(value) => (layout.value = value)}
         />
       </div>
       <div class={`charts of-${charts.length}`}>

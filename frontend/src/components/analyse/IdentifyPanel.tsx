@@ -2,46 +2,46 @@ import type { JSX } from "preact";
 import { api } from "../../api/client";
 import type { Residual } from "../../api/types";
 import { connection } from "../../state/connection";
-import { chosenDrone } from "../../state/drones";
-import { anyUnderWay } from "../../state/flight";
+import { selectedDrone } from "../../state/drones";
+import { anyFlightActive } from "../../state/flight";
 import {
   fitError,
   fitIsStale,
   fitting,
   logs,
-  mapping,
+  columnMapping,
   mass,
   namedResidual,
   residualName,
   runFit,
   saveAndFly,
-  unmapped,
-  usualName,
+  unmappedLog,
+  defaultResidualName,
 } from "../../state/identification";
-import { report } from "../../state/problem";
+import { reportError } from "../../state/alerts";
 import { flyable } from "../../state/setup";
 import {
   deleteResidual,
-  entryOf,
+  findSavedResidual,
   residuals,
   saveResidual,
   sim,
   SIMULATORS,
 } from "../../state/simulation";
 import { confirmDeletion } from "../../state/view";
-import { Choice } from "../common/Choice";
+import { Select } from "../common/Select";
 import { download, FileButton } from "../common/files";
 import { NumberField } from "../common/NumberField";
 import { lacksColumns } from "./MappingEditor";
 
 export function IdentifyPanel(): JSX.Element {
-  const drone = chosenDrone.value?.drone;
-  const obstacle = !logs.value.some(({ test }) => !test)
+  const drone = selectedDrone.value?.drone;
+  const disabledReason = !logs.value.some(({ test }) => !test)
     ? "Add a log to fit to."
-    : unmapped.value &&
-      lacksColumns(mapping.value, unmapped.value.headings) &&
+    : unmappedLog.value &&
+      lacksColumns(columnMapping.value, unmappedLog.value.headings) &&
       "Say which column is which.";
-  const ready = !obstacle && !fitting.value && connection.value === "connected";
+  const ready = !disabledReason && !fitting.value && connection.value === "connected";
   return (
     <>
       <section aria-label="Fit">
@@ -52,7 +52,7 @@ export function IdentifyPanel(): JSX.Element {
             values={[mass.value]}
             min={0.001}
             max={1000}
-            set={(it) => (mass.value = it)}
+            set={(value) => (mass.value = value)}
             empty={{
               label: `${drone?.mass ?? ""}, as the ${drone?.name ?? "drone"}`,
               set: () => (mass.value = null),
@@ -62,21 +62,21 @@ export function IdentifyPanel(): JSX.Element {
         <button type="button" class="action" disabled={!ready} onClick={() => void runFit()}>
           {fitting.value ? "Fitting…" : "Fit"}
         </button>
-        {obstacle && <p class="hint">{obstacle}</p>}
+        {disabledReason && <p class="hint">{disabledReason}</p>}
         {fitError.value && (
-          <p class="bad lines" role="alert">
+          <p class="bad multiline" role="alert">
             {fitError.value}
           </p>
         )}
       </section>
-      {namedResidual.value && !fitIsStale.value && <Keep found={namedResidual.value} />}
-      <Library />
+      {namedResidual.value && !fitIsStale.value && <SaveResidual fitted={namedResidual.value} />}
+      <ResidualLibrary />
     </>
   );
 }
 
-function Keep({ found }: { found: Residual }): JSX.Element {
-  const saved = !!entryOf(found);
+function SaveResidual({ fitted }: { fitted: Residual }): JSX.Element {
+  const saved = !!findSavedResidual(fitted);
   return (
     <section aria-label="The fitted residual">
       <div class="fields one">
@@ -86,30 +86,30 @@ function Keep({ found }: { found: Residual }): JSX.Element {
             type="text"
             maxLength={200}
             value={residualName.value}
-            placeholder={usualName.value}
+            placeholder={defaultResidualName.value}
             onInput={(event) => (residualName.value = event.currentTarget.value)}
           />
         </label>
-        <Choice
+        <Select
           label="Simulator to fly it in"
           choices={SIMULATORS}
           value={sim.value}
-          set={(it) => (sim.value = it)}
+          set={(id) => (sim.value = id)}
         />
       </div>
       <div class="buttons">
         <button
           type="button"
           class="primary"
-          disabled={anyUnderWay.value || !flyable.value}
-          onClick={() => void saveAndFly().catch(report)}
+          disabled={anyFlightActive.value || !flyable.value}
+          onClick={() => void saveAndFly().catch(reportError)}
         >
           Save and fly
         </button>
         <button
           type="button"
           disabled={saved}
-          onClick={() => void saveResidual(found).catch(report)}
+          onClick={() => void saveResidual(fitted).catch(reportError)}
         >
           {saved ? "Saved" : "Save"}
         </button>
@@ -118,13 +118,13 @@ function Keep({ found }: { found: Residual }): JSX.Element {
   );
 }
 
-function Library(): JSX.Element {
-  const load = (file: File) => void api.importResidual(file).then(saveResidual).catch(report);
+function ResidualLibrary(): JSX.Element {
+  const load = (file: File) => void api.importResidual(file).then(saveResidual).catch(reportError);
   return (
     <section aria-label="Residuals">
       <h2>Residuals</h2>
       {residuals.value.map((entry) => (
-        <p key={entry.id} class="listed">
+        <p key={entry.id} class="list-item">
           <span title={entry.residual.description}>{entry.residual.name}</span>
           {entry.revision > 0 && (
             <button

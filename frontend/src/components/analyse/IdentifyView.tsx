@@ -3,37 +3,37 @@ import type { Identification } from "../../api/types";
 import {
   addFiles,
   addRun,
-  type ChosenLog,
-  fit,
+  type SelectedLog,
+  fitResult,
   fitIsStale,
   logs,
-  unmapped,
+  unmappedLog,
 } from "../../state/identification";
-import { landed, runs } from "../../state/runs";
+import { hasEnded, runs } from "../../state/runs";
 import { SIMULATORS } from "../../state/simulation";
-import { Choice } from "../common/Choice";
+import { Select } from "../common/Select";
 import { FileButton } from "../common/files";
-import { when } from "../common/format";
-import { Segments } from "../common/Segments";
-import { Findings } from "./Findings";
+import { dateTime } from "../../text/format";
+import { SegmentedControl } from "../common/SegmentedControl";
+import { AnalysisResults } from "./AnalysisResults";
 import { FitResult } from "./FitResult";
 import { MappingEditor } from "./MappingEditor";
 
-const RUNS_OFFERED = 100;
+const MAX_LISTED_RUNS = 100;
 
 export function IdentifyView(): JSX.Element {
-  const stored = runs.value?.filter(landed).slice(0, RUNS_OFFERED) ?? [];
+  const stored = runs.value?.filter(hasEnded).slice(0, MAX_LISTED_RUNS) ?? [];
   const choices = Object.fromEntries(
     stored.map((run) => [
       run.id,
-      `${run.name.slice(0, 40)} · ${SIMULATORS[run.sim ?? "simple"]} · ${when(run.started_at)}`,
+      `${run.name.slice(0, 40)} · ${SIMULATORS[run.sim ?? "simple"]} · ${dateTime(run.started_at)}`,
     ]),
   );
-  const counted = fitIsStale.value ? undefined : fit.value?.logs;
-  // The answer lists the logs that were fitted to first.
-  const inOrder = logs.value.toSorted((a, b) => Number(a.test) - Number(b.test));
+  const summaries = fitIsStale.value ? undefined : fitResult.value?.logs;
+  // The response lists the training logs before the test logs.
+  const trainingFirst = logs.value.toSorted((a, b) => Number(a.test) - Number(b.test));
   return (
-    <div class="findings">
+    <div class="results">
       <div class={logs.value.length ? "drop-zone" : "drop-zone empty"}>
         {!logs.value.length && <h2>What does the air do to this drone?</h2>}
         <p>
@@ -44,8 +44,8 @@ export function IdentifyView(): JSX.Element {
         <div class="group">
           <FileButton label="Choose logs" multiple onFile={(file) => void addFiles([file])} />
           {stored.length > 0 && (
-            <Choice<string>
-              bare
+            <Select<string>
+              hideLabel
               label="Add a stored run"
               choices={{ "": "Add a stored run", ...choices }}
               value=""
@@ -59,25 +59,25 @@ export function IdentifyView(): JSX.Element {
           <thead>
             <tr>
               <th>Log</th>
-              <th class="words">Kind</th>
+              <th class="text">Kind</th>
               {["Rows used", "On ground", "Unreadable", "Gaps", "Top (m/s)"].map((heading) => (
-                <th key={heading}>{counted && heading}</th>
+                <th key={heading}>{summaries && heading}</th>
               ))}
               <th />
             </tr>
           </thead>
           <tbody>
             {logs.value.map((log) => (
-              <LogRow key={log.key} log={log} summary={counted?.[inOrder.indexOf(log)]} />
+              <LogRow key={log.key} log={log} summary={summaries?.[trainingFirst.indexOf(log)]} />
             ))}
           </tbody>
         </table>
       )}
-      {unmapped.value && <MappingEditor key={unmapped.value.key} log={unmapped.value} />}
-      {fit.value && (
-        <Findings stale={fitIsStale.value} action="Fit">
-          <FitResult found={fit.value} />
-        </Findings>
+      {unmappedLog.value && <MappingEditor key={unmappedLog.value.key} log={unmappedLog.value} />}
+      {fitResult.value && (
+        <AnalysisResults stale={fitIsStale.value} action="Fit">
+          <FitResult result={fitResult.value} />
+        </AnalysisResults>
       )}
     </div>
   );
@@ -87,39 +87,41 @@ function LogRow({
   log,
   summary,
 }: {
-  log: ChosenLog;
+  log: SelectedLog;
   summary?: Identification["logs"][number];
 }): JSX.Element {
   const rows = summary?.rows;
-  const setUse = (use: string) =>
-    (logs.value = logs.value.map((it) => (it === log ? { ...it, test: use === "test" } : it)));
+  const setRole = (role: string) =>
+    (logs.value = logs.value.map((other) =>
+      other === log ? { ...other, test: role === "test" } : other,
+    ));
   return (
     <tr>
       <th scope="row" title={log.name}>
         {log.name}
       </th>
-      <td class="words muted">{log.kind ?? "By the mapping"}</td>
+      <td class="text muted">{log.kind ?? "By the mapping"}</td>
       {[
         rows?.used,
         rows?.on_ground,
         rows?.unreadable,
         rows?.gaps,
         summary?.top_speed.toFixed(1),
-      ].map((figure, index) => (
-        <td key={index}>{figure}</td>
+      ].map((value, index) => (
+        <td key={index}>{value}</td>
       ))}
       <td>
         <div class="group">
-          <Segments
+          <SegmentedControl
             label={`Use of ${log.name}`}
             choices={{ fit: "Fit to", test: "Test on" }}
             value={log.test ? "test" : "fit"}
-            set={setUse}
+            set={setRole}
           />
           <button
             type="button"
             class="link"
-            onClick={() => (logs.value = logs.value.filter((it) => it !== log))}
+            onClick={() => (logs.value = logs.value.filter((other) => other !== log))}
           >
             Remove
           </button>

@@ -1,32 +1,32 @@
 import type { JSX } from "preact";
 import type { LogMapping } from "../../api/types";
-import { type ChosenLog, mapping } from "../../state/identification";
-import { Choice } from "../common/Choice";
+import { type SelectedLog, columnMapping } from "../../state/identification";
+import { Select } from "../common/Select";
 import { download } from "../common/files";
 
-type Key = keyof LogMapping;
+type MappingKey = keyof LogMapping;
 
-interface Row {
-  key: Key;
+interface MappingField {
+  key: MappingKey;
   label: string;
-  /** What each of its columns is. */
-  parts: string[];
+  /** This names the component that each of the field's columns holds. */
+  components: string[];
   optional?: boolean;
-  options?: Partial<Record<Key, Record<string, string>>>;
+  options?: Partial<Record<MappingKey, Record<string, string>>>;
 }
 
 const XYZ = ["x", "y", "z"];
-const ROWS: Row[] = [
+const MAPPING_FIELDS: MappingField[] = [
   {
     key: "time",
     label: "Time",
-    parts: [""],
+    components: [""],
     options: { time_unit: { s: "s", ms: "ms", us: "µs", ns: "ns" } },
   },
   {
     key: "velocity",
     label: "Velocity",
-    parts: XYZ,
+    components: XYZ,
     options: {
       length_unit: { m: "m/s", cm: "cm/s", mm: "mm/s", ft: "ft/s" },
       velocity_frame: { world: "World frame", body: "Body frame" },
@@ -35,59 +35,67 @@ const ROWS: Row[] = [
   {
     key: "quat_wxyz",
     label: "Quaternion",
-    parts: ["w", ...XYZ],
+    components: ["w", ...XYZ],
     options: { axes: { flu: "z up (FLU)", frd: "z down (FRD, NED)" } },
   },
   {
     key: "rates",
     label: "Body rates",
-    parts: XYZ,
+    components: XYZ,
     options: { rates_unit: { "rad/s": "rad/s", "deg/s": "deg/s" } },
   },
   {
     key: "rotors",
     label: "Rotors",
-    parts: ["front left", "back left", "back right", "front right"],
+    components: ["front left", "back left", "back right", "front right"],
     options: { rotors_unit: { "rad/s": "rad/s", rpm: "rpm", hz: "Hz", n: "N of thrust" } },
   },
   {
     key: "acceleration",
     label: "Accelerometer",
-    parts: XYZ,
+    components: XYZ,
     optional: true,
     options: { acceleration_unit: { "m/s2": "m/s²", g: "g" } },
   },
-  { key: "angular_acceleration", label: "Angular acceleration", parts: XYZ, optional: true },
-  { key: "height", label: "Position z", parts: [""], optional: true },
+  { key: "angular_acceleration", label: "Angular acceleration", components: XYZ, optional: true },
+  { key: "height", label: "Position z", components: [""], optional: true },
 ];
 
-function columnsOf(given: Partial<LogMapping>, { key, parts }: Row): string[] {
-  const chosen = [given[key] ?? []].flat();
-  return parts.map((_, index) => String(chosen[index] ?? ""));
+function columnsOf(mapping: Partial<LogMapping>, { key, components }: MappingField): string[] {
+  const selected = [mapping[key] ?? []].flat();
+  return components.map((_, index) => String(selected[index] ?? ""));
 }
 
-export function lacksColumns(given: Partial<LogMapping>, headings: string[]): boolean {
-  return ROWS.some((row) => {
-    const columns = columnsOf(given, row);
+export function lacksColumns(mapping: Partial<LogMapping>, headings: string[]): boolean {
+  return MAPPING_FIELDS.some((field) => {
+    const columns = columnsOf(mapping, field);
     return (
-      (!row.optional || columns.some(Boolean)) &&
-      !columns.every((it) => it && headings.includes(it))
+      (!field.optional || columns.some(Boolean)) &&
+      !columns.every((column) => column && headings.includes(column))
     );
   });
 }
 
-export function MappingEditor({ log }: { log: ChosenLog }): JSX.Element {
+export function MappingEditor({ log }: { log: SelectedLog }): JSX.Element {
   const headings = log.headings.filter(Boolean);
-  const set = (key: Key, value: unknown) => (mapping.value = { ...mapping.value, [key]: value });
-  const choose = (row: Row, place: number, heading: string) => {
+  const set = (key: MappingKey, value: unknown) =>
+    (columnMapping.value = { ...columnMapping.value, [key]: value });
+  const selectColumn = (field: MappingField, componentIndex: number, heading: string) => {
     // Columns tend to stand side by side, so the first choice fills in those that are open.
     const following = (index: number) =>
-      place ? "" : (headings[headings.indexOf(heading) + index] ?? "");
-    const kept = columnsOf(mapping.value, row).map((it) => (headings.includes(it) ? it : ""));
-    const columns = kept.map((it, index) => (index === place ? heading : it || following(index)));
-    set(row.key, !heading && row.optional ? null : row.parts.length > 1 ? columns : heading);
+      componentIndex ? "" : (headings[headings.indexOf(heading) + index] ?? "");
+    const kept = columnsOf(columnMapping.value, field).map((column) =>
+      headings.includes(column) ? column : "",
+    );
+    const columns = kept.map((column, index) =>
+      index === componentIndex ? heading : column || following(index),
+    );
+    set(
+      field.key,
+      !heading && field.optional ? null : field.components.length > 1 ? columns : heading,
+    );
   };
-  const asFile = { format: "gaterun-log-mapping", version: 1, ...mapping.value };
+  const asFile = { format: "gaterun-log-mapping", version: 1, ...columnMapping.value };
   return (
     <section class="mapping" aria-label="Mapping">
       <div class="caption">
@@ -100,39 +108,39 @@ export function MappingEditor({ log }: { log: ChosenLog }): JSX.Element {
           Export for the command line
         </button>
       </div>
-      {ROWS.map((row) => (
-        <div key={row.key} class="fields">
+      {MAPPING_FIELDS.map((field) => (
+        <div key={field.key} class="fields">
           <span>
-            {row.label} {row.optional && <small>optional</small>}
+            {field.label} {field.optional && <small>optional</small>}
           </span>
-          {columnsOf(mapping.value, row).map((column, place) => {
-            const part = row.parts[place] ?? "";
+          {columnsOf(columnMapping.value, field).map((column, componentIndex) => {
+            const component = field.components[componentIndex] ?? "";
             return (
               <select
-                key={place}
-                aria-label={`${row.label} ${part}`.trim()}
+                key={componentIndex}
+                aria-label={`${field.label} ${component}`.trim()}
                 value={headings.includes(column) ? column : ""}
-                onChange={(event) => choose(row, place, event.currentTarget.value)}
+                onChange={(event) => selectColumn(field, componentIndex, event.currentTarget.value)}
               >
-                <option value="">{part ? `${part}: –` : "–"}</option>
+                <option value="">{component ? `${component}: –` : "–"}</option>
                 {headings.map((heading, index) => (
                   <option key={index} value={heading}>
-                    {part && `${part}: `}
+                    {component && `${component}: `}
                     {heading}
                   </option>
                 ))}
               </select>
             );
           })}
-          {(Object.entries(row.options ?? {}) as [Key, Record<string, string>][]).map(
+          {(Object.entries(field.options ?? {}) as [MappingKey, Record<string, string>][]).map(
             ([key, choices]) => (
-              <Choice<string>
+              <Select<string>
                 key={key}
-                bare
+                hideLabel
                 label={key.replace("_", " ")}
                 choices={choices}
-                value={String(mapping.value[key] ?? Object.keys(choices)[0])}
-                set={(it) => set(key, it)}
+                value={String(columnMapping.value[key] ?? Object.keys(choices)[0])}
+                set={(value) => set(key, value)}
               />
             ),
           )}

@@ -1,6 +1,6 @@
 import type { JSX } from "preact";
 import type { Robustness } from "../../api/types";
-import { anyUnderWay } from "../../state/flight";
+import { anyFlightActive } from "../../state/flight";
 import {
   episodes,
   robustness,
@@ -9,36 +9,36 @@ import {
   watchEpisode,
 } from "../../state/robustness";
 import { laps } from "../../state/setup";
-import { Checks } from "../Checks";
-import { Count } from "../common/Count";
-import { fixed, percent } from "../common/format";
-import { describeConditions, SimulationControls } from "../SimulationControls";
-import { TunnelControls } from "../TunnelControls";
-import { Findings } from "./Findings";
-import { InquiryButton } from "./InquiryButton";
+import { Checks } from "../setup/Checks";
+import { IntegerField } from "../common/IntegerField";
+import { fixed, percent } from "../../text/format";
+import { describeDisturbances, SimulationControls } from "../setup/SimulationControls";
+import { TunnelControls } from "../setup/TunnelControls";
+import { AnalysisResults } from "./AnalysisResults";
+import { StreamingRequestButton } from "./StreamingRequestButton";
 
 export function RobustnessPanel(): JSX.Element {
   return (
     <>
       <section aria-label="Test">
         <div class="fields">
-          <Count label="Flights" value={episodes} min={1} max={2000} />
-          <Count label="Laps" value={laps} min={1} max={1000} />
+          <IntegerField label="Flights" value={episodes} min={1} max={2000} />
+          <IntegerField label="Laps" value={laps} min={1} max={1000} />
         </div>
-        <InquiryButton label="Test" inquiry={robustness} start={testRobustness} />
+        <StreamingRequestButton label="Test" request={robustness} start={testRobustness} />
       </section>
       <Checks />
-      <SimulationControls own={testDisturbances} />
+      <SimulationControls separateDisturbances={testDisturbances} />
       <TunnelControls />
     </>
   );
 }
 
 export function RobustnessView(): JSX.Element {
-  const report = robustness.answers.value.at(-1);
+  const report = robustness.results.value.at(-1);
   if (!report)
     return (
-      <div class="blank">
+      <div class="empty-state">
         <h2>{robustness.running.value ? "Flying the first seed…" : "How often is it clean?"}</h2>
         <p>
           A test flies many seeds. Each draws its own wind, mass, thrust and delay, and the
@@ -48,7 +48,7 @@ export function RobustnessView(): JSX.Element {
     );
   const [low, high] = report.confidence_interval;
   return (
-    <Findings stale={robustness.stale.value} action="Test">
+    <AnalysisResults stale={robustness.stale.value} action="Test">
       <dl class="headline">
         <div>
           <dt>Clean flights</dt>
@@ -71,19 +71,19 @@ export function RobustnessView(): JSX.Element {
           <dd>{report.mean_lap?.toFixed(3) ?? "–"} s</dd>
         </div>
       </dl>
-      <Gates gates={report.gates} />
+      <ClearanceTable gates={report.gates} />
       {report.failures.length > 0 && <Failures report={report} />}
-    </Findings>
+    </AnalysisResults>
   );
 }
 
-function Gates({ gates }: Pick<Robustness, "gates">): JSX.Element {
+function ClearanceTable({ gates }: Pick<Robustness, "gates">): JSX.Element {
   const low = Math.min(0, ...gates.map(({ least }) => least));
   const high = 1.05 * Math.max(0.01, ...gates.map(({ median }) => median));
-  const at = (gap: number) => (100 * (gap - low)) / (high - low);
-  const between = (from: number, to: number) => ({
-    left: `${at(from)}%`,
-    width: `${at(to) - at(from)}%`,
+  const toPercent = (clearance: number) => (100 * (clearance - low)) / (high - low);
+  const barStyle = (from: number, to: number) => ({
+    left: `${toPercent(from)}%`,
+    width: `${toPercent(to) - toPercent(from)}%`,
   });
   return (
     <table class="wide" aria-label="Clearance at each gate">
@@ -94,24 +94,24 @@ function Gates({ gates }: Pick<Robustness, "gates">): JSX.Element {
           <th>5th percentile</th>
           <th>Median</th>
           <th>Faults</th>
-          <th class="words">Least to median; the frame is in red</th>
+          <th class="text">Least to median; the frame is in red</th>
         </tr>
       </thead>
       <tbody>
         {gates.map(({ gate, least, p5, median, faults }) => (
           <tr key={gate}>
             <th scope="row">Gate {gate}</th>
-            {[least, p5, median].map((gap, index) => (
-              <td key={index} class={gap < 0 ? "bad" : ""}>
-                {fixed(gap, 3)}
+            {[least, p5, median].map((clearance, index) => (
+              <td key={index} class={clearance < 0 ? "bad" : ""}>
+                {fixed(clearance, 3)}
               </td>
             ))}
             <td class={faults ? "bad" : "muted"}>{faults}</td>
-            <td class="words">
-              <div class="spread" aria-hidden="true">
-                <i class="tail" style={between(least, p5)} />
-                <i class="bulk" style={between(p5, median)} />
-                <i class="frame" style={between(0, 0)} />
+            <td class="text">
+              <div class="box-plot" aria-hidden="true">
+                <i class="whisker" style={barStyle(least, p5)} />
+                <i class="box" style={barStyle(p5, median)} />
+                <i class="frame" style={barStyle(0, 0)} />
               </div>
             </td>
           </tr>
@@ -128,8 +128,8 @@ function Failures({ report }: { report: Robustness }): JSX.Element {
       <thead>
         <tr>
           <th>Not clean{unlisted > 0 && `, and ${unlisted} more`}</th>
-          <th class="words">What happened</th>
-          <th class="words">Under</th>
+          <th class="text">What happened</th>
+          <th class="text">Under</th>
         </tr>
       </thead>
       <tbody>
@@ -139,16 +139,16 @@ function Failures({ report }: { report: Robustness }): JSX.Element {
               <button
                 type="button"
                 class="link"
-                disabled={anyUnderWay.value}
+                disabled={anyFlightActive.value}
                 onClick={() => watchEpisode(seed)}
               >
                 Watch seed {seed}
               </button>
             </th>
-            <td class="words" title={fault.cause}>
+            <td class="text" title={fault.cause}>
               {fault.message}
             </td>
-            <td class="words muted">{conditions && describeConditions(conditions)}</td>
+            <td class="text muted">{conditions && describeDisturbances(conditions)}</td>
           </tr>
         ))}
       </tbody>

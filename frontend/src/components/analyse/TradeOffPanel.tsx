@@ -1,32 +1,32 @@
 import type { Signal } from "@preact/signals";
 import type { JSX } from "preact";
 import { useState } from "preact/hooks";
-import { fly, takeTheControls, underWay } from "../../state/flight";
+import { fly, openConsole, flightActive } from "../../state/flight";
 import { flyable, laps, scene } from "../../state/setup";
 import {
   betweenWidths,
-  chosenBetweenWidths,
-  chosenGateWidths,
+  customBetweenWidths,
+  customGateWidths,
   gateWidths,
-  grid,
-  sweep,
+  sweepWidths,
+  startSweep,
   sweepSeeds,
   tradeOff,
 } from "../../state/tradeOff";
-import { Checks } from "../Checks";
-import { Count } from "../common/Count";
-import { Figures } from "../common/Figures";
-import { plural } from "../common/format";
-import { SimulationControls } from "../SimulationControls";
-import { InquiryButton } from "./InquiryButton";
+import { Checks } from "../setup/Checks";
+import { IntegerField } from "../common/IntegerField";
+import { KeyValueList } from "../common/KeyValueList";
+import { plural } from "../../text/format";
+import { SimulationControls } from "../setup/SimulationControls";
+import { StreamingRequestButton } from "./StreamingRequestButton";
 
 export function TradeOffPanel(): JSX.Element {
-  const pairs = grid.value.length;
+  const pairs = sweepWidths.value.length;
   const flyNow = () => {
-    takeTheControls();
-    if (!underWay.value) fly();
+    openConsole();
+    if (!flightActive.value) fly();
   };
-  const adopted = {
+  const currentWidths = {
     "At gates": `${scene.value?.w_gate.toFixed(2) ?? "–"} m`,
     "Between gates": `${scene.value?.w_n.toFixed(2) ?? "–"} m`,
   };
@@ -36,20 +36,25 @@ export function TradeOffPanel(): JSX.Element {
         <div class="fields one">
           <WidthList
             label="Half-widths at gates"
-            shown={gateWidths.value}
-            chosen={chosenGateWidths}
+            widths={gateWidths.value}
+            custom={customGateWidths}
           />
           <WidthList
             label="Half-widths between gates"
-            shown={betweenWidths.value}
-            chosen={chosenBetweenWidths}
+            widths={betweenWidths.value}
+            custom={customBetweenWidths}
           />
         </div>
         <div class="fields">
-          <Count label="Seeds for each" value={sweepSeeds} min={1} max={100} />
-          <Count label="Laps" value={laps} min={1} max={1000} />
+          <IntegerField label="Seeds for each" value={sweepSeeds} min={1} max={100} />
+          <IntegerField label="Laps" value={laps} min={1} max={1000} />
         </div>
-        <InquiryButton label="Sweep" inquiry={tradeOff} start={sweep} disabled={!pairs} />
+        <StreamingRequestButton
+          label="Sweep"
+          request={tradeOff}
+          start={startSweep}
+          disabled={!pairs}
+        />
         <p class="hint">
           {pairs
             ? `${plural(pairs * sweepSeeds.value, "flight")}, all with the same weights.`
@@ -58,9 +63,9 @@ export function TradeOffPanel(): JSX.Element {
       </section>
       <section aria-label="Adopted widths">
         <h2>Adopted half-widths</h2>
-        <Figures figures={adopted} />
+        <KeyValueList entries={currentWidths} />
         <button type="button" disabled={!flyable.value} onClick={flyNow}>
-          {underWay.value ? "Watch the flight" : "Fly with these"}
+          {flightActive.value ? "Watch the flight" : "Fly with these"}
         </button>
       </section>
       <Checks />
@@ -69,34 +74,37 @@ export function TradeOffPanel(): JSX.Element {
   );
 }
 
-interface ListProps {
+interface WidthListProps {
   label: string;
-  shown: number[];
-  chosen: Signal<number[] | null>;
+  widths: number[];
+  custom: Signal<number[] | null>;
 }
 
-/** A comma between digits is a decimal comma, unless the list has decimal points. */
-function parseList(text: string): number[] {
+/**
+ * Parses a list of numbers. A comma between digits is a decimal comma, unless the text contains a
+ * decimal point.
+ */
+function parseNumberList(text: string): number[] {
   const separators = text.includes(".") ? /[\s;,]+/ : /,?[\s;]+/;
   return text
     .trim()
     .split(separators)
     .filter(Boolean)
-    .map((word) => Number(word.replace(",", ".")));
+    .map((token) => Number(token.replace(",", ".")));
 }
 
-function WidthList({ label, shown, chosen }: ListProps): JSX.Element {
-  const [typed, setTyped] = useState<string>();
-  // The suggested widths follow the track, but must not change under the user's cursor.
-  const [held, hold] = useState<string>();
-  const text = typed ?? held ?? shown.join("  ");
-  const parsed = parseList(typed ?? "");
+function WidthList({ label, widths, custom }: WidthListProps): JSX.Element {
+  const [draft, setDraft] = useState<string>();
+  // The default widths follow the track, but must not change while the field has the focus.
+  const [frozenText, setFrozenText] = useState<string>();
+  const text = draft ?? frozenText ?? widths.join("  ");
+  const parsed = parseNumberList(draft ?? "");
   const valid = parsed.every((width) => width >= 0.01 && width <= 25);
   const apply = () => {
-    if (!valid || typed === undefined) return;
-    chosen.value = parsed.length ? parsed.toSorted((a, b) => a - b) : null;
-    setTyped(undefined);
-    hold(undefined);
+    if (!valid || draft === undefined) return;
+    custom.value = parsed.length ? parsed.toSorted((a, b) => a - b) : null;
+    setDraft(undefined);
+    setFrozenText(undefined);
   };
   return (
     <label>
@@ -105,10 +113,10 @@ function WidthList({ label, shown, chosen }: ListProps): JSX.Element {
         type="text"
         value={text}
         aria-invalid={!valid}
-        onInput={(event) => setTyped(event.currentTarget.value)}
+        onInput={(event) => setDraft(event.currentTarget.value)}
         onChange={apply}
-        onFocus={() => hold(text)}
-        onBlur={() => hold(undefined)}
+        onFocus={() => setFrozenText(text)}
+        onBlur={() => setFrozenText(undefined)}
       />
       {!valid && <small class="bad">Numbers from 0.01 to 25, with spaces between them</small>}
     </label>

@@ -3,58 +3,61 @@ import type { JSX } from "preact";
 import { useEffect, useRef } from "preact/hooks";
 import uPlot from "uplot";
 import "uplot/dist/uPlot.min.css";
-import { lastUpTo } from "../../replay/lookup";
+import { lastIndexAtMost } from "../../replay/lookup";
 import { enlargedChart, theme } from "../../state/view";
-import { fixed } from "../common/format";
+import { fixed } from "../../text/format";
 import { chartOptions, drawMarks, type Plot, type Quantity, zoom } from "./plot";
 
 interface Props {
   quantity: Quantity;
   plot: ReadonlySignal<Plot>;
-  /** A place along x that a click can move. */
-  cursor?: { at: ReadonlySignal<number>; move: (x: number) => void };
+  /** The cursor is a position on the x axis that a click can move. */
+  cursor?: { position: ReadonlySignal<number>; move: (x: number) => void };
 }
 
-/** One quantity over time or distance. It redraws without going through Preact. */
+/** Plots one quantity over time or distance. uPlot redraws it without a Preact render. */
 export function Chart({ quantity, plot, cursor }: Props): JSX.Element {
   const host = useRef<HTMLDivElement>(null);
-  const pointedAt = useSignal<number | null>(null);
+  const hoveredIndex = useSignal<number | null>(null);
   const colors = useComputed(() => plot.value.lines.map(({ color }) => color).join()).value;
 
   useEffect(() => {
     const element = host.current;
     if (!element) return;
-    const needle = Object.assign(document.createElement("div"), { className: "needle" });
-    const moveNeedle = (chart: uPlot) => {
-      if (cursor) needle.style.left = `${chart.valToPos(cursor.at.value, "x")}px`;
+    const cursorLine = Object.assign(document.createElement("div"), { className: "cursor-line" });
+    const moveCursorLine = (chart: uPlot) => {
+      if (cursor) cursorLine.style.left = `${chart.valToPos(cursor.position.value, "x")}px`;
     };
     const hooks: uPlot.Hooks.Arrays = {
-      setCursor: [(chart) => (pointedAt.value = chart.cursor.idx ?? null)],
+      setCursor: [(chart) => (hoveredIndex.value = chart.cursor.idx ?? null)],
       setSelect: [zoomToSelection],
-      draw: [(chart) => drawMarks(chart, plot.peek().marks, quantity.labelsMarks), moveNeedle],
+      draw: [
+        (chart) => drawMarks(chart, plot.peek().marks, quantity.showMarkLabels),
+        moveCursorLine,
+      ],
     };
     const options = { ...chartOptions(quantity, () => plot.peek()), hooks };
     const chart = new uPlot(options, dataOf(plot.peek()), element);
     chart.over.ondblclick = () => (zoom.value = null);
     chart.over.onclick = ({ offsetX }) => cursor?.move(chart.posToVal(offsetX, "x"));
-    if (cursor) chart.over.append(needle);
+    if (cursor) chart.over.append(cursorLine);
 
-    const resizing = new ResizeObserver(() => {
+    const resizeObserver = new ResizeObserver(() => {
       chart.setSize({ width: element.clientWidth, height: element.clientHeight });
     });
-    resizing.observe(element);
+    resizeObserver.observe(element);
     const redraw = () => {
-      // With other lines than it was made for, the chart is about to be replaced.
+      // If the number of lines has changed, the chart is about to be rebuilt instead.
       if (plot.peek().lines.length + 1 === chart.series.length) chart.setData(dataOf(plot.peek()));
     };
-    const endings = [
+    const subscriptions = [
       plot.subscribe(redraw),
       zoom.subscribe(redraw),
-      effect(() => moveNeedle(chart)),
+      effect(() => moveCursorLine(chart)),
     ];
     return () => {
-      for (const end of endings) end();
-      resizing.disconnect();
+      for (const unsubscribe of subscriptions) unsubscribe();
+      resizeObserver.disconnect();
       chart.destroy();
     };
   }, [theme.value, plot, colors]);
@@ -71,19 +74,29 @@ export function Chart({ quantity, plot, cursor }: Props): JSX.Element {
         >
           {quantity.title} <small>({quantity.unit})</small>
         </button>
-        <Values quantity={quantity} plot={plot} cursor={cursor} pointedAt={pointedAt} />
+        <CurrentValues
+          quantity={quantity}
+          plot={plot}
+          cursor={cursor}
+          hoveredIndex={hoveredIndex}
+        />
       </figcaption>
       <div ref={host} class="chart-plot" />
     </figure>
   );
 }
 
-/** Under the pointer, or else at the cursor or the end. They double as the legend. */
-function Values(props: Props & { pointedAt: ReadonlySignal<number | null> }): JSX.Element {
+/**
+ * Shows the values under the pointer, or else at the cursor or the end. They are also the legend.
+ */
+function CurrentValues(
+  props: Props & { hoveredIndex: ReadonlySignal<number | null> },
+): JSX.Element {
   const { x, xUnit, lines, readAtEnd } = props.plot.value;
-  const atCursor = props.cursor && Math.max(lastUpTo(x, props.cursor.at.value, Number), 0);
-  const index = props.pointedAt.value ?? atCursor ?? (readAtEnd ? x.length - 1 : -1);
-  const place = props.pointedAt.value === null ? undefined : x[index];
+  const atCursor =
+    props.cursor && Math.max(lastIndexAtMost(x, props.cursor.position.value, Number), 0);
+  const index = props.hoveredIndex.value ?? atCursor ?? (readAtEnd ? x.length - 1 : -1);
+  const hoveredX = props.hoveredIndex.value === null ? undefined : x[index];
   return (
     <span class="values">
       {lines.map(({ label, color, values }) => (
@@ -91,7 +104,7 @@ function Values(props: Props & { pointedAt: ReadonlySignal<number | null> }): JS
           {label} {fixed(values[index], props.quantity.digits)}
         </span>
       ))}
-      {place !== undefined && lines.length < 3 && `at ${place.toFixed(2)} ${xUnit}`}
+      {hoveredX !== undefined && lines.length < 3 && `at ${hoveredX.toFixed(2)} ${xUnit}`}
     </span>
   );
 }

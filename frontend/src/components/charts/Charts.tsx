@@ -1,13 +1,13 @@
 import { computed } from "@preact/signals";
 import type { ComponentProps, JSX } from "preact";
 import { status } from "../../state/flight";
-import { alignment, reference, stints } from "../../state/replay";
-import { scene, subject } from "../../state/setup";
+import { alignment, referenceSegment, segments } from "../../state/replay";
+import { scene, sceneKey } from "../../state/setup";
 import { enlargedChart, mode } from "../../state/view";
 import { Chart } from "./Chart";
 import {
   livePlot,
-  MEASURES,
+  FLIGHT_QUANTITIES,
   replayCursor,
   replayPlot,
   TIME_LOST,
@@ -15,14 +15,14 @@ import {
 } from "./flightPlots";
 import { type Plot, zoom } from "./plot";
 
-type Described = ComponentProps<typeof Chart>;
+type ChartProps = ComponentProps<typeof Chart>;
 
-function alongLap(
+function lapProfileChart(
   name: "half_width" | "curvature",
   title: string,
   unit: string,
   color: string,
-): Described {
+): ChartProps {
   const plot = computed((): Plot => {
     const profile = scene.value?.profile;
     const gates = profile?.gate_distances.slice(0, -1) ?? [];
@@ -35,42 +35,51 @@ function alongLap(
     };
   });
   return {
-    quantity: { title, unit, digits: 2, least: [0, 0.2], headroom: 1.3, labelsMarks: true },
+    quantity: { title, unit, digits: 2, minRange: [0, 0.2], headroom: 1.3, showMarkLabels: true },
     plot,
   };
 }
 
-const DESIGN = [
-  alongLap("half_width", "Tunnel half-width", "m", "tunnel"),
-  alongLap("curvature", "Curvature", "1/m", "speed"),
+const DESIGN_CHARTS = [
+  lapProfileChart("half_width", "Tunnel half-width", "m", "tunnel"),
+  lapProfileChart("curvature", "Curvature", "1/m", "speed"),
 ];
-const LIVE = MEASURES.map((quantity): Described => ({ quantity, plot: livePlot(quantity) }));
-const REPLAY = MEASURES.map((quantity): Described => ({
+const LIVE_CHARTS = FLIGHT_QUANTITIES.map((quantity): ChartProps => ({
+  quantity,
+  plot: livePlot(quantity),
+}));
+const REPLAY_CHARTS = FLIGHT_QUANTITIES.map((quantity): ChartProps => ({
   quantity,
   plot: replayPlot(quantity),
   cursor: replayCursor,
 }));
-const COMPARISON = [{ quantity: TIME_LOST, plot: timeLostPlot, cursor: replayCursor }, ...REPLAY];
+const COMPARISON_CHARTS = [
+  { quantity: TIME_LOST, plot: timeLostPlot, cursor: replayCursor },
+  ...REPLAY_CHARTS,
+];
 
-// A zoom means nothing on another axis.
+// The zoom is reset whenever the x axis changes its meaning.
 computed(() => {
-  const stint = reference.value;
-  const flight = stint ? [stint.run.entry.id, stint.origin, alignment.value] : status.value?.id;
-  return JSON.stringify([mode.value, subject.value, flight]);
+  const segment = referenceSegment.value;
+  const flight = segment
+    ? [segment.run.entry.id, segment.startTime, alignment.value]
+    : status.value?.id;
+  return JSON.stringify([mode.value, sceneKey.value, flight]);
 }).subscribe(() => (zoom.value = null));
 
 export function Charts(): JSX.Element {
-  const replays = stints.value.length > 1 ? COMPARISON : REPLAY;
-  const all = mode.value === "design" ? DESIGN : mode.value === "runs" ? replays : LIVE;
+  const replays = segments.value.length > 1 ? COMPARISON_CHARTS : REPLAY_CHARTS;
+  const all =
+    mode.value === "design" ? DESIGN_CHARTS : mode.value === "runs" ? replays : LIVE_CHARTS;
   const enlarged = all.filter(({ quantity }) => quantity.title === enlargedChart.value);
-  const shown = enlarged.length ? enlarged : all;
+  const visible = enlarged.length ? enlarged : all;
   return (
-    <div class={`charts of-${shown.length}`}>
-      {shown.map((chart) => (
+    <div class={`charts of-${visible.length}`}>
+      {visible.map((chart) => (
         <Chart key={`${mode.value} ${chart.quantity.title}`} {...chart} />
       ))}
       {zoom.value && (
-        <button type="button" class="unzoom" onClick={() => (zoom.value = null)}>
+        <button type="button" class="reset-zoom" onClick={() => (zoom.value = null)}>
           Reset zoom
         </button>
       )}

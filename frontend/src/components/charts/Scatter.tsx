@@ -1,57 +1,57 @@
 import type { JSX } from "preact";
-import { roundAxis } from "./axes";
+import { linearAxis } from "./axes";
 import { useSize } from "./useSize";
 
-export interface Dot {
+export interface ScatterPoint {
   x: number;
   y: number;
   color: string;
-  /** Read out, and shown on hover. */
+  /** The name is the accessible label and the tooltip. */
   name: string;
-  /** Written beside it. */
+  /** The label is drawn beside the point. */
   label?: string;
   hollow?: boolean;
-  chosen?: boolean;
-  choose?: () => void;
+  selected?: boolean;
+  onSelect?: () => void;
 }
 
 interface Props {
   title: string;
   xLabel: string;
   yLabel: string;
-  /** The dots of one group are joined in order. */
-  groups: Dot[][];
-  /** The x axis covers at least this. */
-  xCovers?: number[];
+  /** The points of one group are joined by a line, in order. */
+  groups: ScatterPoint[][];
+  /** The x axis spans at least these values. */
+  xIncludes?: number[];
 }
 
 const MARGIN = { left: 58, right: 30, top: 22, bottom: 42 };
 
-/** A few points that can be chosen, by pointer or keyboard. */
-export function Scatter({ title, xLabel, yLabel, groups, xCovers = [] }: Props): JSX.Element {
+/** A scatter plot whose points can be selected with the pointer or the keyboard. */
+export function Scatter({ title, xLabel, yLabel, groups, xIncludes = [] }: Props): JSX.Element {
   const { host, width, height } = useSize();
 
   const dots = groups.flat();
   const [right, bottom] = [width - MARGIN.right, height - MARGIN.bottom];
-  const across = roundAxis([...xCovers, ...dots.map((dot) => dot.x)], right - MARGIN.left);
-  const upward = roundAxis(
+  const xAxis = linearAxis([...xIncludes, ...dots.map((dot) => dot.x)], right - MARGIN.left);
+  const yAxis = linearAxis(
     dots.map((dot) => dot.y),
     1.5 * (bottom - MARGIN.top),
   );
-  const x = (it: number) => MARGIN.left + across.share(it) * (right - MARGIN.left);
-  const y = (it: number) => bottom - upward.share(it) * (bottom - MARGIN.top);
+  const x = (value: number) => MARGIN.left + xAxis.fraction(value) * (right - MARGIN.left);
+  const y = (value: number) => bottom - yAxis.fraction(value) * (bottom - MARGIN.top);
   return (
     <figure class="scatter" aria-label={title}>
       <figcaption>{title}</figcaption>
       <div ref={host}>
         <svg aria-hidden="true">
-          {across.ticks.map((tick) => (
+          {xAxis.ticks.map((tick) => (
             <g key={tick} transform={`translate(${x(Number(tick))})`}>
               <line y1={MARGIN.top} y2={bottom} />
               <text y={bottom + 18}>{tick}</text>
             </g>
           ))}
-          {upward.ticks.map((tick) => (
+          {yAxis.ticks.map((tick) => (
             <g key={tick} transform={`translate(0 ${y(Number(tick))})`}>
               <line x1={MARGIN.left} x2={right} />
               <text x={MARGIN.left - 22} y={4}>
@@ -79,8 +79,8 @@ export function Scatter({ title, xLabel, yLabel, groups, xCovers = [] }: Props):
             style={{ left: `${x(dot.x)}px`, top: `${y(dot.y)}px`, color: `var(--${dot.color})` }}
             title={dot.name}
             aria-label={dot.name}
-            aria-pressed={dot.chosen}
-            onClick={dot.choose}
+            aria-pressed={dot.selected}
+            onClick={dot.onSelect}
           >
             <span>{dot.label}</span>
           </button>

@@ -1,162 +1,168 @@
-/** The quantities of a flight, plotted from the live samples or from the replayed runs. */
+/** This module plots the quantities of a flight, from live samples or from replayed runs. */
 import { computed, type ReadonlySignal, signal } from "@preact/signals";
 import type { FlightEvent, Sample } from "../../api/types";
 import { indexAt } from "../../replay/lookup";
-import { distanceAt, type Stint, timeAt, timeLost } from "../../replay/stint";
-import { KMH_PER_MS } from "../../scene/speedScale";
-import { underWay } from "../../state/flight";
-import { alignedTime, alignment, cursor, duration, seek, stints } from "../../state/replay";
-import { events, samples } from "../../state/shown";
+import { distanceAt, type RunSegment, timeAt, timeLost } from "../../replay/runSegment";
+import { KMH_PER_MPS } from "../../scene/speedScale";
+import { flightActive } from "../../state/flight";
+import { alignedTime, alignment, cursor, duration, seek, segments } from "../../state/replay";
+import { events, samples } from "../../state/displayedFlight";
 import type { Line, Mark, Plot, Quantity } from "./plot";
 
 const LIVE_WINDOW_SECONDS = 15;
 const REDRAW_MS = 80;
 
-export interface Measure extends Quantity {
-  parts: { label?: string; color: string; read: (sample: Sample) => number }[];
+export interface FlightQuantity extends Quantity {
+  components: { label?: string; color: string; read: (sample: Sample) => number }[];
 }
 
-const one = (color: string, read: (sample: Sample) => number) => [{ color, read }];
-const several = (labels: string[], read: (sample: Sample) => number[]) =>
+const scalar = (color: string, read: (sample: Sample) => number) => [{ color, read }];
+const vector = (labels: string[], read: (sample: Sample) => number[]) =>
   labels.map((label, index) => ({
     label,
     color: `line-${index + 1}`,
     read: (sample: Sample) => read(sample)[index] ?? 0,
   }));
 
-export const MEASURES: Measure[] = [
+export const FLIGHT_QUANTITIES: FlightQuantity[] = [
   {
     title: "Speed",
-    labelsMarks: true,
+    showMarkLabels: true,
     unit: "km/h",
     digits: 0,
-    least: [0, 100],
-    parts: one("speed", (it) => KMH_PER_MS * it.speed),
+    minRange: [0, 100],
+    components: scalar("speed", (sample) => KMH_PER_MPS * sample.speed),
   },
   {
     title: "Throttle",
     unit: "%",
     digits: 0,
-    least: [0, 100],
-    parts: one("accent", (it) => 100 * it.throttle),
+    minRange: [0, 100],
+    components: scalar("accent", (sample) => 100 * sample.throttle),
   },
   {
     title: "Wall distance",
     unit: "m",
     digits: 2,
-    least: [0, 0.2],
-    parts: one("tunnel", (it) => it.wall_distance),
+    minRange: [0, 0.2],
+    components: scalar("tunnel", (sample) => sample.wall_distance),
   },
   {
     title: "Body rates",
     unit: "rad/s",
     digits: 1,
-    least: [-10, 10],
-    parts: several(["x", "y", "z"], (it) => it.rates),
+    minRange: [-10, 10],
+    components: vector(["x", "y", "z"], (sample) => sample.rates),
   },
   {
     title: "Rotors",
     unit: "N",
     digits: 1,
-    least: [0, 0.2],
-    parts: several(["FL", "BL", "BR", "FR"], (it) => it.thrusts),
+    minRange: [0, 0.2],
+    components: vector(["FL", "BL", "BR", "FR"], (sample) => sample.thrusts),
   },
   {
     title: "Solve time",
     unit: "ms",
     digits: 2,
-    least: [0, 2],
-    parts: one("terminal-set", (it) => it.solve_ms),
+    minRange: [0, 2],
+    components: scalar("terminal-set", (sample) => sample.solve_ms),
   },
 ];
 export const TIME_LOST: Quantity = {
   title: "Time lost",
-  labelsMarks: true,
+  showMarkLabels: true,
   unit: "s",
   digits: 3,
-  least: [-0.02, 0.02],
+  minRange: [-0.02, 0.02],
   headroom: 1.15,
 };
 
-/** Telemetry comes far more often than a chart is worth drawing. */
-const slowSamples = signal(samples.value);
-let redraw = 0;
+/** The samples are throttled, because telemetry arrives more often than a chart needs drawing. */
+const throttledSamples = signal(samples.value);
+let redrawTimer = 0;
 samples.subscribe(() => {
-  redraw ||= window.setTimeout(() => {
-    redraw = 0;
-    slowSamples.value = samples.value;
+  redrawTimer ||= window.setTimeout(() => {
+    redrawTimer = 0;
+    throttledSamples.value = samples.value;
   }, REDRAW_MS);
 });
-const liveTimes = computed(() => slowSamples.value.map((sample) => sample.t));
+const liveTimes = computed(() => throttledSamples.value.map((sample) => sample.t));
 
-function markOf({ kind, message }: FlightEvent, x: number): Mark {
+function eventMark({ kind, message }: FlightEvent, x: number): Mark {
   if (kind === "widths")
     return { x, label: message.match(/[\d.]+/g)?.join(" / ") ?? "", color: "warn" };
   return kind === "stop" ? { x, label: "Stop", color: "warn" } : { x, label: "", color: "bad" };
 }
 
-export function livePlot({ parts }: Measure): ReadonlySignal<Plot> {
+export function livePlot({ components }: FlightQuantity): ReadonlySignal<Plot> {
   return computed(() => {
     const x = liveTimes.value;
     const end = Math.max(x.at(-1) ?? 0, LIVE_WINDOW_SECONDS);
     return {
       x,
       xUnit: "s",
-      span: [underWay.value ? end - LIVE_WINDOW_SECONDS : (x[0] ?? 0), end],
-      lines: parts.map((part) => ({ ...part, values: slowSamples.value.map(part.read) })),
-      marks: events.value.map((event) => markOf(event, event.t)),
+      span: [flightActive.value ? end - LIVE_WINDOW_SECONDS : (x[0] ?? 0), end],
+      lines: components.map((component) => ({
+        ...component,
+        values: throttledSamples.value.map(component.read),
+      })),
+      marks: events.value.map((event) => eventMark(event, event.t)),
       readAtEnd: true,
     };
   });
 }
 
-/** The times of the reference at which every stint is plotted, and the axes that go with them. */
+/** Every segment is resampled at these reference times, and plotted on this x axis. */
 const replayAxes = computed(() => {
-  const [first] = stints.value;
+  const [first] = segments.value;
   const byTime = alignment.value === "time";
-  const longest = stints.value.find((stint) => stint.duration === duration.value);
+  const longest = segments.value.find((segment) => segment.duration === duration.value);
   const times = (byTime ? longest : first)?.times ?? [];
-  const along = (time: number) => (byTime || !first ? time : distanceAt(first, time));
-  const at = (t: number) => along(t - (first?.origin ?? 0));
-  const gates = first?.passes.filter(({ gate }) => first.origin || gate === 1) ?? [];
+  const timeToX = (time: number) => (byTime || !first ? time : distanceAt(first, time));
+  const flightTimeToX = (t: number) => timeToX(t - (first?.startTime ?? 0));
+  const gates = first?.passes.filter(({ gate }) => first.startTime || gate === 1) ?? [];
   const marks = [
     ...gates.map(({ t, gate }) => ({
-      x: at(t),
-      label: first?.origin ? String(gate) : "",
+      x: flightTimeToX(t),
+      label: first?.startTime ? String(gate) : "",
       color: "muted",
     })),
-    ...(first?.events.map((event) => markOf(event, at(event.t))) ?? []),
+    ...(first?.events.map((event) => eventMark(event, flightTimeToX(event.t))) ?? []),
   ];
-  const span: Plot["span"] = [along(0), Math.max(along(duration.value), along(0) + 1)];
-  return { times, along, x: times.map(along), xUnit: byTime ? "s" : "m", span, marks };
+  const span: Plot["span"] = [timeToX(0), Math.max(timeToX(duration.value), timeToX(0) + 1)];
+  return { times, along: timeToX, x: times.map(timeToX), xUnit: byTime ? "s" : "m", span, marks };
 });
 
 export const replayCursor = {
-  at: computed(() => replayAxes.value.along(cursor.value)),
+  position: computed(() => replayAxes.value.along(cursor.value)),
   move: (x: number): void => {
-    const [first] = stints.value;
+    const [first] = segments.value;
     seek(first && alignment.value === "progress" ? timeAt(first, x) : x);
   },
 };
 
-function replayed(stint: Stint, read: (sample: Sample) => number): Line["values"] {
+function resample(segment: RunSegment, read: (sample: Sample) => number): Line["values"] {
   return replayAxes.value.times.map((time) => {
-    const own = alignedTime(stint, time);
-    const sample = stint.samples[Math.max(indexAt(stint.samples, stint.origin + own + 1e-6), 0)];
-    return sample && own <= stint.duration + 0.02 ? read(sample) : null;
+    const segmentTime = alignedTime(segment, time);
+    const sample =
+      segment.samples[
+        Math.max(indexAt(segment.samples, segment.startTime + segmentTime + 1e-6), 0)
+      ];
+    return sample && segmentTime <= segment.duration + 0.02 ? read(sample) : null;
   });
 }
 
-/** A quantity of one part is drawn for each run; one of several parts, for the reference alone. */
-export function replayPlot({ parts }: Measure): ReadonlySignal<Plot> {
+/** Plots a scalar quantity for every segment, and a vector quantity for the reference only. */
+export function replayPlot({ components }: FlightQuantity): ReadonlySignal<Plot> {
   return computed(() => {
-    const all = stints.value;
-    const compared = parts.length === 1 && all.length > 1;
-    const lines = (compared ? all : all.slice(0, 1)).flatMap((stint) =>
-      parts.map(({ label, color, read }) => ({
+    const all = segments.value;
+    const compared = components.length === 1 && all.length > 1;
+    const lines = (compared ? all : all.slice(0, 1)).flatMap((segment) =>
+      components.map(({ label, color, read }) => ({
         label,
-        color: compared ? stint.color : color,
-        values: replayed(stint, read),
+        color: compared ? segment.color : color,
+        values: resample(segment, read),
       })),
     );
     return { ...replayAxes.value, lines };
@@ -164,10 +170,10 @@ export function replayPlot({ parts }: Measure): ReadonlySignal<Plot> {
 }
 
 export const timeLostPlot = computed((): Plot => {
-  const [first] = stints.value;
-  const lines = stints.value.map((stint) => ({
-    color: stint.color,
-    values: replayAxes.value.times.map((time) => (first ? timeLost(stint, first, time) : null)),
+  const [first] = segments.value;
+  const lines = segments.value.map((segment) => ({
+    color: segment.color,
+    values: replayAxes.value.times.map((time) => (first ? timeLost(segment, first, time) : null)),
   }));
   return { ...replayAxes.value, lines };
 });

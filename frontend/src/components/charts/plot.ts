@@ -1,4 +1,4 @@
-/** What a chart is given, and how uPlot is set up to draw it. */
+/** This module defines a chart's data, and configures uPlot to draw it. */
 import { signal } from "@preact/signals";
 import uPlot from "uplot";
 import { themeColor } from "../../state/view";
@@ -19,11 +19,11 @@ export interface Mark {
 export interface Plot {
   x: number[];
   xUnit: string;
-  /** What the x axis shows when it is not zoomed. */
+  /** This is the range of the x axis when it is not zoomed. */
   span: [number, number];
   lines: Line[];
   marks: Mark[];
-  /** Where to read the values off when the pointer is elsewhere. */
+  /** If set, the legend shows the last values while the pointer is elsewhere. */
   readAtEnd?: boolean;
 }
 
@@ -31,14 +31,14 @@ export interface Quantity {
   title: string;
   unit: string;
   digits: number;
-  /** The y axis covers at least this. */
-  least: [number, number];
+  /** The y axis spans at least this range. */
+  minRange: [number, number];
   headroom?: number;
-  /** The marks are drawn on every chart, but their words would crowd them all. */
-  labelsMarks?: boolean;
+  /** Marks are drawn on every chart, but labelled only on some, to avoid clutter. */
+  showMarkLabels?: boolean;
 }
 
-/** Shared by the charts on screen. Nothing but the user changes it while they show one thing. */
+/** All charts on screen share this zoomed x range. New data does not change it. */
 export const zoom = signal<[number, number] | null>(null);
 
 export function chartOptions(quantity: Quantity, plot: () => Plot): uPlot.Options {
@@ -48,8 +48,9 @@ export function chartOptions(quantity: Quantity, plot: () => Plot): uPlot.Option
     grid: { stroke: themeColor("line"), width: 1 },
     ticks: { show: false },
   };
-  const { least, headroom = 1 } = quantity;
-  const withUnit = (_chart: uPlot, ticks: number[]) => ticks.map((it) => `${it} ${plot().xUnit}`);
+  const { minRange, headroom = 1 } = quantity;
+  const withUnit = (_chart: uPlot, ticks: number[]) =>
+    ticks.map((tick) => `${tick} ${plot().xUnit}`);
   return {
     width: 0,
     height: 0,
@@ -68,8 +69,8 @@ export function chartOptions(quantity: Quantity, plot: () => Plot): uPlot.Option
       x: { time: false, range: () => zoom.peek() ?? plot().span },
       y: {
         range: (_chart, low, high) => [
-          Math.min(headroom * low, least[0]),
-          Math.max(headroom * high, least[1]),
+          Math.min(headroom * low, minRange[0]),
+          Math.max(headroom * high, minRange[1]),
         ],
       },
     },
@@ -89,29 +90,33 @@ export function chartOptions(quantity: Quantity, plot: () => Plot): uPlot.Option
   };
 }
 
-/** Upright lines, with as many of their labels as there is room for. */
+/** Draws the marks as vertical lines, with as many of their labels as fit. */
 export function drawMarks(chart: uPlot, marks: Mark[], labelled = false): void {
   const { ctx, bbox } = chart;
-  const free: Record<string, number> = {};
+  const nextFreeX: Record<string, number> = {};
   ctx.save();
   ctx.textAlign = "left";
   for (const { x, label, color } of marks) {
-    const left = Math.round(chart.valToPos(x, "x", true)); // Between two pixels it would blur.
-    const gate = color === "muted";
+    const left = Math.round(chart.valToPos(x, "x", true)); // A fractional pixel would blur.
+    const isGate = color === "muted";
     if (left < bbox.left || left > bbox.left + bbox.width) continue;
     ctx.fillStyle = themeColor(color);
-    ctx.globalAlpha = gate ? 0.6 : 1;
-    ctx.fillRect(left, bbox.top, (gate ? 0.5 : 1.5) * uPlot.pxRatio, bbox.height);
+    ctx.globalAlpha = isGate ? 0.6 : 1;
+    ctx.fillRect(left, bbox.top, (isGate ? 0.5 : 1.5) * uPlot.pxRatio, bbox.height);
     ctx.globalAlpha = 1;
-    if (!labelled || left < (free[color] ?? 0)) continue;
-    const at = [label, left + 3 * uPlot.pxRatio, gate ? bbox.top : bbox.top + bbox.height] as const;
-    ctx.textBaseline = gate ? "top" : "bottom";
+    if (!labelled || left < (nextFreeX[color] ?? 0)) continue;
+    const textArgs = [
+      label,
+      left + 3 * uPlot.pxRatio,
+      isGate ? bbox.top : bbox.top + bbox.height,
+    ] as const;
+    ctx.textBaseline = isGate ? "top" : "bottom";
     ctx.strokeStyle = themeColor("surface");
     ctx.lineWidth = 3 * uPlot.pxRatio;
-    ctx.fillStyle = themeColor(gate ? color : "text");
-    ctx.strokeText(...at);
-    ctx.fillText(...at);
-    free[color] = at[1] + ctx.measureText(label).width;
+    ctx.fillStyle = themeColor(isGate ? color : "text");
+    ctx.strokeText(...textArgs);
+    ctx.fillText(...textArgs);
+    nextFreeX[color] = textArgs[1] + ctx.measureText(label).width;
   }
   ctx.restore();
 }

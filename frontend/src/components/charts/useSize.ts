@@ -1,7 +1,7 @@
 import type { RefObject } from "preact";
 import { useLayoutEffect, useRef, useState } from "preact/hooks";
 
-/** The size of the element that is given `host` as its ref. */
+/** Tracks the size in pixels of the element that has `host` as its ref. */
 export function useSize(): {
   host: RefObject<HTMLDivElement | null>;
   width: number;
@@ -12,9 +12,11 @@ export function useSize(): {
   useLayoutEffect(() => {
     const element = host.current;
     if (!element) return;
-    const resizing = new ResizeObserver(() => setSize([element.clientWidth, element.clientHeight]));
-    resizing.observe(element);
-    return () => resizing.disconnect();
+    const resizeObserver = new ResizeObserver(() =>
+      setSize([element.clientWidth, element.clientHeight]),
+    );
+    resizeObserver.observe(element);
+    return () => resizeObserver.disconnect();
   }, []);
   return { host, width, height };
 }

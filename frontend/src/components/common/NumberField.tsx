@@ -4,17 +4,17 @@ import { useState } from "preact/hooks";
 interface Props {
   label: string;
   unit?: string;
-  /** One for each selected thing. If they differ, the field says so. */
+  /** There is one value for each selected item. If they differ, the field shows "mixed". */
   values: (number | null | undefined)[];
   min: number;
   max: number;
   step?: number;
   set: (value: number) => void;
-  /** If given, the field may be left empty, and this is shown then. */
+  /** If given, the field may be left empty, and then shows this label. */
   empty?: { label: string; set: () => void };
 }
 
-/** Takes a decimal point or comma, and applies on Enter or on leaving. */
+/** A number input that accepts a decimal point or comma, and applies on Enter or on blur. */
 export function NumberField({
   label,
   unit,
@@ -25,24 +25,24 @@ export function NumberField({
   set,
   empty,
 }: Props): JSX.Element {
-  const [typed, setTyped] = useState<string>();
+  const [draft, setDraft] = useState<string>();
   const value = values.every((other) => other === values[0]) ? (values[0] ?? null) : undefined;
-  const parsed = typed?.trim() ? Number(typed.replace(",", ".").replace("−", "-")) : NaN;
-  const cleared = typed?.trim() === "" && empty;
-  const valid = typed === undefined || Boolean(cleared) || (parsed >= min && parsed <= max);
+  const parsed = draft?.trim() ? Number(draft.replace(",", ".").replace("−", "-")) : NaN;
+  const cleared = draft?.trim() === "" && empty;
+  const valid = draft === undefined || Boolean(cleared) || (parsed >= min && parsed <= max);
 
   const apply = () => {
     if (cleared) cleared.set();
-    else if (typed !== undefined && valid) set(parsed);
-    setTyped(undefined);
+    else if (draft !== undefined && valid) set(parsed);
+    setDraft(undefined);
   };
   const onKeyDown = (event: KeyboardEvent) => {
     const direction = { ArrowUp: 1, ArrowDown: -1 }[event.key];
     if (event.key === "Enter" && valid) apply();
-    if (event.key === "Escape") setTyped(undefined);
+    if (event.key === "Escape") setDraft(undefined);
     if (direction && step && typeof value === "number") {
       event.preventDefault();
-      setTyped(undefined);
+      setDraft(undefined);
       set(Number(Math.min(Math.max(value + direction * step, min), max).toPrecision(10)));
     }
   };
@@ -54,10 +54,10 @@ export function NumberField({
       <input
         type="text"
         inputMode="decimal"
-        value={typed ?? value ?? ""}
+        value={draft ?? value ?? ""}
         placeholder={value === undefined ? "mixed" : empty?.label}
         aria-invalid={!valid}
-        onInput={(event) => setTyped(event.currentTarget.value)}
+        onInput={(event) => setDraft(event.currentTarget.value)}
         onBlur={apply}
         onKeyDown={onKeyDown}
       />

@@ -9,7 +9,7 @@ interface Props {
 }
 
 export function SpeedChoice({ label, value, set }: Props): JSX.Element {
-  // A script may have set one that is not on the list.
+  // A script may have set a speed that is not in the list.
   const speeds = [...new Set([...SPEEDS, value])].sort((a, b) => a - b);
   return (
     <select

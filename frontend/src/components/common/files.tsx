@@ -17,16 +17,27 @@ interface Props {
   onFile: (file: File) => void;
 }
 
-export function FileButton({ label, class: look, disabled, multiple, onFile }: Props): JSX.Element {
+export function FileButton({
+  label,
+  class: className,
+  disabled,
+  multiple,
+  onFile,
+}: Props): JSX.Element {
   const input = useRef<HTMLInputElement>(null);
-  const take = (element: HTMLInputElement) => {
+  const handleChange = (element: HTMLInputElement) => {
     const files = [...(element.files ?? [])];
     element.value = "";
     for (const file of files) onFile(file);
   };
   return (
     <>
-      <button type="button" class={look} disabled={disabled} onClick={() => input.current?.click()}>
+      <button
+        type="button"
+        class={className}
+        disabled={disabled}
+        onClick={() => input.current?.click()}
+      >
         {label}
       </button>
       <input
@@ -34,7 +45,7 @@ export function FileButton({ label, class: look, disabled, multiple, onFile }: P
         type="file"
         hidden
         multiple={multiple}
-        onChange={(event) => take(event.currentTarget)}
+        onChange={(event) => handleChange(event.currentTarget)}
       />
     </>
   );

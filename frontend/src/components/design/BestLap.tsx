@@ -1,10 +1,10 @@
 import type { JSX } from "preact";
 import { track } from "../../state/document";
-import { fly, takeTheControls } from "../../state/flight";
-import { bestLap, type SlowResult } from "../../state/results";
+import { fly, openConsole } from "../../state/flight";
+import { bestLap, type Solution } from "../../state/solutions";
 import { flyable, scene } from "../../state/setup";
 
-export function freshness({ latest, stale, error }: SlowResult<unknown>): string {
+export function solutionStatus({ latest, stale, error }: Solution<unknown>): string {
   if (error.value) return "not found";
   if (!stale.value) return "";
   if (!flyable.value) return latest.value ? "out of date" : "";
@@ -14,7 +14,7 @@ export function freshness({ latest, stale, error }: SlowResult<unknown>): string
 export function BestLap(): JSX.Element {
   const count = track.value?.gates.length ?? 0;
   const flyIt = () => {
-    takeTheControls();
+    openConsole();
     fly();
   };
   return (
@@ -32,7 +32,7 @@ export function BestLap(): JSX.Element {
           </b>
         </p>
         <small data-testid="freshness">
-          {freshness(bestLap) ||
+          {solutionStatus(bestLap) ||
             `${count} ${count === 1 ? "gate" : "gates"}, ${scene.value?.lap_length.toFixed(0) ?? 0} m`}
         </small>
       </div>

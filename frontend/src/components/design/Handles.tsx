@@ -1,47 +1,52 @@
 import type { ComponentChildren, JSX } from "preact";
 import type { Point, Track } from "../../api/types";
-import { grab, type Grip } from "../../design/dragging";
+import { startDrag, type DragMode } from "../../design/pointer";
 import {
   headingOf,
   isSelected,
-  type Item,
-  keyOf,
+  type TrackItem,
+  itemKey,
   positionOf,
   select,
   selection,
-  toggle,
+  toggleSelected,
 } from "../../design/selection";
-import type { Stage } from "../../scene/Stage";
+import type { Viewport } from "../../scene/Viewport";
 import { track } from "../../state/document";
 import { scene } from "../../state/setup";
-import { reveal, sentence } from "../Checks";
+import { showInDesigner, describeCheck } from "../setup/Checks";
 
 const HANDLE_PIXELS = 22;
-const GRIP_PIXELS = 46;
-const MOST_MARKERS = 30;
+const HANDLE_OFFSET_PIXELS = 46;
+const MAX_MARKERS = 30;
 
-/** Buttons that sit on things in the scene: they can be dragged, and reached by keyboard. */
-export function Handles({ stage }: { stage: Stage }): JSX.Element | null {
-  const shown = track.value;
-  if (!shown) return null;
+/** Overlays a button on each item of the track, for dragging and for keyboard selection. */
+export function Handles({ viewport }: { viewport: Viewport }): JSX.Element | null {
+  const currentTrack = track.value;
+  if (!currentTrack) return null;
   const last = selection.value.at(-1);
-  const taken: { x: number; y: number }[] = [];
+  const occupied: { x: number; y: number }[] = [];
   return (
-    <div class="handles" data-view={stage.cameraMoves.value}>
-      <Markers stage={stage} />
-      {last && <Grips stage={stage} shown={shown} item={last} />}
-      {itemsOf(shown).map((item) => {
-        const position = positionOf(shown, item);
-        const seen = position && stage.project(position);
-        if (!seen) return null;
-        // Gates that hide one another, stacked or flown twice, stand side by side.
-        const at = { ...seen };
-        const covered = () =>
-          taken.some(({ x, y }) => Math.hypot(x - at.x, y - at.y) < HANDLE_PIXELS - 6);
-        for (let tries = 0; tries < 4 && covered(); tries++) at.x += HANDLE_PIXELS;
-        taken.push(at);
+    <div class="handles" data-camera-version={viewport.cameraVersion.value}>
+      <CheckMarkers viewport={viewport} />
+      {last && <TransformHandles viewport={viewport} currentTrack={currentTrack} item={last} />}
+      {listItems(currentTrack).map((item) => {
+        const position = positionOf(currentTrack, item);
+        const projected = position && viewport.project(position);
+        if (!projected) return null;
+        // The handles of stacked or repeated gates would overlap, so they are moved side by side.
+        const pixel = { ...projected };
+        const overlaps = () =>
+          occupied.some(({ x, y }) => Math.hypot(x - pixel.x, y - pixel.y) < HANDLE_PIXELS - 6);
+        for (let tries = 0; tries < 4 && overlaps(); tries++) pixel.x += HANDLE_PIXELS;
+        occupied.push(pixel);
         return (
-          <Handle key={keyOf(item)} {...{ stage, item, at }} grip="move" label={nameOf(item)}>
+          <Handle
+            key={itemKey(item)}
+            {...{ viewport, item, pixel }}
+            dragMode="move"
+            label={itemName(item)}
+          >
             {item.kind === "gate" ? item.gate + 1 : item.kind === "start" && "S"}
           </Handle>
         );
@@ -50,44 +55,44 @@ export function Handles({ stage }: { stage: Stage }): JSX.Element | null {
   );
 }
 
-function itemsOf(shown: Track): Item[] {
-  const along = shown.gates.flatMap(({ shaping_points = [] }, gate): Item[] => [
+function listItems(currentTrack: Track): TrackItem[] {
+  const routeItems = currentTrack.gates.flatMap(({ shaping_points = [] }, gate): TrackItem[] => [
     { kind: "gate", gate },
-    ...shaping_points.map((_, point): Item => ({ kind: "point", gate, point })),
+    ...shaping_points.map((_, point): TrackItem => ({ kind: "point", gate, point })),
   ]);
-  return [...along, { kind: "start" }];
+  return [...routeItems, { kind: "start" }];
 }
 
-export function nameOf(item: Item): string {
+export function itemName(item: TrackItem): string {
   if (item.kind === "start") return "Start";
   return item.kind === "gate"
     ? `Gate ${item.gate + 1}`
     : `Shaping point ${item.point + 1} after gate ${item.gate + 1}`;
 }
 
-function Grips({
-  stage,
-  shown,
+function TransformHandles({
+  viewport,
+  currentTrack,
   item,
 }: {
-  stage: Stage;
-  shown: Track;
-  item: Item;
+  viewport: Viewport;
+  currentTrack: Track;
+  item: TrackItem;
 }): JSX.Element | null {
-  const [position, heading] = [positionOf(shown, item), headingOf(shown, item)];
-  const centre = position && stage.project(position);
+  const [position, heading] = [positionOf(currentTrack, item), headingOf(currentTrack, item)];
+  const centre = position && viewport.project(position);
   if (!position || !centre) return null;
   const radians = ((heading ?? 0) * Math.PI) / 180;
-  const reach = (1.3 * GRIP_PIXELS) / stage.pixelsPerMetre(position);
+  const offsetMetres = (1.3 * HANDLE_OFFSET_PIXELS) / viewport.pixelsPerMetre(position);
   const ahead: Point = [
-    position[0] + reach * Math.cos(radians),
-    position[1] + reach * Math.sin(radians),
+    position[0] + offsetMetres * Math.cos(radians),
+    position[1] + offsetMetres * Math.sin(radians),
     position[2],
   ];
-  const turn = heading === undefined ? undefined : stage.project(ahead);
-  const above = { x: centre.x, y: centre.y - GRIP_PIXELS };
+  const turn = heading === undefined ? undefined : viewport.project(ahead);
+  const above = { x: centre.x, y: centre.y - HANDLE_OFFSET_PIXELS };
   const crowded = turn && Math.hypot(turn.x - above.x, turn.y - above.y) < 26;
-  const raise = crowded ? { x: centre.x, y: centre.y + GRIP_PIXELS } : above;
+  const raise = crowded ? { x: centre.x, y: centre.y + HANDLE_OFFSET_PIXELS } : above;
   return (
     <>
       <svg>
@@ -96,11 +101,11 @@ function Grips({
             end && <line key={index} x1={centre.x} y1={centre.y} x2={end.x} y2={end.y} />,
         )}
       </svg>
-      <Handle {...{ stage, item }} at={raise} grip="raise" label="Drag to raise or lower">
+      <Handle {...{ viewport, item }} pixel={raise} dragMode="raise" label="Drag to raise or lower">
         ↕
       </Handle>
       {turn && (
-        <Handle {...{ stage, item }} at={turn} grip="turn" label="Drag to turn">
+        <Handle {...{ viewport, item }} pixel={turn} dragMode="turn" label="Drag to turn">
           ↻
         </Handle>
       )}
@@ -109,57 +114,60 @@ function Grips({
 }
 
 interface HandleProps {
-  stage: Stage;
-  item: Item;
-  grip: Grip;
-  at: { x: number; y: number };
+  viewport: Viewport;
+  item: TrackItem;
+  dragMode: DragMode;
+  pixel: { x: number; y: number };
   label: string;
   children: ComponentChildren;
 }
 
-function Handle({ stage, item, grip, at, label, children }: HandleProps): JSX.Element {
-  const byKeyboard = (event: MouseEvent) => {
+function Handle({ viewport, item, dragMode, pixel, label, children }: HandleProps): JSX.Element {
+  const handleKeyboardClick = (event: MouseEvent) => {
     if (event.detail > 0) return;
-    if (event.shiftKey) toggle(item);
+    if (event.shiftKey) toggleSelected(item);
     else select([item]);
   };
   return (
     <button
       type="button"
-      class={`handle ${grip} ${item.kind}`}
-      style={{ left: `${at.x}px`, top: `${at.y}px` }}
+      class={`handle ${dragMode} ${item.kind}`}
+      style={{ left: `${pixel.x}px`, top: `${pixel.y}px` }}
       aria-label={label}
       title={label}
-      aria-pressed={grip === "move" ? isSelected(item) : undefined}
-      tabIndex={grip === "move" ? 0 : -1}
-      onPointerDown={(event) => grab(event, stage, item, grip)}
-      onClick={byKeyboard}
+      aria-pressed={dragMode === "move" ? isSelected(item) : undefined}
+      tabIndex={dragMode === "move" ? 0 : -1}
+      onPointerDown={(event) => startDrag(event, viewport, item, dragMode)}
+      onClick={handleKeyboardClick}
     >
       {children}
     </button>
   );
 }
 
-/** Each check at its spot. The first one, the gravest, says its words; the others do on hover. */
-function Markers({ stage }: { stage: Stage }): JSX.Element {
-  const placed = (scene.value?.checks ?? [])
+/** Marks each check at its position. The most severe shows its text; the others do on hover. */
+function CheckMarkers({ viewport }: { viewport: Viewport }): JSX.Element {
+  const located = (scene.value?.checks ?? [])
     .filter((check) => check.position)
-    .slice(0, MOST_MARKERS);
+    .slice(0, MAX_MARKERS);
   return (
-    <div data-view={stage.cameraMoves.value}>
-      {placed.map((check, index) => {
-        const at = check.position && stage.project(check.position);
+    <div data-camera-version={viewport.cameraVersion.value}>
+      {located.map((check, index) => {
+        const pixel = check.position && viewport.project(check.position);
         return (
-          at && (
+          pixel && (
             <div
               key={index}
-              class={`marker ${at.x > 600 ? "leftward" : ""}`}
-              style={{ left: `${at.x}px`, top: `${at.y}px` }}
+              class={`marker ${pixel.x > 600 ? "leftward" : ""}`}
+              style={{ left: `${pixel.x}px`, top: `${pixel.y}px` }}
             >
-              <i class={check.blocks ? "badge blocks" : "badge"} onClick={() => reveal(check)}>
+              <i
+                class={check.blocks ? "badge error" : "badge"}
+                onClick={() => showInDesigner(check)}
+              >
                 !
               </i>
-              <p>{sentence(check)}</p>
+              <p>{describeCheck(check)}</p>
             </div>
           )
         );

@@ -1,20 +1,25 @@
 import type { JSX } from "preact";
 import type { Gate, Point, Track } from "../../api/types";
-import { changeSelectedGates, duplicate, remove, reorder } from "../../design/actions";
-import { flipped } from "../../design/edits";
+import {
+  changeSelectedGates,
+  duplicateSelection,
+  deleteSelection,
+  reorderSelection,
+} from "../../design/actions";
+import { flipGate } from "../../design/edits";
 import {
   headingOf,
-  keyOf,
-  posed,
+  itemKey,
+  transformItems,
   positionOf,
   selectedGates,
   selection,
 } from "../../design/selection";
 import { edit, track } from "../../state/document";
 import { NumberField } from "../common/NumberField";
-import { nameOf } from "./Handles";
+import { itemName } from "./Handles";
 
-const SIZES = [
+const GATE_PRESETS = [
   { name: "Split-S", width: 1.5, height: 1.5, bar_width: 0.275 },
   { name: "Wide", width: 2, height: 1.5, bar_width: 0.275 },
   { name: "5 × 5 ft", width: 1.524, height: 1.524, bar_width: 0.305 },
@@ -23,41 +28,42 @@ const SIZES = [
   { name: "Crazyflie", width: 0.4, height: 0.4, bar_width: 0.16 },
 ];
 
-/** Exact numbers for whatever is selected. */
+/** Shows number fields for the selected items. */
 export function Inspector(): JSX.Element | null {
-  const [shown, items] = [track.value, selection.value];
+  const [currentTrack, items] = [track.value, selection.value];
   const [first] = items;
-  if (!shown || !first) return null;
-  const gates = shown.gates.filter((_, index) => selectedGates.value.includes(index));
-  const headings = items.flatMap((item) => headingOf(shown, item) ?? []);
+  if (!currentTrack || !first) return null;
+  const gates = currentTrack.gates.filter((_, index) => selectedGates.value.includes(index));
+  const headings = items.flatMap((item) => headingOf(currentTrack, item) ?? []);
   const setAxis = (axis: number, value: number) =>
     edit((before) =>
-      posed(
+      transformItems(
         before,
         items,
-        (at) => at.map((now, other) => (other === axis ? value - now : 0)) as Point,
+        (position) =>
+          position.map((current, other) => (other === axis ? value - current : 0)) as Point,
       ),
     );
   const setHeading = (value: number) =>
     edit((before) =>
-      posed(
+      transformItems(
         before,
         items,
         () => [0, 0, 0],
-        (now) => value - now,
+        (current) => value - current,
       ),
     );
 
   return (
-    <section aria-label="Selection" key={items.map(keyOf).join()}>
-      <h2>{items.length > 1 ? `${items.length} selected` : nameOf(first)}</h2>
+    <section aria-label="Selection" key={items.map(itemKey).join()}>
+      <h2>{items.length > 1 ? `${items.length} selected` : itemName(first)}</h2>
       <div class="fields three">
         {["x", "y", "z"].map((name, axis) => (
           <NumberField
             key={name}
             label={name}
             unit="m"
-            values={items.map((item) => positionOf(shown, item)?.[axis])}
+            values={items.map((item) => positionOf(currentTrack, item)?.[axis])}
             min={axis === 2 ? 0 : -1000}
             max={1000}
             step={0.05}
@@ -78,10 +84,14 @@ export function Inspector(): JSX.Element | null {
         {gates.length > 0 && <GateFields gates={gates} />}
       </div>
       {gates.length > 0 ? (
-        <GateActions gates={gates} shown={shown} />
+        <GateActions gates={gates} currentTrack={currentTrack} />
       ) : (
         <div class="buttons">
-          <button type="button" disabled={first.kind === "start" && !shown.start} onClick={remove}>
+          <button
+            type="button"
+            disabled={first.kind === "start" && !currentTrack.start}
+            onClick={deleteSelection}
+          >
             {first.kind === "start" ? "Place automatically" : "Delete"}
           </button>
         </div>
@@ -91,7 +101,7 @@ export function Inspector(): JSX.Element | null {
 }
 
 function GateFields({ gates }: { gates: Gate[] }): JSX.Element {
-  const bound = (name: Exclude<keyof Gate, "position" | "shaping_points">) => ({
+  const bindField = (name: Exclude<keyof Gate, "position" | "shaping_points">) => ({
     values: gates.map((gate) => gate[name]),
     set: (value: number) => changeSelectedGates(() => ({ [name]: value })),
   });
@@ -100,11 +110,11 @@ function GateFields({ gates }: { gates: Gate[] }): JSX.Element {
   const trackWidth = { label: "track's", set: () => changeSelectedGates(() => ({ w_gate: null })) };
   return (
     <>
-      <NumberField label="Pitch" {...angle} {...bound("pitch_deg")} />
-      <NumberField label="Roll" {...angle} {...bound("roll_deg")} />
-      <NumberField label="Width" {...length} min={0.05} max={50} {...bound("width")} />
-      <NumberField label="Height" {...length} min={0.05} max={50} {...bound("height")} />
-      <NumberField label="Frame" {...length} min={0} max={10} {...bound("bar_width")} />
+      <NumberField label="Pitch" {...angle} {...bindField("pitch_deg")} />
+      <NumberField label="Roll" {...angle} {...bindField("roll_deg")} />
+      <NumberField label="Width" {...length} min={0.05} max={50} {...bindField("width")} />
+      <NumberField label="Height" {...length} min={0.05} max={50} {...bindField("height")} />
+      <NumberField label="Frame" {...length} min={0} max={10} {...bindField("bar_width")} />
       <SizeChoice gates={gates} />
       <NumberField
         label="W_gate"
@@ -112,19 +122,19 @@ function GateFields({ gates }: { gates: Gate[] }): JSX.Element {
         min={0.01}
         max={25}
         empty={trackWidth}
-        {...bound("w_gate")}
+        {...bindField("w_gate")}
       />
-      <NumberField label="Uncertainty" {...length} min={0} max={10} {...bound("uncertainty")} />
+      <NumberField label="Uncertainty" {...length} min={0} max={10} {...bindField("uncertainty")} />
     </>
   );
 }
 
 function SizeChoice({ gates }: { gates: Gate[] }): JSX.Element {
-  const current = SIZES.findIndex(({ width, height }) =>
+  const current = GATE_PRESETS.findIndex(({ width, height }) =>
     gates.every((gate) => gate.width === width && gate.height === height),
   );
-  const choose = (index: number) => {
-    const size = SIZES[index];
+  const select = (index: number) => {
+    const size = GATE_PRESETS[index];
     if (size)
       changeSelectedGates(() => ({
         width: size.width,
@@ -135,11 +145,11 @@ function SizeChoice({ gates }: { gates: Gate[] }): JSX.Element {
   return (
     <label>
       Size
-      <select value={current} onChange={(event) => choose(Number(event.currentTarget.value))}>
+      <select value={current} onChange={(event) => select(Number(event.currentTarget.value))}>
         <option value={-1} disabled>
           Custom
         </option>
-        {SIZES.map(({ name }, index) => (
+        {GATE_PRESETS.map(({ name }, index) => (
           <option key={name} value={index}>
             {name}
           </option>
@@ -149,31 +159,31 @@ function SizeChoice({ gates }: { gates: Gate[] }): JSX.Element {
   );
 }
 
-function GateActions({ gates, shown }: { gates: Gate[]; shown: Track }): JSX.Element {
+function GateActions({ gates, currentTrack }: { gates: Gate[]; currentTrack: Track }): JSX.Element {
   return (
     <div class="buttons">
-      <button type="button" title="F" onClick={() => changeSelectedGates(flipped)}>
+      <button type="button" title="F" onClick={() => changeSelectedGates(flipGate)}>
         Flip
       </button>
-      <button type="button" title="Ctrl+D" onClick={duplicate}>
+      <button type="button" title="Ctrl+D" onClick={duplicateSelection}>
         Duplicate
       </button>
-      <button type="button" title="Delete" onClick={remove}>
+      <button type="button" title="Delete" onClick={deleteSelection}>
         Delete
       </button>
       <button
         type="button"
         title="["
-        disabled={gates[0] === shown.gates[0]}
-        onClick={() => reorder(-1)}
+        disabled={gates[0] === currentTrack.gates[0]}
+        onClick={() => reorderSelection(-1)}
       >
         Fly earlier
       </button>
       <button
         type="button"
         title="]"
-        disabled={gates.at(-1) === shown.gates.at(-1)}
-        onClick={() => reorder(1)}
+        disabled={gates.at(-1) === currentTrack.gates.at(-1)}
+        onClick={() => reorderSelection(1)}
       >
         Fly later
       </button>

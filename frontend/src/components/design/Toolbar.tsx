@@ -1,7 +1,7 @@
 import type { Signal } from "@preact/signals";
 import type { JSX } from "preact";
 import { angleSnap, gridSnap, selection, tool } from "../../design/selection";
-import { history, redo, track, undo } from "../../state/document";
+import { undoHistory, redo, track, undo } from "../../state/document";
 import { dialog } from "../../state/view";
 
 const TOOLS = [
@@ -11,10 +11,10 @@ const TOOLS = [
 ] as const;
 
 export function Toolbar(): JSX.Element {
-  const { past, future } = history.value;
+  const { past, future } = undoHistory.value;
   return (
     <div class="toolbar">
-      <div class="segments" role="group" aria-label="Tool">
+      <div class="segmented" role="group" aria-label="Tool">
         {TOOLS.map(([name, label, key]) => (
           <button
             key={name}
@@ -27,7 +27,7 @@ export function Toolbar(): JSX.Element {
           </button>
         ))}
       </div>
-      <div class="segments">
+      <div class="segmented">
         <button type="button" title="Ctrl+Z" disabled={!past.length} onClick={undo}>
           Undo
         </button>
@@ -35,8 +35,8 @@ export function Toolbar(): JSX.Element {
           Redo
         </button>
       </div>
-      <Snap label="Grid snap" unit=" m" steps={[0.05, 0.1, 0.25, 0.5, 1]} step={gridSnap} />
-      <Snap label="Angle snap" unit="°" steps={[1, 5, 15, 45]} step={angleSnap} />
+      <SnapSelect label="Grid snap" unit=" m" steps={[0.05, 0.1, 0.25, 0.5, 1]} step={gridSnap} />
+      <SnapSelect label="Angle snap" unit="°" steps={[1, 5, 15, 45]} step={angleSnap} />
       <button type="button" title="?" onClick={() => (dialog.value = "help")}>
         Help
       </button>
@@ -65,7 +65,7 @@ interface SnapProps {
   step: Signal<number>;
 }
 
-function Snap({ label, unit, steps, step }: SnapProps): JSX.Element {
+function SnapSelect({ label, unit, steps, step }: SnapProps): JSX.Element {
   return (
     <select
       aria-label={label}

@@ -1,26 +1,26 @@
 import type { JSX } from "preact";
 import type { Arena } from "../../api/types";
-import { mirrored, reversed } from "../../design/edits";
+import { mirrorTrack, reverseTrack } from "../../design/edits";
 import { select } from "../../design/selection";
-import { sceneExtent } from "../../scene/ground";
+import { enclosingArena } from "../../scene/ground";
 import { deleteTrack, edit, library, track, trackId } from "../../state/document";
 import { scene } from "../../state/setup";
 import { confirmDeletion } from "../../state/view";
 import { NumberField } from "../common/NumberField";
 
 export function TrackPanel(): JSX.Element | null {
-  const shown = track.value;
-  if (!shown) return null;
+  const currentTrack = track.value;
+  if (!currentTrack) return null;
   const stored = library.value.some(({ id, revision }) => id === trackId.value && revision);
   const rename = (input: HTMLInputElement) => {
     const name = input.value.trim();
     if (name) edit((before) => ({ ...before, name }));
-    else input.value = shown.name;
+    else input.value = currentTrack.name;
   };
   const toggleArena = () =>
     edit((before) => ({
       ...before,
-      arena: before.arena ? null : scene.value && sceneExtent(scene.value),
+      arena: before.arena ? null : scene.value && enclosingArena(scene.value),
     }));
   return (
     <section aria-label="Track settings">
@@ -29,37 +29,37 @@ export function TrackPanel(): JSX.Element | null {
         <label>
           Name
           <input
-            key={shown.name}
+            key={currentTrack.name}
             type="text"
             maxLength={200}
-            defaultValue={shown.name}
+            defaultValue={currentTrack.name}
             onChange={(event) => rename(event.currentTarget)}
           />
         </label>
       </div>
-      <label class="tick">
+      <label class="checkbox">
         <input
           type="checkbox"
-          checked={shown.closed}
+          checked={currentTrack.closed}
           onChange={() => edit((before) => ({ ...before, closed: !before.closed }))}
         />
         Closed circuit
       </label>
-      <label class="tick">
-        <input type="checkbox" checked={Boolean(shown.arena)} onChange={toggleArena} />
+      <label class="checkbox">
+        <input type="checkbox" checked={Boolean(currentTrack.arena)} onChange={toggleArena} />
         Stay inside an arena
       </label>
-      {shown.arena && <ArenaFields arena={shown.arena} />}
+      {currentTrack.arena && <ArenaFields arena={currentTrack.arena} />}
       <div class="buttons">
-        <button type="button" title="R" onClick={() => edit(reversed)}>
+        <button type="button" title="R" onClick={() => edit(reverseTrack)}>
           Reverse
         </button>
-        <button type="button" title="M" onClick={() => edit(mirrored)}>
+        <button type="button" title="M" onClick={() => edit(mirrorTrack)}>
           Mirror
         </button>
         <button
           type="button"
-          disabled={!shown.gates.length}
+          disabled={!currentTrack.gates.length}
           onClick={() => select([{ kind: "start" }])}
         >
           Start pose

@@ -1,42 +1,42 @@
 import type { JSX } from "preact";
 import { api } from "../../api/client";
 import type { Track } from "../../api/types";
-import { COMMANDS } from "../../design/commands";
+import { SHORTCUTS } from "../../design/shortcuts";
 import { track } from "../../state/document";
-import { chosenDrone } from "../../state/drones";
-import { notice, report } from "../../state/problem";
+import { selectedDrone } from "../../state/drones";
+import { notice, reportError } from "../../state/alerts";
 import { type Confirmation, dialog } from "../../state/view";
 import { closeDialog, Dialog } from "../common/Dialog";
 import { download } from "../common/files";
 import { DroneDialog } from "./DroneDialog";
 import { ImportDialog } from "./ImportDialog";
 
-const EXPORTS = [
+const EXPORT_FORMATS = [
   ["json", "json", "gaterun JSON", "Everything. Flies with gaterun fly."],
   ["csv", "csv", "CSV", "Gates and start, for a spreadsheet."],
   ["togt", "yaml", "TOGT YAML", "Gates and start, for the TOGT planner."],
 ] as const;
 
 export function Dialogs(): JSX.Element | null {
-  const [open, shown, drone] = [dialog.value, track.value, chosenDrone.value];
+  const [open, currentTrack, drone] = [dialog.value, track.value, selectedDrone.value];
   if (open instanceof File)
     return <ImportDialog key={`${open.name} ${open.lastModified}`} file={open} />;
-  if (open && typeof open === "object") return <Confirm {...open} />;
-  if (open === "help") return <Help />;
+  if (open && typeof open === "object") return <ConfirmDialog {...open} />;
+  if (open === "help") return <HelpDialog />;
   if (open === "drone" && drone) return <DroneDialog entry={drone} />;
-  if (open === "export" && shown) return <Export shown={shown} />;
+  if (open === "export" && currentTrack) return <ExportDialog currentTrack={currentTrack} />;
   return null;
 }
 
-function Help(): JSX.Element {
+function HelpDialog(): JSX.Element {
   return (
     <Dialog title="Keyboard and mouse" closeLabel="Close">
       <p>
         Drag the background to move the camera, right-drag to pan, and scroll to zoom. Shift-click
         selects more; hold Alt while dragging to ignore the snap. Tab and Enter select a gate.
       </p>
-      <dl class="figures shortcuts">
-        {COMMANDS.map(({ label, keys }) => (
+      <dl class="key-values shortcuts">
+        {SHORTCUTS.map(({ label, keys }) => (
           <div key={label}>
             <dt>{label}</dt>
             <dd>
@@ -51,17 +51,17 @@ function Help(): JSX.Element {
   );
 }
 
-function Export({ shown }: { shown: Track }): JSX.Element {
-  const save = ([target, suffix]: (typeof EXPORTS)[number]) => {
+function ExportDialog({ currentTrack }: { currentTrack: Track }): JSX.Element {
+  const save = ([target, suffix]: (typeof EXPORT_FORMATS)[number]) => {
     closeDialog();
-    api.exportTrack(shown, target).then(({ text, notices }) => {
-      download(shown.name, suffix, text);
+    api.exportTrack(currentTrack, target).then(({ text, notices }) => {
+      download(currentTrack.name, suffix, text);
       notice.value = notices.join(" ") || null;
-    }, report);
+    }, reportError);
   };
   return (
-    <Dialog title={`Export “${shown.name}”`}>
-      {EXPORTS.map((format) => (
+    <Dialog title={`Export “${currentTrack.name}”`}>
+      {EXPORT_FORMATS.map((format) => (
         <p key={format[0]} class="export">
           <button type="button" onClick={() => save(format)}>
             {format[2]}
@@ -73,17 +73,17 @@ function Export({ shown }: { shown: Track }): JSX.Element {
   );
 }
 
-function Confirm({ verb, name, consequence, act }: Confirmation): JSX.Element {
-  const confirmed = () => {
+function ConfirmDialog({ verb, name, consequence, onConfirm }: Confirmation): JSX.Element {
+  const handleConfirm = () => {
     closeDialog();
-    act().catch(report);
+    onConfirm().catch(reportError);
   };
   return (
     <Dialog
       title={`${verb} ${name}?`}
       closeLabel={verb === "Delete" ? "Cancel" : "Keep it"}
       actions={
-        <button type="button" class="primary danger" onClick={confirmed}>
+        <button type="button" class="primary danger" onClick={handleConfirm}>
           {verb}
         </button>
       }

@@ -3,13 +3,13 @@ import { useState } from "preact/hooks";
 import { api } from "../../api/client";
 import type { Drone, DroneEntry } from "../../api/types";
 import { refreshDrones } from "../../state/drones";
-import { EDITOR, newId } from "../../state/identity";
-import { messageOf } from "../../state/problem";
+import { EDITOR_ID, newId } from "../../state/identity";
+import { errorMessage } from "../../state/alerts";
 import { closeDialog, Dialog } from "../common/Dialog";
 import { download, FileButton } from "../common/files";
 import { NumberField } from "../common/NumberField";
 
-const SINGLES = [
+const SCALAR_FIELDS = [
   ["mass", "Mass", "kg"],
   ["radius", "Collision radius", "m"],
   ["motor_lag", "Motor lag", "s"],
@@ -20,27 +20,27 @@ const SINGLES = [
   ["arm_y", "Arm, sideways", "m"],
   ["torque_ratio", "Torque ratio", "m"],
 ] as const;
-const TRIPLES = [
+const PER_AXIS_FIELDS = [
   ["inertia", "inertia", "kg m²"],
   ["rate_max", "rate limit", "rad/s"],
   ["rate_gain", "rate gain", "1/s"],
 ] as const;
 
 export function DroneDialog({ entry }: { entry: DroneEntry }): JSX.Element {
-  const own = entry.revision > 0;
+  const isUserDrone = entry.revision > 0;
   const [drone, setDrone] = useState(
-    own ? entry.drone : { ...entry.drone, name: `My ${entry.drone.name}`, description: "" },
+    isUserDrone ? entry.drone : { ...entry.drone, name: `My ${entry.drone.name}`, description: "" },
   );
   const [error, setError] = useState<string>();
   const change = (fields: Partial<Drone>) => setDrone((before) => ({ ...before, ...fields }));
-  const attempt = (work: Promise<unknown>) =>
-    void work.catch((failure: unknown) => setError(messageOf(failure)));
+  const showAnyError = (promise: Promise<unknown>) =>
+    void promise.catch((failure: unknown) => setError(errorMessage(failure)));
 
   const save = async () => {
-    const saved = await api.saveDrone(own ? entry.id : newId(), {
+    const saved = await api.saveDrone(isUserDrone ? entry.id : newId(), {
       drone,
       based_on: entry.revision,
-      editor: EDITOR,
+      editor: EDITOR_ID,
     });
     await refreshDrones(saved.id);
     closeDialog();
@@ -53,14 +53,14 @@ export function DroneDialog({ entry }: { entry: DroneEntry }): JSX.Element {
   };
   const actions = (
     <>
-      {own && (
-        <button type="button" onClick={() => attempt(remove())}>
+      {isUserDrone && (
+        <button type="button" onClick={() => showAnyError(remove())}>
           Delete
         </button>
       )}
       <FileButton
         label="Load file"
-        onFile={(file) => attempt(api.importDrone(file).then(setDrone))}
+        onFile={(file) => showAnyError(api.importDrone(file).then(setDrone))}
       />
       <button
         type="button"
@@ -68,8 +68,8 @@ export function DroneDialog({ entry }: { entry: DroneEntry }): JSX.Element {
       >
         Download
       </button>
-      <button type="button" class="primary" onClick={() => attempt(save())}>
-        {own ? "Save" : "Save as my drone"}
+      <button type="button" class="primary" onClick={() => showAnyError(save())}>
+        {isUserDrone ? "Save" : "Save as my drone"}
       </button>
     </>
   );
@@ -88,7 +88,7 @@ export function DroneDialog({ entry }: { entry: DroneEntry }): JSX.Element {
         </label>
       </div>
       <div class="fields three">
-        {SINGLES.map(([key, label, unit]) => (
+        {SCALAR_FIELDS.map(([key, label, unit]) => (
           <NumberField
             key={key}
             {...{ label, unit }}
@@ -97,7 +97,7 @@ export function DroneDialog({ entry }: { entry: DroneEntry }): JSX.Element {
             set={(value) => change({ [key]: value })}
           />
         ))}
-        {TRIPLES.flatMap(([key, label, unit]) =>
+        {PER_AXIS_FIELDS.flatMap(([key, label, unit]) =>
           ["Roll", "Pitch", "Yaw"].map((axis, index) => (
             <NumberField
               key={key + axis}

@@ -3,24 +3,29 @@ import { useEffect, useState } from "preact/hooks";
 import { api } from "../../api/client";
 import type { Imported, Track } from "../../api/types";
 import { addToLibrary } from "../../state/document";
-import { messageOf } from "../../state/problem";
+import { errorMessage } from "../../state/alerts";
 import { mode } from "../../state/view";
 import { closeDialog, Dialog } from "../common/Dialog";
 
-/** Shows how a file was read. Nothing changes until the user accepts it. */
+/** Shows how a track file was interpreted. Nothing changes until the user accepts it. */
 export function ImportDialog({ file }: { file: File }): JSX.Element {
   const [overrides, setOverrides] = useState<Record<string, string>>({});
-  const [answer, setAnswer] = useState<{ imported?: Imported; error?: string; asked?: object }>({});
-  const { imported, error, asked } = answer;
+  const [response, setResponse] = useState<{
+    imported?: Imported;
+    error?: string;
+    appliedOverrides?: object;
+  }>({});
+  const { imported, error, appliedOverrides } = response;
 
   useEffect(() => {
-    let wanted = true;
+    let current = true;
     api.importTrack(file, overrides).then(
-      (read) => wanted && setAnswer({ imported: read, asked: overrides }),
+      (result) => current && setResponse({ imported: result, appliedOverrides: overrides }),
       (failure: unknown) =>
-        wanted && setAnswer((last) => ({ imported: last.imported, error: messageOf(failure) })),
+        current &&
+        setResponse((last) => ({ imported: last.imported, error: errorMessage(failure) })),
     );
-    return () => (wanted = false);
+    return () => (current = false);
   }, [file, overrides]);
 
   const accept = () => {
@@ -29,7 +34,12 @@ export function ImportDialog({ file }: { file: File }): JSX.Element {
     closeDialog();
   };
   const action = (
-    <button type="button" class="primary" disabled={asked !== overrides} onClick={accept}>
+    <button
+      type="button"
+      class="primary"
+      disabled={appliedOverrides !== overrides}
+      onClick={accept}
+    >
       Add to library
     </button>
   );
@@ -42,7 +52,7 @@ export function ImportDialog({ file }: { file: File }): JSX.Element {
             Read as {imported.source}: {imported.track.gates.length} gates,{" "}
             {imported.track.closed ? "closed" : "open"}.
           </p>
-          <Plan track={imported.track} />
+          <TopView track={imported.track} />
           {imported.assumptions.map(({ key, label, value, choices, reason }) => {
             const field = {
               value: overrides[key] ?? value,
@@ -79,8 +89,8 @@ export function ImportDialog({ file }: { file: File }): JSX.Element {
   );
 }
 
-/** From above, with an arrow through each gate: a wrong axis shows at a glance. */
-function Plan({ track }: { track: Track }): JSX.Element | null {
+/** Draws the track from above, with an arrow through each gate, so that a wrong axis is obvious. */
+function TopView({ track }: { track: Track }): JSX.Element | null {
   if (!track.gates.length) return null;
   const [xs, ys] = [0, 1].map((axis) => track.gates.map((gate) => gate.position[axis] ?? 0)) as [
     number[],
@@ -89,14 +99,14 @@ function Plan({ track }: { track: Track }): JSX.Element | null {
   const middle = (values: number[]) => (Math.min(...values) + Math.max(...values)) / 2;
   const span = (values: number[]) => Math.max(...values) - Math.min(...values) || 1;
   const scale = Math.min(420 / span(xs), 120 / span(ys));
-  const places = track.gates.map(
+  const pixels = track.gates.map(
     ({ position: [x, y] }) => `${(x - middle(xs)) * scale},${(middle(ys) - y) * scale}`,
   );
   return (
-    <svg class="plan" viewBox="-240 -85 480 170" role="img" aria-label="The gates from above">
-      <polyline points={[...places, track.closed ? places[0] : ""].join(" ")} />
+    <svg class="top-view" viewBox="-240 -85 480 170" role="img" aria-label="The gates from above">
+      <polyline points={[...pixels, track.closed ? pixels[0] : ""].join(" ")} />
       {track.gates.map((gate, index) => (
-        <g key={index} transform={`translate(${places[index] ?? ""})`}>
+        <g key={index} transform={`translate(${pixels[index] ?? ""})`}>
           <path d="M0-7V7M0 0H15M10-4L15 0L10 4" transform={`rotate(${-gate.yaw_deg})`} />
           <text x={-14} y={-8}>
             {index + 1}

@@ -1,16 +1,24 @@
 import type { JSX } from "preact";
 import { connection } from "../../state/connection";
 import { track } from "../../state/document";
-import { fly, setPace, speed, status, stop, telemetry, underWay } from "../../state/flight";
+import {
+  fly,
+  setPace,
+  simulationSpeed,
+  status,
+  stop,
+  telemetry,
+  flightActive,
+} from "../../state/flight";
 import { live } from "../../state/live";
 import { endless, flyable, laps, seed } from "../../state/setup";
-import { Count } from "../common/Count";
+import { IntegerField } from "../common/IntegerField";
 import { SpeedChoice } from "../common/SpeedChoice";
 
-const SECONDS_OF_SILENCE_WORTH_SAYING = 3;
+const NO_DATA_WARNING_SECONDS = 3;
 
 export function FlightControls(): JSX.Element {
-  const flying = underWay.value;
+  const flying = flightActive.value;
   const paused = flying && !!status.value?.pace.paused;
   const ready = connection.value === "connected" && (flying || flyable.value);
   const lapsFixed = flying || !track.value?.closed;
@@ -34,15 +42,21 @@ export function FlightControls(): JSX.Element {
         </button>
         <SpeedChoice
           label="Simulation speed"
-          value={speed.value}
-          set={(it) => setPace({ speed: it })}
+          value={simulationSpeed.value}
+          set={(speed) => setPace({ speed: speed })}
         />
       </div>
       <FlightStatus />
       <div class="fields three" hidden={flying}>
-        <Count label="Seed" value={seed} min={0} max={999_999} />
-        <Count label="Laps" value={laps} min={1} max={1000} off={lapsFixed || endless.value} />
-        <label class="tick">
+        <IntegerField label="Seed" value={seed} min={0} max={999_999} />
+        <IntegerField
+          label="Laps"
+          value={laps}
+          min={1}
+          max={1000}
+          disabled={lapsFixed || endless.value}
+        />
+        <label class="checkbox">
           <input
             type="checkbox"
             checked={endless.value}
@@ -60,36 +74,40 @@ export function FlightControls(): JSX.Element {
 }
 
 function FlightStatus(): JSX.Element {
-  const { words, tone } = describeFlight();
+  const { text, tone } = describeFlight();
   return (
     <p class={`flight-status ${tone}`} role="status">
-      {words}
+      {text}
     </p>
   );
 }
 
-function describeFlight(): { words: string; tone: "" | "good" | "bad" } {
-  const [flight, newest, silence] = [status.value, telemetry.value, live.silence.value];
-  const plain = (words: string) => ({ words, tone: "" as const });
+function describeFlight(): { text: string; tone: "" | "good" | "bad" } {
+  const [flight, newest, secondsWithoutData] = [
+    status.value,
+    telemetry.value,
+    live.secondsWithoutData.value,
+  ];
+  const neutral = (text: string) => ({ text, tone: "" as const });
   if (connection.value === "lost")
     return {
-      words: underWay.value ? "No connection: the drone may still be flying" : "No connection",
+      text: flightActive.value ? "No connection: the drone may still be flying" : "No connection",
       tone: "bad",
     };
-  if (!flight) return plain(flyable.value ? "Ready at the start" : "Not ready to fly");
-  if (flight.phase === "preparing") return plain("Preparing the controller…");
+  if (!flight) return neutral(flyable.value ? "Ready at the start" : "Not ready to fly");
+  if (flight.phase === "preparing") return neutral("Preparing the controller…");
   if (flight.phase === "flying") {
-    if (flight.pace.paused) return plain("Paused");
-    if (silence >= SECONDS_OF_SILENCE_WORTH_SAYING)
-      return { words: `No data from the flight for ${silence} s`, tone: "bad" };
-    if (newest?.stopping) return plain("Braking to a hover");
-    if (!newest?.gates_passed) return plain("Approaching gate 1");
-    if (!flight.settings.track.closed) return plain("Racing");
-    const { laps: wanted } = flight.settings;
-    return plain(`Lap ${newest.laps_done + 1}${wanted ? ` of ${wanted}` : ""}`);
+    if (flight.pace.paused) return neutral("Paused");
+    if (secondsWithoutData >= NO_DATA_WARNING_SECONDS)
+      return { text: `No data from the flight for ${secondsWithoutData} s`, tone: "bad" };
+    if (newest?.stopping) return neutral("Braking to a hover");
+    if (!newest?.gates_passed) return neutral("Approaching gate 1");
+    if (!flight.settings.track.closed) return neutral("Racing");
+    const { laps: totalLaps } = flight.settings;
+    return neutral(`Lap ${newest.laps_done + 1}${totalLaps ? ` of ${totalLaps}` : ""}`);
   }
-  if (flight.error) return { words: `Failed: ${flight.error}`, tone: "bad" };
+  if (flight.error) return { text: `Failed: ${flight.error}`, tone: "bad" };
   if (flight.result?.fault)
-    return { words: `Not clean: ${flight.result.fault.message}`, tone: "bad" };
-  return flight.result?.success ? { words: "Clean flight", tone: "good" } : plain("Stopped early");
+    return { text: `Not clean: ${flight.result.fault.message}`, tone: "bad" };
+  return flight.result?.success ? { text: "Clean flight", tone: "good" } : neutral("Stopped early");
 }

@@ -1,8 +1,8 @@
 import type { JSX } from "preact";
-import { reference, seek } from "../../state/replay";
-import { events, result } from "../../state/shown";
+import { referenceSegment, seek } from "../../state/replay";
+import { events, result } from "../../state/displayedFlight";
 
-/** What went wrong, and why it probably did. */
+/** Shows the likely cause of the flight's fault. */
 export function FaultCause(): JSX.Element | null {
   const fault = result.value?.fault;
   if (!fault) return null;
@@ -14,9 +14,9 @@ export function FaultCause(): JSX.Element | null {
   );
 }
 
-/** The newest first. In a replay, a click goes to that moment. */
+/** Lists the flight's events, newest first. In a replay, a click seeks to the event. */
 export function Log(): JSX.Element | null {
-  const stint = reference.value;
+  const segment = referenceSegment.value;
   if (!events.value.length) return null;
   return (
     <section aria-label="Log">
@@ -24,8 +24,8 @@ export function Log(): JSX.Element | null {
       <ol class="log">
         {events.value.toReversed().map(({ t, kind, message, cause }) => (
           <li key={`${t} ${kind}`}>
-            {stint ? (
-              <button type="button" class="link" onClick={() => seek(t - stint.origin)}>
+            {segment ? (
+              <button type="button" class="link" onClick={() => seek(t - segment.startTime)}>
                 {t.toFixed(2)} s
               </button>
             ) : (

@@ -1,25 +1,25 @@
 import type { JSX } from "preact";
-import { KMH_PER_MS } from "../../scene/speedScale";
+import { KMH_PER_MPS } from "../../scene/speedScale";
 import { status } from "../../state/flight";
-import { reference } from "../../state/replay";
+import { referenceSegment } from "../../state/replay";
 import { openRun } from "../../state/runs";
-import { result } from "../../state/shown";
-import { Figures } from "../common/Figures";
-import { describeConditions } from "../SimulationControls";
+import { result } from "../../state/displayedFlight";
+import { KeyValueList } from "../common/KeyValueList";
+import { describeDisturbances } from "../setup/SimulationControls";
 
 export function Results(): JSX.Element | null {
-  const [ended, flight] = [result.value, status.value];
-  if (!ended) return null;
-  const flown = reference.value?.run.details.settings ?? flight?.settings;
-  const closest = ended.gate_clearances.indexOf(ended.min_clearance) + 1;
-  const figures = {
-    "Top speed": `${(ended.top_speed * KMH_PER_MS).toFixed(0)} km/h`,
-    [`Least clearance, gate ${closest}`]: `${ended.min_clearance.toFixed(2)} m`,
-    ...(flown?.controller !== "mpcc" && {
-      "Half-widths at the end": `${ended.w_gate.toFixed(2)} / ${ended.w_n.toFixed(2)} m`,
+  const [flightResult, flight] = [result.value, status.value];
+  if (!flightResult) return null;
+  const settings = referenceSegment.value?.run.details.settings ?? flight?.settings;
+  const closestGate = flightResult.gate_clearances.indexOf(flightResult.min_clearance) + 1;
+  const entries = {
+    "Top speed": `${(flightResult.top_speed * KMH_PER_MPS).toFixed(0)} km/h`,
+    [`Least clearance, gate ${closestGate}`]: `${flightResult.min_clearance.toFixed(2)} m`,
+    ...(settings?.controller !== "mpcc" && {
+      "Half-widths at the end": `${flightResult.w_gate.toFixed(2)} / ${flightResult.w_n.toFixed(2)} m`,
     }),
-    "Median solve": `${ended.solve_ms.p50.toFixed(2)} ms`,
-    "Failed solves": `${ended.solver_failures} of ${ended.steps}`,
+    "Median solve": `${flightResult.solve_ms.p50.toFixed(2)} ms`,
+    "Failed solves": `${flightResult.solver_failures} of ${flightResult.steps}`,
   };
   return (
     <section aria-label="Results">
@@ -31,8 +31,10 @@ export function Results(): JSX.Element | null {
           </button>
         )}
       </h2>
-      <Figures figures={figures} />
-      {ended.conditions && <p class="hint">Flown with {describeConditions(ended.conditions)}.</p>}
+      <KeyValueList entries={entries} />
+      {flightResult.conditions && (
+        <p class="hint">Flown with {describeDisturbances(flightResult.conditions)}.</p>
+      )}
     </section>
   );
 }

@@ -6,18 +6,18 @@ const HOLD_MS = 1200;
 interface Props {
   label: string;
   disabled: boolean;
-  act: () => void;
+  onHold: () => void;
 }
 
-/** Acts only once it has been held down, by the pointer or with Enter. */
-export function HoldButton({ label, disabled, act }: Props): JSX.Element {
+/** A button that fires only after it has been held down, with the pointer or with Enter. */
+export function HoldButton({ label, disabled, onHold }: Props): JSX.Element {
   const [held, setHeld] = useState(false);
   useEffect(() => {
     if (disabled) setHeld(false);
     if (!held || disabled) return;
-    const timer = setTimeout(act, HOLD_MS);
+    const timer = setTimeout(onHold, HOLD_MS);
     return () => clearTimeout(timer);
-  }, [held, disabled, act]);
+  }, [held, disabled, onHold]);
   const release = () => setHeld(false);
   return (
     <button

@@ -1,7 +1,7 @@
 import type { JSX } from "preact";
 import { link, linkIsStale } from "../../state/link";
 
-const NAMES: Record<string, string> = {
+const DEVICE_LABELS: Record<string, string> = {
   px4: "PX4",
   ardupilot: "ArduPilot",
   "vicon-udp": "Vicon",
@@ -33,18 +33,18 @@ export function Checklist(): JSX.Element | null {
 export function LinkHealth(): JSX.Element | null {
   if (!link.value) return null;
   const { health, protocol, source } = link.value;
-  const answer = protocol === "sbus" ? "sending; it has no way back" : "answers";
-  const counted = (count: number, what: string) => (count ? `, ${count} ${what}` : "");
+  const radioStatus = protocol === "sbus" ? "sending; it has no way back" : "answers";
+  const countSuffix = (count: number, noun: string) => (count ? `, ${count} ${noun}` : "");
   const rows: [name: string, fault: string | null, otherwise: string][] = [
     [
-      NAMES[protocol] ?? protocol.toUpperCase(),
+      DEVICE_LABELS[protocol] ?? protocol.toUpperCase(),
       health.radio_fault,
-      answer + counted(health.bad_frames, "bad frames"),
+      radioStatus + countSuffix(health.bad_frames, "bad frames"),
     ],
     [
-      NAMES[source] ?? source,
+      DEVICE_LABELS[source] ?? source,
       health.state_fault,
-      `${health.poses_per_second} Hz${counted(health.rejected_poses, "rejected")}`,
+      `${health.poses_per_second} Hz${countSuffix(health.rejected_poses, "rejected")}`,
     ],
     ["Battery", null, health.volts ? `${health.volts.toFixed(1)} V` : "not reported"],
     ["Thrust gain", null, health.thrust_gain.toFixed(2)],
@@ -53,11 +53,11 @@ export function LinkHealth(): JSX.Element | null {
   return (
     <section aria-label="Link health" class={linkIsStale.value ? "stale" : ""}>
       <h2>Link health</h2>
-      <dl class="figures summary">
-        {rows.map(([name, fault, otherwise]) => (
+      <dl class="key-values summary">
+        {rows.map(([name, fault, healthyText]) => (
           <div key={name}>
             <dt>{name}</dt>
-            <dd class={fault ? "bad" : ""}>{fault ?? otherwise}</dd>
+            <dd class={fault ? "bad" : ""}>{fault ?? healthyText}</dd>
           </div>
         ))}
       </dl>

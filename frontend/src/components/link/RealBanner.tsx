@@ -1,20 +1,28 @@
 import type { JSX } from "preact";
-import { anyUnderWay } from "../../state/flight";
-import { engaged, kill, link, linkIsStale, real, stage, wantsReal } from "../../state/link";
-import { Segments } from "../common/Segments";
+import { anyFlightActive } from "../../state/flight";
+import {
+  realFlightActive,
+  kill,
+  link,
+  linkIsStale,
+  realDroneMode,
+  supervisorStage,
+  realDroneSelected,
+} from "../../state/link";
+import { SegmentedControl } from "../common/SegmentedControl";
 
-/** Above every view, for as long as the server has a link. */
+/** The banner with the kill button is above every view while the server has a link. */
 export function RealBanner(): JSX.Element | null {
   if (!link.value) return null;
-  const state = linkIsStale.value ? "no word from the link" : stage.value;
+  const state = linkIsStale.value ? "no word from the link" : supervisorStage.value;
   return (
     <div class="real-banner" role="region" aria-label="Link">
-      <Segments
+      <SegmentedControl
         label="What flies"
         choices={{ simulator: "Simulator", real: "Real drone" }}
-        value={real.value ? "real" : "simulator"}
-        set={(it) => (wantsReal.value = it === "real")}
-        disabled={engaged.value || anyUnderWay.value}
+        value={realDroneMode.value ? "real" : "simulator"}
+        set={(target) => (realDroneSelected.value = target === "real")}
+        disabled={realFlightActive.value || anyFlightActive.value}
       />
       <p>
         {link.value.name}: <b data-testid="stage">{state}</b>
@@ -26,7 +34,7 @@ export function RealBanner(): JSX.Element | null {
         onPointerDown={kill}
         onClick={kill}
       >
-        Kill {engaged.value && <kbd>Space</kbd>}
+        Kill {realFlightActive.value && <kbd>Space</kbd>}
       </button>
     </div>
   );

@@ -1,61 +1,63 @@
 import type { JSX } from "preact";
-import type { Stint } from "../../replay/stint";
-import { allHaveLaps, chosenLaps, scope, secondLap, stints } from "../../state/replay";
-import { chosenRuns } from "../../state/runs";
-import { signed } from "../common/format";
-import { Segments } from "../common/Segments";
+import type { RunSegment } from "../../replay/runSegment";
+import { allHaveLaps, selectedLaps, scope, compareOwnLaps, segments } from "../../state/replay";
+import { selectedRuns } from "../../state/runs";
+import { signed } from "../../text/format";
+import { SegmentedControl } from "../common/SegmentedControl";
 
-/** Which part of each open run is shown, and how their times differ. */
+/** Selects which part of each run is replayed, and compares their lap times. */
 export function Comparison(): JSX.Element {
   const oneLap = scope.value === "lap" && allHaveLaps.value;
-  const listed = oneLap || stints.value.length > 1;
+  const showRows = oneLap || segments.value.length > 1;
   return (
     <section aria-label="Comparison">
-      <Segments
+      <SegmentedControl
         label="Scope"
         choices={{ flight: "Whole flight", lap: "One lap" }}
         value={oneLap ? "lap" : "flight"}
         disabled={!allHaveLaps.value}
         set={(value) => (scope.value = value)}
       />
-      {listed && stints.value.map((stint) => <Row key={stint.key} stint={stint} />)}
-      {oneLap && chosenRuns.value.length === 1 && (chosenRuns.value[0]?.laps ?? 0) > 1 && (
-        <label class="tick">
+      {showRows &&
+        segments.value.map((segment) => <SegmentRow key={segment.key} segment={segment} />)}
+      {oneLap && selectedRuns.value.length === 1 && (selectedRuns.value[0]?.laps ?? 0) > 1 && (
+        <label class="checkbox">
           <input
             type="checkbox"
-            checked={secondLap.value}
-            onChange={() => (secondLap.value = !secondLap.value)}
+            checked={compareOwnLaps.value}
+            onChange={() => (compareOwnLaps.value = !compareOwnLaps.value)}
           />
           Against another of its laps
         </label>
       )}
-      {stints.value.some(({ stride }) => stride > 1) && (
+      {segments.value.some(({ stride }) => stride > 1) && (
         <p class="hint">This long a flight is thinned out. Choose one lap to see every step.</p>
       )}
     </section>
   );
 }
 
-/** The shown lap's time, or else the best. */
-function lapTime({ origin, duration, run }: Stint): number | undefined {
-  return origin ? duration : (run.entry.best_lap ?? undefined);
+/** Returns the segment's lap time, or the best lap for a whole run. */
+function lapTime({ startTime, duration, run }: RunSegment): number | undefined {
+  return startTime ? duration : (run.entry.best_lap ?? undefined);
 }
 
-function Row({ stint }: { stint: Stint }): JSX.Element {
-  const { entry, details } = stint.run;
-  const name = chosenRuns.value.find(({ id }) => id === entry.id)?.name;
-  const [first = stint] = stints.value;
-  const [own, against] = [lapTime(stint), lapTime(first)];
-  const choose = (lap: number) => (chosenLaps.value = { ...chosenLaps.value, [stint.key]: lap });
+function SegmentRow({ segment }: { segment: RunSegment }): JSX.Element {
+  const { entry, details } = segment.run;
+  const name = selectedRuns.value.find(({ id }) => id === entry.id)?.name;
+  const [first = segment] = segments.value;
+  const [time, referenceTime] = [lapTime(segment), lapTime(first)];
+  const selectLap = (lap: number) =>
+    (selectedLaps.value = { ...selectedLaps.value, [segment.key]: lap });
   return (
-    <div class="stint">
-      <i style={{ background: `var(--${stint.color})` }} />
+    <div class="run-segment">
+      <i style={{ background: `var(--${segment.color})` }} />
       <span title={name}>{name}</span>
-      {stint.origin ? (
+      {segment.startTime ? (
         <select
           aria-label={`Lap of ${name ?? ""}`}
-          value={details.laps.findIndex(({ start }) => start === stint.origin)}
-          onChange={(event) => choose(Number(event.currentTarget.value))}
+          value={details.laps.findIndex(({ start }) => start === segment.startTime)}
+          onChange={(event) => selectLap(Number(event.currentTarget.value))}
         >
           {details.laps.map((_, index) => (
             <option key={index} value={index}>
@@ -67,11 +69,11 @@ function Row({ stint }: { stint: Stint }): JSX.Element {
         <small>best lap</small>
       )}
       <b data-testid="compared-time">
-        {own === undefined
+        {time === undefined
           ? "–"
-          : stint === first || !against
-            ? own.toFixed(3)
-            : signed(own - against)}{" "}
+          : segment === first || !referenceTime
+            ? time.toFixed(3)
+            : signed(time - referenceTime)}{" "}
         s
       </b>
     </div>

@@ -1,14 +1,14 @@
 import type { JSX } from "preact";
-import { anyUnderWay, takeTheControls } from "../../state/flight";
+import { anyFlightActive, openConsole } from "../../state/flight";
 
-/** Stands in for the list, the panel and the charts, which have nothing to show. */
+/** Replaces the list, the panel and the charts while there are no runs. */
 export function NoRuns(): JSX.Element {
   return (
-    <div class="blank no-runs">
+    <div class="empty-state no-runs">
       <h2>No runs yet</h2>
       <p>Every flight is stored when it ends. Fly one, and replay it here.</p>
-      <button type="button" class="primary" onClick={() => takeTheControls()}>
-        {anyUnderWay.value ? "Watch the flight" : "Go and fly"}
+      <button type="button" class="primary" onClick={() => openConsole()}>
+        {anyFlightActive.value ? "Watch the flight" : "Go and fly"}
       </button>
     </div>
   );

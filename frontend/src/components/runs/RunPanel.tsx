@@ -1,14 +1,14 @@
 import type { JSX } from "preact";
 import type { Residual, RunEntry } from "../../api/types";
 import { CONTROLLERS } from "../../state/controller";
-import { anyUnderWay, watch } from "../../state/flight";
+import { anyFlightActive, flyInConsole } from "../../state/flight";
 import { addRun, showIdentification } from "../../state/identification";
-import { report } from "../../state/problem";
-import { reference } from "../../state/replay";
-import { chosenRuns, deleteRun, renameRun } from "../../state/runs";
+import { reportError } from "../../state/alerts";
+import { referenceSegment } from "../../state/replay";
+import { selectedRuns, deleteRun, renameRun } from "../../state/runs";
 import { MODELS, SIMULATORS } from "../../state/simulation";
 import { confirmDeletion } from "../../state/view";
-import { Figures } from "../common/Figures";
+import { KeyValueList } from "../common/KeyValueList";
 import { Laps } from "../fly/Laps";
 import { FaultCause, Log } from "../fly/Log";
 import { Results } from "../fly/Results";
@@ -16,12 +16,12 @@ import { Splits } from "../fly/Splits";
 import { Comparison } from "./Comparison";
 
 export function RunPanel(): JSX.Element | null {
-  const [entry] = chosenRuns.value;
+  const [entry] = selectedRuns.value;
   if (!entry) return null;
   return (
     <>
-      <Actions key={entry.id} entry={entry} />
-      {reference.value && (
+      <RunActions key={entry.id} entry={entry} />
+      {referenceSegment.value && (
         <>
           <FaultCause />
           <Comparison />
@@ -29,25 +29,25 @@ export function RunPanel(): JSX.Element | null {
           <Splits />
           <Log />
           <Results />
-          <Inputs />
+          <RunInputs />
         </>
       )}
     </>
   );
 }
 
-function Actions({ entry }: { entry: RunEntry }): JSX.Element {
-  const run = reference.value?.run;
+function RunActions({ entry }: { entry: RunEntry }): JSX.Element {
+  const run = referenceSegment.value?.run;
   const details = run?.entry.id === entry.id ? run.details : undefined;
   const rename = (input: HTMLInputElement) => {
-    if (input.value.trim()) renameRun(entry.id, input.value).catch(report);
+    if (input.value.trim()) renameRun(entry.id, input.value).catch(reportError);
     else input.value = entry.name;
   };
   const identify = () => {
     addRun(entry);
     showIdentification();
   };
-  const flyAgain = () => details && watch(details.settings);
+  const flyAgain = () => details && flyInConsole(details.settings);
   return (
     <section aria-label="Run">
       <input
@@ -65,7 +65,7 @@ function Actions({ entry }: { entry: RunEntry }): JSX.Element {
       )}
       {details?.result?.fault && <p class="bad">Not clean: {details.result.fault.message}.</p>}
       <div class="buttons">
-        <button type="button" disabled={!details || anyUnderWay.value} onClick={flyAgain}>
+        <button type="button" disabled={!details || anyFlightActive.value} onClick={flyAgain}>
           {entry.real ? "Simulate" : "Fly again"}
         </button>
         <button type="button" title="Fit a residual to this run" onClick={identify}>
@@ -87,13 +87,13 @@ function Actions({ entry }: { entry: RunEntry }): JSX.Element {
   );
 }
 
-function Inputs(): JSX.Element | null {
-  const run = reference.value?.run;
+function RunInputs(): JSX.Element | null {
+  const run = referenceSegment.value?.run;
   if (!run) return null;
   const { entry, details } = run;
   const withResidual = (kind: string, residual?: Residual | null) =>
     residual ? `${kind}: ${residual.name}` : kind;
-  const figures = {
+  const entries = {
     Track: entry.track,
     Drone: entry.drone,
     Simulator: entry.real
@@ -111,7 +111,9 @@ function Inputs(): JSX.Element | null {
   };
   const { name: title, peaks = [], ...rest } = details.settings.weights ?? {};
   const weights = [
-    ...Object.entries(rest).filter(([name, it]) => typeof it === "number" && name !== "version"),
+    ...Object.entries(rest).filter(
+      ([name, value]) => typeof value === "number" && name !== "version",
+    ),
     ...peaks.flatMap(({ height, width }, index) => [
       [`height_${index + 1}`, height] as const,
       [`width_${index + 1}`, width] as const,
@@ -120,12 +122,12 @@ function Inputs(): JSX.Element | null {
   return (
     <section aria-label="Inputs">
       <h2>Inputs</h2>
-      <Figures figures={figures} />
+      <KeyValueList entries={entries} />
       <details>
         <summary>Weights{title && `: ${title}`}</summary>
-        <Figures
-          figures={Object.fromEntries(
-            weights.map(([name, it]) => [name, Number(it).toPrecision(3)]),
+        <KeyValueList
+          entries={Object.fromEntries(
+            weights.map(([name, value]) => [name, Number(value).toPrecision(3)]),
           )}
         />
       </details>

@@ -1,9 +1,9 @@
 import type { JSX } from "preact";
 import type { Trial } from "../../api/types";
-import { roundAxis, type Ruler } from "../charts/axes";
-import { type Drawing, dots, lineThrough, type Pixel, TrialPlot } from "./TrialPlot";
+import { linearAxis, type AxisScale } from "../charts/axes";
+import { type Drawing, trialMarkers, lineThrough, type Pixel, TrialPlot } from "./TrialPlot";
 
-export interface Line {
+export interface StepLine {
   color: string;
   /** It steps to each value at its trial. */
   steps: [trial: Trial, value: number][];
@@ -13,49 +13,49 @@ interface Props {
   title: string;
   note?: string;
   class?: string;
-  /** Where the axis ends. */
+  /** The x axis ends at this number of episodes. */
   episodes: number;
-  ruler: (pixels: number) => Ruler;
+  yScale: (pixels: number) => AxisScale;
   trials?: Trial[];
-  /** Null puts a trial in a strip of its own below the axis. */
+  /** A null value puts the trial in the crash strip below the axis. */
   value?: (trial: Trial) => number | null;
-  strip?: boolean;
-  lines?: Line[];
+  crashStrip?: boolean;
+  lines?: StepLine[];
 }
 
 const MARGIN = { left: 50, right: 14, top: 10, bottom: 22 };
-const STRIP = 28;
+const CRASH_STRIP_HEIGHT = 28;
 
-/** Something over the episodes of a search. A value beyond the axis sits on its edge. */
+/** Plots a quantity against the episodes of a study. Values are clamped to the y axis. */
 export function HistoryPlot(props: Props): JSX.Element {
-  const { episodes, ruler, trials = [], value = () => null, strip, lines = [] } = props;
+  const { episodes, yScale, trials = [], value = () => null, crashStrip, lines = [] } = props;
   const draw = (width: number, height: number): Drawing => {
     const [right, base] = [width - MARGIN.right, height - MARGIN.bottom];
-    const bottom = base - (strip ? STRIP : 0);
-    const ticks = roundAxis([0, episodes], 1.3 * (right - MARGIN.left)).ticks.filter(
-      (it) => Number(it) <= episodes,
+    const bottom = base - (crashStrip ? CRASH_STRIP_HEIGHT : 0);
+    const ticks = linearAxis([0, episodes], 1.3 * (right - MARGIN.left)).ticks.filter(
+      (tick) => Number(tick) <= episodes,
     );
-    const upward = ruler(2 * (bottom - MARGIN.top));
+    const yAxis = yScale(2 * (bottom - MARGIN.top));
     const x = (episode: number) => MARGIN.left + (episode / episodes) * (right - MARGIN.left);
-    const y = (it: number | null) =>
-      it === null
-        ? base - STRIP / 4
-        : bottom - Math.min(Math.max(upward.share(it), 0), 1) * (bottom - MARGIN.top);
-    const when = (trial: Trial) => x(trial.number * trial.episodes.length);
-    const place = (trial: Trial): Pixel => [when(trial), y(value(trial))];
-    const stairs = ({ steps }: Line) =>
-      steps.flatMap(([trial, it], index): Pixel[] => [
-        [when(trial), y(steps[index - 1]?.[1] ?? it)],
-        [when(trial), y(it)],
+    const y = (level: number | null) =>
+      level === null
+        ? base - CRASH_STRIP_HEIGHT / 4
+        : bottom - Math.min(Math.max(yAxis.fraction(level), 0), 1) * (bottom - MARGIN.top);
+    const trialX = (trial: Trial) => x(trial.number * trial.episodes.length);
+    const trialPixel = (trial: Trial): Pixel => [trialX(trial), y(value(trial))];
+    const stepPixels = ({ steps }: StepLine) =>
+      steps.flatMap(([trial, level], index): Pixel[] => [
+        [trialX(trial), y(steps[index - 1]?.[1] ?? level)],
+        [trialX(trial), y(level)],
       ]);
-    const picture = (
+    const content = (
       <>
         {ticks.map((tick) => (
           <text key={tick} x={x(Number(tick))} y={height - 6}>
             {tick}
           </text>
         ))}
-        {upward.ticks.map((tick) => (
+        {yAxis.ticks.map((tick) => (
           <g key={tick} transform={`translate(0 ${y(Number(tick))})`}>
             <line x1={MARGIN.left} x2={right} />
             <text class="end" x={MARGIN.left - 6} y={4}>
@@ -63,27 +63,28 @@ export function HistoryPlot(props: Props): JSX.Element {
             </text>
           </g>
         ))}
-        {strip && (
+        {crashStrip && (
           <text class="end" x={MARGIN.left - 6} y={y(null) + 4}>
             crashed
           </text>
         )}
-        {lines.map((it, index) => (
+        {lines.map((line, index) => (
           <path
             key={index}
             class="steps"
-            style={{ stroke: it.color }}
-            d={lineThrough(stairs(it))}
+            style={{ stroke: line.color }}
+            d={lineThrough(stepPixels(line))}
           />
         ))}
-        {dots(trials, place)}
+        {trialMarkers(trials, trialPixel)}
       </>
     );
     return {
-      picture,
-      distance: (trial, [atX, atY]) => Math.hypot(when(trial) - atX, y(value(trial)) - atY),
+      content,
+      distance: (trial, [pointerX, pointerY]) =>
+        Math.hypot(trialX(trial) - pointerX, y(value(trial)) - pointerY),
       highlight: (trial) =>
-        trials.includes(trial) && <circle r={5} cx={when(trial)} cy={y(value(trial))} />,
+        trials.includes(trial) && <circle r={5} cx={trialX(trial)} cy={y(value(trial))} />,
     };
   };
   return (

@@ -1,26 +1,32 @@
 import type { JSX } from "preact";
-import type { Axis, Trial } from "../../api/types";
+import type { SearchAxis, Trial } from "../../api/types";
 import { logAxis } from "../charts/axes";
 import { type Drawing, lineThrough, type Pixel, TrialPlot } from "./TrialPlot";
-import { isClean, ranked } from "./trials";
+import { isClean, rankCleanTrials } from "../../analysis/trials";
 
 const MARGIN = { side: 44, top: 18, bottom: 36 };
-const BEST_SHARE = 0.05;
-const MOST_DRAWN = 600;
+const BEST_FRACTION = 0.05;
+const MAX_LINES_PER_GROUP = 600;
 const NAME_WIDTH = 80;
 
-/** Each trial as a line across the weights. */
-export function ParallelPlot({ axes, trials }: { axes: Axis[]; trials: Trial[] }): JSX.Element {
-  const byReward = ranked(trials);
-  const best = byReward.splice(0, Math.ceil(BEST_SHARE * byReward.length));
-  const thinned = (many: Trial[]) =>
-    many.filter((_, index) => index % Math.ceil(many.length / MOST_DRAWN) === 0);
+/** A parallel coordinates plot, with one axis for each weight and one line for each trial. */
+export function ParallelPlot({
+  axes,
+  trials,
+}: {
+  axes: SearchAxis[];
+  trials: Trial[];
+}): JSX.Element {
+  const byReward = rankCleanTrials(trials);
+  const best = byReward.splice(0, Math.ceil(BEST_FRACTION * byReward.length));
+  const subsample = (group: Trial[]) =>
+    group.filter((_, index) => index % Math.ceil(group.length / MAX_LINES_PER_GROUP) === 0);
   const groups = {
-    rest: thinned(byReward),
-    crashed: thinned(trials.filter((it) => !isClean(it))),
+    rest: subsample(byReward),
+    crashed: subsample(trials.filter((trial) => !isClean(trial))),
     best,
   };
-  const rulers = axes.map(logAxis);
+  const scales = axes.map(logAxis);
 
   const draw = (width: number, height: number): Drawing => {
     const gap = (width - 2 * MARGIN.side) / (axes.length - 1);
@@ -28,12 +34,13 @@ export function ParallelPlot({ axes, trials }: { axes: Axis[]; trials: Trial[] }
     const bottom = height - MARGIN.bottom - (crowded ? 12 : 0);
     const x = (index: number) => MARGIN.side + index * gap;
     const y = ({ values }: Trial, index: number) =>
-      bottom - (rulers[index]?.share(values[index] ?? 1) ?? 0) * (bottom - MARGIN.top);
-    const line = (trial: Trial) => lineThrough(axes.map((_, at): Pixel => [x(at), y(trial, at)]));
-    const picture = (
+      bottom - (scales[index]?.fraction(values[index] ?? 1) ?? 0) * (bottom - MARGIN.top);
+    const line = (trial: Trial) =>
+      lineThrough(axes.map((_, index): Pixel => [x(index), y(trial, index)]));
+    const content = (
       <>
         {Object.entries(groups).map(([name, group]) => (
-          <g key={name} class={`strands ${name}`}>
+          <g key={name} class={`trial-lines ${name}`}>
             {group.map((trial) => (
               <path key={trial.number} d={line(trial)} />
             ))}
@@ -41,9 +48,9 @@ export function ParallelPlot({ axes, trials }: { axes: Axis[]; trials: Trial[] }
         ))}
         {axes.map(({ name }, index) => (
           <g key={name} transform={`translate(${x(index)})`}>
-            <line class="upright" y1={MARGIN.top} y2={bottom} />
-            <text y={MARGIN.top - 6}>{rulers[index]?.ticks.at(-1)}</text>
-            <text y={bottom + 14}>{rulers[index]?.ticks[0]}</text>
+            <line class="axis" y1={MARGIN.top} y2={bottom} />
+            <text y={MARGIN.top - 6}>{scales[index]?.ticks.at(-1)}</text>
+            <text y={bottom + 14}>{scales[index]?.ticks[0]}</text>
             <text class="name" y={bottom + 29 + (crowded ? 13 * (index % 2) : 0)}>
               {name}
             </text>
@@ -51,12 +58,15 @@ export function ParallelPlot({ axes, trials }: { axes: Axis[]; trials: Trial[] }
         ))}
       </>
     );
-    const distance = (trial: Trial, [atX, atY]: Pixel) => {
-      const along = Math.min(Math.max((atX - MARGIN.side) / gap, 0), axes.length - 1.001);
-      const [left, share] = [Math.floor(along), along % 1];
-      return Math.abs((1 - share) * y(trial, left) + share * y(trial, left + 1) - atY);
+    const distance = (trial: Trial, [pointerX, pointerY]: Pixel) => {
+      const axisPosition = Math.min(
+        Math.max((pointerX - MARGIN.side) / gap, 0),
+        axes.length - 1.001,
+      );
+      const [left, fraction] = [Math.floor(axisPosition), axisPosition % 1];
+      return Math.abs((1 - fraction) * y(trial, left) + fraction * y(trial, left + 1) - pointerY);
     };
-    return { picture, distance, highlight: (trial) => <path d={line(trial)} /> };
+    return { content, distance, highlight: (trial) => <path d={line(trial)} /> };
   };
   return (
     <TrialPlot

@@ -1,8 +1,8 @@
 import type { JSX } from "preact";
-import { chooseStudy, METHODS, openEntry, studies } from "../../state/studies";
-import { when } from "../common/format";
+import { selectStudy, METHODS, openEntry, studies } from "../../state/studies";
+import { dateTime } from "../../text/format";
 
-export const STATES = {
+export const STUDY_STATES = {
   running: ["Running", "good"],
   paused: ["Paused", "muted"],
   interrupted: ["Interrupted", "bad"],
@@ -15,15 +15,15 @@ export function StudyList(): JSX.Element | null {
   return (
     <nav class="run-list studies" aria-label="Studies">
       <ul>
-        {studies.value.map(({ id, name, method, state, started_at, standing }) => (
+        {studies.value.map(({ id, name, method, state, started_at, standing: summary }) => (
           <li key={id} aria-current={id === openEntry.value?.id}>
-            <button type="button" onClick={() => chooseStudy(id)}>
+            <button type="button" onClick={() => selectStudy(id)}>
               <b title={name}>{name}</b>
-              <span>{standing.winner?.mean_lap?.toFixed(3).concat(" s")}</span>
+              <span>{summary.winner?.mean_lap?.toFixed(3).concat(" s")}</span>
               <small>
-                {when(started_at)} · {METHODS[method]}
+                {dateTime(started_at)} · {METHODS[method]}
               </small>
-              <small class={STATES[state][1]}>{STATES[state][0]}</small>
+              <small class={STUDY_STATES[state][1]}>{STUDY_STATES[state][0]}</small>
             </button>
           </li>
         ))}

@@ -1,8 +1,8 @@
 import type { JSX } from "preact";
 import type { Study, StudyEntry, Trial } from "../../api/types";
 import { CONTROLLERS } from "../../state/controller";
-import { anyUnderWay } from "../../state/flight";
-import { report } from "../../state/problem";
+import { anyFlightActive } from "../../state/flight";
+import { reportError } from "../../state/alerts";
 import { MODELS, SIMULATORS } from "../../state/simulation";
 import {
   deleteStudy,
@@ -10,22 +10,22 @@ import {
   METHODS,
   openEntry,
   openStudy,
-  orderStudy,
+  controlStudy,
   studies,
 } from "../../state/studies";
 import { dialog } from "../../state/view";
-import { duration, fixed, percent } from "../common/format";
-import { exportWeights } from "../ControllerChoice";
+import { duration, fixed, percent } from "../../text/format";
+import { exportWeights } from "../setup/ControllerChoice";
 import { StudyCharts } from "./StudyCharts";
-import { STATES } from "./StudyList";
+import { STUDY_STATES } from "./StudyList";
 import { BestTrials, RunningTrials } from "./TrialTables";
 
 export function StudyView(): JSX.Element {
   const [entry, open] = [openEntry.value, openStudy.value];
   return (
-    <main class="sheet">
+    <main class="report">
       {studies.value?.length === 0 && (
-        <div class="blank">
+        <div class="empty-state">
           <h2>Which weights are fastest here?</h2>
           <p>
             A study flies three laps with each of a few hundred sets of weights, on every core. It
@@ -34,7 +34,7 @@ export function StudyView(): JSX.Element {
         </div>
       )}
       {entry && open && (
-        <div class="findings" key={entry.id}>
+        <div class="results" key={entry.id}>
           <Heading entry={entry} study={open.study} />
           <Progress entry={entry} />
           <Outcome entry={entry} {...open} />
@@ -49,7 +49,7 @@ export function StudyView(): JSX.Element {
 function Heading({ entry, study }: { entry: StudyEntry; study: Study }): JSX.Element {
   const { id, name, state } = entry;
   const { settings, randomize, min_clearance } = study.plan;
-  const facts = [
+  const details = [
     METHODS[entry.method],
     CONTROLLERS[settings.controller ?? "mpcc++"],
     settings.drone?.name,
@@ -59,30 +59,35 @@ function Heading({ entry, study }: { entry: StudyEntry; study: Study }): JSX.Ele
     randomize && "randomized",
     min_clearance && `at least ${min_clearance} m clear`,
   ];
-  const over = state === "finished" || state === "cancelled";
-  const order = state === "running" ? "pause" : "resume";
+  const hasEnded = state === "finished" || state === "cancelled";
+  const action = state === "running" ? "pause" : "resume";
   const askToCancel = () => {
     const consequence = "It cannot be resumed, and gets no winner. Its trials can still be flown.";
-    dialog.value = { verb: "Cancel", name, consequence, act: () => orderStudy(id, "cancel") };
+    dialog.value = {
+      verb: "Cancel",
+      name,
+      consequence,
+      onConfirm: () => controlStudy(id, "cancel"),
+    };
   };
   const askToDelete = () => {
     const consequence = "Its trials are lost. Its winner stays among your weights.";
-    dialog.value = { verb: "Delete", name, consequence, act: () => deleteStudy(id) };
+    dialog.value = { verb: "Delete", name, consequence, onConfirm: () => deleteStudy(id) };
   };
   return (
     <header class="caption">
       <div>
         <h2>{name}</h2>
-        <p class="muted">{facts.filter(Boolean).join(" · ")}</p>
+        <p class="muted">{details.filter(Boolean).join(" · ")}</p>
       </div>
       <div class="group">
-        {!over && (
-          <button type="button" onClick={() => void orderStudy(id, order).catch(report)}>
-            {order === "pause" ? "Pause" : "Resume"}
+        {!hasEnded && (
+          <button type="button" onClick={() => void controlStudy(id, action).catch(reportError)}>
+            {action === "pause" ? "Pause" : "Resume"}
           </button>
         )}
-        <button type="button" onClick={over ? askToDelete : askToCancel}>
-          {over ? "Delete study" : "Cancel study"}
+        <button type="button" onClick={hasEnded ? askToDelete : askToCancel}>
+          {hasEnded ? "Delete study" : "Cancel study"}
         </button>
       </div>
     </header>
@@ -90,32 +95,36 @@ function Heading({ entry, study }: { entry: StudyEntry; study: Study }): JSX.Ele
 }
 
 function Progress({ entry }: { entry: StudyEntry }): JSX.Element {
-  const { standing, activity, state } = entry;
-  const left = activity?.seconds_left;
-  const tsr = standing.training_success_rate;
+  const { standing: summary, activity, state } = entry;
+  const secondsLeft = activity?.seconds_left;
+  const tsr = summary.training_success_rate;
   return (
     <div class="study-progress">
       {state !== "finished" && (
-        <progress aria-label="Episodes flown" value={standing.flown} max={standing.to_fly} />
+        <progress aria-label="Episodes flown" value={summary.flown} max={summary.to_fly} />
       )}
       <dl class="headline">
         <div title="Episodes: those of the search, then the retests and the final test">
           <dt>
-            <span role="status">{activity?.note ?? STATES[state][0]}</span>
+            <span role="status">{activity?.note ?? STUDY_STATES[state][0]}</span>
           </dt>
           <dd data-testid="flown">
-            {standing.flown} of {standing.to_fly}
+            {summary.flown} of {summary.to_fly}
           </dd>
         </div>
         <div>
           <dt>{state === "running" ? "Time left" : "Time spent"}</dt>
           <dd>
-            {state !== "running" ? duration(entry.wall_seconds) : left ? duration(left) : "–"}
+            {state !== "running"
+              ? duration(entry.wall_seconds)
+              : secondsLeft
+                ? duration(secondsLeft)
+                : "–"}
           </dd>
         </div>
         <div>
           <dt>Best reward</dt>
-          <dd>{fixed(standing.best_reward, 3) || "–"}</dd>
+          <dd>{fixed(summary.best_reward, 3) || "–"}</dd>
         </div>
         <div title="The training success rate: the share of the search's episodes that were clean">
           <dt>Clean (TSR)</dt>
@@ -145,7 +154,7 @@ function Outcome({ entry, study, trials }: OutcomeProps): JSX.Element | null {
   if (!winner)
     return <p class="warning">No episode was clean. Click a trial to see what goes wrong.</p>;
   const clean = Math.round(winner.success_rate * winner.episodes);
-  const tooNear = (winner.min_clearance ?? 0) < (study.plan.min_clearance ?? -Infinity);
+  const clearanceTooLow = (winner.min_clearance ?? 0) < (study.plan.min_clearance ?? -Infinity);
   return (
     <section class="winner caption" aria-label="Winner">
       <div>
@@ -157,7 +166,7 @@ function Outcome({ entry, study, trials }: OutcomeProps): JSX.Element | null {
             {clean} of {winner.episodes} fresh seeds were clean
           </span>
           , and{" "}
-          <span class={tooNear ? "bad" : ""}>
+          <span class={clearanceTooLow ? "bad" : ""}>
             the least clearance was {fixed(winner.min_clearance, 3)} m
           </span>
           . It is saved among the weights under this study's name.
@@ -170,7 +179,7 @@ function Outcome({ entry, study, trials }: OutcomeProps): JSX.Element | null {
         <button
           type="button"
           class="primary"
-          disabled={!test || anyUnderWay.value}
+          disabled={!test || anyFlightActive.value}
           onClick={() => test && flyTrial(test.number)}
         >
           Fly the winner

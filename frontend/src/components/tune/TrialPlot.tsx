@@ -2,15 +2,15 @@ import type { ComponentChildren, JSX } from "preact";
 import type { Trial } from "../../api/types";
 import { flyTrial } from "../../state/studies";
 import { useSize } from "../charts/useSize";
-import { colorOf, describeTrial, isClean, pointedAt } from "./trials";
+import { trustRegionColor, describeTrial, isClean, hoveredTrial } from "../../analysis/trials";
 
 export type Pixel = [x: number, y: number];
 
 export interface Drawing {
-  picture: ComponentChildren;
-  /** How many pixels lie between a trial's mark and the pointer. */
+  content: ComponentChildren;
+  /** Returns the distance in pixels between a trial's marker and the pointer. */
   distance: (trial: Trial, pointer: Pixel) => number;
-  /** What stands out while that trial is pointed at, in this chart or another. */
+  /** Draws the highlight of a trial that is hovered, in this chart or another. */
   highlight: (trial: Trial) => ComponentChildren;
 }
 
@@ -22,28 +22,28 @@ interface Props {
   draw: (width: number, height: number) => Drawing;
 }
 
-const REACH = 12;
+const PICK_RADIUS_PIXELS = 12;
 
-/** A chart in which pointing at a trial names it, and clicking flies it. */
+/** A chart in which hovering over a trial describes it, and clicking flies it. */
 export function TrialPlot({ title, note, class: size = "", trials, draw }: Props): JSX.Element {
   const { host, width, height } = useSize();
-  const { picture, distance, highlight } = draw(width, height);
+  const { content, distance, highlight } = draw(width, height);
   const nearest = (event: MouseEvent) => {
-    let [found, least]: [Trial | null, number] = [null, REACH];
+    let [nearestTrial, minDistance]: [Trial | null, number] = [null, PICK_RADIUS_PIXELS];
     for (const trial of trials) {
-      const away = distance(trial, [event.offsetX, event.offsetY]);
-      if (away < least) [found, least] = [trial, away];
+      const trialDistance = distance(trial, [event.offsetX, event.offsetY]);
+      if (trialDistance < minDistance) [nearestTrial, minDistance] = [trial, trialDistance];
     }
-    return found;
+    return nearestTrial;
   };
-  const point = (element: HTMLElement, trial: Trial | null) => {
-    pointedAt.value = trial;
+  const setHovered = (element: HTMLElement, trial: Trial | null) => {
+    hoveredTrial.value = trial;
     element.title = trial ? describeTrial(trial) : "";
     element.style.cursor = trial ? "pointer" : "";
   };
   const click = (event: MouseEvent) => {
     const trial = nearest(event);
-    pointedAt.value = null;
+    hoveredTrial.value = null;
     if (trial) flyTrial(trial.number);
   };
   return (
@@ -53,22 +53,22 @@ export function TrialPlot({ title, note, class: size = "", trials, draw }: Props
       </figcaption>
       <div
         ref={host}
-        onPointerMove={(event) => point(event.currentTarget, nearest(event))}
-        onPointerLeave={(event) => point(event.currentTarget, null)}
+        onPointerMove={(event) => setHovered(event.currentTarget, nearest(event))}
+        onPointerLeave={(event) => setHovered(event.currentTarget, null)}
         onClick={click}
       >
-        <svg aria-hidden="true">{picture}</svg>
+        <svg aria-hidden="true">{content}</svg>
         <Highlight draw={highlight} />
       </div>
     </figure>
   );
 }
 
-/** Apart, so that moving the pointer does not draw every trial again. */
+/** The highlight is a separate component, so that hovering does not redraw every trial. */
 function Highlight({ draw }: { draw: Drawing["highlight"] }): JSX.Element {
   return (
     <svg class="highlight" aria-hidden="true">
-      {pointedAt.value && draw(pointedAt.value)}
+      {hoveredTrial.value && draw(hoveredTrial.value)}
     </svg>
   );
 }
@@ -76,12 +76,14 @@ function Highlight({ draw }: { draw: Drawing["highlight"] }): JSX.Element {
 export const lineThrough = (pixels: Pixel[]): string =>
   pixels.map(([x, y], index) => `${index ? "L" : "M"}${x.toFixed(1)} ${y.toFixed(1)}`).join("");
 
-/** One path for each colour: thousands of elements would make the page crawl. */
-export function dots(trials: Trial[], place: (trial: Trial) => Pixel): JSX.Element[] {
+/** Draws one SVG path for each colour, because thousands of elements would be slow. */
+export function trialMarkers(trials: Trial[], toPixel: (trial: Trial) => Pixel): JSX.Element[] {
   const paths = new Map<string, string>();
   for (const trial of trials) {
-    const [color, mark] = isClean(trial) ? [colorOf(trial), "h0"] : ["", "m-2-2l4 4m0-4l-4 4"];
-    paths.set(color, (paths.get(color) ?? "") + lineThrough([place(trial)]) + mark);
+    const [color, mark] = isClean(trial)
+      ? [trustRegionColor(trial), "h0"]
+      : ["", "m-2-2l4 4m0-4l-4 4"];
+    paths.set(color, (paths.get(color) ?? "") + lineThrough([toPixel(trial)]) + mark);
   }
   return [...paths].map(([color, path]) => (
     <path

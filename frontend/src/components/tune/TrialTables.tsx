@@ -1,28 +1,38 @@
 import type { JSX } from "preact";
 import type { Candidate, Trial } from "../../api/types";
 import { flyTrial } from "../../state/studies";
-import { fixed } from "../common/format";
-import { cleanEpisodes, colorOf, mean, pointedAt, ranked, rewardOf, searchOf } from "./trials";
+import { fixed } from "../../text/format";
+import {
+  countCleanEpisodes,
+  trustRegionColor,
+  mean,
+  hoveredTrial,
+  rankCleanTrials,
+  meanReward,
+  searchTrials,
+} from "../../analysis/trials";
 
-const LISTED = 10;
+const MAX_LISTED_TRIALS = 10;
 
 export function RunningTrials({ running }: { running: Candidate[] }): JSX.Element {
   return (
     <ul class="chips" aria-label="Running trials">
       <li class="muted">Flying now:</li>
-      {running.slice(0, LISTED).map((it) => (
-        <li key={it.number}>
-          <i style={{ color: colorOf(it) }} />
-          {it.repeats ? `${it.stage ?? ""} of trial ${it.repeats}` : `trial ${it.number}`}
+      {running.slice(0, MAX_LISTED_TRIALS).map((candidate) => (
+        <li key={candidate.number}>
+          <i style={{ color: trustRegionColor(candidate) }} />
+          {candidate.repeats
+            ? `${candidate.stage ?? ""} of trial ${candidate.repeats}`
+            : `trial ${candidate.number}`}
         </li>
       ))}
-      {running.length > LISTED && <li>and {running.length - LISTED} more</li>}
+      {running.length > MAX_LISTED_TRIALS && <li>and {running.length - MAX_LISTED_TRIALS} more</li>}
     </ul>
   );
 }
 
 export function BestTrials({ trials }: { trials: Trial[] }): JSX.Element | null {
-  const best = ranked(searchOf(trials)).slice(0, LISTED);
+  const best = rankCleanTrials(searchTrials(trials)).slice(0, MAX_LISTED_TRIALS);
   if (!best.length) return null;
   return (
     <table class="wide" aria-label="Best trials">
@@ -32,28 +42,30 @@ export function BestTrials({ trials }: { trials: Trial[] }): JSX.Element | null 
           <th>Reward</th>
           <th>Lap (s)</th>
           <th>Clearance (m)</th>
-          <th class="words">Retest</th>
+          <th class="text">Retest</th>
         </tr>
       </thead>
       <tbody>
         {best.map((trial) => (
           <tr
             key={trial.number}
-            onPointerEnter={() => (pointedAt.value = trial)}
-            onPointerLeave={() => (pointedAt.value = null)}
+            onPointerEnter={() => (hoveredTrial.value = trial)}
+            onPointerLeave={() => (hoveredTrial.value = null)}
           >
             <th scope="row" class="chips">
-              <i style={{ color: colorOf(trial) }} />
+              <i style={{ color: trustRegionColor(trial) }} />
               <button type="button" class="link" onClick={() => flyTrial(trial.number)}>
                 Fly trial {trial.number}
               </button>
             </th>
-            <td>{fixed(rewardOf(trial), 3)}</td>
+            <td>{fixed(meanReward(trial), 3)}</td>
             <td>{fixed(meanLap(trial), 3)}</td>
-            <td>{fixed(Math.min(...trial.episodes.map((it) => it.clearance ?? 0)), 3)}</td>
-            <td class="words">
+            <td>
+              {fixed(Math.min(...trial.episodes.map((episode) => episode.clearance ?? 0)), 3)}
+            </td>
+            <td class="text">
               {describeRetest(
-                trials.find((it) => it.stage === "retest" && it.repeats === trial.number),
+                trials.find((other) => other.stage === "retest" && other.repeats === trial.number),
               )}
             </td>
           </tr>
@@ -63,11 +75,11 @@ export function BestTrials({ trials }: { trials: Trial[] }): JSX.Element | null 
   );
 }
 
-const meanLap = (trial: Trial) => mean(trial.episodes.flatMap((it) => it.lap ?? []));
+const meanLap = (trial: Trial) => mean(trial.episodes.flatMap((episode) => episode.lap ?? []));
 
 function describeRetest(retest: Trial | undefined): string {
   if (!retest) return "";
-  const clean = cleanEpisodes(retest);
+  const clean = countCleanEpisodes(retest);
   const lap = clean ? `, ${fixed(meanLap(retest), 3)} s` : "";
   return `${clean} of ${retest.episodes.length} clean${lap}`;
 }

@@ -1,21 +1,21 @@
 import { signal } from "@preact/signals";
 import type { JSX } from "preact";
-import type { Method } from "../../api/types";
+import type { TuningMethod } from "../../api/types";
 import { connection } from "../../state/connection";
 import { settings } from "../../state/flight";
-import { report } from "../../state/problem";
+import { reportError } from "../../state/alerts";
 import { flyable, hasTunnel, seed } from "../../state/setup";
-import { anyTuning, beginStudy, METHODS } from "../../state/studies";
-import { Checks } from "../Checks";
-import { Choice } from "../common/Choice";
-import { Count } from "../common/Count";
+import { anyStudyRunning, startStudy, METHODS } from "../../state/studies";
+import { Checks } from "../setup/Checks";
+import { Select } from "../common/Select";
+import { IntegerField } from "../common/IntegerField";
 import { NumberField } from "../common/NumberField";
-import { SimulationControls } from "../SimulationControls";
-import { TunnelControls } from "../TunnelControls";
+import { SimulationControls } from "../setup/SimulationControls";
+import { TunnelControls } from "../setup/TunnelControls";
 
 const LAPS = 3;
 
-const method = signal<Method>("turbo");
+const method = signal<TuningMethod>("turbo");
 const episodes = signal(600);
 const randomize = signal(false);
 const minClearance = signal<number | null>(null);
@@ -25,7 +25,7 @@ const starting = signal(false);
 function tune(): void {
   if (!settings.value) return;
   starting.value = true;
-  beginStudy({
+  startStudy({
     settings: { ...settings.value, laps: LAPS },
     name: name.value,
     method: method.value,
@@ -33,7 +33,7 @@ function tune(): void {
     randomize: randomize.value,
     min_clearance: minClearance.value,
   })
-    .then(() => (name.value = ""), report)
+    .then(() => (name.value = ""), reportError)
     .finally(() => (starting.value = false));
 }
 
@@ -43,19 +43,24 @@ export function TunePanel(): JSX.Element {
   return (
     <>
       <section aria-label="New study">
-        <button type="button" class="action" disabled={!ready || anyTuning.value} onClick={tune}>
+        <button
+          type="button"
+          class="action"
+          disabled={!ready || anyStudyRunning.value}
+          onClick={tune}
+        >
           Start tuning
         </button>
-        {anyTuning.value && <p class="hint">One study runs at a time.</p>}
+        {anyStudyRunning.value && <p class="hint">One study runs at a time.</p>}
         <div class="fields three">
-          <Count label="Episodes" value={episodes} min={10} max={5000} />
-          <Choice
+          <IntegerField label="Episodes" value={episodes} min={10} max={5000} />
+          <Select
             label="Method"
             choices={METHODS}
             value={method.value}
-            set={(it) => (method.value = it)}
+            set={(value) => (method.value = value)}
           />
-          <Count label="Seed" value={seed} min={0} max={999_999} />
+          <IntegerField label="Seed" value={seed} min={0} max={999_999} />
         </div>
         <div class="fields">
           <label>
@@ -74,12 +79,12 @@ export function TunePanel(): JSX.Element {
             values={[minClearance.value]}
             min={0.001}
             max={100}
-            set={(it) => (minClearance.value = it)}
+            set={(value) => (minClearance.value = value)}
             empty={{ label: "any", set: () => (minClearance.value = null) }}
           />
         </div>
         {tunesWidths && <p class="hint">The tunnel's widths are tuned too, to keep this gap.</p>}
-        <label class="tick" title="Each trial then flies 10 drones, and takes 10 episodes">
+        <label class="checkbox" title="Each trial then flies 10 drones, and takes 10 episodes">
           <input
             type="checkbox"
             checked={randomize.value}

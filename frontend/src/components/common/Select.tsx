@@ -1,0 +1,29 @@
+import type { JSX } from "preact";
+
+interface Props<Value extends string> {
+  label: string;
+  choices: Partial<Record<Value, string>>;
+  value: Value;
+  set: (value: Value) => void;
+  /** If set, the label is given only to screen readers. */
+  hideLabel?: boolean;
+}
+
+export function Select<Value extends string>(props: Props<Value>): JSX.Element {
+  return (
+    <label>
+      {!props.hideLabel && props.label}
+      <select
+        aria-label={props.label}
+        value={props.value}
+        onChange={(event) => props.set(event.currentTarget.value as Value)}
+      >
+        {(Object.entries(props.choices) as [Value, string][]).map(([value, text]) => (
+          <option key={value} value={value}>
+            {text}
+          </option>
+        ))}
+      </select>
+    </label>
+  );
+}

@@ -1,0 +1,72 @@
+import type { JSX } from "preact";
+import { gridSpacing } from "../../scene/ground";
+import { MAX_SCALE_KMH, SPEED_STOPS } from "../../scene/speedScale";
+import { segments } from "../../state/replay";
+import { bestLap, type Solution, terminalSet } from "../../state/solutions";
+import { hasTunnel, scene } from "../../state/setup";
+import { type Layer, layers, mode } from "../../state/view";
+import { solutionStatus } from "../design/BestLap";
+
+const statusSuffix = (solution: Solution<unknown>) =>
+  solutionStatus(solution) && ` (${solutionStatus(solution)})`;
+
+export function Legend(): JSX.Element {
+  const speedGradient = { background: `linear-gradient(90deg, ${SPEED_STOPS.join(", ")})` };
+  const comparing = mode.value === "runs" && segments.value.length > 1;
+  return (
+    <div class="legend" role="group" aria-label="Layers">
+      {hasTunnel.value && (
+        <>
+          <LayerToggle layer="tunnel" hint="The space in which the drone's centre must stay.">
+            <i class="swatch tunnel" /> Tunnel
+          </LayerToggle>
+          <LayerToggle
+            layer="terminalSet"
+            hint="A path that the drone can always fly. Every plan ends on it."
+          >
+            <i class="swatch terminal-set" /> Terminal set{statusSuffix(terminalSet)}
+          </LayerToggle>
+        </>
+      )}
+      {mode.value === "design" ? (
+        <LayerToggle layer="racingLine" hint="The line of the best possible lap.">
+          <i class="swatch racing-line" /> Racing line{statusSuffix(bestLap)}
+        </LayerToggle>
+      ) : (
+        <>
+          <LayerToggle layer="horizon" hint="What the controller plans for the next 0.8 s.">
+            <i class="swatch horizon" /> Horizon
+          </LayerToggle>
+          <LayerToggle layer="trail" hint="The flown path.">
+            Trail{" "}
+            {comparing ? (
+              ""
+            ) : (
+              <>
+                <small>0</small> <i class="swatch speeds" style={speedGradient} />
+                <small>{MAX_SCALE_KMH} km/h</small>
+              </>
+            )}
+          </LayerToggle>
+        </>
+      )}
+      {scene.value && <small>Grid {gridSpacing(scene.value)} m</small>}
+    </div>
+  );
+}
+
+interface LayerToggleProps {
+  layer: Layer;
+  hint: string;
+  children: (JSX.Element | string)[];
+}
+
+function LayerToggle({ layer, hint, children }: LayerToggleProps): JSX.Element {
+  const toggle = () => (layers.value = { ...layers.value, [layer]: !layers.value[layer] });
+  return (
+    <label title={hint}>
+      <input type="checkbox" checked={layers.value[layer]} onChange={toggle} />
+      {children}
+    </label>
+  );
+}

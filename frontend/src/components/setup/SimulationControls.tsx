@@ -1,0 +1,181 @@
+import type { Signal } from "@preact/signals";
+import type { Attributes, JSX } from "preact";
+import type { DisturbanceSample, Disturbances, Residual } from "../../api/types";
+import { flightActive } from "../../state/flight";
+import { fingerprint } from "../../state/identity";
+import { realFlightActive, realDroneMode } from "../../state/link";
+import {
+  disturbances,
+  findSavedResidual,
+  model,
+  MODELS,
+  residual,
+  residuals,
+  sim,
+  simResidual,
+  SIMULATORS,
+  TYPICAL_DISTURBANCES,
+  NO_DISTURBANCES,
+} from "../../state/simulation";
+import { mode } from "../../state/view";
+import { Select } from "../common/Select";
+import { signed } from "../../text/format";
+import { NumberField } from "../common/NumberField";
+import { ControllerChoice } from "./ControllerChoice";
+
+/** Each field has a label, a display unit, the factor from SI to that unit, and a maximum. */
+const DISTURBANCE_FIELDS: Record<keyof Disturbances, [string, string, number, number]> = {
+  wind: ["Wind", "m/s", 1, 30],
+  gusts: ["Gusts", "m/s", 1, 15],
+  noise: ["Noise", "×", 1, 100],
+  mass_error: ["Mass", "±%", 100, 90],
+  inertia_error: ["Inertia", "±%", 100, 90],
+  thrust_error: ["Thrust", "±%", 100, 90],
+  delay_min: ["Delay", "ms", 1000, 200],
+  delay_max: ["up to", "ms", 1000, 200],
+  gate_error: ["Gates", "±m", 1, 5],
+};
+
+interface Props extends Attributes {
+  /** If given, these are edited instead of the flight's disturbances, and start expanded. */
+  separateDisturbances?: Signal<Required<Disturbances>>;
+}
+
+export function SimulationControls({ separateDisturbances }: Props): JSX.Element | null {
+  // These settings cannot change in flight, and the panel needs the room.
+  if ((flightActive.value || realFlightActive.value) && mode.value === "fly") return null;
+  const simulated = !realDroneMode.value || mode.value !== "fly";
+  return (
+    <section aria-label="Simulation">
+      <div class={simulated ? "fields" : "fields one"}>
+        {simulated && (
+          <Select
+            label="Simulator"
+            choices={SIMULATORS}
+            value={sim.value}
+            set={(id) => (sim.value = id)}
+          />
+        )}
+        <Select
+          label="Controller's model"
+          choices={MODELS}
+          value={model.value}
+          set={(kind) => (model.value = kind)}
+        />
+      </div>
+      {simulated && sim.value === "residual" && (
+        <ResidualChoice label="Simulator's residual" selected={simResidual} />
+      )}
+      {model.value === "augmented" && (
+        <ResidualChoice label="Controller's residual" selected={residual} />
+      )}
+      <ControllerChoice />
+      {simulated && (
+        <DisturbanceFields
+          selected={separateDisturbances ?? disturbances}
+          open={!!separateDisturbances}
+        />
+      )}
+    </section>
+  );
+}
+
+function ResidualChoice({
+  label,
+  selected,
+}: {
+  label: string;
+  selected: Signal<Residual | null>;
+}): JSX.Element {
+  const savedEntry = findSavedResidual(selected.value);
+  const choices = {
+    "":
+      sim.value === "simple" || (realDroneMode.value && mode.value === "fly")
+        ? "None: motor lag alone"
+        : "Built in, for this simulator",
+    ...Object.fromEntries(residuals.value.map((entry) => [`#${entry.id}`, entry.residual.name])),
+    ...(selected.value && !savedEntry && { flown: selected.value.name }),
+  };
+  const select = (key: string) => {
+    if (key !== "flown")
+      selected.value = residuals.value.find(({ id }) => `#${id}` === key)?.residual ?? null;
+  };
+  return (
+    <div class="fields one">
+      <Select<string>
+        label={label}
+        choices={choices}
+        value={savedEntry ? `#${savedEntry.id}` : selected.value ? "flown" : ""}
+        set={select}
+      />
+    </div>
+  );
+}
+
+function DisturbanceFields({
+  selected,
+  open,
+}: {
+  selected: Signal<Required<Disturbances>>;
+  open: boolean;
+}): JSX.Element {
+  const matches = (preset: Disturbances) => fingerprint(preset) === fingerprint(selected.value);
+  // If the delay bounds would cross, both take the new value.
+  const set = (key: keyof Disturbances, value: number) => {
+    const next = { ...selected.value, [key]: value };
+    if (next.delay_min > next.delay_max) next.delay_min = next.delay_max = value;
+    selected.value = next;
+  };
+  return (
+    <details open={open}>
+      <summary>
+        Disturbances:{" "}
+        {matches(NO_DISTURBANCES) ? (
+          "none"
+        ) : (
+          <b>{matches(TYPICAL_DISTURBANCES) ? "typical" : "custom"}</b>
+        )}
+      </summary>
+      <div class="fields three">
+        {(Object.keys(DISTURBANCE_FIELDS) as (keyof Disturbances)[]).map((key) => {
+          const [label, unit, factor, max] = DISTURBANCE_FIELDS[key];
+          const displayValue = Number((factor * selected.value[key]).toPrecision(10));
+          return (
+            <NumberField
+              key={key}
+              label={label}
+              unit={unit}
+              values={[displayValue]}
+              min={0}
+              max={max}
+              set={(value) => set(key, value / factor)}
+            />
+          );
+        })}
+      </div>
+      <p class="hint presets">
+        The seed draws them.
+        <button type="button" class="link" onClick={() => (selected.value = NO_DISTURBANCES)}>
+          None
+        </button>
+        <button type="button" class="link" onClick={() => (selected.value = TYPICAL_DISTURBANCES)}>
+          Typical
+        </button>
+      </p>
+    </details>
+  );
+}
+
+export function describeDisturbances({
+  mass = 1,
+  thrust = 1,
+  inertia = [1, 1, 1],
+  wind = [0, 0, 0],
+  delay = 0,
+}: DisturbanceSample): string {
+  const percent = (factor: number) => `${signed(100 * (factor - 1), 0)}%`;
+  return (
+    `mass ${percent(mass)}, thrust ${percent(thrust)}, inertia ${inertia.map(percent).join(" ")}, ` +
+    `wind ${Math.hypot(...wind).toFixed(1)} m/s, delay ${(1000 * delay).toFixed(0)} ms`
+  );
+}

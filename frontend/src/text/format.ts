@@ -1,0 +1,37 @@
+/** Formats a number with its sign. A number that rounds to zero gets a plus. */
+export function signed(value: number, digits = 3): string {
+  const magnitude = Math.abs(value).toFixed(digits);
+  return `${Number(magnitude) && value < 0 ? "−" : "+"}${magnitude}`;
+}
+
+export function plural(count: number, noun: string): string {
+  return `${count} ${noun}${count === 1 ? "" : "s"}`;
+}
+
+/** Formats a number with a typographic minus and no negative zero, or a missing one as "". */
+export function fixed(value: number | null | undefined, digits: number): string {
+  return typeof value === "number" ? signed(value, digits).replace("+", "") : "";
+}
+
+export function percent(fraction: number): string {
+  return `${(100 * fraction).toFixed(1)}%`;
+}
+
+export function duration(seconds: number): string {
+  const [whole, minutes] = [Math.round(seconds), Math.round(seconds / 60)];
+  if (whole < 60) return `${whole} s`;
+  if (minutes < 60) return `${Math.floor(whole / 60)} min ${whole % 60} s`;
+  return `${Math.floor(minutes / 60)} h ${minutes % 60} min`;
+}
+
+const DATE_TIME_FORMAT = new Intl.DateTimeFormat(undefined, {
+  month: "short",
+  day: "numeric",
+  hour: "2-digit",
+  minute: "2-digit",
+  hourCycle: "h23",
+});
+
+export function dateTime(timestamp: string): string {
+  return DATE_TIME_FORMAT.format(new Date(timestamp));
+}
