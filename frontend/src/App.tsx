@@ -1,8 +1,6 @@
 import type { FunctionComponent, JSX } from "preact";
-import { Alert, LostConnection } from "./components/shell/Alert";
 import { AnalysePanel, AnalyseView } from "./components/analyse/Analyse";
 import { Charts } from "./components/charts/Charts";
-import { Checks } from "./components/setup/Checks";
 import { BestLap } from "./components/design/BestLap";
 import { Inspector } from "./components/design/Inspector";
 import { TrackPanel } from "./components/design/TrackPanel";
@@ -12,23 +10,25 @@ import { Laps } from "./components/fly/Laps";
 import { FaultCause, Log } from "./components/fly/Log";
 import { Results } from "./components/fly/Results";
 import { Splits } from "./components/fly/Splits";
-import { Header } from "./components/shell/Header";
 import { Checklist, LinkHealth, SupervisorLog } from "./components/link/LinkPanels";
 import { RealControls } from "./components/link/RealControls";
 import { NoRuns } from "./components/runs/NoRuns";
+import { ReplayControls } from "./components/runs/ReplayControls";
 import { RunList } from "./components/runs/RunList";
 import { RunPanel } from "./components/runs/RunPanel";
-import { ReplayControls } from "./components/runs/ReplayControls";
 import { SceneView } from "./components/scene/SceneView";
+import { Checks } from "./components/setup/Checks";
 import { SimulationControls } from "./components/setup/SimulationControls";
+import { TunnelControls } from "./components/setup/TunnelControls";
+import { Alert, LostConnection } from "./components/shell/Alert";
+import { Header } from "./components/shell/Header";
 import { StudyList } from "./components/tune/StudyList";
 import { StudyView } from "./components/tune/StudyView";
 import { TunePanel } from "./components/tune/TunePanel";
-import { TunnelControls } from "./components/setup/TunnelControls";
 import { connection } from "./state/connection";
 import { handleDroppedFiles } from "./state/fileDrop";
 import { realDroneMode } from "./state/link";
-import { selectedRuns, runs } from "./state/runs";
+import { runs, selectedRuns } from "./state/runs";
 import { type Mode, mode } from "./state/view";
 
 const PANELS: Record<Mode, FunctionComponent[]> = {

@@ -1,3 +1,4 @@
+import { truncateToHeader } from "./logHeader";
 import type { components } from "./schema";
 import type {
   Drone,
@@ -6,32 +7,31 @@ import type {
   FlightStatus,
   Identification,
   Imported,
+  Pace,
   Residual,
   ResidualEntry,
   Robustness,
-  Pace,
   Run,
   RunEntry,
+  Scene,
+  Setup,
   Study,
   StudyEntry,
   StudyPlan,
   SweepPoint,
   Trace,
-  Widths,
-  Scene,
-  Setup,
   Track,
   TrackEntry,
   Trial,
   Weights,
   WeightsEntry,
+  Widths,
 } from "./types";
 
 type Schemas = components["schemas"];
 
 const MAX_FILE_BYTES = 5_000_000;
 const MAX_LOGS_BYTES = 500_000_000;
-const HEADER_BYTES = 200_000;
 
 /** Sends a request to the API. It rejects with an Error whose message is fit to show the user. */
 async function send(path: string, options: RequestInit = {}): Promise<Response> {
@@ -87,17 +87,6 @@ async function upload<Result>(
   const query = new URLSearchParams({ name: file.name });
   for (const [key, value] of Object.entries(assumptions)) query.append("assume", `${key}=${value}`);
   return request(`import/${kind}?${query.toString()}`, { method: "POST", body: file });
-}
-
-/**
- * Returns the first lines of a large file, which are enough to identify its columns. The cut falls
- * on a line break, and on a character boundary in UTF-16 and UTF-32.
- */
-async function truncateToHeader(file: File): Promise<File> {
-  if (file.size <= HEADER_BYTES) return file;
-  const bytes = new Uint8Array(await file.slice(0, HEADER_BYTES).arrayBuffer());
-  const end = Math.max(bytes.lastIndexOf(10), bytes.lastIndexOf(13), 0) || HEADER_BYTES;
-  return new File([bytes.subarray(0, end - (bytes.includes(0) ? end % 4 : 0))], file.name);
 }
 
 export const api = {

@@ -1,9 +1,11 @@
-/** Edits, as pure functions from a track to a track. */
-import type { Gate, Point, Track } from "../api/types";
+/** The designer's edits, as pure functions of a track. */
+import type { Gate, Point, Scene, Track } from "../api/types";
+import { roundToThousandths, snap, translate, wrapDegrees } from "./geometry";
 
 export const MAX_GATES = 200;
 export const MAX_SHAPING_POINTS = 8;
-const FARTHEST = 1000;
+const DEFAULT_OPENING_IN_RADII = 7.5;
+const DEFAULT_BAR_IN_RADII = 1.375;
 
 export function emptyTrack(): Track {
   return {
@@ -17,61 +19,81 @@ export function emptyTrack(): Track {
   };
 }
 
-/** Without the dust that sums of decimals gather. */
-export function tidy(value: number): number {
-  return Math.round(value * 1000) / 1000 + 0;
-}
-
-export function wrapDegrees(degrees: number): number {
-  return tidy(degrees - 360 * Math.ceil((degrees - 180) / 360));
-}
-
-export function shifted(point: Point, by: Point): Point {
-  const along = (axis: 0 | 1 | 2, least: number) =>
-    tidy(Math.min(Math.max(point[axis] + by[axis], least), FARTHEST));
-  return [along(0, -FARTHEST), along(1, -FARTHEST), along(2, 0)];
+/** Returns a level gate with the size and position of `previous`, or else sized for the drone. */
+export function gateTemplate(previous: Gate | undefined, droneRadius: number): Gate {
+  const opening = roundToThousandths(snap(DEFAULT_OPENING_IN_RADII * droneRadius, 0.05));
+  return {
+    position: previous?.position ?? [0, 0, opening],
+    width: previous?.width ?? opening,
+    height: previous?.height ?? opening,
+    bar_width: previous?.bar_width ?? roundToThousandths(DEFAULT_BAR_IN_RADII * droneRadius),
+    yaw_deg: 0,
+    pitch_deg: 0,
+    roll_deg: 0,
+    uncertainty: 0,
+    shaping_points: [],
+  };
 }
 
 export function updateGates(
   track: Track,
-  which: number[],
+  indices: number[],
   change: (gate: Gate) => Partial<Gate>,
 ): Track {
   const gates = track.gates.map((gate, index) =>
-    which.includes(index) ? { ...gate, ...change(gate) } : gate,
+    indices.includes(index) ? { ...gate, ...change(gate) } : gate,
   );
   return { ...track, gates };
 }
 
-/** The same frame, flown the other way. */
-export function flipGate(gate: Gate): Gate {
-  const [pitch_deg, roll_deg] = [tidy(-(gate.pitch_deg ?? 0)), tidy(-(gate.roll_deg ?? 0))];
-  return { ...gate, yaw_deg: wrapDegrees(gate.yaw_deg + 180), pitch_deg, roll_deg };
+/** Inserts copies of the gates after the last of them, two gate widths away in x and y. */
+export function duplicateGates(track: Track, indices: number[]): Track {
+  const originals = track.gates.filter((_, index) => indices.includes(index));
+  const offset = 2 * Math.max(...originals.map((gate) => gate.width));
+  const copies = originals.map((gate) => ({
+    ...gate,
+    position: translate(gate.position, [offset, offset, 0]),
+    shaping_points: [],
+  }));
+  return { ...track, gates: track.gates.toSpliced(Math.max(...indices) + 1, 0, ...copies) };
 }
 
-/** A closed track keeps its first gate. The start is derived anew, as the old one faces away. */
+/** Returns the same physical frame, flown in the opposite direction. */
+export function flipGate(gate: Gate): Gate {
+  return {
+    ...gate,
+    yaw_deg: wrapDegrees(gate.yaw_deg + 180),
+    pitch_deg: roundToThousandths(-(gate.pitch_deg ?? 0)),
+    roll_deg: roundToThousandths(-(gate.roll_deg ?? 0)),
+  };
+}
+
+/**
+ * Reverses the direction of flight. A closed track keeps its first gate. The start returns to its
+ * default, because the old one faces the wrong way.
+ */
 export function reverseTrack(track: Track): Track {
   const gates = track.gates.map((gate, index) => {
-    const before = index > 0 || track.closed ? track.gates.at(index - 1) : undefined;
-    return { ...flipGate(gate), shaping_points: before?.shaping_points?.toReversed() ?? [] };
+    const previous = index > 0 || track.closed ? track.gates.at(index - 1) : undefined;
+    return { ...flipGate(gate), shaping_points: previous?.shaping_points?.toReversed() ?? [] };
   });
-  const order = track.closed
+  const reordered = track.closed
     ? [...gates.slice(0, 1), ...gates.slice(1).reverse()]
     : gates.reverse();
-  return { ...track, start: null, gates: order };
+  return { ...track, start: null, gates: reordered };
 }
 
-/** Left for right, about the middle of the arena, or else of the gates. */
+/** Reflects the track in y, about the centre of the arena, or else of the gates. */
 export function mirrorTrack(track: Track): Track {
-  const across = track.arena?.y ?? track.gates.map((gate) => gate.position[1]);
-  if (!across.length) return track;
-  const twiceMiddle = Math.min(...across) + Math.max(...across);
-  const mirror = (point: Point) => shifted(point, [0, twiceMiddle - 2 * point[1], 0]);
+  const ys = track.arena?.y ?? track.gates.map((gate) => gate.position[1]);
+  if (!ys.length) return track;
+  const twiceCentre = Math.min(...ys) + Math.max(...ys);
+  const mirror = (point: Point) => translate(point, [0, twiceCentre - 2 * point[1], 0]);
   const gates = track.gates.map((gate) => ({
     ...gate,
     position: mirror(gate.position),
     yaw_deg: wrapDegrees(-gate.yaw_deg),
-    roll_deg: tidy(-(gate.roll_deg ?? 0)),
+    roll_deg: roundToThousandths(-(gate.roll_deg ?? 0)),
     shaping_points: (gate.shaping_points ?? []).map(mirror),
   }));
   const start = track.start && {
@@ -81,28 +103,62 @@ export function mirrorTrack(track: Track): Track {
   return { ...track, start, gates };
 }
 
-/** The new order of the gates' indices when the chosen ones move one place. */
-export function reordering(count: number, which: number[], step: 1 | -1): number[] {
+/**
+ * Returns the permutation that moves the gates at `indices` one place earlier or later. It is the
+ * identity if one of them is already at that end.
+ */
+export function reorderPermutation(count: number, indices: number[], step: 1 | -1): number[] {
   const order = [...Array(count).keys()];
-  if (which.some((index) => index + step < 0 || index + step >= count)) return order;
-  for (const index of which.toSorted((a, b) => step * (b - a))) {
+  if (indices.some((index) => index + step < 0 || index + step >= count)) return order;
+  for (const index of indices.toSorted((a, b) => step * (b - a))) {
     order.splice(index + step, 0, ...order.splice(index, 1));
   }
   return order;
 }
 
-/** The heading that carries the route through a gate: halfway between the ways in and out. */
-export function headingAlongRoute(track: Track, index: number): number {
-  const at = (place: number) =>
-    track.gates[track.closed ? (place + track.gates.length) % track.gates.length : place];
-  const way = (from?: Gate, to?: Gate): [number, number] => {
+/** Returns the heading in degrees that bisects the directions into and out of a gate. */
+export function headingAlongRoute({ gates, closed }: Track, index: number): number {
+  const gateAt = (other: number) => gates[closed ? (other + gates.length) % gates.length : other];
+  const direction = (from?: Gate, to?: Gate): [number, number] => {
     if (!from || !to) return [0, 0];
     const [x, y] = [to.position[0] - from.position[0], to.position[1] - from.position[1]];
-    return [x / (Math.hypot(x, y) || 1), y / (Math.hypot(x, y) || 1)];
+    const length = Math.hypot(x, y) || 1;
+    return [x / length, y / length];
   };
-  const [[inX, inY], [outX, outY]] = [way(at(index - 1), at(index)), way(at(index), at(index + 1))];
-  // Where the route doubles back the two cancel, and the gate stands across the turn.
-  const doublesBack = Math.hypot(inX + outX, inY + outY) < 1e-6;
-  const radians = doublesBack ? Math.atan2(inX, -inY || 0) : Math.atan2(inY + outY, inX + outX);
+  const [inX, inY] = direction(gateAt(index - 1), gateAt(index));
+  const [outX, outY] = direction(gateAt(index), gateAt(index + 1));
+  // At a U-turn the two directions cancel, and the gate faces left of the incoming one.
+  const uTurn = Math.hypot(inX + outX, inY + outY) < 1e-6;
+  const radians = uTurn ? Math.atan2(inX, -inY || 0) : Math.atan2(inY + outY, inX + outX);
   return (radians * 180) / Math.PI;
+}
+
+/**
+ * Finds where a shaping point at (x, y) belongs: the gate whose outgoing leg passes nearest in the
+ * horizontal plane, the index among that leg's shaping points, and the leg's height there.
+ */
+export function locateShapingPoint(
+  track: Track,
+  tunnel: Scene["tunnel"],
+  [x, y]: Point,
+): { gate: number; point: number; height: number } | undefined {
+  // The first leg is the approach to gate 1, and an open track's last leg is the run-out.
+  const legs = tunnel.slice(1, track.closed ? undefined : -1);
+  const centres = legs.flatMap((sections, gate) =>
+    sections.map(([corner, , opposite], section) => {
+      const middle = (axis: 0 | 1 | 2) => (corner[axis] + opposite[axis]) / 2;
+      return { gate, section, x: middle(0), y: middle(1), z: middle(2) };
+    }),
+  );
+  if (!centres.length) return undefined;
+  const nearest = (candidates: typeof centres, toX: number, toY: number) =>
+    candidates.reduce((a, b) =>
+      Math.hypot(a.x - toX, a.y - toY) <= Math.hypot(b.x - toX, b.y - toY) ? a : b,
+    );
+  const target = nearest(centres, x, y);
+  const leg = centres.filter(({ gate }) => gate === target.gate);
+  const earlier = (track.gates[target.gate]?.shaping_points ?? []).filter(
+    (other) => nearest(leg, other[0], other[1]).section < target.section,
+  );
+  return { gate: target.gate, point: earlier.length, height: target.z };
 }

@@ -1,127 +1,119 @@
-/** Turning the pointer into edits. One drag is one undo step. */
-import type { Point, Track } from "../api/types";
+/** This module turns pointer events into edits. One drag is one undo step. */
+import type { Point } from "../api/types";
 import type { Viewport } from "../scene/Viewport";
 import { edit, track } from "../state/document";
 import { addGate, addShapingPoint, nextGate } from "./actions";
+import { dragOffset, headingTowards, snappedOffset } from "./dragging";
+import { headingOf, positionOf, type TrackItem, type Transform, transformItems } from "./items";
 import {
   angleSnap,
+  defaultStart,
   gridSnap,
-  headingOf,
   isSelected,
-  type TrackItem,
-  transformItems,
-  positionOf,
   select,
   selection,
-  snapped,
   toggleSelected,
   tool,
 } from "./selection";
 
 export type DragMode = "move" | "turn" | "raise";
 
-const CLICK_PIXELS = 4;
+const DRAG_THRESHOLD_PIXELS = 4;
 
-/** Calls `onDrag` once the pointer has really moved, or else `onClick` when it is let go. */
-function follow(
+/** Calls `onDrag` for each move past the drag threshold, or else `onClick` on release. */
+function trackPointer(
   down: PointerEvent,
   onDrag: (event: PointerEvent) => void,
   onClick: () => void,
 ): void {
-  const listening = new AbortController();
-  const { signal } = listening;
+  const listeners = new AbortController();
+  const { signal } = listeners;
   let dragged = false;
   const move = (event: PointerEvent) => {
-    dragged ||=
-      Math.hypot(event.clientX - down.clientX, event.clientY - down.clientY) > CLICK_PIXELS;
+    const distance = Math.hypot(event.clientX - down.clientX, event.clientY - down.clientY);
+    dragged ||= distance > DRAG_THRESHOLD_PIXELS;
     if (dragged) onDrag(event);
   };
   const release = () => {
-    listening.abort();
+    listeners.abort();
     if (!dragged) onClick();
   };
   addEventListener("pointermove", move, { signal });
   addEventListener("pointerup", release, { signal });
-  addEventListener("pointercancel", () => listening.abort(), { signal });
+  addEventListener("pointercancel", () => listeners.abort(), { signal });
 }
 
 export function startDrag(
   down: PointerEvent,
-  stage: Viewport,
+  viewport: Viewport,
   item: TrackItem,
-  grip: DragMode,
+  dragMode: DragMode,
 ): void {
   if (down.button !== 0) return;
-  // A half-typed field must be applied to what it was typed for.
+  // A half-typed field must be applied before the selection changes.
   if (document.activeElement instanceof HTMLInputElement) document.activeElement.blur();
-  if (grip === "move" && (down.shiftKey || down.ctrlKey || down.metaKey)) {
+  if (dragMode === "move" && (down.shiftKey || down.ctrlKey || down.metaKey)) {
     toggleSelected(item);
     return;
   }
   if (!isSelected(item)) select([item]);
   const before = track.value;
-  const anchor = before && positionOf(before, item);
+  const anchor = before && positionOf(before, item, defaultStart.value);
   if (!before || !anchor) return;
   const items = selection.value;
 
-  const draggedTo = (event: PointerEvent): Track | undefined => {
-    const onGrid = (axis: 0 | 1 | 2, by: number) =>
-      snapped(anchor[axis] + by, event.altKey ? 0 : gridSnap.value) - anchor[axis];
-    if (grip === "raise") {
-      const lift = (down.clientY - event.clientY) / stage.pixelsPerMetre(anchor);
-      return transformItems(before, items, () => [0, 0, onGrid(2, lift)]);
+  const transformAt = (event: PointerEvent): Transform | undefined => {
+    const [step, stepDeg] = event.altKey ? [0, 0] : [gridSnap.value, angleSnap.value];
+    if (dragMode === "raise") {
+      const rise = (down.clientY - event.clientY) / viewport.pixelsPerMetre(anchor);
+      return { offset: () => [0, 0, snappedOffset(anchor[2], rise, step)] };
     }
-    const [from, to] = [stage.pickOnPlane(down, anchor[2]), stage.pickOnPlane(event, anchor[2])];
+    const from = viewport.pickOnPlane(down, anchor[2]);
+    const to = viewport.pickOnPlane(event, anchor[2]);
     if (!from || !to) return undefined;
-    if (grip === "move")
-      return transformItems(before, items, () => [
-        onGrid(0, to[0] - from[0]),
-        onGrid(1, to[1] - from[1]),
-        0,
-      ]);
-    const bearing = (Math.atan2(to[1] - anchor[1], to[0] - anchor[0]) * 180) / Math.PI;
-    const turn =
-      snapped(bearing, event.altKey ? 0 : angleSnap.value) - (headingOf(before, item) ?? 0);
-    return transformItems(
-      before,
-      items,
-      () => [0, 0, 0],
-      () => turn,
-    );
+    if (dragMode === "move") return { offset: () => dragOffset(anchor, from, to, step) };
+    const heading = headingOf(before, item, defaultStart.value) ?? 0;
+    return { rotationDeg: () => headingTowards(anchor, to, stepDeg) - heading };
   };
   const drag = (event: PointerEvent) => {
-    const after = draggedTo(event);
-    if (after) edit(({ name }) => ({ ...after, name }), down);
+    const transform = transformAt(event);
+    if (!transform) return;
+    const after = transformItems(before, items, transform, defaultStart.value);
+    // The first edit of a built-in track renames it, and the drag must keep that name.
+    edit(({ name }) => ({ ...after, name }), down);
   };
-  follow(down, drag, () => grip === "move" && select([item]));
+  trackPointer(down, drag, () => dragMode === "move" && select([item]));
 }
 
-/** A press on the scene itself. Returns whether it took hold of a gate, leaving the camera still. */
-export function handleScenePointerDown(down: PointerEvent, stage: Viewport): boolean {
+/** Handles a press on the scene. Returns true if it grabbed a gate, so the camera must not move. */
+export function handleScenePointerDown(down: PointerEvent, viewport: Viewport): boolean {
   if (down.button !== 0) return false;
-  const gate = tool.value === "select" ? gateUnder(down, stage) : undefined;
+  const gate = tool.value === "select" ? gateUnderPointer(down, viewport) : undefined;
   if (gate !== undefined) {
-    startDrag(down, stage, { kind: "gate", gate }, "move");
+    startDrag(down, viewport, { kind: "gate", gate }, "move");
     return true;
   }
   const click = () => {
-    const place = stage.pickOnPlane(down, nextGate().like.position[2]);
+    const point = viewport.pickOnPlane(down, nextGate().template.position[2]);
     if (tool.value === "select") select([]);
-    else if (place) (tool.value === "gate" ? addGate : addShapingPoint)(place);
+    else if (point) (tool.value === "gate" ? addGate : addShapingPoint)(point);
   };
-  follow(down, () => undefined, click);
+  trackPointer(down, () => undefined, click);
   return false;
 }
 
-function gateUnder(event: PointerEvent, stage: Viewport): number | undefined {
-  const away = (position: Point) => {
-    const seen = stage.project(position);
-    return seen
-      ? Math.hypot(seen.x - event.offsetX, seen.y - event.offsetY) / stage.pixelsPerMetre(position)
-      : Infinity;
+/** Returns the index of the gate whose centre is nearest to the pointer, relative to its size. */
+function gateUnderPointer(event: PointerEvent, viewport: Viewport): number | undefined {
+  const metresFromPointer = (position: Point) => {
+    const pixel = viewport.project(position);
+    if (!pixel) return Infinity;
+    const pixels = Math.hypot(pixel.x - event.offsetX, pixel.y - event.offsetY);
+    return pixels / viewport.pixelsPerMetre(position);
   };
-  const shares = (track.value?.gates ?? []).map(
-    (gate) => away(gate.position) / (Math.min(gate.width, gate.height) / 2 + (gate.bar_width ?? 0)),
+  const relativeDistances = (track.value?.gates ?? []).map(
+    ({ position, width, height, bar_width = 0 }) =>
+      metresFromPointer(position) / (Math.min(width, height) / 2 + bar_width),
   );
-  return Math.min(...shares) < 1 ? shares.indexOf(Math.min(...shares)) : undefined;
+  const nearest = Math.min(...relativeDistances);
+  return nearest < 1 ? relativeDistances.indexOf(nearest) : undefined;
 }

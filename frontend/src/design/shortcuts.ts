@@ -4,9 +4,9 @@ import { camera, dialog, mode } from "../state/view";
 import {
   addGateAhead,
   changeSelectedGates,
+  deleteSelection,
   duplicateSelection,
   nudgeSelection,
-  deleteSelection,
   reorderSelection,
 } from "./actions";
 import { flipGate, mirrorTrack, reverseTrack } from "./edits";

@@ -1,15 +1,15 @@
 import { computed } from "@preact/signals";
 import { selectedGates } from "../design/selection";
-import { bestLap, terminalSet } from "../state/solutions";
 import { hasTunnel, scene } from "../state/setup";
+import { bestLap, terminalSet } from "../state/solutions";
 import { camera, layers, mode } from "../state/view";
+import { DroneLayer } from "./DroneLayer";
 import { frameScene } from "./framing";
 import { buildGates } from "./gates";
 import { buildGround } from "./ground";
 import { disposeObject, thickLine } from "./primitives";
-import { DroneLayer } from "./DroneLayer";
-import { Viewport } from "./Viewport";
 import { buildTunnel } from "./tunnel";
+import { Viewport } from "./Viewport";
 
 const hasScene = computed(() => scene.value !== null);
 const designing = computed(() => mode.value === "design");

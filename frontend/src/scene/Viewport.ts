@@ -4,9 +4,9 @@ import { OrbitControls } from "three/addons/controls/OrbitControls.js";
 import { CSS2DRenderer } from "three/addons/renderers/CSS2DRenderer.js";
 import type { Point } from "../api/types";
 import { theme } from "../state/view";
+import type { CameraPose } from "./followCamera";
 import type { Framing } from "./framing";
 import { disposeObject } from "./primitives";
-import type { CameraPose } from "./followCamera";
 
 /** Owns the renderer, camera and lights. It draws a frame only when something has changed. */
 export class Viewport {

@@ -2,8 +2,8 @@
 import { MathUtils, Matrix4, type PerspectiveCamera, Vector3 } from "three";
 import type { Scene } from "../api/types";
 import type { Viewpoint } from "../state/view";
-import { boundingPoints } from "./ground";
-import { quaternionFromWxyz } from "./primitives";
+import { boundingPoints } from "./bounds";
+import { quaternionFromWxyz } from "./pose";
 
 export interface Framing {
   target: Vector3;

@@ -2,7 +2,8 @@ import * as THREE from "three";
 import { CSS2DObject } from "three/addons/renderers/CSS2DRenderer.js";
 import type { GateShape } from "../api/types";
 import { themeColor } from "../state/view";
-import { thinLines, quaternionFromWxyz } from "./primitives";
+import { quaternionFromWxyz } from "./pose";
+import { thinLines } from "./primitives";
 
 const MIN_BAR_WIDTH = 0.03;
 

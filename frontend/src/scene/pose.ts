@@ -1,11 +1,14 @@
 import { Quaternion, Vector3 } from "three";
 import type { Sample } from "../api/types";
 import { indexAt } from "../replay/lookup";
-import { quaternionFromWxyz } from "./primitives";
 
 export interface Pose {
   position: Vector3;
   attitude: Quaternion;
+}
+
+export function quaternionFromWxyz([w, x, y, z]: [number, number, number, number]): Quaternion {
+  return new Quaternion(x, y, z, w).normalize();
 }
 
 /** Interpolates the pose at time `t` (lerp and slerp), so that slow motion is smooth. */

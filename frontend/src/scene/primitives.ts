@@ -6,15 +6,6 @@ import { LineMaterial } from "three/addons/lines/LineMaterial.js";
 import type { Point } from "../api/types";
 import { themeColor } from "../state/view";
 
-export function quaternionFromWxyz([w, x, y, z]: [
-  number,
-  number,
-  number,
-  number,
-]): THREE.Quaternion {
-  return new THREE.Quaternion(x, y, z, w).normalize();
-}
-
 export function thickLine(
   points: Point[],
   color: string,

@@ -2,9 +2,10 @@
 import { batch, signal } from "@preact/signals";
 import { api } from "../api/client";
 import type { Track, TrackEntry } from "../api/types";
+import { uniqueName } from "../text/names";
+import { lastError, notice, reportError } from "./alerts";
 import { autosave, type Draft, flushDrafts, onSaved, recoverDrafts, unsaved } from "./autosave";
 import { EDITOR_ID, fingerprint, newId } from "./identity";
-import { notice, lastError, reportError } from "./alerts";
 import { getUrlParam, setUrlParam } from "./view";
 
 const DEFAULT_TRACK_ID = "split-s";
@@ -114,10 +115,10 @@ function setId(id: string): void {
 }
 
 function unusedName(baseName: string): string {
-  const taken = new Set(library.value.map(({ name }) => name));
-  let name = baseName;
-  for (let number = 2; taken.has(name); number++) name = `${baseName.slice(0, 195)} ${number}`;
-  return name;
+  return uniqueName(
+    baseName,
+    library.value.map(({ name }) => name),
+  );
 }
 
 async function refreshLibrary(): Promise<void> {

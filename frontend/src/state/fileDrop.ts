@@ -1,9 +1,9 @@
 import { api } from "../api/client";
+import { notice } from "./alerts";
 import { flightActive } from "./flight";
 import { addFiles, showIdentification } from "./identification";
-import { realFlightActive, realDroneMode } from "./link";
-import { notice } from "./alerts";
-import { dialog, mode, analysis } from "./view";
+import { realDroneMode, realFlightActive } from "./link";
+import { analysis, dialog, mode } from "./view";
 
 /** Sends dropped flight logs to system identification, and imports any other file as a track. */
 export async function handleDroppedFiles(files: File[]): Promise<void> {

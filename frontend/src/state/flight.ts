@@ -2,13 +2,13 @@
 import { batch, computed, signal } from "@preact/signals";
 import { api } from "../api/client";
 import type { FlightSettings, Pace, Widths } from "../api/types";
-import { loadControllerSettings, controllerSettings } from "./controller";
+import { lastError, reportError } from "./alerts";
+import { controllerSettings, loadControllerSettings } from "./controller";
 import { setOpenTrack, track } from "./document";
-import { selectedDrone, drones } from "./drones";
+import { drones, selectedDrone } from "./drones";
 import { fingerprint } from "./identity";
 import { realDroneSelected } from "./link";
 import { live } from "./live";
-import { lastError, reportError } from "./alerts";
 import { endless, laps, seed, setup, widthOverrides } from "./setup";
 import { loadSimulationSettings, simulationSettings } from "./simulation";
 import { type Mode, mode } from "./view";

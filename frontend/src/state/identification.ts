@@ -2,10 +2,10 @@
 import { batch, computed, signal } from "@preact/signals";
 import { api } from "../api/client";
 import type { Identification, LogMapping, RunEntry } from "../api/types";
+import { errorMessage } from "./alerts";
 import { selectedDrone } from "./drones";
 import { fly, openConsole } from "./flight";
 import { fingerprint, newId } from "./identity";
-import { errorMessage } from "./alerts";
 import { model, MODELS, residual, saveResidual, SIMULATORS } from "./simulation";
 import { analysis } from "./view";
 

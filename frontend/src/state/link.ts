@@ -1,7 +1,7 @@
 /** This module holds the state of the link to a real drone, and sends commands to it. */
 import { batch, computed, effect, signal } from "@preact/signals";
 import { api } from "../api/client";
-import { sendLinkCommand, openLinkSocket } from "../api/linkSocket";
+import { openLinkSocket, sendLinkCommand } from "../api/linkSocket";
 import type { LinkOrder, LinkStatus } from "../api/types";
 import { lastError, reportError } from "./alerts";
 import { dialog, mode } from "./view";

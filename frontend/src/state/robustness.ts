@@ -2,10 +2,10 @@
 import { computed, signal } from "@preact/signals";
 import { api } from "../api/client";
 import type { FlightSettings, Robustness } from "../api/types";
-import { settings, flyInConsole } from "./flight";
+import { flyInConsole, settings } from "./flight";
 import { fingerprint } from "./identity";
-import { StreamingRequest } from "./StreamingRequest";
 import { TYPICAL_DISTURBANCES } from "./simulation";
+import { StreamingRequest } from "./StreamingRequest";
 
 export const testDisturbances = signal(TYPICAL_DISTURBANCES);
 export const episodes = signal(100);

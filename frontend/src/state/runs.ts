@@ -2,9 +2,9 @@
 import { computed, effect, signal } from "@preact/signals";
 import { api } from "../api/client";
 import type { RunEntry } from "../api/types";
+import { reportError } from "./alerts";
 import { connection } from "./connection";
 import { live } from "./live";
-import { reportError } from "./alerts";
 import { getUrlParam, mode, setUrlParam } from "./view";
 
 export const MAX_COMPARED_RUNS = 5;

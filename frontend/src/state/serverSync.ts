@@ -2,15 +2,15 @@
 import { batch } from "@preact/signals";
 import { openLiveSocket } from "../api/liveSocket";
 import type { LiveMessage } from "../api/types";
+import { lastError, reportError } from "./alerts";
 import { connection } from "./connection";
 import { refreshWeights } from "./controller";
 import { syncTracks } from "./document";
 import { refreshDrones } from "./drones";
-import { loadLiveFlightSettings, syncWidths, simulationSpeed, flightActive } from "./flight";
+import { flightActive, loadLiveFlightSettings, simulationSpeed, syncWidths } from "./flight";
 import { fingerprint } from "./identity";
 import { connectLink } from "./link";
 import { addTelemetry, clearTelemetry, live } from "./live";
-import { lastError, reportError } from "./alerts";
 import { refreshResiduals } from "./simulation";
 
 function handleMessage(message: LiveMessage): void {

@@ -2,11 +2,11 @@
 import { computed, effect, signal } from "@preact/signals";
 import { api } from "../api/client";
 import type { Scene, Setup, Widths } from "../api/types";
+import { reportError } from "./alerts";
 import { connection } from "./connection";
 import { controller, withTunedWidths } from "./controller";
-import { openCount, loadingTrackId, track } from "./document";
+import { loadingTrackId, openCount, track } from "./document";
 import { selectedDrone } from "./drones";
-import { reportError } from "./alerts";
 import { referenceSegment, replayedWidths } from "./replay";
 import { mode } from "./view";
 

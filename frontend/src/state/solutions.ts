@@ -5,10 +5,10 @@
 import { computed, effect, type ReadonlySignal, signal } from "@preact/signals";
 import { api } from "../api/client";
 import type { Setup } from "../api/types";
+import { errorMessage } from "./alerts";
 import { connection } from "./connection";
 import { fingerprint } from "./identity";
-import { errorMessage } from "./alerts";
-import { flyable, setup, sceneKey } from "./setup";
+import { flyable, sceneKey, setup } from "./setup";
 
 const DEBOUNCE_MS = 400;
 const IGNORED_KEYS = ["name", "description", "tunnel", "widths", "w_gate", "uncertainty"];

@@ -1,11 +1,11 @@
 /** This module holds the list of tuning studies and the open study, and controls them. */
 import { batch, computed, effect, signal } from "@preact/signals";
 import { api } from "../api/client";
-import type { TuningMethod, Study, StudyEntry, StudyPlan, Trial } from "../api/types";
+import type { Study, StudyEntry, StudyPlan, Trial, TuningMethod } from "../api/types";
+import { lastError, notice, reportError } from "./alerts";
 import { connection } from "./connection";
 import { refreshWeights } from "./controller";
 import { anyFlightActive, flyInConsole } from "./flight";
-import { notice, lastError, reportError } from "./alerts";
 import { getUrlParam, mode, setUrlParam } from "./view";
 
 const POLL_MS = 1000;
@@ -20,6 +20,9 @@ export const METHODS: Record<TuningMethod, string> = {
 export const studies = signal<StudyEntry[] | null>(null);
 const selectedId = signal(getUrlParam("study"));
 const loaded = signal<{ study: Study; trials: Trial[] } | null>(null);
+
+/** Every chart highlights the trial under the pointer. */
+export const hoveredTrial = signal<Trial | null>(null);
 
 /** With no selection, the newest study is open. */
 export const openEntry = computed(
@@ -75,7 +78,7 @@ function refresh(): Promise<void> {
 }
 
 async function fetchUpdates(): Promise<void> {
-  const finishedCount = () => studies.peek()?.filter((entry) => entry.state === "finished").length;
+  const finishedCount = () => studies.peek()?.filter(({ state }) => state === "finished").length;
   const finishedBefore = finishedCount();
   studies.value = await api.studies();
   if (finishedCount() !== finishedBefore) await refreshWeights();

@@ -4,9 +4,9 @@ import { useEffect } from "preact/hooks";
 import type { Identification } from "../../api/types";
 import { fitResult } from "../../state/identification";
 import { enlargedChart } from "../../state/view";
+import { fixed } from "../../text/format";
 import { Chart } from "../charts/Chart";
 import { type Plot, type Quantity, zoom } from "../charts/plot";
-import { fixed } from "../../text/format";
 import { SegmentedControl } from "../common/SegmentedControl";
 
 const layout = signal<"time" | "pairs">("time");

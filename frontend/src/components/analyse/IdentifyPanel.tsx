@@ -1,24 +1,25 @@
 import type { JSX } from "preact";
+import { lacksColumns } from "../../analysis/columnMapping";
 import { api } from "../../api/client";
 import type { Residual } from "../../api/types";
+import { reportError } from "../../state/alerts";
 import { connection } from "../../state/connection";
 import { selectedDrone } from "../../state/drones";
 import { anyFlightActive } from "../../state/flight";
 import {
+  columnMapping,
+  defaultResidualName,
   fitError,
   fitIsStale,
   fitting,
   logs,
-  columnMapping,
   mass,
   namedResidual,
   residualName,
   runFit,
   saveAndFly,
   unmappedLog,
-  defaultResidualName,
 } from "../../state/identification";
-import { reportError } from "../../state/alerts";
 import { flyable } from "../../state/setup";
 import {
   deleteResidual,
@@ -29,10 +30,9 @@ import {
   SIMULATORS,
 } from "../../state/simulation";
 import { confirmDeletion } from "../../state/view";
-import { Select } from "../common/Select";
 import { download, FileButton } from "../common/files";
 import { NumberField } from "../common/NumberField";
-import { lacksColumns } from "./MappingEditor";
+import { Select } from "../common/Select";
 
 export function IdentifyPanel(): JSX.Element {
   const drone = selectedDrone.value?.drone;

@@ -3,18 +3,18 @@ import type { Identification } from "../../api/types";
 import {
   addFiles,
   addRun,
-  type SelectedLog,
-  fitResult,
   fitIsStale,
+  fitResult,
   logs,
+  type SelectedLog,
   unmappedLog,
 } from "../../state/identification";
 import { hasEnded, runs } from "../../state/runs";
 import { SIMULATORS } from "../../state/simulation";
-import { Select } from "../common/Select";
-import { FileButton } from "../common/files";
 import { dateTime } from "../../text/format";
+import { FileButton } from "../common/files";
 import { SegmentedControl } from "../common/SegmentedControl";
+import { Select } from "../common/Select";
 import { AnalysisResults } from "./AnalysisResults";
 import { FitResult } from "./FitResult";
 import { MappingEditor } from "./MappingEditor";

@@ -4,15 +4,16 @@ import { anyFlightActive } from "../../state/flight";
 import {
   episodes,
   robustness,
-  testRobustness,
   testDisturbances,
+  testRobustness,
   watchEpisode,
 } from "../../state/robustness";
 import { laps } from "../../state/setup";
-import { Checks } from "../setup/Checks";
-import { IntegerField } from "../common/IntegerField";
+import { describeDisturbances } from "../../text/describe";
 import { fixed, percent } from "../../text/format";
-import { describeDisturbances, SimulationControls } from "../setup/SimulationControls";
+import { IntegerField } from "../common/IntegerField";
+import { Checks } from "../setup/Checks";
+import { SimulationControls } from "../setup/SimulationControls";
 import { TunnelControls } from "../setup/TunnelControls";
 import { AnalysisResults } from "./AnalysisResults";
 import { StreamingRequestButton } from "./StreamingRequestButton";

@@ -1,7 +1,7 @@
 import type { JSX } from "preact";
 import { connection } from "../../state/connection";
-import type { StreamingRequest } from "../../state/StreamingRequest";
 import { flyable } from "../../state/setup";
+import type { StreamingRequest } from "../../state/StreamingRequest";
 
 interface Props {
   label: string;

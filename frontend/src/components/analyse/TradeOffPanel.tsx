@@ -1,22 +1,23 @@
 import type { Signal } from "@preact/signals";
 import type { JSX } from "preact";
 import { useState } from "preact/hooks";
-import { fly, openConsole, flightActive } from "../../state/flight";
+import { flightActive, fly, openConsole } from "../../state/flight";
 import { flyable, laps, scene } from "../../state/setup";
 import {
   betweenWidths,
   customBetweenWidths,
   customGateWidths,
   gateWidths,
-  sweepWidths,
   startSweep,
   sweepSeeds,
+  sweepWidths,
   tradeOff,
 } from "../../state/tradeOff";
-import { Checks } from "../setup/Checks";
+import { plural } from "../../text/format";
+import { parseNumberList } from "../../text/parse";
 import { IntegerField } from "../common/IntegerField";
 import { KeyValueList } from "../common/KeyValueList";
-import { plural } from "../../text/format";
+import { Checks } from "../setup/Checks";
 import { SimulationControls } from "../setup/SimulationControls";
 import { StreamingRequestButton } from "./StreamingRequestButton";
 
@@ -78,19 +79,6 @@ interface WidthListProps {
   label: string;
   widths: number[];
   custom: Signal<number[] | null>;
-}
-
-/**
- * Parses a list of numbers. A comma between digits is a decimal comma, unless the text contains a
- * decimal point.
- */
-function parseNumberList(text: string): number[] {
-  const separators = text.includes(".") ? /[\s;,]+/ : /,?[\s;]+/;
-  return text
-    .trim()
-    .split(separators)
-    .filter(Boolean)
-    .map((token) => Number(token.replace(",", ".")));
 }
 
 function WidthList({ label, widths, custom }: WidthListProps): JSX.Element {

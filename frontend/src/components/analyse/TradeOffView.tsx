@@ -1,7 +1,7 @@
 import type { JSX } from "preact";
 import type { SweepPoint } from "../../api/types";
 import { applyWidths, isCurrentWidths, tradeOff } from "../../state/tradeOff";
-import { type ScatterPoint, Scatter } from "../charts/Scatter";
+import { Scatter, type ScatterPoint } from "../charts/Scatter";
 import { AnalysisResults } from "./AnalysisResults";
 
 const COLOR_COUNT = 5;

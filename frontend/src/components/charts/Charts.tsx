@@ -6,8 +6,8 @@ import { scene, sceneKey } from "../../state/setup";
 import { enlargedChart, mode } from "../../state/view";
 import { Chart } from "./Chart";
 import {
-  livePlot,
   FLIGHT_QUANTITIES,
+  livePlot,
   replayCursor,
   replayPlot,
   TIME_LOST,

@@ -4,9 +4,9 @@ import type { FlightEvent, Sample } from "../../api/types";
 import { indexAt } from "../../replay/lookup";
 import { distanceAt, type RunSegment, timeAt, timeLost } from "../../replay/runSegment";
 import { KMH_PER_MPS } from "../../scene/speedScale";
+import { events, samples } from "../../state/displayedFlight";
 import { flightActive } from "../../state/flight";
 import { alignedTime, alignment, cursor, duration, seek, segments } from "../../state/replay";
-import { events, samples } from "../../state/displayedFlight";
 import type { Line, Mark, Plot, Quantity } from "./plot";
 
 const LIVE_WINDOW_SECONDS = 15;

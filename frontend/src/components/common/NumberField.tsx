@@ -1,5 +1,6 @@
 import type { JSX } from "preact";
 import { useState } from "preact/hooks";
+import { parseNumber } from "../../text/parse";
 
 interface Props {
   label: string;
@@ -27,7 +28,7 @@ export function NumberField({
 }: Props): JSX.Element {
   const [draft, setDraft] = useState<string>();
   const value = values.every((other) => other === values[0]) ? (values[0] ?? null) : undefined;
-  const parsed = draft?.trim() ? Number(draft.replace(",", ".").replace("−", "-")) : NaN;
+  const parsed = parseNumber(draft ?? "");
   const cleared = draft?.trim() === "" && empty;
   const valid = draft === undefined || Boolean(cleared) || (parsed >= min && parsed <= max);
 

@@ -1,10 +1,11 @@
 import type { JSX } from "preact";
 import { useRef } from "preact/hooks";
+import { fileName } from "../../text/names";
 
 export function download(name: string, suffix: string, text: string): void {
   const link = document.createElement("a");
   link.href = URL.createObjectURL(new Blob([text]));
-  link.download = `${name.replace(/[^\p{L}\p{N}]+/gu, "-").toLowerCase()}.${suffix}`;
+  link.download = fileName(name, suffix);
   link.click();
   setTimeout(() => URL.revokeObjectURL(link.href), 10_000);
 }

@@ -1,8 +1,8 @@
 import type { JSX } from "preact";
 import { track } from "../../state/document";
 import { fly, openConsole } from "../../state/flight";
-import { bestLap, type Solution } from "../../state/solutions";
 import { flyable, scene } from "../../state/setup";
+import { bestLap, type Solution } from "../../state/solutions";
 
 export function solutionStatus({ latest, stale, error }: Solution<unknown>): string {
   if (error.value) return "not found";

@@ -1,12 +1,18 @@
 import type { ComponentChildren, JSX } from "preact";
 import type { Point, Track } from "../../api/types";
-import { startDrag, type DragMode } from "../../design/pointer";
+import { avoidOverlap, type ScreenPoint } from "../../design/dragging";
 import {
   headingOf,
-  isSelected,
-  type TrackItem,
   itemKey,
+  itemName,
+  listItems,
   positionOf,
+  type TrackItem,
+} from "../../design/items";
+import { type DragMode, startDrag } from "../../design/pointer";
+import {
+  defaultStart,
+  isSelected,
   select,
   selection,
   toggleSelected,
@@ -14,9 +20,9 @@ import {
 import type { Viewport } from "../../scene/Viewport";
 import { track } from "../../state/document";
 import { scene } from "../../state/setup";
-import { showInDesigner, describeCheck } from "../setup/Checks";
+import { describeCheck } from "../../text/describe";
+import { showInDesigner } from "../setup/Checks";
 
-const HANDLE_PIXELS = 22;
 const HANDLE_OFFSET_PIXELS = 46;
 const MAX_MARKERS = 30;
 
@@ -25,20 +31,17 @@ export function Handles({ viewport }: { viewport: Viewport }): JSX.Element | nul
   const currentTrack = track.value;
   if (!currentTrack) return null;
   const last = selection.value.at(-1);
-  const occupied: { x: number; y: number }[] = [];
+  const occupied: ScreenPoint[] = [];
   return (
     <div class="handles" data-camera-version={viewport.cameraVersion.value}>
       <CheckMarkers viewport={viewport} />
       {last && <TransformHandles viewport={viewport} currentTrack={currentTrack} item={last} />}
       {listItems(currentTrack).map((item) => {
-        const position = positionOf(currentTrack, item);
+        const position = positionOf(currentTrack, item, defaultStart.value);
         const projected = position && viewport.project(position);
         if (!projected) return null;
         // The handles of stacked or repeated gates would overlap, so they are moved side by side.
-        const pixel = { ...projected };
-        const overlaps = () =>
-          occupied.some(({ x, y }) => Math.hypot(x - pixel.x, y - pixel.y) < HANDLE_PIXELS - 6);
-        for (let tries = 0; tries < 4 && overlaps(); tries++) pixel.x += HANDLE_PIXELS;
+        const pixel = avoidOverlap(projected, occupied);
         occupied.push(pixel);
         return (
           <Handle
@@ -55,21 +58,6 @@ export function Handles({ viewport }: { viewport: Viewport }): JSX.Element | nul
   );
 }
 
-function listItems(currentTrack: Track): TrackItem[] {
-  const routeItems = currentTrack.gates.flatMap(({ shaping_points = [] }, gate): TrackItem[] => [
-    { kind: "gate", gate },
-    ...shaping_points.map((_, point): TrackItem => ({ kind: "point", gate, point })),
-  ]);
-  return [...routeItems, { kind: "start" }];
-}
-
-export function itemName(item: TrackItem): string {
-  if (item.kind === "start") return "Start";
-  return item.kind === "gate"
-    ? `Gate ${item.gate + 1}`
-    : `Shaping point ${item.point + 1} after gate ${item.gate + 1}`;
-}
-
 function TransformHandles({
   viewport,
   currentTrack,
@@ -79,7 +67,8 @@ function TransformHandles({
   currentTrack: Track;
   item: TrackItem;
 }): JSX.Element | null {
-  const [position, heading] = [positionOf(currentTrack, item), headingOf(currentTrack, item)];
+  const position = positionOf(currentTrack, item, defaultStart.value);
+  const heading = headingOf(currentTrack, item, defaultStart.value);
   const centre = position && viewport.project(position);
   if (!position || !centre) return null;
   const radians = ((heading ?? 0) * Math.PI) / 180;
@@ -117,7 +106,7 @@ interface HandleProps {
   viewport: Viewport;
   item: TrackItem;
   dragMode: DragMode;
-  pixel: { x: number; y: number };
+  pixel: ScreenPoint;
   label: string;
   children: ComponentChildren;
 }

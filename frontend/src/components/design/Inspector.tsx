@@ -2,22 +2,22 @@ import type { JSX } from "preact";
 import type { Gate, Point, Track } from "../../api/types";
 import {
   changeSelectedGates,
-  duplicateSelection,
   deleteSelection,
+  duplicateSelection,
   reorderSelection,
 } from "../../design/actions";
 import { flipGate } from "../../design/edits";
 import {
   headingOf,
   itemKey,
-  transformItems,
+  itemName,
   positionOf,
-  selectedGates,
-  selection,
-} from "../../design/selection";
+  type Transform,
+  transformItems,
+} from "../../design/items";
+import { defaultStart, selectedGates, selection } from "../../design/selection";
 import { edit, track } from "../../state/document";
 import { NumberField } from "../common/NumberField";
-import { itemName } from "./Handles";
 
 const GATE_PRESETS = [
   { name: "Split-S", width: 1.5, height: 1.5, bar_width: 0.275 },
@@ -34,25 +34,15 @@ export function Inspector(): JSX.Element | null {
   const [first] = items;
   if (!currentTrack || !first) return null;
   const gates = currentTrack.gates.filter((_, index) => selectedGates.value.includes(index));
-  const headings = items.flatMap((item) => headingOf(currentTrack, item) ?? []);
+  const headings = items.flatMap((item) => headingOf(currentTrack, item, defaultStart.value) ?? []);
+  const apply = (transform: Transform) =>
+    edit((before) => transformItems(before, items, transform, defaultStart.value));
   const setAxis = (axis: number, value: number) =>
-    edit((before) =>
-      transformItems(
-        before,
-        items,
-        (position) =>
-          position.map((current, other) => (other === axis ? value - current : 0)) as Point,
-      ),
-    );
-  const setHeading = (value: number) =>
-    edit((before) =>
-      transformItems(
-        before,
-        items,
-        () => [0, 0, 0],
-        (current) => value - current,
-      ),
-    );
+    apply({
+      offset: (position) =>
+        position.map((current, other) => (other === axis ? value - current : 0)) as Point,
+    });
+  const setHeading = (value: number) => apply({ rotationDeg: (current) => value - current });
 
   return (
     <section aria-label="Selection" key={items.map(itemKey).join()}>
@@ -63,7 +53,7 @@ export function Inspector(): JSX.Element | null {
             key={name}
             label={name}
             unit="m"
-            values={items.map((item) => positionOf(currentTrack, item)?.[axis])}
+            values={items.map((item) => positionOf(currentTrack, item, defaultStart.value)?.[axis])}
             min={axis === 2 ? 0 : -1000}
             max={1000}
             step={0.05}

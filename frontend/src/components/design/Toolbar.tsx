@@ -1,7 +1,7 @@
 import type { Signal } from "@preact/signals";
 import type { JSX } from "preact";
 import { angleSnap, gridSnap, selection, tool } from "../../design/selection";
-import { undoHistory, redo, track, undo } from "../../state/document";
+import { redo, track, undo, undoHistory } from "../../state/document";
 import { dialog } from "../../state/view";
 
 const TOOLS = [

@@ -2,7 +2,7 @@ import type { JSX } from "preact";
 import type { Arena } from "../../api/types";
 import { mirrorTrack, reverseTrack } from "../../design/edits";
 import { select } from "../../design/selection";
-import { enclosingArena } from "../../scene/ground";
+import { enclosingArena } from "../../scene/bounds";
 import { deleteTrack, edit, library, track, trackId } from "../../state/document";
 import { scene } from "../../state/setup";
 import { confirmDeletion } from "../../state/view";

@@ -2,8 +2,8 @@ import type { JSX } from "preact";
 import { useEffect, useState } from "preact/hooks";
 import { api } from "../../api/client";
 import type { Imported, Track } from "../../api/types";
-import { addToLibrary } from "../../state/document";
 import { errorMessage } from "../../state/alerts";
+import { addToLibrary } from "../../state/document";
 import { mode } from "../../state/view";
 import { closeDialog, Dialog } from "../common/Dialog";
 

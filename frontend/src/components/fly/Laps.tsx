@@ -3,8 +3,8 @@ import type { JSX } from "preact";
 import { useEffect, useRef } from "preact/hooks";
 import { telemetry } from "../../state/flight";
 import { referenceSegment } from "../../state/replay";
-import { bestLap } from "../../state/solutions";
 import { setup } from "../../state/setup";
+import { bestLap } from "../../state/solutions";
 import { signed } from "../../text/format";
 import { solutionStatus } from "../design/BestLap";
 

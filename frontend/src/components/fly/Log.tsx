@@ -1,6 +1,6 @@
 import type { JSX } from "preact";
-import { referenceSegment, seek } from "../../state/replay";
 import { events, result } from "../../state/displayedFlight";
+import { referenceSegment, seek } from "../../state/replay";
 
 /** Shows the likely cause of the flight's fault. */
 export function FaultCause(): JSX.Element | null {

@@ -1,10 +1,10 @@
 import type { JSX } from "preact";
 import { indexAt } from "../../replay/lookup";
 import { KMH_PER_MPS } from "../../scene/speedScale";
+import { flightTime, lapStartTime, samples } from "../../state/displayedFlight";
 import { flightActive } from "../../state/flight";
 import { referenceSegment } from "../../state/replay";
 import { scene, setup } from "../../state/setup";
-import { lapStartTime, flightTime, samples } from "../../state/displayedFlight";
 import { plural } from "../../text/format";
 
 function trackSummary(): string {

@@ -1,11 +1,11 @@
 import type { JSX } from "preact";
 import { KMH_PER_MPS } from "../../scene/speedScale";
+import { result } from "../../state/displayedFlight";
 import { status } from "../../state/flight";
 import { referenceSegment } from "../../state/replay";
 import { openRun } from "../../state/runs";
-import { result } from "../../state/displayedFlight";
+import { describeDisturbances } from "../../text/describe";
 import { KeyValueList } from "../common/KeyValueList";
-import { describeDisturbances } from "../setup/SimulationControls";
 
 export function Results(): JSX.Element | null {
   const [flightResult, flight] = [result.value, status.value];

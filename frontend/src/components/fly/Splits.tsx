@@ -1,8 +1,8 @@
 import { computed } from "@preact/signals";
 import type { JSX } from "preact";
 import { indexAt } from "../../replay/lookup";
-import { scene, setup } from "../../state/setup";
 import { flightTime, passes } from "../../state/displayedFlight";
+import { scene, setup } from "../../state/setup";
 import { signed } from "../../text/format";
 
 const LOW_CLEARANCE_IN_RADII = 0.25;

@@ -1,13 +1,13 @@
 import type { JSX } from "preact";
 import { anyFlightActive } from "../../state/flight";
 import {
-  realFlightActive,
   kill,
   link,
   linkIsStale,
   realDroneMode,
-  supervisorStage,
   realDroneSelected,
+  realFlightActive,
+  supervisorStage,
 } from "../../state/link";
 import { SegmentedControl } from "../common/SegmentedControl";
 

@@ -3,10 +3,10 @@ import type { LinkStatus } from "../../api/types";
 import { track } from "../../state/document";
 import { anyFlightActive, settings, telemetry } from "../../state/flight";
 import {
-  realFlightActive,
+  isOperator,
   link,
   linkIsStale,
-  isOperator,
+  realFlightActive,
   sendCommand,
   speedCap,
 } from "../../state/link";

@@ -1,6 +1,6 @@
 import type { JSX } from "preact";
 import type { RunSegment } from "../../replay/runSegment";
-import { allHaveLaps, selectedLaps, scope, compareOwnLaps, segments } from "../../state/replay";
+import { allHaveLaps, compareOwnLaps, scope, segments, selectedLaps } from "../../state/replay";
 import { selectedRuns } from "../../state/runs";
 import { signed } from "../../text/format";
 import { SegmentedControl } from "../common/SegmentedControl";

@@ -2,15 +2,15 @@ import type { JSX } from "preact";
 import { useState } from "preact/hooks";
 import type { RunEntry } from "../../api/types";
 import {
-  selectedRuns,
   hasEnded,
   MAX_COMPARED_RUNS,
   openRun,
   runs,
+  selectedRuns,
   toggleCompared,
 } from "../../state/runs";
 import { MODELS, SIMULATORS } from "../../state/simulation";
-import { plural, dateTime } from "../../text/format";
+import { dateTime, plural } from "../../text/format";
 
 const PAGE_SIZE = 50;
 const OUTCOMES = {

@@ -1,11 +1,11 @@
 import type { JSX } from "preact";
 import type { Residual, RunEntry } from "../../api/types";
+import { reportError } from "../../state/alerts";
 import { CONTROLLERS } from "../../state/controller";
 import { anyFlightActive, flyInConsole } from "../../state/flight";
 import { addRun, showIdentification } from "../../state/identification";
-import { reportError } from "../../state/alerts";
 import { referenceSegment } from "../../state/replay";
-import { selectedRuns, deleteRun, renameRun } from "../../state/runs";
+import { deleteRun, renameRun, selectedRuns } from "../../state/runs";
 import { MODELS, SIMULATORS } from "../../state/simulation";
 import { confirmDeletion } from "../../state/view";
 import { KeyValueList } from "../common/KeyValueList";

@@ -1,9 +1,9 @@
 import type { JSX } from "preact";
-import { gridSpacing } from "../../scene/ground";
+import { gridSpacing } from "../../scene/bounds";
 import { MAX_SCALE_KMH, SPEED_STOPS } from "../../scene/speedScale";
 import { segments } from "../../state/replay";
-import { bestLap, type Solution, terminalSet } from "../../state/solutions";
 import { hasTunnel, scene } from "../../state/setup";
+import { bestLap, type Solution, terminalSet } from "../../state/solutions";
 import { type Layer, layers, mode } from "../../state/view";
 import { solutionStatus } from "../design/BestLap";
 

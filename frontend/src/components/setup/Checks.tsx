@@ -3,11 +3,7 @@ import type { Check } from "../../api/types";
 import { select, selectGates } from "../../design/selection";
 import { scene } from "../../state/setup";
 import { mode } from "../../state/view";
-
-export function describeCheck({ kind, gate, message }: Check): string {
-  const needsGatePrefix = gate !== null && !/gates? \d/.test(message) && kind !== "start";
-  return `${needsGatePrefix ? `Gate ${gate}: ${message}` : message.charAt(0).toUpperCase() + message.slice(1)}.`;
-}
+import { describeCheck } from "../../text/describe";
 
 export function showInDesigner({ kind, gate }: Check): void {
   mode.value = "design";

@@ -1,24 +1,24 @@
 import { batch } from "@preact/signals";
 import type { JSX } from "preact";
 import type { ControllerId, Weights } from "../../api/types";
+import { reportError } from "../../state/alerts";
 import {
   controller,
   controllerOf,
   CONTROLLERS,
   DEFAULT_WEIGHTS,
   deleteWeights,
+  findSavedWeights,
   importWeights,
   refreshWeights,
-  findSavedWeights,
   savedWeights,
   saveWeights,
   weights,
 } from "../../state/controller";
-import { reportError } from "../../state/alerts";
 import { widthOverrides } from "../../state/setup";
 import { confirmDeletion, mode } from "../../state/view";
-import { Select } from "../common/Select";
 import { download, FileButton } from "../common/files";
+import { Select } from "../common/Select";
 
 const weightsName = ({ name }: Weights) => (name?.length ? name : "Unnamed");
 

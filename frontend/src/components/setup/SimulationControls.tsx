@@ -1,26 +1,25 @@
 import type { Signal } from "@preact/signals";
 import type { Attributes, JSX } from "preact";
-import type { DisturbanceSample, Disturbances, Residual } from "../../api/types";
+import type { Disturbances, Residual } from "../../api/types";
 import { flightActive } from "../../state/flight";
 import { fingerprint } from "../../state/identity";
-import { realFlightActive, realDroneMode } from "../../state/link";
+import { realDroneMode, realFlightActive } from "../../state/link";
 import {
   disturbances,
   findSavedResidual,
   model,
   MODELS,
+  NO_DISTURBANCES,
   residual,
   residuals,
   sim,
   simResidual,
   SIMULATORS,
   TYPICAL_DISTURBANCES,
-  NO_DISTURBANCES,
 } from "../../state/simulation";
 import { mode } from "../../state/view";
-import { Select } from "../common/Select";
-import { signed } from "../../text/format";
 import { NumberField } from "../common/NumberField";
+import { Select } from "../common/Select";
 import { ControllerChoice } from "./ControllerChoice";
 
 /** Each field has a label, a display unit, the factor from SI to that unit, and a maximum. */
@@ -163,19 +162,5 @@ function DisturbanceFields({
         </button>
       </p>
     </details>
-  );
-}
-
-export function describeDisturbances({
-  mass = 1,
-  thrust = 1,
-  inertia = [1, 1, 1],
-  wind = [0, 0, 0],
-  delay = 0,
-}: DisturbanceSample): string {
-  const percent = (factor: number) => `${signed(100 * (factor - 1), 0)}%`;
-  return (
-    `mass ${percent(mass)}, thrust ${percent(thrust)}, inertia ${inertia.map(percent).join(" ")}, ` +
-    `wind ${Math.hypot(...wind).toFixed(1)} m/s, delay ${(1000 * delay).toFixed(0)} ms`
   );
 }

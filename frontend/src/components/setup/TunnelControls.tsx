@@ -1,7 +1,7 @@
 import type { JSX } from "preact";
 import type { Widths } from "../../api/types";
 import { edit, track } from "../../state/document";
-import { sendWidths, flightActive } from "../../state/flight";
+import { flightActive, sendWidths } from "../../state/flight";
 import { hasTunnel, scene, widthOverrides } from "../../state/setup";
 import { mode } from "../../state/view";
 

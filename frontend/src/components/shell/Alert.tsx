@@ -1,7 +1,7 @@
 import type { JSX } from "preact";
+import { lastError, notice } from "../../state/alerts";
 import { saveError } from "../../state/autosave";
 import { connection } from "../../state/connection";
-import { notice, lastError } from "../../state/alerts";
 
 const EDITS_KEPT_TEXT = " Your edits are kept in this browser.";
 

@@ -1,14 +1,14 @@
 import { batch } from "@preact/signals";
 import type { JSX } from "preact";
 import { newTrack } from "../../design/actions";
+import { reportError } from "../../state/alerts";
 import { saveError, unsaved } from "../../state/autosave";
 import { connection } from "../../state/connection";
 import { weights } from "../../state/controller";
 import { library, openTrack, track, trackId } from "../../state/document";
-import { selectDrone, selectedDrone, drones } from "../../state/drones";
-import { anyFlightActive, stop, openConsole, flightActive } from "../../state/flight";
-import { realFlightActive, realDroneMode } from "../../state/link";
-import { reportError } from "../../state/alerts";
+import { drones, selectDrone, selectedDrone } from "../../state/drones";
+import { anyFlightActive, flightActive, openConsole, stop } from "../../state/flight";
+import { realDroneMode, realFlightActive } from "../../state/link";
 import { widthOverrides } from "../../state/setup";
 import { dialog, type Mode, mode, theme, toggleTheme } from "../../state/view";
 import { FileButton } from "../common/files";

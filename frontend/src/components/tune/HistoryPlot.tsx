@@ -1,13 +1,8 @@
 import type { JSX } from "preact";
+import type { StepLine } from "../../analysis/trials";
 import type { Trial } from "../../api/types";
-import { linearAxis, type AxisScale } from "../charts/axes";
-import { type Drawing, trialMarkers, lineThrough, type Pixel, TrialPlot } from "./TrialPlot";
-
-export interface StepLine {
-  color: string;
-  /** It steps to each value at its trial. */
-  steps: [trial: Trial, value: number][];
-}
+import { type AxisScale, linearAxis } from "../charts/axes";
+import { type Drawing, lineThrough, type Pixel, trialMarkers, TrialPlot } from "./TrialPlot";
 
 interface Props {
   title: string;

@@ -1,8 +1,8 @@
 import type { JSX } from "preact";
+import { isClean, rankCleanTrials } from "../../analysis/trials";
 import type { SearchAxis, Trial } from "../../api/types";
 import { logAxis } from "../charts/axes";
 import { type Drawing, lineThrough, type Pixel, TrialPlot } from "./TrialPlot";
-import { isClean, rankCleanTrials } from "../../analysis/trials";
 
 const MARGIN = { side: 44, top: 18, bottom: 36 };
 const BEST_FRACTION = 0.05;

@@ -1,17 +1,18 @@
 import type { JSX } from "preact";
 import { useMemo } from "preact/hooks";
-import type { Study, Trial } from "../../api/types";
-import { logAxis, linearAxis } from "../charts/axes";
-import { HistoryPlot, type StepLine } from "./HistoryPlot";
-import { ParallelPlot } from "./ParallelPlot";
 import {
-  countCleanEpisodes,
-  trustRegionColor,
+  bestRewardSoFar,
+  cumulativeSuccessRate,
   isClean,
-  rankCleanTrials,
   meanReward,
+  rankCleanTrials,
   searchTrials,
+  trustRegionSizes,
 } from "../../analysis/trials";
+import type { Study, Trial } from "../../api/types";
+import { linearAxis, logAxis } from "../charts/axes";
+import { HistoryPlot } from "./HistoryPlot";
+import { ParallelPlot } from "./ParallelPlot";
 
 const MIN_AXIS_EPISODES = 50;
 const MAX_AXES = 24;
@@ -95,36 +96,4 @@ function Charts({ study, trials }: Props): JSX.Element {
       )}
     </>
   );
-}
-
-function bestRewardSoFar(trials: Trial[]): StepLine {
-  let best = -Infinity;
-  const clean = trials.filter(isClean);
-  return {
-    color: "var(--muted)",
-    steps: clean.map((trial) => [trial, (best = Math.max(best, meanReward(trial)))]),
-  };
-}
-
-/** Returns the percentage of clean episodes up to each trial: the training success rate (TSR). */
-function cumulativeSuccessRate(trials: Trial[]): StepLine {
-  let [clean, total] = [0, 0];
-  const steps = trials.map((trial): StepLine["steps"][number] => {
-    [clean, total] = [clean + countCleanEpisodes(trial), total + trial.episodes.length];
-    return [trial, (100 * clean) / total];
-  });
-  return { color: "var(--good)", steps };
-}
-
-/** Returns the side length of each TuRBO trust region by trial. A restart begins a new line. */
-function trustRegionSizes(trials: Trial[]): StepLine[] {
-  const lines = new Map<string, StepLine>();
-  for (const trial of trials) {
-    if (!trial.region?.size) continue;
-    const key = `${trial.region.number} ${trial.region.restarts}`;
-    const line = lines.get(key) ?? { color: trustRegionColor(trial), steps: [] };
-    line.steps.push([trial, trial.region.size]);
-    lines.set(key, line);
-  }
-  return [...lines.values()];
 }

@@ -1,5 +1,5 @@
 import type { JSX } from "preact";
-import { selectStudy, METHODS, openEntry, studies } from "../../state/studies";
+import { METHODS, openEntry, selectStudy, studies } from "../../state/studies";
 import { dateTime } from "../../text/format";
 
 export const STUDY_STATES = {

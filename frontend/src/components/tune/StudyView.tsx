@@ -1,16 +1,16 @@
 import type { JSX } from "preact";
 import type { Study, StudyEntry, Trial } from "../../api/types";
+import { reportError } from "../../state/alerts";
 import { CONTROLLERS } from "../../state/controller";
 import { anyFlightActive } from "../../state/flight";
-import { reportError } from "../../state/alerts";
 import { MODELS, SIMULATORS } from "../../state/simulation";
 import {
+  controlStudy,
   deleteStudy,
   flyTrial,
   METHODS,
   openEntry,
   openStudy,
-  controlStudy,
   studies,
 } from "../../state/studies";
 import { dialog } from "../../state/view";

@@ -1,8 +1,8 @@
 import type { ComponentChildren, JSX } from "preact";
+import { describeTrial, isClean, trustRegionColor } from "../../analysis/trials";
 import type { Trial } from "../../api/types";
-import { flyTrial } from "../../state/studies";
+import { flyTrial, hoveredTrial } from "../../state/studies";
 import { useSize } from "../charts/useSize";
-import { trustRegionColor, describeTrial, isClean, hoveredTrial } from "../../analysis/trials";
 
 export type Pixel = [x: number, y: number];
 

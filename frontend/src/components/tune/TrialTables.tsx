@@ -1,16 +1,15 @@
 import type { JSX } from "preact";
-import type { Candidate, Trial } from "../../api/types";
-import { flyTrial } from "../../state/studies";
-import { fixed } from "../../text/format";
 import {
-  countCleanEpisodes,
-  trustRegionColor,
-  mean,
-  hoveredTrial,
-  rankCleanTrials,
+  describeRetest,
+  meanLap,
   meanReward,
+  rankCleanTrials,
   searchTrials,
+  trustRegionColor,
 } from "../../analysis/trials";
+import type { Candidate, Trial } from "../../api/types";
+import { flyTrial, hoveredTrial } from "../../state/studies";
+import { fixed } from "../../text/format";
 
 const MAX_LISTED_TRIALS = 10;
 
@@ -73,13 +72,4 @@ export function BestTrials({ trials }: { trials: Trial[] }): JSX.Element | null 
       </tbody>
     </table>
   );
-}
-
-const meanLap = (trial: Trial) => mean(trial.episodes.flatMap((episode) => episode.lap ?? []));
-
-function describeRetest(retest: Trial | undefined): string {
-  if (!retest) return "";
-  const clean = countCleanEpisodes(retest);
-  const lap = clean ? `, ${fixed(meanLap(retest), 3)} s` : "";
-  return `${clean} of ${retest.episodes.length} clean${lap}`;
 }

@@ -1,15 +1,15 @@
 import { signal } from "@preact/signals";
 import type { JSX } from "preact";
 import type { TuningMethod } from "../../api/types";
+import { reportError } from "../../state/alerts";
 import { connection } from "../../state/connection";
 import { settings } from "../../state/flight";
-import { reportError } from "../../state/alerts";
 import { flyable, hasTunnel, seed } from "../../state/setup";
-import { anyStudyRunning, startStudy, METHODS } from "../../state/studies";
-import { Checks } from "../setup/Checks";
-import { Select } from "../common/Select";
+import { anyStudyRunning, METHODS, startStudy } from "../../state/studies";
 import { IntegerField } from "../common/IntegerField";
 import { NumberField } from "../common/NumberField";
+import { Select } from "../common/Select";
+import { Checks } from "../setup/Checks";
 import { SimulationControls } from "../setup/SimulationControls";
 import { TunnelControls } from "../setup/TunnelControls";
 

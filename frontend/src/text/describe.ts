@@ -1,0 +1,58 @@
+/** These functions describe the server's data in sentences for the user. */
+import type { Check, DisturbanceSample, FlightStatus, Telemetry } from "../api/types";
+import { signed } from "./format";
+
+export function describeCheck({ kind, gate, message }: Check): string {
+  const needsGatePrefix = gate !== null && !/gates? \d/.test(message) && kind !== "start";
+  return `${needsGatePrefix ? `Gate ${gate}: ${message}` : message.charAt(0).toUpperCase() + message.slice(1)}.`;
+}
+
+export function describeDisturbances({
+  mass = 1,
+  thrust = 1,
+  inertia = [1, 1, 1],
+  wind = [0, 0, 0],
+  delay = 0,
+}: DisturbanceSample): string {
+  const change = (factor: number) => `${signed(100 * (factor - 1), 0)}%`;
+  return (
+    `mass ${change(mass)}, thrust ${change(thrust)}, inertia ${inertia.map(change).join(" ")}, ` +
+    `wind ${Math.hypot(...wind).toFixed(1)} m/s, delay ${(1000 * delay).toFixed(0)} ms`
+  );
+}
+
+const NO_DATA_WARNING_SECONDS = 3;
+
+export interface ConsoleState {
+  flight: FlightStatus | null;
+  telemetry: Telemetry | null;
+  secondsWithoutData: number;
+  connectionLost: boolean;
+  flyable: boolean;
+}
+
+/** Returns the console's status line, and the CSS class that colours it. */
+export function describeFlight(state: ConsoleState): { text: string; tone: "" | "good" | "bad" } {
+  const { flight, telemetry, secondsWithoutData } = state;
+  const neutral = (text: string) => ({ text, tone: "" as const });
+  const bad = (text: string) => ({ text, tone: "bad" as const });
+  if (state.connectionLost) {
+    const active = flight && flight.phase !== "ended";
+    return bad(active ? "No connection: the drone may still be flying" : "No connection");
+  }
+  if (!flight) return neutral(state.flyable ? "Ready at the start" : "Not ready to fly");
+  if (flight.phase === "preparing") return neutral("Preparing the controller…");
+  if (flight.phase === "flying") {
+    if (flight.pace.paused) return neutral("Paused");
+    if (secondsWithoutData >= NO_DATA_WARNING_SECONDS)
+      return bad(`No data from the flight for ${secondsWithoutData} s`);
+    if (telemetry?.stopping) return neutral("Braking to a hover");
+    if (!telemetry?.gates_passed) return neutral("Approaching gate 1");
+    const { track, laps } = flight.settings;
+    if (!track.closed) return neutral("Racing");
+    return neutral(`Lap ${telemetry.laps_done + 1}${laps ? ` of ${laps}` : ""}`);
+  }
+  if (flight.error) return bad(`Failed: ${flight.error}`);
+  if (flight.result?.fault) return bad(`Not clean: ${flight.result.fault.message}`);
+  return flight.result?.success ? { text: "Clean flight", tone: "good" } : neutral("Stopped early");
+}
