@@ -6,11 +6,11 @@ from playwright.sync_api import expect
 from tests.support.browser import press
 
 
-def marks(page, title):
-    """The pixels of the trials in a chart."""
+def trial_pixels(page, title):
+    """Returns the pixel position of each trial in a chart."""
     paths = page.get_by_role("figure", name=title, exact=True).locator(".marks").all()
-    drawn = "".join(path.get_attribute("d") for path in paths)
-    return [(float(x), float(y)) for x, y in re.findall(r"M([\d.]+) ([\d.]+)", drawn)]
+    path_data = "".join(path.get_attribute("d") for path in paths)
+    return [(float(x), float(y)) for x, y in re.findall(r"M([\d.]+) ([\d.]+)", path_data)]
 
 
 @pytest.mark.no_scene
@@ -24,31 +24,33 @@ def test_a_short_study_fills_its_charts_and_its_winner_flies(page, server):
     expect(page.get_by_role("figure", name="Reward").locator(".marks").first).to_be_attached()
     press(page, "Pause")
     expect(page.get_by_role("status")).to_have_text("Paused")
-    assert 0 < len(marks(page, "Reward")) < 24
+    assert 0 < len(trial_pixels(page, "Reward")) < 24
     press(page, "Resume")
 
     expect(page.get_by_role("region", name="Winner")).to_contain_text("10 of 10 fresh seeds")
     expect(page.get_by_role("button", name="Fly the winner")).to_be_enabled()
-    assert len(marks(page, "Reward")) == len(marks(page, "mu")) == 24
+    assert len(trial_pixels(page, "Reward")) == len(trial_pixels(page, "mu")) == 24
     assert page.get_by_role("figure", name="mu", exact=True).locator(".marks").count() >= 8
-    expect(page.get_by_role("figure", name="Parallel").locator(".trial-lines path")).to_have_count(24)
+    expect(page.get_by_role("figure", name="Parallel").locator(".trial-lines path")).to_have_count(
+        24
+    )
     for title in ("Trust-region sizes", "TSR"):
         expect(page.get_by_role("figure", name=title).locator(".steps").first).to_be_attached()
 
     press(page, "Fly the winner")
     expect(page.get_by_role("status")).to_have_text("Clean flight")
-    chosen = page.get_by_role("combobox", name="Weights").locator("option:checked")
-    expect(chosen).to_have_text("<b>Quick</b>")
+    selected_weights = page.get_by_role("combobox", name="Weights").locator("option:checked")
+    expect(selected_weights).to_have_text("<b>Quick</b>")
     [study] = server.http.get("/api/studies").json()
-    flown = server.http.get("/api/flight").json()
-    assert flown["settings"]["weights"] == study["standing"]["winner"]["weights"]
+    flight = server.http.get("/api/flight").json()
+    assert flight["settings"]["weights"] == study["standing"]["winner"]["weights"]
 
     page.get_by_role("tab", name="Tune").click()
     chart = page.get_by_role("figure", name="Reward").locator("div")
     expect(chart.locator(".marks").first).to_be_attached()
-    x, y = max(marks(page, "Reward"))
+    x, y = max(trial_pixels(page, "Reward"))
     chart.click(position={"x": x, "y": y})
-    expect(chosen).to_have_text("Trial 24: <b>Quick</b>")
+    expect(selected_weights).to_have_text("Trial 24: <b>Quick</b>")
 
 
 @pytest.mark.no_scene

@@ -1,4 +1,4 @@
-"""A headless Chromium."""
+"""Helpers for driving the page in a headless Chromium."""
 
 import io
 import os
@@ -10,9 +10,9 @@ from PIL import Image
 from playwright.sync_api import sync_playwright
 
 NO_WEBGL = ("--disable-webgl", "--disable-webgl2")
-_NAMES = ("chromium", "chromium-browser", "google-chrome")
+_EXECUTABLE_NAMES = ("chromium", "chromium-browser", "google-chrome")
 _FLAGS = [
-    "--enable-unsafe-swiftshader",  # WebGL with no graphics card.
+    "--enable-unsafe-swiftshader",  # This renders WebGL without a graphics card.
     "--disable-background-networking",
     "--disable-component-update",
     "--disable-sync",
@@ -21,37 +21,43 @@ _FLAGS = [
 
 @contextmanager
 def chromium(*flags):
-    """The one in CHROMIUM, or on PATH, or else the one that `playwright install` fetched."""
-    program = os.environ.get("CHROMIUM") or next(filter(None, map(shutil.which, _NAMES)), None)
+    """Launches the browser that CHROMIUM names, or one on PATH, or else Playwright's own."""
+    executable = os.environ.get("CHROMIUM") or next(
+        filter(None, map(shutil.which, _EXECUTABLE_NAMES)), None
+    )
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=program, args=[*_FLAGS, *flags])
+        browser = playwright.chromium.launch(executable_path=executable, args=[*_FLAGS, *flags])
         try:
             yield browser
         finally:
             browser.close()
 
 
-def pixels(element):
+def screenshot(element):
+    """Returns the element's RGB pixels, with shape (height, width, 3)."""
     return np.asarray(Image.open(io.BytesIO(element.screenshot())).convert("RGB"), int)
 
 
-def scene_pixels(page):
-    return pixels(page.get_by_role("img", name="The track in 3D"))[:-60]  # Above the legend.
+def scene_screenshot(page):
+    """Returns the pixels of the 3D scene, without the rows that hold the legend."""
+    return screenshot(page.get_by_role("img", name="The track in 3D"))[:-60]
 
 
-def count(picture, color):
-    return int((np.abs(picture - color).max(axis=2) < 25).sum())
+def count_pixels(image, color):
+    """Counts the pixels that are within 25 levels of the colour in every channel."""
+    return int((np.abs(image - color).max(axis=2) < 25).sum())
 
 
 def press(page, name):
     page.get_by_role("button", name=name, exact=True).click()
 
 
-def numbers(locator):
+def read_numbers(locator):
+    """Returns the number at the start of each matching element's text."""
     return [float(text.replace("−", "-").split()[0]) for text in locator.all_inner_texts()]
 
 
-def drop(page, name, text):
+def drop_file(page, name, text):
     script = """([name, text]) => {
         const dataTransfer = new DataTransfer();
         dataTransfer.items.add(new File([text], name));
