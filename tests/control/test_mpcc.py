@@ -58,7 +58,7 @@ def test_a_solver_that_never_recovers_leaves_the_drone_level_and_the_flight_uncl
     assert tilts[-1] < 0.01 < 0.5 < max(tilts)
 
 
-@pytest.mark.parametrize("nonsense", [np.nan, np.inf, 1e200, 0.0])
+@pytest.mark.parametrize("invalid", [np.nan, np.inf, 1e200, 0.0])
 def test_invalid_measurements_are_replaced_by_the_prediction(invalid):
     flight = builtin_flight("split-s", laps=1)
     measure = flight._plant.measure

@@ -2,7 +2,10 @@ import numpy as np
 import pytest
 
 from gaterun.flight.judge import Judge
+from gaterun.flight.settings import FlightSettings
+from gaterun.sim.episode import simulated_flight
 from gaterun.track.files import load_track
+from gaterun.track.model import Arena
 from tests.support.flying import builtin_flight
 
 
@@ -47,3 +50,15 @@ def test_a_stop_at_any_moment_ends_in_a_clean_hover(when):
     assert (result.success, result.fault) == (False, None)
     assert np.linalg.norm(step.state[7:10]) < 0.05
     assert result.sim_seconds < when + 4
+
+
+def test_a_flight_ends_at_the_arenas_ceiling_and_no_gate_is_blamed():
+    arena = Arena(x=(-100, 100), y=(-100, 100), height=6)
+    hall = load_track("sprint").model_copy(update={"arena": arena})
+    flight = simulated_flight(FlightSettings(track=hall, disturbances={"gate_error": 0.01}))
+    advance = flight._plant.advance
+    flight._plant.advance = lambda command: advance(np.array([12.0, 0, 0, 0]))
+    fault = flight.run().fault
+    assert fault.kind == "arena"
+    assert fault.position[2] == pytest.approx(6 - 0.2, abs=0.1)
+    assert "outside the tunnel" in fault.cause

@@ -45,7 +45,7 @@ def cause_of_fault(
     violation = -_wall_distance(last, course)
     if (
         violation < _SIGNIFICANT_VIOLATION
-        and kind is not FaultKind.FLOOR
+        and kind in (FaultKind.GATE, FaultKind.MISSED)
         and settings.disturbances.gate_error
     ):
         return "The drone kept to the tunnel, but the gate was out of place. Narrow W_gate."
