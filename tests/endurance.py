@@ -5,7 +5,7 @@ import tempfile
 
 from playwright.sync_api import expect
 
-from gaterun.bench.console import viewer_that_never_reads
+from gaterun.bench.console import stalled_viewer
 from tests.support.browser import chromium
 from tests.support.server import running_server
 
@@ -13,6 +13,7 @@ LAPS = (20, 50, 100, 150, 200)
 
 
 def page_memory(devtools):
+    """Returns the page's heap size in MB and its number of DOM nodes."""
     devtools.send("HeapProfiler.collectGarbage")
     heap = devtools.send("Runtime.getHeapUsage")
     nodes = devtools.send("Memory.getDOMCounters")["nodes"]
@@ -28,14 +29,14 @@ def main():
         devtools = page.context.new_cdp_session(page)
         page.goto(server.url)
         expect(page.get_by_test_id("best-possible")).to_contain_text("4.7", timeout=120_000)
-        with viewer_that_never_reads(int(server.url.rpartition(":")[2])):
+        with stalled_viewer(int(server.url.rpartition(":")[2])):
             run_id = server.start("split-s", speed=5, laps=None).json()["id"]
             for lap in LAPS:
                 row = page.get_by_role("rowheader", name=f"Lap {lap}")
                 while not row.count():
                     page.wait_for_timeout(1000)
                 [worker] = server.workers()
-                sizes = [it.memory_info().rss / 1e6 for it in (server.process, worker)]
+                sizes = [process.memory_info().rss / 1e6 for process in (server.process, worker)]
                 heap, nodes = page_memory(devtools)
                 print(
                     f"| {lap} | {sizes[0]:.1f} | {sizes[1]:.1f} | {heap:.1f} | {nodes} |",

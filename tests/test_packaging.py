@@ -1,4 +1,4 @@
-"""Installs in a new virtual environment outside the checkout, at a path with a space."""
+"""Installs gaterun in a new virtual environment outside the checkout, at a path with a space."""
 
 import json
 import os
@@ -24,8 +24,8 @@ def run(*command, cwd=None):
     return result.stdout
 
 
-def copy_of_the_sources(folder):
-    """What a clone would hold if the working tree were committed."""
+def copy_sources(folder):
+    """Copies the files that a clone would hold if the working tree were committed."""
     listed = run(
         "git", "ls-files", "-z", "--cached", "--others", "--exclude-standard", cwd=CHECKOUT
     )
@@ -48,10 +48,10 @@ def as_git_url(sources):
     return f"git+{sources.as_uri()}"
 
 
-def lend_torch(home):
-    """Unpacking it again would take a minute. The wheel's installation does fetch its own."""
+def symlink_torch(venv):
+    """Saves the minute that unpacking torch takes. The test of the wheel does install its own."""
     torch = distribution("torch")
-    packages = next((home / "lib").iterdir()) / "site-packages"
+    packages = next((venv / "lib").iterdir()) / "site-packages"
     for name in {file.parts[0] for file in torch.files} - {".."}:
         (packages / name).symlink_to(torch.locate_file(name))
 
@@ -60,13 +60,13 @@ def lend_torch(home):
     "package", [pytest.param(as_wheel, marks=pytest.mark.exhaustive), as_git_url]
 )
 def test_an_installation_flies_split_s_and_serves_the_page(tmp_path, package):
-    sources, home = copy_of_the_sources(tmp_path / "sources"), tmp_path / "my lab's [venv]"
-    run(sys.executable, "-m", "venv", home)
+    sources, venv = copy_sources(tmp_path / "sources"), tmp_path / "my lab's [venv]"
+    run(sys.executable, "-m", "venv", venv)
     if package is as_git_url:
-        lend_torch(home)
-    run(home / "bin" / "python", "-m", "pip", "install", "--no-compile", package(sources))
+        symlink_torch(venv)
+    run(venv / "bin" / "python", "-m", "pip", "install", "--no-compile", package(sources))
     shutil.rmtree(sources)
-    program, cache = home / "bin" / "gaterun", {"GATERUN_CACHE": str(tmp_path / "new cache")}
+    program, cache = venv / "bin" / "gaterun", {"GATERUN_CACHE": str(tmp_path / "new cache")}
     if package is as_git_url:  # One of the two is enough to show that an installation can compile.
         cache = {}
 
@@ -80,4 +80,4 @@ def test_an_installation_flies_split_s_and_serves_the_page(tmp_path, package):
         server.http.post("/api/flight", json={"track": server.track("sprint")})
         with server.watch() as viewer:
             assert messages_until(viewer, ended)[-1]["result"]["success"]
-    shutil.rmtree(home)
+    shutil.rmtree(venv)

@@ -31,7 +31,7 @@ def test_a_residual_is_identified_plotted_and_flown(tmp_path):
     )
 
 
-def test_the_robustness_report_finds_misplaced_gates_and_a_seed_repeats_its_crash():
+def test_the_robustness_report_finds_misplaced_gates_and_a_seed_reproduces_its_crash():
     options = ["sprint", "--gate-error", 0.35, "--json"]
     report = json.loads(gaterun("robustness", *options, "--episodes", 6).stdout)
     low, high = report["confidence_interval"]
@@ -48,7 +48,7 @@ def test_the_robustness_report_finds_misplaced_gates_and_a_seed_repeats_its_cras
 
 
 @pytest.mark.parametrize(
-    ("arguments", "words"),
+    ("arguments", "message"),
     [
         (["fly", "oval", "--mass-error", 10], "mass_error: should be less than or equal to 0.9"),
         (["fly", "oval", "--residual", "kingfisher"], "only with --model augmented"),
@@ -58,6 +58,6 @@ def test_the_robustness_report_finds_misplaced_gates_and_a_seed_repeats_its_cras
         ),
     ],
 )
-def test_bad_options_are_named(arguments, words):
+def test_a_bad_option_gets_an_error_that_names_it(arguments, message):
     run = gaterun(*arguments)
-    assert (run.returncode, words in run.stderr) == (2, True)
+    assert (run.returncode, message in run.stderr) == (2, True)

@@ -34,13 +34,13 @@ def test_the_format_to_write_comes_from_the_option_or_the_suffix(tmp_path):
         (["old.json"], "is an input of this command"),
     ],
 )
-def test_a_failed_conversion_leaves_the_output_alone(tmp_path, arguments, message):
-    precious = (SAMPLES / "track-v1.json").read_bytes()
-    (tmp_path / "old.json").write_bytes(precious)
+def test_a_failed_conversion_leaves_the_output_file_unchanged(tmp_path, arguments, message):
+    original = (SAMPLES / "track-v1.json").read_bytes()
+    (tmp_path / "old.json").write_bytes(original)
     run = gaterun("convert", *arguments, "-o", "old.json", cwd=tmp_path)
     assert run.returncode == 2
     assert message in run.stderr
-    assert (tmp_path / "old.json").read_bytes() == precious
+    assert (tmp_path / "old.json").read_bytes() == original
 
 
 def test_limit_prints_the_lap_time():

@@ -12,7 +12,7 @@ from gaterun.server.contract import contract_files
 from tests.support.command import gaterun
 
 
-def test_the_contract_is_current():
+def test_the_generated_contract_is_up_to_date():
     for name, content in contract_files().items():
         stored = Path(__file__).parents[2] / "shared" / name
         assert stored.read_text("utf-8") == content, (
@@ -20,7 +20,7 @@ def test_the_contract_is_current():
         )
 
 
-def test_health_page_and_tracks(server):
+def test_the_health_check_the_page_and_the_track_list_are_served(server):
     assert server.http.get("/api/health").json()["status"] == "ok"
     assert "<title>gaterun</title>" in server.http.get("/").text
     listed = server.http.get("/api/tracks").json()
@@ -62,18 +62,18 @@ def test_a_track_that_cannot_be_flown_is_still_drawn_with_its_checks(server):
     assert (empty["tunnel"], empty["checks"][0]["kind"]) == ([], "gates")
 
 
-def test_work_that_nobody_waits_for_is_cancelled(server):
+def test_a_background_solve_is_cancelled_when_its_client_disconnects(server):
     track = server.track("split-s")
-    track["gates"] *= 25  # Minutes of work.
+    track["gates"] *= 25  # This takes minutes to solve.
     with ThreadPoolExecutor() as pool, httpx.Client(base_url=server.url, trust_env=False) as client:
-        asking = pool.submit(client.post, "/api/limit", json={"track": track}, timeout=12)
+        request = pool.submit(client.post, "/api/limit", json={"track": track}, timeout=12)
         while not (
             busy := [worker for worker in server.workers() if worker.nice() > server.process.nice()]
         ):
-            assert not asking.done()
+            assert not request.done()
             time.sleep(0.1)
         with pytest.raises(httpx.ReadTimeout):
-            asking.result()
+            request.result()
     assert psutil.wait_procs(busy, timeout=10)[1] == []
 
 
@@ -90,9 +90,9 @@ def test_bad_input_is_a_422_that_names_the_field(server, route):
     def detail(body):
         content = body if isinstance(body, str) else json.dumps(body)
         headers = {"content-type": "application/json"}
-        answer = server.http.post(f"/api/{route}", content=content, headers=headers)
-        assert answer.status_code == 422
-        return answer.json()["detail"]
+        response = server.http.post(f"/api/{route}", content=content, headers=headers)
+        assert response.status_code == 422
+        return response.json()["detail"]
 
     track = server.track("oval")
     assert detail({"track": track, "widths": {"w_gate": 0.9}}).startswith("w_gate: 0.9 m would")
@@ -106,7 +106,7 @@ def test_an_oversized_request_is_refused(server):
     assert server.http.post("/api/scene", content=b" " * 5_000_001).status_code == 413
 
 
-def test_a_port_in_use_is_named(server):
+def test_a_port_in_use_is_reported(server):
     port = server.url.rpartition(":")[2]
     run = gaterun("serve", "--no-browser", "--port", port)
     assert run.returncode == 2

@@ -14,7 +14,7 @@ from tests.support.server import running_server
 
 @pytest.fixture(scope="module")
 def public():
-    """Bound to every address, and reached through loopback."""
+    """A server that listens on every address. The tests reach it through loopback."""
     with running_server(options=["--host", "0.0.0.0", "--allow-host", "Lab.example"]) as running:
         yield running
 
@@ -53,16 +53,16 @@ def test_loopback_needs_no_token(server):
     assert server.token is None
 
 
-def test_elsewhere_everything_needs_the_token(public):
-    right = {"Authorization": f"Bearer {public.token}"}
+def test_off_loopback_every_request_needs_the_token(public):
+    authorization = {"Authorization": f"Bearer {public.token}"}
     for path in ("/", "/api/health", "/api/runs", "/?token=wröng"):
         assert public.http.get(path).status_code == 401
     assert (
         public.http.post("/api/flight/stop", headers={"Authorization": "Bearer"}).status_code == 401
     )
-    assert public.http.post("/api/flight/stop", headers=right).status_code == 204
+    assert public.http.post("/api/flight/stop", headers=authorization).status_code == 204
     assert_socket_is_refused(public)
-    with public.watch(additional_headers=right) as viewer:
+    with public.watch(additional_headers=authorization) as viewer:
         assert "idle" in viewer.recv(timeout=30)
 
 
@@ -75,12 +75,12 @@ def test_elsewhere_everything_needs_the_token(public):
         ({"Origin": "http://other.example"}, 403),
     ],
 )
-def test_a_token_does_not_excuse_a_foreign_host_or_origin(public, header, status):
+def test_host_and_origin_are_checked_even_with_a_valid_token(public, header, status):
     headers = header | {"Authorization": f"Bearer {public.token}"}
     assert public.http.get("/api/health", headers=headers).status_code == status
 
 
-def test_the_printed_address_lets_a_browser_in_and_hides_the_token(public):
+def test_the_printed_url_logs_a_browser_in_and_hides_the_token(public):
     with chromium(*NO_WEBGL) as browser:
         page = browser.new_page()
         page.goto(public.url)
@@ -95,7 +95,7 @@ def test_a_weak_token_is_refused():
     assert (run.returncode, "GATERUN_TOKEN: should be 16" in run.stderr) == (2, True)
 
 
-def test_the_images_health_check_tells_a_guarded_server_from_none():
+def test_the_docker_health_check_passes_with_a_token_and_fails_without_a_server():
     def check(url):
         script = Path(__file__).parents[2] / "docker" / "healthcheck.py"
         return subprocess.run([sys.executable, script, url.rpartition(":")[2]]).returncode

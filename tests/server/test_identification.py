@@ -6,23 +6,23 @@ from tests.support.logs import flown_csv
 
 
 def identify(server, request, *files):
-    named = [("files", (name, content.encode())) for name, content in files]
-    return server.http.post("/api/identify", data={"request": json.dumps(request)}, files=named)
+    uploads = [("files", (name, content.encode())) for name, content in files]
+    return server.http.post("/api/identify", data={"request": json.dumps(request)}, files=uploads)
 
 
-def test_a_log_larger_than_other_requests_is_fitted_and_its_residual_kept(server):
+def test_a_log_larger_than_other_requests_is_fitted_and_its_residual_saved(server):
     padded = flown_csv("ladder").replace(",", "," + " " * 300)
     assert len(padded) > 5_000_000
-    found = identify(server, {"logs": [{}], "name": "Mine"}, ("../../a.csv", padded)).json()
-    assert (found["logs"][0]["name"], found["warnings"]) == ("../../a.csv", [])
-    save = {"residual": found["residual"], "based_on": 0, "editor": "test"}
+    report = identify(server, {"logs": [{}], "name": "Mine"}, ("../../a.csv", padded)).json()
+    assert (report["logs"][0]["name"], report["warnings"]) == ("../../a.csv", [])
+    save = {"residual": report["residual"], "based_on": 0, "editor": "test"}
     assert server.http.put("/api/residuals/kingfisher", json=save).status_code == 422
     server.http.put("/api/residuals/mine", json=save)
-    assert server.http.get("/api/residuals").json()[-1]["residual"] == found["residual"]
+    assert server.http.get("/api/residuals").json()[-1]["residual"] == report["residual"]
 
 
 @pytest.mark.parametrize(
-    ("request_", "status", "words"),
+    ("request_", "status", "message"),
     [
         ({"logs": [{}]}, 422, "a.csv: no row of 15 or more headings"),
         ({"logs": [{}, {}]}, 422, "files: 1 were sent, but logs lists 2"),
@@ -32,6 +32,6 @@ def test_a_log_larger_than_other_requests_is_fitted_and_its_residual_kept(server
         ({"logs": [{}], "mapping": {"time": "t"}}, 422, "mapping.velocity: is missing"),
     ],
 )
-def test_bad_input_is_named(server, request_, status, words):
-    answer = identify(server, request_, ("a.csv", "not a log"))
-    assert (answer.status_code, words in answer.json()["detail"]) == (status, True)
+def test_bad_input_gets_an_error_that_names_the_field(server, request_, status, message):
+    response = identify(server, request_, ("a.csv", "not a log"))
+    assert (response.status_code, message in response.json()["detail"]) == (status, True)

@@ -12,8 +12,9 @@ import psutil
 import pytest
 
 from gaterun.flight.records import TelemetryBatch
-from gaterun.live.feed import KEPT, Feed
-from gaterun.live.messages import FlightStatus, LiveMessage, Telemetry
+from gaterun.live.feed import BUFFER_SIZES, Feed
+from gaterun.live.messages import FlightStatus, Telemetry
+from gaterun.server.messages.live import LiveMessage
 from tests.support.flying import builtin_flight
 from tests.support.server import ended, messages_until, racing, running_server
 from tests.support.waiting import wait_until
@@ -23,18 +24,18 @@ def records(messages, kind="samples"):
     return [record for message in messages for record in message.get(kind, [])]
 
 
-def assert_gone(processes):
-    _, left = psutil.wait_procs(processes, timeout=10)
-    assert [process for process in left if process.status() != psutil.STATUS_ZOMBIE] == []
+def assert_exited(processes):
+    _, alive = psutil.wait_procs(processes, timeout=10)
+    assert [process for process in alive if process.status() != psutil.STATUS_ZOMBIE] == []
 
 
-def assert_interrupted(server, run_id, seen, reason):
+def assert_interrupted(server, run_id, received, reason):
     run = server.http.get(f"/api/runs/{run_id}").json()
     stored = server.http.get(f"/api/runs/{run_id}/trace").json()["samples"]
     assert run["entry"]["outcome"] == "interrupted"
     assert reason in run["details"]["error"]
-    assert stored[-1]["t"] >= seen[-1]["t"] - 1
-    assert stored[: len(seen)] == seen[: len(stored)]
+    assert stored[-1]["t"] >= received[-1]["t"] - 1
+    assert stored[: len(received)] == received[: len(stored)]
 
 
 @pytest.mark.own_server
@@ -49,33 +50,37 @@ def test_viewers_early_and_late_see_the_flight_that_the_command_line_flies(serve
         messages += messages_until(early, ended)
 
     assert messages[0] == {"type": "idle"}
-    assert [m["phase"] for m in messages if "phase" in m] == ["preparing", "flying", "ended"]
+    phases = [message["phase"] for message in messages if "phase" in message]
+    assert phases == ["preparing", "flying", "ended"]
     assert all(LiveMessage.model_validate(message) for message in messages)
     assert records(late_messages) == records(messages)
     assert records(late_messages, "passes") == records(messages, "passes") != []
 
     offline = builtin_flight("sprint", seed=3)
     positions = [step.state[:3] for step in offline]
-    np.testing.assert_allclose([s["position"] for s in records(messages)], positions, atol=1e-4)
+    streamed = [sample["position"] for sample in records(messages)]
+    np.testing.assert_allclose(streamed, positions, atol=1e-4)
     assert messages[-1]["result"]["lap_times"] == offline.result().lap_times
     assert server.http.get("/api/flight").json() == messages[-1]
 
 
-def test_a_stalled_viewer_skips_to_the_last_minute_and_holds_nobody_up():
+def test_a_stalled_viewer_skips_to_the_last_minute_and_delays_no_other():
     async def scenario():
-        feed, nothing = Feed(), TelemetryBatch([], [], [], [], None)
+        feed, empty_batch = Feed(), TelemetryBatch([], [], [], [], None)
         feed.begin(FlightStatus.model_construct(id="a", phase="flying"))
-        stalled, keen = feed.updates(), feed.updates()
-        await anext(stalled), await anext(keen)
-        for step in range(3 * KEPT["samples"]):
-            feed.publish(replace(nothing, samples=[step]), Telemetry.model_construct())
-            assert (await anext(keen)).samples == [step]
+        stalled, prompt = feed.updates(), feed.updates()
+        await anext(stalled), await anext(prompt)
+        for step in range(3 * BUFFER_SIZES["samples"]):
+            feed.publish(replace(empty_batch, samples=[step]), Telemetry.model_construct())
+            assert (await anext(prompt)).samples == [step]
         return (await anext(stalled)).samples
 
-    assert asyncio.run(scenario()) == [*range(2 * KEPT["samples"], 3 * KEPT["samples"])]
+    assert asyncio.run(scenario()) == [
+        *range(2 * BUFFER_SIZES["samples"], 3 * BUFFER_SIZES["samples"])
+    ]
 
 
-def test_one_flight_at_a_time_until_it_is_stopped(server):
+def test_a_second_flight_is_refused_and_stop_brakes_the_first_to_a_hover(server):
     server.start("oval", speed=4, laps=500)
     with server.watch() as viewer:
         messages_until(viewer, racing)
@@ -87,7 +92,7 @@ def test_one_flight_at_a_time_until_it_is_stopped(server):
     assert [event["kind"] for event in records(messages, "events")] == ["stop"]
 
 
-def test_a_flight_can_be_called_off_before_it_leaves(server):
+def test_a_flight_can_be_cancelled_while_it_is_prepared(server):
     server.start("ladder", track=server.track("ladder") | {"start": None})
     server.http.post("/api/flight/stop")
     assert server.http.get("/api/flight").json()["phase"] == "ended"
@@ -96,7 +101,7 @@ def test_a_flight_can_be_called_off_before_it_leaves(server):
     assert server.fly("sprint")["entry"]["outcome"] == "clean"
 
 
-def test_a_paused_flight_stands_still_and_stop_ends_the_pause(server):
+def test_a_paused_flight_sends_no_telemetry_and_stop_ends_the_pause(server):
     server.start("oval", speed=4, laps=None)
     with server.watch() as viewer:
         messages_until(viewer, racing)
@@ -108,32 +113,34 @@ def test_a_paused_flight_stands_still_and_stop_ends_the_pause(server):
         assert messages_until(viewer, ended)[-1]["result"]["fault"] is None
 
 
-def test_bad_messages_and_orders_get_an_error_and_leave_the_flight_running(server):
+def test_bad_messages_and_requests_get_an_error_and_leave_the_flight_running(server):
     server.start("oval", laps=None)
     with server.watch() as viewer:
         messages_until(viewer, racing)
-        for bad, words in [
+        for frame, expected in [
             ("not JSON", "Invalid JSON"),
             ('{"type": "arm"}', "type: should be 'ping'"),
             ("[" * 9000, "Invalid JSON"),
             (b"\xff\x00", "not a text frame"),
         ]:
-            viewer.send(bad)
-            assert words in messages_until(viewer, lambda it: it["type"] == "error")[-1]["detail"]
-        for route, order, words in [
+            viewer.send(frame)
+            reply = messages_until(viewer, lambda message: message["type"] == "error")[-1]
+            assert expected in reply["detail"]
+        for route, body, expected in [
             ("widths", {"w_gate": 0.9}, "w_gate: 0.9 m would let the drone touch"),
             ("widths", {"wgate": 0.2}, "wgate: is not a known field"),
             ("pace", {"speed": 0}, "speed: should be greater"),
         ]:
-            answer = server.http.post(f"/api/flight/{route}", json=order)
-            assert (answer.status_code, answer.json()["detail"][: len(words)]) == (422, words)
+            response = server.http.post(f"/api/flight/{route}", json=body)
+            assert response.status_code == 422
+            assert response.json()["detail"].startswith(expected)
         viewer.send(json.dumps({"type": "ping"}))
         messages_until(viewer, lambda message: message["type"] == "pong")
-        newest = messages_until(viewer, lambda message: message.get("laps_done"))[-1]
-    assert (newest["stopping"], newest["solver_failures"]) == (False, 0)
+        latest = messages_until(viewer, lambda message: message.get("laps_done"))[-1]
+    assert (latest["stopping"], latest["solver_failures"]) == (False, 0)
 
 
-def test_the_example_narrows_the_tunnel_and_its_run_flies_the_same_again(server, tmp_path):
+def test_the_example_narrows_the_tunnel_and_its_run_replays_exactly(server, tmp_path):
     example = Path(__file__).parents[2] / "examples" / "narrow_in_flight.py"
     outcome, *laps = subprocess.check_output(
         [sys.executable, example, server.url], cwd=tmp_path
@@ -149,7 +156,7 @@ def test_the_example_narrows_the_tunnel_and_its_run_flies_the_same_again(server,
     assert csv == (tmp_path / "flight.csv").read_text()
 
 
-def test_a_killed_worker_leaves_an_interrupted_run_and_a_server_that_flies_on(server):
+def test_a_killed_worker_leaves_an_interrupted_run_and_a_working_server(server):
     run_id = server.start("oval", speed=2, laps=None).json()["id"]
     with server.watch() as viewer:
         messages = messages_until(viewer, lambda message: message.get("laps_done"))
@@ -159,12 +166,14 @@ def test_a_killed_worker_leaves_an_interrupted_run_and_a_server_that_flies_on(se
     assert "ended by a signal" in messages[-1]["error"]
     assert_interrupted(server, run_id, records(messages), "ended by a signal")
     assert server.fly("sprint")["entry"]["outcome"] == "clean"
-    assert_gone(server.workers())
+    assert_exited(server.workers())
 
 
 @pytest.mark.own_server
-@pytest.mark.parametrize("end", ["kill", pytest.param("terminate", marks=pytest.mark.exhaustive)])
-def test_a_killed_server_leaves_no_process_and_loses_at_most_a_second(server, end):
+@pytest.mark.parametrize(
+    "method", ["kill", pytest.param("terminate", marks=pytest.mark.exhaustive)]
+)
+def test_a_killed_server_leaves_no_process_and_loses_at_most_a_second(server, method):
     earlier = server.fly("oval", laps=1)
     log = server.http.get(f"/api/runs/{earlier['entry']['id']}/mcap").content
     run_id = server.start("oval", speed=2, laps=None).json()["id"]
@@ -173,8 +182,8 @@ def test_a_killed_server_leaves_no_process_and_loses_at_most_a_second(server, en
         descendants = server.process.children(recursive=True)
         assert server.workers()
         messages += messages_until(viewer, lambda message: message.get("laps_done"))
-        getattr(server.process, end)()
-    assert_gone([server.process, *descendants])
+        getattr(server.process, method)()
+    assert_exited([server.process, *descendants])
 
     with running_server() as restarted:
         assert_interrupted(restarted, run_id, records(messages), "stopped in mid-flight")
@@ -203,16 +212,16 @@ def test_a_full_or_missing_disk_ends_the_recording_and_not_the_flight(server, tm
     assert "cannot be written" in status["recording_error"]
 
 
-def test_stop_ends_a_flight_whose_worker_has_frozen(server):
+def test_stop_ends_a_flight_whose_worker_is_hung(server):
     with server.watch() as viewer:
         server.start("split-s", laps=None)
         messages_until(viewer, racing)
     for worker in server.workers():
         worker.suspend()
 
-    def stopped():
+    def error_after_stop():
         server.http.post("/api/flight/stop")
         return server.http.get("/api/flight").json()["error"]
 
-    assert "no longer answered" in wait_until(stopped, 30)
+    assert "no longer answered" in wait_until(error_after_stop, 30)
     wait_until(lambda: server.http.get("/api/runs").json()[0]["outcome"] == "interrupted", 30)

@@ -1,4 +1,4 @@
-"""Runs schemathesis on a server of its own: `python -m tests.stress.api [ITS OPTIONS]`."""
+"""Runs schemathesis on a temporary server: `python -m tests.stress.api [SCHEMATHESIS OPTIONS]`."""
 
 import os
 import subprocess
@@ -9,7 +9,7 @@ from pathlib import Path
 from tests.support.server import running_server
 from tests.support.waiting import wait_until
 
-SETTINGS = """
+CONFIG_TEMPLATE = """
 [parameters]
 run_id = "{run}"
 study_id = "{study}"
@@ -31,7 +31,7 @@ def main():
         plan = {"settings": {"track": server.track("sprint")}, "episodes": 2}
         study = server.http.post("/api/studies", json=plan).json()["id"]
         wait_until(lambda: server.http.get("/api/studies").json()[0]["state"] == "finished", 120)
-        Path(home, "schemathesis.toml").write_text(SETTINGS.format(run=run, study=study))
+        Path(home, "schemathesis.toml").write_text(CONFIG_TEMPLATE.format(run=run, study=study))
         options = ["--checks", "not_a_server_error", "--request-timeout", "300", *sys.argv[1:]]
         command = ["schemathesis", "run", f"{server.url}/api/openapi.json", *options]
         hooks = {"SCHEMATHESIS_HOOKS": "hooks", "PYTHONPATH": str(Path(__file__).parent)}

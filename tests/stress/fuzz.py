@@ -1,6 +1,6 @@
 """Fuzzes one of the readers with atheris: `python -m tests.stress.fuzz READER SECONDS`.
 
-An input that breaks it is left in the current folder as `crash-…` or `timeout-…`.
+An input that crashes or hangs the reader is saved as `./crash-…` or `./timeout-…`.
 """
 
 import sys
@@ -23,12 +23,14 @@ def main(name, seconds):
     reader = getattr(readers, name)
     seeds = readers.seeds()[reader]
 
-    def try_one(raw):
+    def test_one_input(raw):
         with suppress(InputError):
             reader(raw)
 
-    def mutate(raw, most, seed):
-        return (mutated(raw, Random(seed)) if seed % 2 else atheris.Mutate(raw, most))[:most]
+    def mutate(raw, max_size, seed):
+        return (mutated(raw, Random(seed)) if seed % 2 else atheris.Mutate(raw, max_size))[
+            :max_size
+        ]
 
     with tempfile.TemporaryDirectory() as corpus:
         for number, seed in enumerate(seeds):
@@ -40,7 +42,9 @@ def main(name, seconds):
             "-verbosity=0",
         ]
         atheris.Setup(
-            [sys.argv[0], corpus, "-print_final_stats=1", *limits], try_one, custom_mutator=mutate
+            [sys.argv[0], corpus, "-print_final_stats=1", *limits],
+            test_one_input,
+            custom_mutator=mutate,
         )
         atheris.Fuzz()
 

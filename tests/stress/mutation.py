@@ -1,9 +1,9 @@
-"""Damage that keeps a text file's syntax, and so reaches what lies behind its parser."""
+"""Token-level mutations, which mostly keep a file's syntax and so get past its parser."""
 
 import re
 
 _TOKEN = re.compile(rb'"[^"\n]*"|[\w.+-]+|\[[^][]*\]|\{[^{}]*\}')
-_ODD = [
+_EDGE_CASES = [
     *b'0 -0 -1 1e-300 1e-9 1000 1e8 1e308 1e999 nan inf null true [] {} [[]] "" ~ *a &a'.split(),
     *(rb'"\ud800"', rb'"\u0000"', b'"1,5"', b"9" * 5000, b"", b"1979-05-27", "٣".encode()),
     *(
@@ -17,14 +17,20 @@ _ODD = [
 
 
 def mutated(raw, random):
-    """With a few values swapped for odd ones or for each other, or a line dropped or repeated."""
+    """Returns the bytes after up to three mutations.
+
+    Each replaces a token with an edge case or another token, or drops or repeats a line.
+    """
     for _ in range(random.randint(1, 3)):
-        found = _TOKEN.search(raw, random.randrange(len(raw) + 1)) or _TOKEN.search(raw)
-        if found and random.random() < 0.85:
-            other = random.choice(_ODD if random.random() < 0.7 else _TOKEN.findall(raw))
-            raw = raw[: found.start()] + other + raw[found.end() :]
+        match = _TOKEN.search(raw, random.randrange(len(raw) + 1)) or _TOKEN.search(raw)
+        if match and random.random() < 0.85:
+            replacement = random.choice(
+                _EDGE_CASES if random.random() < 0.7 else _TOKEN.findall(raw)
+            )
+            raw = raw[: match.start()] + replacement + raw[match.end() :]
         else:
             lines = raw.split(b"\n")
-            at = random.randrange(len(lines))
-            raw = b"\n".join(lines[:at] + [lines[at]] * random.choice([0, 2]) + lines[at + 1 :])
+            index = random.randrange(len(lines))
+            lines[index : index + 1] = [lines[index]] * random.choice([0, 2])
+            raw = b"\n".join(lines)
     return raw

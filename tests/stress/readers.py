@@ -1,4 +1,4 @@
-"""Everything of ours that reads foreign bytes. Each may raise InputError, and nothing else."""
+"""The fuzz targets: every reader of untrusted bytes. Each may raise InputError and nothing else."""
 
 import io
 import json
@@ -48,12 +48,12 @@ def document(raw):
 
 
 def link(raw):
-    from_a_file(load_link, raw)
+    read_from_file(load_link, raw)
 
 
 def log(raw):
-    read = from_a_file(partial(read_log, drone=KINGFISHER), raw)
-    identify([read], [], KINGFISHER, "fit").model_dump_json()
+    flight_log = read_from_file(partial(read_log, drone=KINGFISHER), raw)
+    identify([flight_log], [], KINGFISHER, "fit").model_dump_json()
 
 
 def run_log(raw):
@@ -61,7 +61,7 @@ def run_log(raw):
 
 
 def wire(raw):
-    """Also as the payload of sound frames, since random bytes never get past a checksum."""
+    """Parses the bytes both raw and inside valid frames, since random bytes fail every checksum."""
     kind, payload = raw[0] if raw else 0, raw[1:]
     sbus.Parser().feed(raw)
     vicon.decode(raw, "drone")
@@ -82,7 +82,7 @@ def mavlink_frame(choice, payload):
     return b"\xfd" + body + mavlink.dialect.x25crc(body + bytes([extra])).crc.to_bytes(2, "little")
 
 
-def from_a_file(read, raw):
+def read_from_file(read, raw):
     with tempfile.NamedTemporaryFile() as file:
         Path(file.name).write_bytes(raw)
         return read(Path(file.name))
@@ -90,10 +90,10 @@ def from_a_file(read, raw):
 
 @cache
 def seeds():
-    """Sound input for each reader, for a fuzzer to start from."""
+    """Returns each reader's seed corpus of valid inputs."""
 
     def samples(*patterns):
-        return [path.read_bytes() for it in patterns for path in sorted(SAMPLES.glob(it))]
+        return [path.read_bytes() for pattern in patterns for path in sorted(SAMPLES.glob(pattern))]
 
     exported = [export_track(load_track("ladder"), target).text.encode() for target in Target]
     tracks = [*exported, *samples("track-*", "gates.csv", "level.toml", "named-gates.yaml")]

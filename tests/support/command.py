@@ -1,4 +1,4 @@
-"""The installed command, as a user runs it."""
+"""Runs the installed command in a subprocess, as a user does."""
 
 import os
 import subprocess

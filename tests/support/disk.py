@@ -1,4 +1,4 @@
-"""A real, small disk that only the programs started through it can see."""
+"""A small tmpfs in a private mount namespace, for tests of a full or read-only disk."""
 
 import shlex
 import shutil
@@ -15,11 +15,13 @@ from tests.support.command import GATERUN
 @dataclass
 class Disk:
     folder: Path
-    """As those programs name it."""
+    """The mount point inside the namespace."""
     contents: Path
-    """The same, from outside."""
-    enter: list[str]
+    """The path of the same folder from outside the namespace."""
+    nsenter: list[str]
+    """The command prefix that runs a program inside the namespace."""
     gaterun: Path
+    """A script that runs `gaterun` inside the namespace."""
 
     def fill(self):
         with suppress(OSError), (self.contents / "filler").open("ab", buffering=0) as filler:
@@ -27,11 +29,15 @@ class Disk:
                 pass
 
     def make_read_only(self):
-        subprocess.run([*self.enter, "mount", "-o", "remount,bind,ro", self.folder], check=True)
+        subprocess.run([*self.nsenter, "mount", "-o", "remount,bind,ro", self.folder], check=True)
 
     def files(self):
-        found = (it for it in self.contents.rglob("*") if it.is_file() and it.name != "filler")
-        return {str(it.relative_to(self.contents)): it.read_bytes() for it in found}
+        """Returns each file's content by its relative path, leaving out the filler."""
+        return {
+            str(path.relative_to(self.contents)): path.read_bytes()
+            for path in self.contents.rglob("*")
+            if path.is_file() and path.name != "filler"
+        }
 
 
 @contextmanager
@@ -44,8 +50,14 @@ def small_disk(scratch, megabytes=4):
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as holder:
         if not holder.stdout.readline():
             pytest.skip("this system allows no mount namespace")
-        enter = ["nsenter", f"--target={holder.pid}", "--user", "--mount", "--preserve-credentials"]
+        nsenter = [
+            "nsenter",
+            f"--target={holder.pid}",
+            "--user",
+            "--mount",
+            "--preserve-credentials",
+        ]
         program = scratch / "gaterun"
-        program.write_text(f'#!/bin/sh\nexec {shlex.join([*enter, str(GATERUN)])} "$@"\n')
+        program.write_text(f'#!/bin/sh\nexec {shlex.join([*nsenter, str(GATERUN)])} "$@"\n')
         program.chmod(0o755)
-        yield Disk(folder, Path(f"/proc/{holder.pid}/root{folder}"), enter, program)
+        yield Disk(folder, Path(f"/proc/{holder.pid}/root{folder}"), nsenter, program)

@@ -1,4 +1,4 @@
-"""A real `gaterun serve` on a free loopback port."""
+"""Runs a real `gaterun serve` on a free loopback port."""
 
 import json
 import re
@@ -21,7 +21,7 @@ class Server:
     http: httpx.Client
     process: psutil.Process
     token: str | None
-    errors: TextIO | None
+    stderr: TextIO | None
 
     def track(self, name):
         return self.http.get(f"/api/tracks/{name}").json()
@@ -31,24 +31,27 @@ class Server:
         return self.http.post("/api/flight", json=body, params={"speed": speed})
 
     def fly(self, name, **settings):
-        """As fast as it goes. Returns the stored run."""
+        """Flies at the highest speed, and returns the stored run."""
         flight = self.start(name, speed=20, **settings).raise_for_status().json()
         self.wait_for_the_end()
         return self.http.get(f"/api/runs/{flight['id']}").json()
 
     def wait_for_the_end(self):
-        def over():
+        """Returns the flight's status once it has ended."""
+
+        def final_status():
             status = self.http.get("/api/flight").json()
             return status.get("phase", "ended") == "ended" and status
 
-        return wait_until(over, 120)
+        return wait_until(final_status, 120)
 
     def empty(self):
+        """Stops the flight and deletes everything stored, so that the next test starts afresh."""
         self.http.post("/api/flight/pace", json={"speed": 20})
         self.http.post("/api/flight/stop")
         self.wait_for_the_end()
-        # A page shows the last flight with its track, so let that be one that no test opens.
-        self.start("oval", track=self.track("oval") | {"name": "Called off"})
+        # The page shows the last flight with its track, so that must be one that no test opens.
+        self.start("oval", track=self.track("oval") | {"name": "Cancelled"})
         self.http.post("/api/flight/stop")
         self.wait_for_the_end()
         for kind in ("studies", "tracks", "drones", "residuals", "weights", "runs"):
@@ -57,21 +60,21 @@ class Server:
                     self.http.delete(f"/api/{kind}/{entry['id']}").raise_for_status()
 
     def watch(self, path="/api/live", **options):
-        usual = {"proxy": None, "max_size": None, "max_queue": None}
-        return connect(self.url.replace("http", "ws") + path, **usual | options)
+        defaults = {"proxy": None, "max_size": None, "max_queue": None}
+        return connect(self.url.replace("http", "ws") + path, **defaults | options)
 
     def workers(self):
-        """The children of the fork server."""
+        """Returns the worker processes, which are the children of the fork server."""
         return [worker for child in self.process.children() for worker in child.children()]
 
 
 @contextmanager
-def running_server(program=GATERUN, port=0, options=(), **popen):
+def running_server(program=GATERUN, port=0, options=(), **popen_options):
     command = [program, "serve", "--no-browser", "--port", str(port), *options]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, **popen) as process:
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, **popen_options) as process:
         try:
-            greeting = process.stdout.readline()
-            url, token = re.search(r"(http://[^/\s]+)(?:/\?token=(\S+))?", greeting).groups()
+            first_line = process.stdout.readline()
+            url, token = re.search(r"(http://[^/\s]+)(?:/\?token=(\S+))?", first_line).groups()
             with httpx.Client(base_url=url, timeout=120, trust_env=False) as http:
                 yield Server(url, http, psutil.Process(process.pid), token, process.stderr)
         finally:
@@ -79,7 +82,7 @@ def running_server(program=GATERUN, port=0, options=(), **popen):
 
 
 def messages_until(socket, done):
-    """Every message up to the first for which `done` holds."""
+    """Returns every message up to and including the first for which `done` is true."""
     messages = [json.loads(socket.recv(timeout=120))]
     while not done(messages[-1]):
         messages.append(json.loads(socket.recv(timeout=120)))

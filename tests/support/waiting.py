@@ -1,12 +1,12 @@
-"""Waiting for something that another process does."""
+"""Waits for something that another process does."""
 
 import time
 
 
-def wait_until(look, seconds=200):
-    """What `look` returns, once that is anything."""
+def wait_until(condition, seconds=200):
+    """Polls `condition` and returns its first truthy value. Fails after `seconds`."""
     deadline = time.monotonic() + seconds
-    while not (seen := look()):
-        assert time.monotonic() < deadline
+    while not (value := condition()):
+        assert time.monotonic() < deadline, f"the condition did not hold within {seconds} s"
         time.sleep(0.05)
-    return seen
+    return value

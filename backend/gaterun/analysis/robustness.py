@@ -1,4 +1,4 @@
-"""How often a flight is clean, over many seeds and so over many draws of its disturbances."""
+"""A Monte Carlo estimate of a flight's success rate. Each seed draws its own disturbances."""
 
 from collections.abc import Sequence
 from typing import Annotated
@@ -14,16 +14,16 @@ from gaterun.flight.result import FlightResult
 from gaterun.flight.settings import DEFAULT_LAPS, FlightSettings
 
 _CONFIDENCE = 0.95
-_LISTED_FAILURES = 20
+_MAX_LISTED_FAILURES = 20
 
 
 class RobustnessRequest(Model):
     settings: FlightSettings
-    """Its seed is the first that is flown."""
+    """The flight to repeat. The episodes use consecutive seeds, starting with its seed."""
     episodes: Annotated[int, Field(ge=1, le=2000)] = 100
 
     def flights(self) -> list[FlightSettings]:
-        """Raises InputError if they cannot be flown."""
+        """Returns each episode's settings, or raises InputError if they cannot be flown."""
         base = self.settings
         base.tunnel()
         base.scheduled_walls()
@@ -34,7 +34,7 @@ class RobustnessRequest(Model):
 
 
 class GateClearance(Model):
-    """Each flight's least clearance at one gate, over the flights that got there, m."""
+    """Statistics of the minimum clearance at one gate, in m, over the flights that reached it."""
 
     gate: int
     flights: int
@@ -55,15 +55,15 @@ class Robustness(Model):
     clean: int
     success_rate: float
     confidence_interval: tuple[float, float]
-    """Of the success rate: Clopper and Pearson's, at 95%."""
+    """The 95% Clopper-Pearson interval of the success rate."""
     mean_lap: float | None
-    """Of the clean flights."""
+    """The mean lap time of the clean flights, in s."""
     gates: list[GateClearance]
     failures: list[Failure]
-    """The first 20."""
+    """The first 20 flights that ended in a fault."""
 
     @classmethod
-    def of(cls, results: Sequence[FlightResult], first_seed: int) -> "Robustness":
+    def from_results(cls, results: Sequence[FlightResult], first_seed: int) -> "Robustness":
         clean = [result for result in results if result.success]
         laps = [lap for result in clean for lap in result.lap_times]
         failures = [
@@ -71,7 +71,9 @@ class Robustness(Model):
             for seed, result in enumerate(results, first_seed)
             if result.fault
         ]
-        gates = (_at_gate(results, gate + 1) for gate in range(len(results[0].gate_clearances)))
+        gates = (
+            _gate_clearance(results, gate + 1) for gate in range(len(results[0].gate_clearances))
+        )
         return cls(
             episodes=len(results),
             clean=len(clean),
@@ -79,28 +81,38 @@ class Robustness(Model):
             confidence_interval=confidence_interval(len(clean), len(results)),
             mean_lap=np.mean(laps) if laps else None,
             gates=[gate for gate in gates if gate],
-            failures=failures[:_LISTED_FAILURES],
+            failures=failures[:_MAX_LISTED_FAILURES],
         )
 
 
 def confidence_interval(successes: int, trials: int) -> tuple[float, float]:
-    """Exact, so that it holds when all flights are clean, where the usual formula has no width."""
+    """Returns the 95% Clopper-Pearson interval of a binomial proportion.
+
+    For k successes in n trials, the bounds are the 2.5% quantile of Beta(k, n - k + 1) and the
+    97.5% quantile of Beta(k + 1, n - k). Unlike the normal approximation, the interval does not
+    shrink to a point when every trial succeeds.
+    """
     tail, failures = (1 - _CONFIDENCE) / 2, trials - successes
     low = betaincinv(successes, failures + 1, tail) if successes else 0
     high = betaincinv(successes + 1, failures, 1 - tail) if failures else 1
     return float(low), float(high)
 
 
-def _at_gate(results: Sequence[FlightResult], gate: int) -> GateClearance | None:
+def _gate_clearance(results: Sequence[FlightResult], gate: int) -> GateClearance | None:
     failed_here = [bool(result.fault and result.fault.gate == gate) for result in results]
-    gaps = [
+    clearances = [
         result.gate_clearances[gate - 1]
         for result, failed in zip(results, failed_here, strict=True)
         if result.gates_passed >= gate or (failed and result.gate_clearances[gate - 1] < 0)
     ]
-    if not gaps:
+    if not clearances:
         return None
-    least, p5, median = np.percentile(gaps, [0, 5, 50])
+    least, p5, median = np.percentile(clearances, [0, 5, 50])
     return GateClearance(
-        gate=gate, flights=len(gaps), least=least, p5=p5, median=median, faults=sum(failed_here)
+        gate=gate,
+        flights=len(clearances),
+        least=least,
+        p5=p5,
+        median=median,
+        faults=sum(failed_here),
     )

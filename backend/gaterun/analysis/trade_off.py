@@ -1,4 +1,4 @@
-"""Lap time against safety: one set of weights, flown at several widths with several seeds."""
+"""A sweep of the tunnel's widths, which shows the trade-off between lap time and clearance."""
 
 from collections.abc import Sequence
 from statistics import fmean
@@ -15,13 +15,13 @@ from gaterun.track.model import Widths
 
 class Sweep(Model):
     settings: FlightSettings
-    """Its seed is the first of `seeds`. Its widths and their changes are not used."""
+    """The flight to repeat, starting with its seed. Its widths and width changes are ignored."""
     widths: Annotated[list[Widths], Field(min_length=1, max_length=100)]
     seeds: Annotated[int, Field(ge=1, le=100)] = 3
-    """How many to fly at each of the widths."""
+    """The number of consecutive seeds to fly at each of the widths."""
 
     def episodes(self) -> list[FlightSettings]:
-        """Every seed at the first widths, then at the next. Raises InputError if any cannot fly."""
+        """Returns the episodes, grouped by widths. Raises InputError if any cannot be flown."""
         base = self.settings
         if not (controller := base.controller_type).needs_tunnel:
             raise InputError(
@@ -44,14 +44,14 @@ class SweepPoint(Model):
     flights: int
     success_rate: float
     lap_time: float | None
-    """The mean over the clean flights; failing those, over whatever laps were finished."""
+    """The mean lap time of the clean flights, in s, or of all finished laps if none was clean."""
     min_clearance: float
-    """The least of all flights. Negative if one touched a gate."""
+    """The minimum clearance of all flights, in m. It is negative if one touched a gate."""
     fault: str | None
-    """What ended the first flight that was not clean."""
+    """The message of the first fault, if there was one."""
 
     @classmethod
-    def of(cls, results: Sequence[FlightResult]) -> "SweepPoint":
+    def from_results(cls, results: Sequence[FlightResult]) -> "SweepPoint":
         clean = [result for result in results if result.success]
         laps = [lap for result in clean or results for lap in result.lap_times]
         return cls(

@@ -1,1 +1,1 @@
-"""What `gaterun bench` measures."""
+"""The benchmarks that `gaterun bench` runs."""

@@ -1,4 +1,4 @@
-"""The yardstick: the same problem and loop, put together as acados' examples would have it."""
+"""The reference flight: the same problem and loop, driven from Python as in acados' examples."""
 
 from collections.abc import Callable
 
@@ -17,20 +17,23 @@ from gaterun.vehicle.rollout import ROLLOUT, over_a_period, residual_tick
 
 
 def baseline_flight(settings: FlightSettings, terminal_set: TerminalSet) -> Flight:
-    """In the simple simulator. It keeps our compiled predictor and lookup, which only help it."""
+    """Returns a flight in the simple simulator that uses acados' stock Python interface.
+
+    It keeps gaterun's compiled predictor and lookup, so the measured speed-up is a lower bound.
+    """
     return simulated_flight(
-        settings, terminal_set, physics_factory=_PhysicsFromPython, solver_class=StockSolver
+        settings, terminal_set, physics_factory=_CasadiPhysics, solver_class=StockSolver
     )
 
 
-class _PhysicsFromPython:
+class _CasadiPhysics:
     """The plant's equations as a CasADi function, called once a control period. It has no wind."""
 
     def __init__(self, settings: FlightSettings, actual: Drone) -> None:
-        self._period = over_a_period("period", residual_tick())
-        self._conditions = np.zeros(ROLLOUT.size)
-        self._conditions[ROLLOUT["nominal"]] = airframe_values(settings.drone)
-        self._conditions[ROLLOUT["actual"]] = airframe_values(actual)
+        self._integrate = over_a_period("period", residual_tick())
+        self._parameters = np.zeros(ROLLOUT.size)
+        self._parameters[ROLLOUT["nominal"]] = airframe_values(settings.drone)
+        self._parameters[ROLLOUT["actual"]] = airframe_values(actual)
 
     def set_wind(self, wind: Array) -> None:
         assert not wind.any()
@@ -38,6 +41,6 @@ class _PhysicsFromPython:
     def stepper(self, state: Array, line: DelayLine) -> Callable[[], object]:
         def step() -> None:
             line.send.run()
-            state[:] = self._period(state, line.arriving.T, self._conditions).full().ravel()
+            state[:] = self._integrate(state, line.arriving.T, self._parameters).full().ravel()
 
         return step

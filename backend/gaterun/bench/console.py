@@ -1,4 +1,4 @@
-"""A live flight with many viewers, on a server of its own with a throwaway data folder."""
+"""Measures a live flight's rate and latency with many viewers, on a temporary server."""
 
 import asyncio
 import json
@@ -25,13 +25,14 @@ VIEWERS = 20
 _HOST = "127.0.0.1"
 
 Arrivals = list[tuple[float, dict[str, Any]]]
+"""The telemetry messages that one viewer received, each with its Unix time of arrival."""
 
 
 def measure_console() -> dict[str, float]:
-    with _server() as port, viewer_that_never_reads(port):
-        viewers = asyncio.run(_watch_a_flight(port))
-    # A message carries the time of its newest sample; the others were taken that much earlier.
-    delays = [
+    with _temporary_server() as port, stalled_viewer(port):
+        viewers = asyncio.run(_watch_flight(port))
+    # `clock` is the time of a message's last sample, so an earlier one adds its age in flight time.
+    latencies = [
         arrived - message["clock"] + message["samples"][-1]["t"] - sample["t"]
         for arrivals in viewers
         for arrived, message in arrivals
@@ -43,13 +44,13 @@ def measure_console() -> dict[str, float]:
         "console_viewers": VIEWERS,
         "console_rate_hz": (steps[0] - len(first["samples"])) / (last["clock"] - first["clock"]),
         "console_late_share": last["late_steps"] / steps[0],
-        "console_latency_p95_ms": 1000 * float(np.percentile(delays, 95)),
+        "console_latency_p95_ms": 1000 * float(np.percentile(latencies, 95)),
     }
 
 
 @contextmanager
-def viewer_that_never_reads(port: int) -> Iterator[None]:
-    """A bare socket, since a WebSocket library would read into a buffer of its own."""
+def stalled_viewer(port: int) -> Iterator[None]:
+    """Connects a viewer that never reads. A WebSocket library would read into its own buffer."""
     with socket.socket() as stalled:
         stalled.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 1024)
         stalled.connect((_HOST, port))
@@ -64,11 +65,13 @@ def viewer_that_never_reads(port: int) -> Iterator[None]:
 
 
 @contextmanager
-def _server() -> Iterator[int]:
+def _temporary_server() -> Iterator[int]:
     command = [sys.executable, "-m", "gaterun", "serve", "--no-browser", "--port", "0"]
     with tempfile.TemporaryDirectory() as home:
-        settings = os.environ | {"GATERUN_HOME": home, "GATERUN_TOKEN": ""}
-        with subprocess.Popen(command, env=settings, stdout=subprocess.PIPE, text=True) as server:
+        environment = os.environ | {"GATERUN_HOME": home, "GATERUN_TOKEN": ""}
+        with subprocess.Popen(
+            command, env=environment, stdout=subprocess.PIPE, text=True
+        ) as server:
             try:
                 assert server.stdout
                 if not (port := re.search(r":(\d+)", server.stdout.readline())):
@@ -78,16 +81,16 @@ def _server() -> Iterator[int]:
                 server.terminate()
 
 
-async def _watch_a_flight(port: int) -> list[Arrivals]:
+async def _watch_flight(port: int) -> list[Arrivals]:
     async def watch(viewer: Any) -> Arrivals:
         arrivals: Arrivals = []
         async with viewer:
             async for text in viewer:
                 arrived, message = time.time(), json.loads(text)
                 if message["type"] == "telemetry":
-                    kept = {key: message[key] for key in ("clock", "late_steps")}
+                    timing = {key: message[key] for key in ("clock", "late_steps")}
                     samples = [{"t": sample["t"]} for sample in message["samples"]]
-                    arrivals.append((arrived, kept | {"samples": samples}))
+                    arrivals.append((arrived, timing | {"samples": samples}))
                 elif message.get("error"):
                     raise SetupError(f"the bench's flight failed: {message['error']}")
                 elif message.get("phase") == "ended":

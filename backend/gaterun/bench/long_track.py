@@ -1,4 +1,4 @@
-"""A track of many gates that is as hard, gate for gate, as a short one."""
+"""Builds a long track whose gates are as hard to fly as those of a short one."""
 
 import numpy as np
 
@@ -8,8 +8,8 @@ from gaterun.track.model import Track
 _RING_RADIUS = 36.0
 
 
-def in_a_ring(track: Track, copies: int) -> Track:
-    """Copies of a track side by side around a circle, flown as one lap."""
+def ring_of_copies(track: Track, copies: int) -> Track:
+    """Returns one lap through copies of the track that are spaced evenly around a circle."""
     gates = []
     for degrees in np.linspace(0, 360, copies, endpoint=False):
         world_from_copy = turned(degrees)

@@ -1,4 +1,4 @@
-"""The commands, gathered into one program."""
+"""The Typer application that holds all the commands."""
 
 from typing import Annotated
 
@@ -34,14 +34,14 @@ for command in (
     app.command()(command)
 
 
-def _print_version(wanted: bool) -> None:
-    if wanted:
+def _print_version(requested: bool) -> None:
+    if requested:
         print(f"gaterun {__version__}")
         raise typer.Exit
 
 
 @app.callback()
-def _options(
+def _global_options(
     version: Annotated[
         bool,
         typer.Option("--version", help="Show the version.", callback=_print_version, is_eager=True),

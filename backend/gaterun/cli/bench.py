@@ -1,4 +1,4 @@
-"""`gaterun bench`: how quick this machine is at what has to be quick."""
+"""`gaterun bench` benchmarks the time-critical parts on this machine."""
 
 import json
 from enum import StrEnum
@@ -10,7 +10,7 @@ from rich.table import Table
 from gaterun.cli.options import JsonFlag
 from gaterun.cli.output import console, native_output_to_stderr
 
-_WORDS = {
+_LABELS_AND_FORMATS = {
     "preview_ms": ("Tunnel preview, Split-S", "{:.1f} ms"),
     "preview_70_gates_ms": ("Tunnel preview, 70 gates", "{:.1f} ms"),
     "preview_ratio": ("70 gates over Split-S", "{:.1f} times"),
@@ -33,7 +33,7 @@ _WORDS = {
 }
 
 
-class Part(StrEnum):
+class Benchmark(StrEnum):
     PREVIEW = "preview"
     EPISODES = "episodes"
     STEPS = "steps"
@@ -41,30 +41,30 @@ class Part(StrEnum):
 
 
 def bench(
-    only: Annotated[Part | None, typer.Option(help="Measure just this.")] = None,
+    only: Annotated[Benchmark | None, typer.Option(help="Run only this benchmark.")] = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Time episodes against stock acados, the designer's preview, and a live flight."""
-    # Imported here, because the other commands should not wait for them.
+    # These are imported here so that the other commands start faster.
     from gaterun.bench.console import measure_console
     from gaterun.bench.episodes import measure_episodes, measure_steps
     from gaterun.bench.preview import measure_preview
 
-    measures = {
-        Part.PREVIEW: measure_preview,
-        Part.EPISODES: measure_episodes,
-        Part.STEPS: measure_steps,
-        Part.CONSOLE: measure_console,
+    benchmarks = {
+        Benchmark.PREVIEW: measure_preview,
+        Benchmark.EPISODES: measure_episodes,
+        Benchmark.STEPS: measure_steps,
+        Benchmark.CONSOLE: measure_console,
     }
-    figures: dict[str, float] = {}
-    for part in [only] if only else Part:
+    metrics: dict[str, float] = {}
+    for part in [only] if only else Benchmark:
         with console(stderr=True).status(f"Measuring the {part}"), native_output_to_stderr():
-            figures |= measures[part]()
+            metrics |= benchmarks[part]()
     if as_json:
-        print(json.dumps(figures))
+        print(json.dumps(metrics))
         return
     rows = Table.grid(padding=(0, 2))
-    for key, value in figures.items():
-        name, form = _WORDS[key]
-        rows.add_row(name, form.format(value))
+    for key, value in metrics.items():
+        label, template = _LABELS_AND_FORMATS[key]
+        rows.add_row(label, template.format(value))
     console().print(rows)

@@ -1,4 +1,4 @@
-"""What the command exits with, beside 0."""
+"""The command's exit codes other than 0."""
 
 EXIT_NOT_CLEAN = 1
 EXIT_BAD_INPUT = 2

@@ -1,4 +1,4 @@
-"""`gaterun limit`: the minimum-time lap."""
+"""`gaterun limit` solves the minimum-time lap."""
 
 import json
 
@@ -25,5 +25,5 @@ def limit(
         names = {"track": setup.track.name, "drone": setup.drone.name}
         print(json.dumps(names | {"lap_time": lap.lap_time, "top_speed": top_speed}))
     else:
-        words = f"{setup.drone.name} on {setup.track.name}: {lap.lap_time:.3f} s at best"
-        console().print(printable(f"{words}, with a top speed of {3.6 * top_speed:.0f} km/h"))
+        summary = f"{setup.drone.name} on {setup.track.name}: {lap.lap_time:.3f} s at best"
+        console().print(printable(f"{summary}, with a top speed of {3.6 * top_speed:.0f} km/h"))

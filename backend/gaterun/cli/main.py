@@ -1,4 +1,4 @@
-"""The entry point: errors and Ctrl-C become a line of text and an exit code."""
+"""The entry point, which turns errors and Ctrl-C into a message and an exit code."""
 
 import io
 import os
@@ -11,20 +11,22 @@ from gaterun.cli.exit_codes import EXIT_BAD_INPUT, EXIT_INTERRUPTED, EXIT_SETUP
 from gaterun.cli.printable import printable
 from gaterun.errors import GaterunError, InputError, describe_os_error
 
-_STOPPED = "Stopped by Ctrl-C."
+_INTERRUPTED_MESSAGE = "Stopped by Ctrl-C."
 
 
 def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")  # For names in an ASCII locale.
+        # A name with non-ASCII letters must not raise an error in an ASCII locale.
+        sys.stdout.reconfigure(errors="backslashreplace")
     interruptions: list[int] = []
 
-    def interrupt(number: int, frame: FrameType | None) -> None:
-        interruptions.append(number)
+    def interrupt(signal_number: int, frame: FrameType | None) -> None:
+        interruptions.append(signal_number)
         raise KeyboardInterrupt
 
-    signal.signal(signal.SIGINT, _leave_at_once)
-    from gaterun.cli.app import app  # It takes a second, in which Ctrl-C could break any import.
+    # The import takes a second, and a KeyboardInterrupt inside it could surface as any error.
+    signal.signal(signal.SIGINT, _exit_immediately)
+    from gaterun.cli.app import app
 
     signal.signal(signal.SIGINT, interrupt)
     try:
@@ -34,25 +36,26 @@ def main() -> None:
             signal.signal(signal.SIGINT, signal.SIG_IGN)
             sys.stdout.flush()
     except BaseException as error:
-        # Native code turns Ctrl-C into errors of its own, and a compiler fails of it.
+        # Ctrl-C can also arrive as an error from native code or from an interrupted compiler.
         interrupted = isinstance(error, SystemExit) and error.code == EXIT_INTERRUPTED
         if interrupted or (interruptions and not isinstance(error, SystemExit)):
-            print(_STOPPED, file=sys.stderr)
+            print(_INTERRUPTED_MESSAGE, file=sys.stderr)
             sys.exit(EXIT_INTERRUPTED)
         if not isinstance(error, GaterunError | OSError):
             raise
-        _explain(error)
+        _print_error(error)
         sys.exit(EXIT_BAD_INPUT if isinstance(error, InputError) else EXIT_SETUP)
 
 
-def _leave_at_once(number: int, frame: FrameType | None) -> None:
-    os.write(2, f"{_STOPPED}\n".encode())
+def _exit_immediately(signal_number: int, frame: FrameType | None) -> None:
+    os.write(2, f"{_INTERRUPTED_MESSAGE}\n".encode())
     os._exit(EXIT_INTERRUPTED)
 
 
-def _explain(error: GaterunError | OSError) -> None:
-    words = describe_os_error(error) if isinstance(error, OSError) else str(error)
-    for line in words.splitlines():
+def _print_error(error: GaterunError | OSError) -> None:
+    message = describe_os_error(error) if isinstance(error, OSError) else str(error)
+    for line in message.splitlines():
         print(f"error: {printable(line)}", file=sys.stderr)
-    with suppress(OSError):  # Or else Python tries again at exit to write what did not fit.
+    # Python would otherwise retry a failed write to standard output when it exits.
+    with suppress(OSError):
         os.dup2(os.open(os.devnull, os.O_WRONLY), 1)

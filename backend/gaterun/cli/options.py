@@ -22,16 +22,14 @@ ClusterOption = Annotated[
 ]
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print one JSON object, and nothing else.")]
 WorkersOption = Annotated[
-    int | None, typer.Option(min=1, max=1024, help="Episodes at a time; else one for each core.")
+    int | None, typer.Option(min=1, max=1024, help="Parallel episodes. Default: one per core.")
 ]
 
 
 def refuse_to_overwrite(
     option: str, path: Path | None, inputs: Iterable[str | Path | None]
 ) -> None:
-    if (
-        path
-        and path.exists()
-        and any(it and os.path.exists(it) and path.samefile(it) for it in inputs)
-    ):
+    """Raises InputError if the output file that `option` names is also one of the inputs."""
+    existing_inputs = (source for source in inputs if source and os.path.exists(source))
+    if path and path.exists() and any(map(path.samefile, existing_inputs)):
         raise InputError(f"{option}: {path} is an input of this command, and would be overwritten")

@@ -1,4 +1,4 @@
-"""What the commands share in how they talk."""
+"""The terminal output that the commands share."""
 
 import ctypes
 import os
@@ -10,19 +10,19 @@ from rich.console import Console
 
 
 def console(*, stderr: bool = False) -> Console:
-    """Without markup, so that a track's name is printed as it is written."""
+    """Returns a console without markup, so that a track's name is printed as it is written."""
     return Console(stderr=stderr, markup=False, highlight=False, emoji=False)
 
 
 @contextmanager
 def native_output_to_stderr() -> Iterator[None]:
-    """acados reports a failed solve with printf, which would land in the middle of our JSON."""
+    """Redirects file descriptor 1, where acados' error messages would corrupt the JSON."""
     sys.stdout.flush()
-    saved = os.dup(1)
+    original_stdout = os.dup(1)
     os.dup2(2, 1)
     try:
         yield
     finally:
         ctypes.CDLL(None).fflush(None)
-        os.dup2(saved, 1)
-        os.close(saved)
+        os.dup2(original_stdout, 1)
+        os.close(original_stdout)

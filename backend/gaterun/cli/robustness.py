@@ -1,4 +1,4 @@
-"""`gaterun robustness`: many disturbed flights, on every core."""
+"""`gaterun robustness` flies many seeds under disturbances, on every core."""
 
 import asyncio
 import json
@@ -21,7 +21,7 @@ from gaterun.flight.result import FlightResult
 from gaterun.flight.settings import FlightSettings
 from gaterun.workers.episodes import fly_all
 
-_FAILURES_SHOWN = 5
+_MAX_PRINTED_FAILURES = 5
 
 
 @with_flight_options(TYPICAL_DISTURBANCES)
@@ -32,32 +32,32 @@ def robustness(
 ) -> None:
     """Fly many seeds under disturbances, and report the success rate and the clearances.
 
-    Unless overruled: ±10% mass and thrust, ±20% inertia, 3 m/s of wind, 10 to 30 ms of delay.
+    The defaults are ±10% mass and thrust, ±20% inertia, 3 m/s of wind, 10 to 30 ms of delay.
     """
     settings = arguments.settings
     flights = validate(RobustnessRequest, {"settings": settings, "episodes": episodes}).flights()
     with native_output_to_stderr():
-        report = Robustness.of(asyncio.run(_fly(flights)), settings.seed)
+        report = Robustness.from_results(asyncio.run(_fly_with_progress(flights)), settings.seed)
     if as_json:
         disturbances = {"disturbances": settings.disturbances.model_dump()}
         print(json.dumps(describe(settings) | disturbances | report.model_dump(mode="json")))
     else:
-        _print(settings, report)
+        _print_report(settings, report)
 
 
-async def _fly(flights: list[FlightSettings]) -> list[FlightResult]:
+async def _fly_with_progress(flights: list[FlightSettings]) -> list[FlightResult]:
     results, stderr = [], console(stderr=True)
     with Progress(console=stderr, transient=True, disable=not stderr.is_terminal) as progress:
         task = progress.add_task("Flying", total=len(flights))
         terminal_set = terminal_set_for(flights[0])
-        async with aclosing(fly_all(flights, terminal_set)) as flown:
-            async for result in flown:
+        async with aclosing(fly_all(flights, terminal_set)) as stream:
+            async for result in stream:
                 results.append(result)
                 progress.advance(task)
     return results
 
 
-def _print(settings: FlightSettings, report: Robustness) -> None:
+def _print_report(settings: FlightSettings, report: Robustness) -> None:
     out, (low, high) = console(), report.confidence_interval
     out.print(
         f"{printable(settings.track.name)}: {report.clean} of {report.episodes} clean", style="bold"
@@ -70,10 +70,10 @@ def _print(settings: FlightSettings, report: Robustness) -> None:
     gates = Table(box=None, pad_edge=False, header_style="dim")
     for heading in ("Gate", "Least clearance, m", "5th percentile", "Median", "Faults"):
         gates.add_column(heading, justify="right")
-    for it in report.gates:
-        gaps = (f"{gap:.3f}" for gap in (it.least, it.p5, it.median))
-        gates.add_row(str(it.gate), *gaps, str(it.faults))
+    for row in report.gates:
+        clearances = (f"{clearance:.3f}" for clearance in (row.least, row.p5, row.median))
+        gates.add_row(str(row.gate), *clearances, str(row.faults))
     out.print(gates)
-    for failure in report.failures[:_FAILURES_SHOWN]:
-        drawn = f" ({failure.conditions.describe()})" if failure.conditions else ""
-        out.print(f"Seed {failure.seed} {failure.fault.message}{drawn}")
+    for failure in report.failures[:_MAX_PRINTED_FAILURES]:
+        conditions = f" ({failure.conditions.describe()})" if failure.conditions else ""
+        out.print(f"Seed {failure.seed} {failure.fault.message}{conditions}")

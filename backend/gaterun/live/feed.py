@@ -1,4 +1,7 @@
-"""The flight's newest state. Viewers read it at their own pace, so a slow one costs nothing."""
+"""The live flight's latest state, which each viewer reads at its own rate.
+
+Viewers share bounded ring buffers and have no queues, so a slow viewer uses no extra memory.
+"""
 
 import asyncio
 from collections import deque
@@ -8,69 +11,73 @@ from itertools import islice
 from gaterun.flight.records import TelemetryBatch
 from gaterun.live.messages import FlightStatus, Idle, Telemetry
 
-KEPT = {"samples": 6000, "passes": 1000, "events": 1000}
+BUFFER_SIZES = {"samples": 6000, "passes": 1000, "events": 1000}
 
 
-class _Backlog:
-    def __init__(self, kept: int) -> None:
-        self._items: deque[object] = deque(maxlen=kept)
+class _RingBuffer:
+    def __init__(self, size: int) -> None:
+        self._items: deque[object] = deque(maxlen=size)
         self.total = 0
+        """The number of items that were ever added."""
 
     def extend(self, items: Sequence[object]) -> None:
         self._items.extend(items)
         self.total += len(items)
 
-    def after(self, seen: int) -> list[object]:
-        return list(islice(reversed(self._items), self.total - seen))[::-1]
+    def since(self, cursor: int) -> list[object]:
+        """Returns the items that were added since `total` was `cursor` and are still held."""
+        return list(islice(reversed(self._items), self.total - cursor))[::-1]
 
 
 class Feed:
     def __init__(self) -> None:
         self.status: FlightStatus | None = None
         self._telemetry: Telemetry | None = None
-        self._backlogs: dict[str, _Backlog] = {}
+        self._buffers: dict[str, _RingBuffer] = {}
         self._changed = asyncio.Event()
 
     def begin(self, status: FlightStatus) -> None:
         self.status, self._telemetry = status, None
-        self._backlogs = {name: _Backlog(kept) for name, kept in KEPT.items()}
-        self._announce()
+        self._buffers = {name: _RingBuffer(size) for name, size in BUFFER_SIZES.items()}
+        self._notify()
 
     def update(self, **changes: object) -> FlightStatus:
         assert self.status
         self.status = self.status.model_copy(update=changes)
-        self._announce()
+        self._notify()
         return self.status
 
-    def publish(self, report: TelemetryBatch, telemetry: Telemetry) -> None:
+    def publish(self, batch: TelemetryBatch, telemetry: Telemetry) -> None:
         self._telemetry = telemetry
-        for name, backlog in self._backlogs.items():
-            backlog.extend(getattr(report, name))
-        self._announce()
+        for name, buffer in self._buffers.items():
+            buffer.extend(getattr(batch, name))
+        self._notify()
 
     async def updates(self) -> AsyncIterator[Idle | FlightStatus | Telemetry]:
-        """What a new viewer has missed, and then each change, batched while it is busy."""
+        """Yields the flight so far and then each change. A slow reader gets larger batches."""
         if self.status is None:
             yield Idle(type="idle")
-        told: FlightStatus | None = None
-        shown: Telemetry | None = None
-        seen: dict[str, int] = {}
+        sent_status: FlightStatus | None = None
+        sent_telemetry: Telemetry | None = None
+        cursors: dict[str, int] = {}
         while True:
-            status = self.status
-            same_flight = told and status and told.id == status.id
-            # A viewer hears that the drone has left before its samples, and of the end after them.
-            leaving = told and status and (told.phase, status.phase) == ("preparing", "flying")
-            if same_flight and not leaving and self._telemetry and self._telemetry is not shown:
-                unseen = {name: it.after(seen.get(name, 0)) for name, it in self._backlogs.items()}
-                seen = {name: it.total for name, it in self._backlogs.items()}
-                shown = self._telemetry
-                yield shown.model_copy(update=unseen)
-            elif status and status is not told:
-                told, seen = status, seen if same_flight else {}
+            status, telemetry = self.status, self._telemetry
+            same_flight = sent_status and status and sent_status.id == status.id
+            # The status "flying" is sent before the first samples, and "ended" after the last.
+            phases = sent_status and status and (sent_status.phase, status.phase)
+            starting = phases == ("preparing", "flying")
+            if same_flight and not starting and telemetry and telemetry is not sent_telemetry:
+                buffers = self._buffers.items()
+                records = {name: buffer.since(cursors.get(name, 0)) for name, buffer in buffers}
+                cursors = {name: buffer.total for name, buffer in buffers}
+                sent_telemetry = telemetry
+                yield telemetry.model_copy(update=records)
+            elif status and status is not sent_status:
+                sent_status, cursors = status, cursors if same_flight else {}
                 yield status
             else:
                 await self._changed.wait()
 
-    def _announce(self) -> None:
+    def _notify(self) -> None:
         self._changed.set()
         self._changed = asyncio.Event()

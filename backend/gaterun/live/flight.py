@@ -1,4 +1,4 @@
-"""The flight that is in the air: its worker, the orders that it is given, and its recording."""
+"""Runs the live flight in a worker, forwards requests to it, and records its telemetry."""
 
 import asyncio
 import time
@@ -21,7 +21,7 @@ from gaterun.track.model import Widths
 from gaterun.workers.terminal_sets import TerminalSetCache
 from gaterun.workers.worker import Inbox, Worker
 
-_HUNG_SECONDS = 3.0
+_WORKER_TIMEOUT_SECONDS = 3.0
 FlightJob = Callable[[FlightSettings, TerminalSet | None, Inbox], Iterator[Update | FlightResult]]
 
 
@@ -31,15 +31,15 @@ class LiveFlight:
         self._terminal_sets, self._runs = terminal_sets, runs
         self._task: asyncio.Task[None] | None = None
         self._worker: Worker[Update | FlightResult] | None = None
-        self._early_orders: list[FlightRequest] = []
+        self._pending_requests: list[FlightRequest] = []
         self._recording: Recording | None = None
-        self._live_changes = 0
-        self._cut_short_by = CUT_OFF
-        self._heard_at = 0.0
-        self._changing = asyncio.Lock()
+        self._width_change_count = 0
+        self._abort_reason = CUT_OFF
+        self._last_update_at = 0.0
+        self._widths_lock = asyncio.Lock()
 
     async def start(self, settings: FlightSettings, pace: Pace) -> FlightStatus:
-        # An impossible flight is refused now, not on the socket.
+        # Invalid settings are rejected here, so that the error is the HTTP response.
         run = Run.create(settings, await asyncio.to_thread(settings.tunnel))
         await asyncio.to_thread(settings.scheduled_walls)
         return self._begin(run, pace, partial(fly_live, pace))
@@ -48,16 +48,16 @@ class LiveFlight:
         return self._begin(run, Pace(), job)
 
     def cut_short(self, flight_id: str, reason: str) -> None:
-        """Ends the flight's worker, which may hang, without waiting for a result."""
-        status = self._under_way()
+        """Aborts the flight without waiting for a result, since its worker may be hung."""
+        status = self._active_status()
         if status and status.id == flight_id and self._task:
-            self._cut_short_by = reason
+            self._abort_reason = reason
             self._task.cancel()
             self.feed.update(phase="ended", error=reason if status.phase == "flying" else None)
 
     def _begin(self, run: Run, pace: Pace, job: FlightJob) -> FlightStatus:
         settings = run.details.settings
-        if self._under_way():
+        if self._active_status():
             raise BusyError("a flight is under way; stop it first")
         status = FlightStatus(
             type="status",
@@ -72,19 +72,20 @@ class LiveFlight:
             real=run.entry.real,
         )
         self.feed.begin(status)
-        self._worker, self._early_orders, self._live_changes = None, [], 0
-        self._cut_short_by = CUT_OFF
+        self._worker, self._pending_requests, self._width_change_count = None, [], 0
+        self._abort_reason = CUT_OFF
         self._task = asyncio.create_task(self._fly(run, job))
         return status
 
     def stop(self) -> None:
-        """Brake to a hover, or call off a flight that has not left yet."""
-        status = self._under_way()
+        """Brakes to a hover, or cancels a flight that is still being prepared."""
+        status = self._active_status()
         if status and status.phase == "flying":
-            if not status.pace.paused and time.monotonic() > self._heard_at + _HUNG_SECONDS:
+            timed_out = time.monotonic() > self._last_update_at + _WORKER_TIMEOUT_SECONDS
+            if timed_out and not status.pace.paused:
                 self.cut_short(status.id, "its worker no longer answered, and was ended")
                 return
-            self._order(Stop())
+            self._send(Stop())
             if status.pace.paused:
                 self.set_pace(Pace(paused=False))
         elif status and self._task:
@@ -92,26 +93,26 @@ class LiveFlight:
             self.feed.update(phase="ended")
 
     def set_pace(self, pace: Pace) -> FlightStatus:
-        """A field that was not given stays as it is."""
-        if self._flight().real:
+        """Changes the fields that are set in `pace`, and keeps the others."""
+        if self._require_active().real:
             raise BusyError("a real drone cannot be paused or slowed down; land it")
-        pace = self._flight().pace.model_copy(update=pace.model_dump(exclude_unset=True))
-        self._order(pace)
-        self._heard_at = time.monotonic()  # A pause is no silence.
+        pace = self._require_active().pace.model_copy(update=pace.model_dump(exclude_unset=True))
+        self._send(pace)
+        self._last_update_at = time.monotonic()  # A pause must not count towards the timeout.
         return self.feed.update(pace=pace)
 
     async def change_widths(self, widths: Widths) -> FlightStatus:
-        """A width that was not given stays as it is. None goes back to the track's own."""
-        async with self._changing:
-            before = self._flight()
+        """Changes the widths that are set, and keeps the others. None restores the track's own."""
+        async with self._widths_lock:
+            before = self._require_active()
             widths = before.widths.model_copy(update=widths.model_dump(exclude_unset=True))
             walls = await asyncio.to_thread(before.settings.walls_in_flight, widths)
-            if self._flight().id != before.id:
+            if self._require_active().id != before.id:
                 raise BusyError("that flight has ended")
-            if len(before.settings.width_changes) + self._live_changes >= MAX_WIDTH_CHANGES:
+            if len(before.settings.width_changes) + self._width_change_count >= MAX_WIDTH_CHANGES:
                 raise BusyError(f"a flight can change its widths {MAX_WIDTH_CHANGES} times at most")
-            self._live_changes += 1
-            self._order(NewTunnel(widths, walls))
+            self._width_change_count += 1
+            self._send(NewTunnel(widths, walls))
             return self.feed.update(widths=widths)
 
     async def close(self) -> None:
@@ -119,27 +120,27 @@ class LiveFlight:
             self._task.cancel()
             await asyncio.wait([self._task])
 
-    def _under_way(self) -> FlightStatus | None:
+    def _active_status(self) -> FlightStatus | None:
         status = self.feed.status
         return status if status and status.phase != "ended" else None
 
-    def _flight(self) -> FlightStatus:
-        if status := self._under_way():
+    def _require_active(self) -> FlightStatus:
+        if status := self._active_status():
             return status
         raise BusyError("no flight is under way")
 
-    def _order(self, order: FlightRequest) -> None:
+    def _send(self, request: FlightRequest) -> None:
         if self._worker:
-            self._worker.send(order)
+            self._worker.send(request)
         else:
-            self._early_orders.append(order)
+            self._pending_requests.append(request)
 
     async def _fly(self, run: Run, job: FlightJob) -> None:
-        end: FlightResult | str = CUT_OFF
+        end: FlightResult | str = CUT_OFF  # A string is the reason why there is no result.
         try:
-            end = await self._follow_worker(run, job)
+            end = await self._run_worker(run, job)
         except asyncio.CancelledError:
-            end = self._cut_short_by
+            end = self._abort_reason
             raise
         except (GaterunError, OSError) as error:
             end = str(error)
@@ -147,40 +148,40 @@ class LiveFlight:
             traceback.print_exc()
             end = "the server failed; its output says why"
         finally:
-            with self._sparing_the_flight():
+            with self._isolate_recording_errors():
                 if self._recording:
                     self._recording.finish(end)
             self._recording = None
         self.feed.update(phase="ended", **{"error" if isinstance(end, str) else "result": end})
 
-    async def _follow_worker(self, run: Run, job: FlightJob) -> FlightResult:
+    async def _run_worker(self, run: Run, job: FlightJob) -> FlightResult:
         settings = run.details.settings
         terminal_set = await self._terminal_sets.for_flight(settings)
         self._worker = Worker(partial(job, settings, terminal_set))
-        for order in self._early_orders:
-            self._worker.send(order)
+        for request in self._pending_requests:
+            self._worker.send(request)
         async with aclosing(self._worker.outputs()) as outputs:
             while isinstance(output := await anext(outputs), Update):
                 self._receive(run, output)
         return output
 
     def _receive(self, run: Run, update: Update) -> None:
-        self._heard_at = time.monotonic()
-        if self._flight().phase == "preparing":
-            with self._sparing_the_flight():
+        self._last_update_at = time.monotonic()
+        if self._require_active().phase == "preparing":
+            with self._isolate_recording_errors():
                 self._recording = self._runs.record(run)
             self.feed.update(phase="flying")
         for event in update.report.events:
-            if event.widths and not self._live_changes:  # A scheduled one.
+            if event.widths and not self._width_change_count:  # The change was scheduled.
                 self.feed.update(widths=event.widths)
         self.feed.publish(update.report, update.telemetry)
-        with self._sparing_the_flight():
+        with self._isolate_recording_errors():
             if self._recording:
                 self._recording.write(update.report)
 
     @contextmanager
-    def _sparing_the_flight(self) -> Iterator[None]:
-        """A full disk ends the recording, and nothing else."""
+    def _isolate_recording_errors(self) -> Iterator[None]:
+        """Ends only the recording, and not the flight, on an error such as a full disk."""
         try:
             yield
         except GaterunError as error:

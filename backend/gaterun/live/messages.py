@@ -11,7 +11,7 @@ from gaterun.track.model import Widths
 
 
 class Telemetry(Model):
-    """New records, and the newest value of everything else."""
+    """The records since the last message, and the latest value of every other field."""
 
     type: Literal["telemetry"]
     samples: list[Sample]
@@ -21,33 +21,33 @@ class Telemetry(Model):
     gates_passed: int
     laps_done: int
     lap_times: list[float]
-    """Of the last 1000 laps."""
+    """The times of the last 1000 laps, in s."""
     lap_started: float | None
-    """When the lap that is being flown began."""
+    """The flight time at which the current lap began, in s."""
     stopping: bool
     solver_failures: int
     late_steps: int
-    """Those that were done more than half a period after they were due."""
+    """The number of control steps that finished more than half a period after they were due."""
     clock: float
-    """When the newest sample was taken, in Unix seconds."""
+    """The Unix time of the latest sample, in s."""
 
 
 class FlightStatus(Model):
     type: Literal["status"]
     id: str
-    """Also that of its run."""
+    """The flight's id, which is also the id of its stored run."""
     phase: Literal["preparing", "flying", "ended"]
     settings: FlightSettings
     widths: Widths
-    """Those of the settings, or of the last change."""
+    """The current widths, which are those of the settings until they are changed."""
     pace: Pace
     result: FlightResult | None
     error: str | None
-    """Why the flight ended without a result."""
+    """The reason why the flight ended without a result."""
     recording_error: str | None
-    """Why the run is not being stored. The flight goes on."""
+    """The reason why the run is not being stored. The flight continues regardless."""
     real: bool = False
-    """It is a real drone's. It is then preparing until its race starts."""
+    """Whether a real drone is flying. Its phase is `preparing` until the race starts."""
 
 
 class Idle(Model):

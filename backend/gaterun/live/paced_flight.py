@@ -1,4 +1,4 @@
-"""The job that flies at the pace of the wall clock."""
+"""The worker job that runs a simulated flight in real time, or at a multiple of it."""
 
 import gc
 import time
@@ -20,64 +20,64 @@ from gaterun.sim.episode import simulated_flight
 from gaterun.vehicle.state import CONTROL_PERIOD
 from gaterun.workers.worker import Inbox
 
-_SECONDS_PER_MESSAGE = 0.015  # Two steps at the pace of the clock.
-_MOST_CATCH_UP = 0.1
-_LATE_SHARE = 0.5
+_MIN_UPDATE_SECONDS = 0.015  # In real time, this gives an update every second control step.
+_MAX_CATCH_UP_SECONDS = 0.1
+_LATE_PERIOD_FRACTION = 0.5
 
 
 @dataclass(frozen=True)
 class Update:
     report: TelemetryBatch
     telemetry: Telemetry
-    """Without the records, which are in the report."""
+    """The latest values only. Its lists of records are empty, and the feed fills them."""
 
 
 def fly_live(
     pace: Pace, settings: FlightSettings, terminal_set: TerminalSet | None, inbox: Inbox
 ) -> Iterator[Update | FlightResult]:
     flight = simulated_flight(settings, terminal_set)
-    monitor, clock = Monitor(flight), _Clock(flight, pace, inbox)
+    monitor, pacer = Monitor(flight), _Pacer(flight, pace, inbox)
     gc.freeze()  # A full collection of all that was imported would take several steps' time.
-    sent = 0.0
-    clock.due = time.monotonic()
+    sent_at = 0.0
+    pacer.due = time.monotonic()
     for step in flight:
-        clock.note_step()
+        pacer.record_step()
         monitor.observe(step)
-        if flight.ended or clock.stepped_at - sent > _SECONDS_PER_MESSAGE:
-            sent = clock.stepped_at
-            yield Update(monitor.report(), telemetry_of(flight, step, clock.late_steps))
-        clock.wait()
+        if flight.ended or pacer.stepped_at - sent_at > _MIN_UPDATE_SECONDS:
+            sent_at = pacer.stepped_at
+            yield Update(monitor.report(), telemetry_of(flight, step, pacer.late_steps))
+        pacer.wait()
     yield flight.result()
 
 
-class _Clock:
-    """Waits for each step to be due, and passes orders on to the flight meanwhile."""
+class _Pacer:
+    """Waits until each control step is due, and applies requests to the flight meanwhile."""
 
     def __init__(self, flight: Flight, pace: Pace, inbox: Inbox) -> None:
         self._flight, self.pace, self._inbox = flight, pace, inbox
         self.due = self.stepped_at = 0.0
         self.late_steps = 0
 
-    def note_step(self) -> None:
+    def record_step(self) -> None:
         self.stepped_at, period = time.monotonic(), CONTROL_PERIOD / self.pace.speed
-        self.late_steps += self.stepped_at - self.due > _LATE_SHARE * period
-        # After a long hold-up, carry on from here rather than race to catch up.
-        self.due = max(self.due + period, self.stepped_at - _MOST_CATCH_UP)
+        self.late_steps += self.stepped_at - self.due > _LATE_PERIOD_FRACTION * period
+        # After a long stall, the schedule restarts instead of running a burst of steps.
+        self.due = max(self.due + period, self.stepped_at - _MAX_CATCH_UP_SECONDS)
 
     def wait(self) -> None:
         while not self._flight.ended:
-            left = None if self.pace.paused else max(self.due - time.monotonic(), 0)
+            remaining = None if self.pace.paused else max(self.due - time.monotonic(), 0)
             try:
-                order = self._inbox.get(timeout=left)
+                request = self._inbox.get(timeout=remaining)
             except Empty:
                 return
-            match order:
+            match request:
                 case Stop():
                     self._flight.stop()
                 case NewTunnel(widths, walls):
                     self._flight.change_widths(widths, walls)
                 case Pace():
-                    self.pace, self.due = order, time.monotonic()
+                    self.pace, self.due = request, time.monotonic()
 
 
 def telemetry_of(flight: Flight, step: Step, late_steps: int) -> Telemetry:

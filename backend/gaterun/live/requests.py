@@ -1,4 +1,4 @@
-"""What an operator can ask of a flight that is under way."""
+"""The requests that an operator can send to a flight in progress."""
 
 from dataclasses import dataclass
 from typing import Annotated
@@ -15,7 +15,7 @@ Speed = Annotated[float, Field(ge=0.05, le=20)]
 class Pace(Model):
     paused: bool = False
     speed: Speed = 1
-    """Simulated seconds for each second on the clock, as far as the processor keeps up."""
+    """The real-time factor: simulated seconds per second, as far as the processor keeps up."""
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,7 @@ class NewTunnel:
 
 
 class Stop:
-    """Brake to a hover."""
+    """A request to brake to a hover."""
 
 
 FlightRequest = Pace | NewTunnel | Stop

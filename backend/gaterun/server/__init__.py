@@ -1,1 +1,1 @@
-"""The HTTP and WebSocket API, and the live flight behind it."""
+"""The HTTP and WebSocket API."""

@@ -1,4 +1,4 @@
-"""The web application: the API, the page, and errors as plain words."""
+"""The web application, which serves the API and the page and turns errors into responses."""
 
 import asyncio
 import sys
@@ -20,7 +20,7 @@ from gaterun.live.flight import LiveFlight
 from gaterun.paths import DRONES_DIR, RESIDUALS_DIR, TRACKS_DIR, WEB_DIR, WEIGHTS_DIR, data_dir
 from gaterun.real_flight.real_drone import RealDrone
 from gaterun.server.catalog import Catalog
-from gaterun.server.guard import Access, Guard
+from gaterun.server.guard import AccessPolicy, RequestGuard
 from gaterun.server.routes import router
 from gaterun.server.routes.common import Services
 from gaterun.store.library import Library
@@ -37,8 +37,10 @@ from gaterun.workers.terminal_sets import TerminalSetCache
 from gaterun.workers.worker import Worker
 
 
-def create_app(access: Access, cluster: str | None = None, link: LinkFile | None = None) -> FastAPI:
-    """`cluster` is the address of a Dask scheduler to tune on."""
+def create_app(
+    access: AccessPolicy, cluster: str | None = None, link: LinkFile | None = None
+) -> FastAPI:
+    """Builds the application. `cluster` is the address of a Dask scheduler for the studies."""
     app = FastAPI(
         title="gaterun",
         version=__version__,
@@ -49,10 +51,10 @@ def create_app(access: Access, cluster: str | None = None, link: LinkFile | None
         generate_unique_id_function=lambda route: route.name,
         lifespan=partial(_lifespan, cluster, link),
     )
-    app.add_middleware(Guard, access=access)
-    app.add_exception_handler(GaterunError, _explain)
-    app.add_exception_handler(OSError, _explain)
-    app.add_exception_handler(RequestValidationError, _explain)
+    app.add_middleware(RequestGuard, access=access)
+    app.add_exception_handler(GaterunError, _error_response)
+    app.add_exception_handler(OSError, _error_response)
+    app.add_exception_handler(RequestValidationError, _error_response)
     app.include_router(router)
     app.mount("/", StaticFiles(directory=WEB_DIR, html=True, check_dir=False))
     return app
@@ -81,17 +83,17 @@ async def _lifespan(
         tuner=tuner,
         real_drone=real_drone,
     )
-    building = asyncio.create_task(_build_solver_ahead())
+    solver_build = asyncio.create_task(_prebuild_solver())
     yield
-    building.cancel()
+    solver_build.cancel()
     if real_drone:
         await real_drone.close()
     await live.close()
     await tuner.close()
 
 
-async def _build_solver_ahead() -> None:
-    """So that it is ready by the time that someone has found the Fly button."""
+async def _prebuild_solver() -> None:
+    """Compiles the default solver at start-up, so that the first flight need not wait for it."""
     try:
         async for _ in Worker(build_solver).outputs():
             pass
@@ -99,10 +101,11 @@ async def _build_solver_ahead() -> None:
         print(f"warning: flights will fail: {error}", file=sys.stderr)
 
 
-async def _explain(request: Request, error: Exception) -> JSONResponse:
+async def _error_response(request: Request, error: Exception) -> JSONResponse:
     if isinstance(error, RequestValidationError):
-        faults = [fault | {"loc": fault["loc"][1:] or fault["loc"]} for fault in error.errors()]
-        status, detail = 422, describe_validation_errors(faults)
+        # FastAPI starts each location with "body" or "query", which is no field of the request.
+        errors = [item | {"loc": item["loc"][1:] or item["loc"]} for item in error.errors()]
+        status, detail = 422, describe_validation_errors(errors)
     else:
         status = (
             422 if isinstance(error, InputError) else 409 if isinstance(error, BusyError) else 503

@@ -7,7 +7,7 @@ from pathlib import Path
 from gaterun.control.weights import Weights
 from gaterun.identify.mapping import LogMapping
 from gaterun.server.app import create_app
-from gaterun.server.guard import Access
+from gaterun.server.guard import AccessPolicy
 from gaterun.server.messages.link import LinkMessage, LinkOrder
 from gaterun.server.messages.live import LiveMessage
 from gaterun.server.routes.identification import FitRequest
@@ -17,13 +17,13 @@ from gaterun.vehicle.residual import Residual
 
 
 def contract_files() -> dict[str, str]:
-    """File names and their content."""
-    openapi = create_app(Access()).openapi()
+    """Returns the text of the OpenAPI document and of each JSON Schema, by file name."""
+    openapi = create_app(AccessPolicy()).openapi()
     # OpenAPI cannot describe a WebSocket, or JSON inside a form, but it can carry their types.
     schemas = openapi["components"]["schemas"]
     for model in (LiveMessage, LinkMessage, LinkOrder, FitRequest):
-        own = model.model_json_schema(ref_template="#/components/schemas/{model}")
-        schemas = own.pop("$defs") | {model.__name__: own} | schemas
+        schema = model.model_json_schema(ref_template="#/components/schemas/{model}")
+        schemas = schema.pop("$defs") | {model.__name__: schema} | schemas
     openapi["components"]["schemas"] = dict(sorted(schemas.items()))
     documents = {
         "openapi.json": openapi,
@@ -34,7 +34,8 @@ def contract_files() -> dict[str, str]:
         "weights.schema.json": Weights.model_json_schema(),
     }
     return {
-        name: json.dumps(it, indent=1, ensure_ascii=False) + "\n" for name, it in documents.items()
+        name: json.dumps(document, indent=1, ensure_ascii=False) + "\n"
+        for name, document in documents.items()
     }
 
 

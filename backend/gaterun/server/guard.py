@@ -1,4 +1,4 @@
-"""Refuses requests from other web sites, without the token, or past the size limit."""
+"""Middleware that checks each request's Host, Origin, token and size."""
 
 import hmac
 import ipaddress
@@ -12,63 +12,65 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from gaterun.documents import MAX_FILE_BYTES
 
 _MAX_LOGS_BYTES = 500_000_000
-# Another site could otherwise lay its own buttons over ours, or have a download run as a page.
-_ON_EVERY_ANSWER = [
+# These prevent clickjacking, and stop a browser from running a download as a page.
+_SECURITY_HEADERS = [
     (b"content-security-policy", b"frame-ancestors 'none'"),
     (b"x-content-type-options", b"nosniff"),
 ]
 
 
 @dataclass(frozen=True)
-class Access:
+class AccessPolicy:
     loopback_only: bool = True
-    names: frozenset[str] = frozenset()
-    """Host names that this server answers to, beside localhost."""
+    allowed_hosts: frozenset[str] = frozenset()
+    """The host names that are accepted besides localhost."""
     token: str | None = None
 
 
 def is_loopback(host: str) -> bool:
-    address = _as_address(host)
+    address = _parse_ip_address(host)
     return address.is_loopback if address else host == "localhost"
 
 
-class Guard:
-    def __init__(self, app: ASGIApp, access: Access) -> None:
+class RequestGuard:
+    def __init__(self, app: ASGIApp, access: AccessPolicy) -> None:
         self._app, self._access = app, access
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         async def send_with_headers(message: Message) -> None:
             if message["type"] == "http.response.start":
-                message["headers"] = [*message.get("headers", []), *_ON_EVERY_ANSWER]
+                message["headers"] = [*message.get("headers", []), *_SECURITY_HEADERS]
             await send(message)
 
-        answer = None if scope["type"] == "lifespan" else self._own_answer(HTTPConnection(scope))
-        if answer is None:
+        response = None if scope["type"] == "lifespan" else self._intercept(HTTPConnection(scope))
+        if response is None:
             await self._app(scope, receive, send_with_headers)
         elif scope["type"] == "websocket":
             await send({"type": "websocket.close", "code": 1008})
         else:
-            await answer(scope, receive, send_with_headers)
+            await response(scope, receive, send_with_headers)
 
-    def _own_answer(self, request: HTTPConnection) -> Response | None:
-        if refusal := self._refusal(request):
-            status, detail = refusal
+    def _intercept(self, request: HTTPConnection) -> Response | None:
+        """Returns a rejection or the login redirect, or None to pass the request on."""
+        if rejection := self._rejection(request):
+            status, detail = rejection
             headers = {"WWW-Authenticate": "Bearer"} if status == 401 else None
             if request.scope["path"] == "/":
                 return PlainTextResponse(detail, status, headers)
             return JSONResponse({"detail": detail}, status, headers)
         token = self._access.token
         if token and request.scope["path"] == "/" and "token" in request.query_params:
-            # Out of the address bar, where screenshots and the history would keep it.
-            answer = RedirectResponse("/", 303)
-            answer.set_cookie(_cookie_name(request), token, httponly=True, samesite="lax")
-            return answer
+            # This moves the token out of the URL, where screenshots and the history would keep it.
+            redirect = RedirectResponse("/", 303)
+            redirect.set_cookie(_cookie_name(request), token, httponly=True, samesite="lax")
+            return redirect
         return None
 
-    def _refusal(self, request: HTTPConnection) -> tuple[int, str] | None:
+    def _rejection(self, request: HTTPConnection) -> tuple[int, str] | None:
+        """Returns the status code and the message for the first check that fails, if any."""
         headers = request.headers
         host = headers.get("host", "")
-        if not self._answers_to(_host_name(host)):
+        if not self._is_allowed_host(_host_name(host)):
             return 403, "Host: this server does not answer to this name; see --allow-host"
         if headers.get("origin", f"//{host}").partition("//")[2] != host:
             return 403, "Origin: requests from other web pages are refused"
@@ -81,20 +83,22 @@ class Guard:
             return 413, f"the request is larger than the limit of {limit // 10**6} MB"
         return None
 
-    def _answers_to(self, name: str) -> bool:
-        """A page elsewhere can point its own name at this machine, but cannot hide that name."""
-        if is_loopback(name) or name in self._access.names:
+    def _is_allowed_host(self, name: str) -> bool:
+        """Prevents DNS rebinding: a site can point its name here, but Host reveals that name."""
+        if is_loopback(name) or name in self._access.allowed_hosts:
             return True
-        return not self._access.loopback_only and _as_address(name) is not None
+        return not self._access.loopback_only and _parse_ip_address(name) is not None
 
     def _has_token(self, request: HTTPConnection) -> bool:
         token = self._access.token
-        offers = [
+        candidates = [
             request.headers.get("authorization", "").partition(" ")[2],
             request.cookies.get(_cookie_name(request), ""),
             request.query_params.get("token", ""),
         ]
-        return not token or any(hmac.compare_digest(it.encode(), token.encode()) for it in offers)
+        return not token or any(
+            hmac.compare_digest(candidate.encode(), token.encode()) for candidate in candidates
+        )
 
 
 def _cookie_name(request: HTTPConnection) -> str:
@@ -102,7 +106,7 @@ def _cookie_name(request: HTTPConnection) -> str:
     return f"gaterun-token-{request.scope['server'][1]}"
 
 
-def _as_address(host: str) -> ipaddress.IPv4Address | ipaddress.IPv6Address | None:
+def _parse_ip_address(host: str) -> ipaddress.IPv4Address | ipaddress.IPv6Address | None:
     try:
         return ipaddress.ip_address(host)
     except ValueError:

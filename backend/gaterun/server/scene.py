@@ -1,4 +1,4 @@
-"""Geometry as the page draws it. The page computes none of its own."""
+"""Converts geometry into the shapes that the page draws. The page computes no geometry itself."""
 
 import numpy as np
 from scipy.spatial.transform import Rotation
@@ -23,8 +23,8 @@ from gaterun.track.model import Track
 from gaterun.track.tunnel import Tunnel, gate_room
 from gaterun.vehicle.state import POSITION, QUAT_WXYZ, VELOCITY, at_rest
 
-_SAMPLES_PER_SECTION = 3
-_NO_TUNNEL: dict[str, object] = {
+_CROSS_SECTION_STRIDE = 3  # The page is sent every third sample of the centerline.
+_EMPTY_TUNNEL_FIELDS: dict[str, object] = {
     "start": (0, 0, 0),
     "start_quat_wxyz": (1, 0, 0, 0),
     "tunnel": [],
@@ -34,39 +34,39 @@ _NO_TUNNEL: dict[str, object] = {
 }
 
 
-def describe_scene(setup: Setup) -> Scene:
+def build_scene(setup: Setup) -> Scene:
     track, radius = setup.track, setup.drone.radius
     tunnel, findings = survey(track, radius, setup.widths)
     frames = Frames.of(track.gates) if track.gates else None
-    known = {
+    fields = {
         "gates": _gate_shapes(track, frames) if frames else [],
         "drone_radius": radius,
         "arena": track.arena,
-        "checks": [_check(finding) for finding in findings],
+        "checks": [_to_check(finding) for finding in findings],
     }
     if tunnel is None or frames is None:
         start = {"start": track.start.position} if track.start else {}
-        return Scene.model_validate(known | _NO_TUNNEL | start)
+        return Scene.model_validate(fields | _EMPTY_TUNNEL_FIELDS | start)
     return Scene.model_validate(
-        known | _tunnel_shape(tunnel) | {"w_gate_limit": gate_room(frames, radius).min()}
+        fields | _tunnel_fields(tunnel) | {"w_gate_limit": gate_room(frames, radius).min()}
     )
 
 
-def _tunnel_shape(tunnel: Tunnel) -> dict[str, object]:
+def _tunnel_fields(tunnel: Tunnel) -> dict[str, object]:
     centerline = tunnel.centerline
     legs, points, profiles = [], [], []
     for index, leg in enumerate(centerline.legs):
         count = len(leg.points)
-        shown = np.append(np.arange(0, count - 1, _SAMPLES_PER_SECTION), count - 1)
-        corners = tunnel.corners(index)[shown]
+        indices = np.append(np.arange(0, count - 1, _CROSS_SECTION_STRIDE), count - 1)
+        corners = tunnel.corners(index)[indices]
         corners[..., 2] = np.maximum(corners[..., 2], tunnel.floor)
         legs.append(rounded(corners))
-        points += rounded(leg.points[shown])
+        points += rounded(leg.points[indices])
         if leg.from_gate is not None and leg.to_gate is not None:
-            along = [leg.progress - centerline.approach_length, tunnel.walls[index].min(axis=1)]
-            profiles.append(np.column_stack([*along, norm(leg.curvature)])[shown[:-1]])
+            columns = [leg.progress - centerline.approach_length, tunnel.walls[index].min(axis=1)]
+            profiles.append(np.column_stack([*columns, norm(leg.curvature)])[indices[:-1]])
     distance, half_width, curvature = rounded(np.vstack([np.zeros((0, 3)), *profiles]).T)
-    gates = [profile[0, 0] for profile in profiles] + [centerline.lap_length]
+    gate_distances = [profile[0, 0] for profile in profiles] + [centerline.lap_length]
     return {
         "start": rounded(centerline.start),
         "start_quat_wxyz": rounded(at_rest(centerline.start, centerline.start_yaw)[QUAT_WXYZ]),
@@ -76,12 +76,15 @@ def _tunnel_shape(tunnel: Tunnel) -> dict[str, object]:
         "w_n": tunnel.w_n,
         "w_gate": tunnel.w_gate,
         "profile": Profile(
-            distance=distance, half_width=half_width, curvature=curvature, gate_distances=gates
+            distance=distance,
+            half_width=half_width,
+            curvature=curvature,
+            gate_distances=gate_distances,
         ),
     }
 
 
-def _check(finding: Finding) -> Check:
+def _to_check(finding: Finding) -> Check:
     return Check(
         kind=finding.kind,
         blocks=finding.blocks,
@@ -92,19 +95,20 @@ def _check(finding: Finding) -> Check:
     )
 
 
-def describe_limit(lap: MinimumTimeLap) -> LimitShape:
-    fine = np.linspace(0, lap.lap_time, 3 * len(lap.times))
-    points, _ = trajectory(lap.times, lap.states[:, POSITION], lap.states[:, VELOCITY], fine)
+def minimum_time_lap_shape(lap: MinimumTimeLap) -> LimitShape:
+    times = np.linspace(0, lap.lap_time, 3 * len(lap.times))
+    points, _ = trajectory(lap.times, lap.states[:, POSITION], lap.states[:, VELOCITY], times)
     return LimitShape(lap_time=lap.lap_time, points=rounded(points))
 
 
-def describe_terminal_set(terminal_set: TerminalSet, closed: bool) -> TerminalSetShape:
+def terminal_set_shape(terminal_set: TerminalSet, closed: bool) -> TerminalSetShape:
     first = terminal_set.loop_start if closed else 0
     nodes = [first, *terminal_set.successors[first:]]
     return TerminalSetShape(points=rounded(terminal_set.states[nodes, POSITION]))
 
 
 def _gate_shapes(track: Track, frames: Frames) -> list[GateShape]:
+    """Returns one shape for each physical frame, even if the lap passes through it twice."""
     passes: dict[tuple[object, ...], list[int]] = {}
     for index, gate in enumerate(track.gates):
         plane = tuple(np.outer(frames.normals[index], frames.normals[index]).round(6).flat)

@@ -1,4 +1,4 @@
-"""uvicorn, set up for gaterun."""
+"""Runs the application under uvicorn."""
 
 import socket
 from types import FrameType
@@ -7,13 +7,14 @@ import uvicorn
 from fastapi import FastAPI
 
 
-def run_server(app: FastAPI, listener: socket.socket, has_a_link: bool) -> None:
+def run_server(app: FastAPI, listener: socket.socket, has_link: bool) -> None:
     config = uvicorn.Config(
         app,
         log_level="warning",
         timeout_graceful_shutdown=2,
-        timeout_keep_alive=75,  # Past the 5 s of httpx, which could else send as we hang up.
-        ws_max_size=2**20 if has_a_link else 2**16,
+        # This outlasts httpx's 5 s, so that it never reuses a connection that is being closed.
+        timeout_keep_alive=75,
+        ws_max_size=2**20 if has_link else 2**16,
         ws_per_message_deflate=False,  # It would compress each message once for each viewer.
     )
     _Server(config).run([listener])

@@ -1,1 +1,1 @@
-"""Everything that the server sends. `shared/` and the page's types are generated from these."""
+"""The API's request and response models. `shared/` and the page's types are generated from them."""

@@ -1,4 +1,4 @@
-"""Answers that any route or socket may give."""
+"""Responses that are not specific to one route or socket."""
 
 from typing import Literal
 
@@ -9,16 +9,18 @@ class Health(Model):
     status: Literal["ok"]
     version: str
     link: bool = False
-    """The server was started with a link to a real drone."""
+    """Whether the server was started with a link to a real drone."""
 
 
 class Problem(Model):
+    """The body of an error response."""
+
     detail: str
-    """The cause and the place, in plain words."""
+    """A message that names the cause of the error and the field at fault."""
 
 
 class Refusal(Model):
-    """The answer to a message that is not taken."""
+    """The reply to a WebSocket message that the server rejects."""
 
     type: Literal["error"]
     detail: str

@@ -1,4 +1,4 @@
-"""What the page draws of a drone on a track."""
+"""The shapes that the page draws for a drone on a track. Lengths are in metres."""
 
 from gaterun.documents import Model
 from gaterun.flight.records import Point, Quaternion
@@ -8,7 +8,7 @@ from gaterun.track.model import Arena
 
 class GateShape(Model):
     numbers: list[int]
-    """Counted from 1. A frame that is flown more than once has several."""
+    """The gate numbers, from 1. A frame that is passed more than once in a lap has several."""
     position: Point
     quat_wxyz: Quaternion
     width: float
@@ -17,43 +17,45 @@ class GateShape(Model):
 
 
 class Check(Model):
-    """Something that is wrong with a track."""
+    """An error or a warning about a track."""
 
     kind: Kind
     blocks: bool
-    """Whether it rules out a flight, or is only a warning."""
+    """True for an error, which prevents a flight, and false for a warning."""
     message: str
     field: str
     position: Point | None
     gate: int | None
-    """Counted from 1."""
+    """The gate's number, from 1."""
 
 
 class Profile(Model):
-    """Along the timed part of the centerline, from gate 1."""
+    """Samples of the tunnel along the timed part of the centerline."""
 
     distance: list[float]
+    """The arc length from gate 1, in m."""
     half_width: list[float]
-    """To the nearest of the four walls."""
+    """The distance to the nearest of the four walls, in m."""
     curvature: list[float]
+    """The centerline's curvature, in 1/m."""
     gate_distances: list[float]
 
 
 class Scene(Model):
-    """What to draw for a drone on a track."""
+    """Everything that the page draws for a drone on a track."""
 
     gates: list[GateShape]
     start: Point
     start_quat_wxyz: Quaternion
     drone_radius: float
     tunnel: list[list[tuple[Point, Point, Point, Point]]]
-    """For each leg, beginning with the approach: cross-sections, as their four corners."""
+    """The four corners of each cross-section of each leg. The first leg is the approach."""
     centerline: list[Point]
     lap_length: float
     w_n: float
     w_gate: float
     w_gate_limit: float
-    """The width at which the drone would touch the smallest gate."""
+    """The half-width at which the drone would touch the smallest gate, in m."""
     arena: Arena | None
     profile: Profile
     checks: list[Check]
@@ -61,9 +63,11 @@ class Scene(Model):
 
 class TerminalSetShape(Model):
     points: list[Point]
-    """Of the periodic lap, or of the whole way to the hover on an open track."""
+    """The positions along the periodic lap, or along the path to the hover on an open track."""
 
 
 class LimitShape(Model):
+    """The minimum-time lap."""
+
     lap_time: float
     points: list[Point]

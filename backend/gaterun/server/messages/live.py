@@ -1,4 +1,4 @@
-"""The WebSocket at /api/live."""
+"""The messages of the WebSocket at /api/live."""
 
 from typing import Annotated, Literal
 
@@ -10,7 +10,7 @@ from gaterun.server.messages.general import Refusal
 
 
 class Ping(Model):
-    """The one message that a viewer may send."""
+    """The only message that a viewer may send."""
 
     type: Literal["ping"]
 

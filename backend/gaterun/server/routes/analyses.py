@@ -32,7 +32,7 @@ async def trade_off(
         terminal_set = await services.terminal_sets.for_flight(episodes[0])
         async with aclosing(fly_all(episodes, terminal_set)) as results:
             for _ in sweep.widths:
-                yield SweepPoint.of([await anext(results) for _ in range(sweep.seeds)])
+                yield SweepPoint.from_results([await anext(results) for _ in range(sweep.seeds)])
     except GaterunError as error:
         yield Problem(detail=str(error))
 
@@ -52,6 +52,6 @@ async def robustness(
         async with aclosing(fly_all(episodes, terminal_set)) as results:
             async for result in results:
                 flown.append(result)
-                yield await asyncio.to_thread(Robustness.of, flown, episodes[0].seed)
+                yield await asyncio.to_thread(Robustness.from_results, flown, episodes[0].seed)
     except GaterunError as error:
         yield Problem(detail=str(error))

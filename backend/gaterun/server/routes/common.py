@@ -48,7 +48,7 @@ async def _services(connection: HTTPConnection) -> Services:
 
 
 ServicesDep = Annotated[Services, Depends(_services)]
-FILE_BODY = {
+FILE_BODY_OPENAPI = {
     "requestBody": {"content": {"application/octet-stream": {"schema": {"type": "string"}}}}
 }
 FileName = Annotated[str, Query(max_length=255)]

@@ -1,4 +1,4 @@
-"""Reading and writing files. Nothing here stores anything."""
+"""Imports and exports files. These routes store nothing."""
 
 import asyncio
 from typing import Annotated
@@ -7,7 +7,7 @@ from fastapi import APIRouter, Query, Request
 
 from gaterun.control.weights import WEIGHTS_FORMAT, WEIGHTS_VERSION, Weights
 from gaterun.documents import ModelT, decode, error_context, parse_document
-from gaterun.server.routes.common import FILE_BODY, FileName, problems
+from gaterun.server.routes.common import FILE_BODY_OPENAPI, FileName, problems
 from gaterun.track.formats.assumptions import parse_overrides
 from gaterun.track.formats.exporting import Exported, Target, export_track
 from gaterun.track.formats.importing import Imported, import_track
@@ -18,28 +18,28 @@ from gaterun.vehicle.residual import RESIDUAL_FORMAT, RESIDUAL_VERSION, Residual
 router = APIRouter(responses=problems(413, 422))
 
 
-@router.post("/import/track", openapi_extra=FILE_BODY)
+@router.post("/import/track", openapi_extra=FILE_BODY_OPENAPI)
 async def read_track(
     request: Request, name: FileName, assume: Annotated[list[str] | None, Query()] = None
 ) -> Imported:
-    """The body is the file. Each `assume` is KEY=VALUE, and overrules that assumption."""
+    """Imports the track file in the body. Each `assume`, as KEY=VALUE, overrides an assumption."""
     overrides = parse_overrides(assume or [])
     return await asyncio.to_thread(import_track, await request.body(), name, overrides)
 
 
-@router.post("/import/drone", openapi_extra=FILE_BODY)
+@router.post("/import/drone", openapi_extra=FILE_BODY_OPENAPI)
 async def read_drone(request: Request, name: FileName) -> Drone:
     return await _read_document(request, name, Drone, DRONE_FORMAT, DRONE_VERSION)
 
 
-@router.post("/import/residual", openapi_extra=FILE_BODY)
+@router.post("/import/residual", openapi_extra=FILE_BODY_OPENAPI)
 async def read_residual(request: Request, name: FileName) -> Residual:
     return await _read_document(request, name, Residual, RESIDUAL_FORMAT, RESIDUAL_VERSION)
 
 
-@router.post("/import/weights", openapi_extra=FILE_BODY, response_model_exclude_unset=True)
+@router.post("/import/weights", openapi_extra=FILE_BODY_OPENAPI, response_model_exclude_unset=True)
 async def read_weights(request: Request, name: FileName) -> Weights:
-    """Those that the file leaves out stay out, since their defaults depend on the drone."""
+    """Returns only the weights that the file sets, since the defaults depend on the drone."""
     return await _read_document(request, name, Weights, WEIGHTS_FORMAT, WEIGHTS_VERSION)
 
 

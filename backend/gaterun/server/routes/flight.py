@@ -1,4 +1,4 @@
-"""Starting, steering and watching the flight."""
+"""Starts, controls and streams the live flight."""
 
 import asyncio
 from contextlib import suppress
@@ -24,14 +24,14 @@ router = APIRouter()
 async def start_flight(
     settings: FlightSettings, services: ServicesDep, speed: Annotated[Speed, Query()] = 1
 ) -> FlightStatus:
-    """Fly in the simulator, at `speed` times the wall clock. Watch at /api/live."""
+    """Starts a simulated flight at `speed` times real time. /api/live streams its telemetry."""
     services.refuse_during_a_real_flight()
     return await services.live.start(settings, Pace(speed=speed))
 
 
 @router.get("/flight", responses=problems(404))
 async def get_flight(services: ServicesDep) -> FlightStatus:
-    """The flight under way, or else the last one."""
+    """Returns the status of the flight in progress, or else of the last flight."""
     if services.live.feed.status is None:
         raise HTTPException(404, "there has been no flight yet")
     return services.live.feed.status
@@ -39,7 +39,7 @@ async def get_flight(services: ServicesDep) -> FlightStatus:
 
 @router.post("/flight/stop", status_code=204)
 async def stop_flight(services: ServicesDep) -> None:
-    """Brake to a hover. A real drone then lands. Does nothing if no flight is under way."""
+    """Brakes to a hover, after which a real drone lands. Does nothing if nothing is flying."""
     if services.real_drone and services.real_drone.engaged:
         services.real_drone.command(Condition.LAND)
     else:
@@ -48,13 +48,13 @@ async def stop_flight(services: ServicesDep) -> None:
 
 @router.post("/flight/pace", responses=problems(409, 422))
 async def set_pace(pace: Pace, services: ServicesDep) -> FlightStatus:
-    """Pause, resume or change the speed. A field that is left out stays as it is."""
+    """Pauses or resumes the flight, or changes its speed. An omitted field keeps its value."""
     return services.live.set_pace(pace)
 
 
 @router.post("/flight/widths", responses=problems(409, 422))
 async def change_widths(widths: Widths, services: ServicesDep) -> FlightStatus:
-    """Blend into these widths. One that is left out stays; null goes back to the track's own."""
+    """Blends into these widths. An omitted width keeps its value, and null restores the track's."""
     if services.real_drone:
         await services.real_drone.check_widths(widths)
     return await services.live.change_widths(widths)
@@ -62,30 +62,30 @@ async def change_widths(widths: Widths, services: ServicesDep) -> FlightStatus:
 
 @router.websocket("/live")
 async def watch(socket: WebSocket, services: ServicesDep) -> None:
-    async def tell() -> None:
+    async def send_updates() -> None:
         with suppress(WebSocketDisconnect, RuntimeError):
             async for message in services.live.feed.updates():
                 await socket.send_text(message.model_dump_json())
-                # A viewer that is behind never waits above, and must not starve the others.
+                # A viewer that is catching up never blocks above, and would starve the others.
                 await asyncio.sleep(0)
 
     await socket.accept()
-    telling = asyncio.create_task(tell())
+    sender = asyncio.create_task(send_updates())
     try:
         with suppress(WebSocketDisconnect, RuntimeError):
             while (frame := await socket.receive())["type"] != "websocket.disconnect":
-                await socket.send_text(_answer(frame.get("text")).model_dump_json())
+                await socket.send_text(_reply_to(frame.get("text")).model_dump_json())
     finally:
-        telling.cancel()
+        sender.cancel()
 
 
-def _answer(text: str | None) -> Pong | Refusal:
+def _reply_to(text: str | None) -> Pong | Refusal:
     try:
         Ping.model_validate_json(text or "")
     except ValidationError as error:
-        fault = (
+        reason = (
             "not a text frame" if text is None else describe_validation_errors(error.errors()[:1])
         )
-        advice = 'this socket takes only {"type": "ping"}, and orders go to /api/flight'
-        return Refusal(type="error", detail=f"{fault}; {advice}")
+        advice = 'this socket takes only {"type": "ping"}, and commands go to /api/flight'
+        return Refusal(type="error", detail=f"{reason}; {advice}")
     return Pong(type="pong")

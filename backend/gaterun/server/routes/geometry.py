@@ -7,7 +7,7 @@ from fastapi import APIRouter, HTTPException, Request
 from gaterun.flight.settings import Setup
 from gaterun.server.messages.geometry import LimitShape, Scene, TerminalSetShape
 from gaterun.server.routes.common import ServicesDep, problems
-from gaterun.server.scene import describe_limit, describe_scene, describe_terminal_set
+from gaterun.server.scene import build_scene, minimum_time_lap_shape, terminal_set_shape
 from gaterun.workers.background import BackgroundCache, Result
 
 router = APIRouter()
@@ -16,20 +16,20 @@ router = APIRouter()
 @router.post("/scene", responses=problems(422))
 def scene(setup: Setup) -> Scene:
     """Gates, centerline, tunnel and findings, also for a track that cannot be flown."""
-    return describe_scene(setup)
+    return build_scene(setup)
 
 
 @router.post("/terminal-set", responses=problems(422, 503))
 async def terminal_set(setup: Setup, request: Request, services: ServicesDep) -> TerminalSetShape:
     """Takes about a second. Closing the connection cancels it."""
     found = await _while_wanted(request, services.terminal_sets, setup)
-    return describe_terminal_set(found, setup.track.closed)
+    return terminal_set_shape(found, setup.track.closed)
 
 
 @router.post("/limit", responses=problems(422, 503))
 async def limit(setup: Setup, request: Request, services: ServicesDep) -> LimitShape:
     """The minimum-time lap. Takes several seconds. Closing the connection cancels it."""
-    return describe_limit(await _while_wanted(request, services.minimum_time_laps, setup))
+    return minimum_time_lap_shape(await _while_wanted(request, services.minimum_time_laps, setup))
 
 
 async def _while_wanted(

@@ -15,7 +15,13 @@ from gaterun.errors import InputError
 from gaterun.identify.mapping import LogMapping
 from gaterun.identify.report import Identification
 from gaterun.identify.table import find_header
-from gaterun.server.routes.common import FILE_BODY, FileName, Services, ServicesDep, problems
+from gaterun.server.routes.common import (
+    FILE_BODY_OPENAPI,
+    FileName,
+    Services,
+    ServicesDep,
+    problems,
+)
 from gaterun.server.routes.runs import landed_run, stored_run
 from gaterun.store.run_log import MCAP_MAGIC
 from gaterun.vehicle.drone import KINGFISHER, Drone
@@ -46,7 +52,7 @@ class LogColumns(Model):
     headings: list[str]
 
 
-@router.post("/import/log-columns", openapi_extra=FILE_BODY)
+@router.post("/import/log-columns", openapi_extra=FILE_BODY_OPENAPI)
 async def read_log_columns(request: Request, name: FileName) -> LogColumns:
     """The body is the beginning of a log, up to the end of some line."""
     raw = await request.body()

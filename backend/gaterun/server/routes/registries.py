@@ -14,15 +14,15 @@ class ControllerInfo(Model):
     label: str
     description: str
     needs_tunnel: bool
-    """The tunnel's widths affect how it flies."""
+    """Whether the tunnel's widths affect how it flies."""
     needs_terminal_set: bool
     has_solver: bool
-    """It optimises over a model of the drone, and reports solve times."""
+    """Whether it optimises over a model of the drone and reports solve times."""
     can_change_widths: bool
-    """It follows the tunnel when that changes in flight."""
+    """Whether it follows a change of the tunnel's widths in flight."""
     can_be_tuned: bool
     uses_peaks: bool
-    """Its weights include a peak for each gate."""
+    """Whether its weights include a peak for each gate."""
 
 
 class SimulatorInfo(Model):

@@ -1,4 +1,4 @@
-"""What goes wrong around gaterun. Each time it has to say so clearly, and lose nothing."""
+"""Failures of the environment, such as a full disk. gaterun must report each and lose no data."""
 
 import json
 import os
@@ -31,7 +31,7 @@ def save(server, name, based_on=0, editor="tab"):
     return server.http.put("/api/tracks/mine", json=body)
 
 
-def test_on_a_full_disk_all_can_be_read_and_deleting_a_run_makes_room(disk):
+def test_a_full_disk_can_still_be_read_and_deleting_a_run_frees_space(disk):
     with running_server(disk.gaterun) as server:
         save(server, "Kept").raise_for_status()
         run = server.fly("sprint")["entry"]["id"]
@@ -69,7 +69,7 @@ def test_a_read_only_data_folder_shows_its_runs_and_still_flies(disk):
     disk.make_read_only()
     before = disk.files()
     with running_server(disk.gaterun, stderr=subprocess.PIPE) as server:
-        assert "nothing can be saved in" in server.errors.readline()
+        assert "nothing can be saved in" in server.stderr.readline()
         [run] = server.http.get("/api/runs").json()
         assert server.http.get(f"/api/runs/{run['id']}/csv").text.startswith("t,px")
         assert server.http.get("/api/studies").json() == []
@@ -85,16 +85,17 @@ def test_a_read_only_data_folder_shows_its_runs_and_still_flies(disk):
 def test_two_servers_share_a_data_folder_and_keep_each_others_work(server):
     save(server, "First").raise_for_status()
     with running_server(stderr=subprocess.PIPE) as second:
-        assert f"the gaterun at {server.url} uses this data folder too" in second.errors.readline()
+        assert f"the gaterun at {server.url} uses this data folder too" in second.stderr.readline()
         save(server, "From here", based_on=1, editor="left")
         save(second, "From there", based_on=1, editor="right")
-        names = {it["name"] for it in server.http.get("/api/tracks").json() if it["revision"]}
+        tracks = server.http.get("/api/tracks").json()
+        names = {track["name"] for track in tracks if track["revision"]}
         assert names == {"From here", "From there (conflicting copy)"}
 
         for each in (server, second):
             each.start("sprint", speed=4).raise_for_status()
         assert all(each.wait_for_the_end()["result"]["success"] for each in (server, second))
-        assert [it["outcome"] for it in second.http.get("/api/runs").json()] == ["clean"] * 2
+        assert [run["outcome"] for run in second.http.get("/api/runs").json()] == ["clean"] * 2
 
     port = server.url.rpartition(":")[2]
     third = gaterun("serve", "--no-browser", "--port", port)
@@ -103,19 +104,19 @@ def test_two_servers_share_a_data_folder_and_keep_each_others_work(server):
 
 
 @pytest.mark.own_server
-def test_a_record_from_a_newer_gaterun_is_named_and_left_alone(server, tmp_path):
+def test_a_record_from_a_newer_gaterun_is_reported_and_not_overwritten(server, tmp_path):
     newer = json.dumps(server.track("oval") | {"version": 2})
     save(server, "Mine").raise_for_status()
     with closing(sqlite3.connect(tmp_path / "home" / "library.sqlite")) as library:
         with library:
             library.execute("UPDATE documents SET content = ?", [newer])
-        for answer in (server.http.get("/api/tracks/mine"), save(server, "Older", based_on=1)):
-            assert answer.status_code == 503
-            assert "(version: should be 1, got 2); if a newer one stored it" in answer.text
+        for response in (server.http.get("/api/tracks/mine"), save(server, "Older", based_on=1)):
+            assert response.status_code == 503
+            assert "(version: should be 1, got 2); if a newer one stored it" in response.text
         assert library.execute("SELECT content FROM documents").fetchall() == [(newer,)]
 
 
-def test_output_that_cannot_be_written_is_an_error_in_words():
+def test_output_that_cannot_be_written_gets_an_error_message():
     with open("/dev/full", "w") as full:
         run = subprocess.run([GATERUN, "convert", "oval"], stdout=full, stderr=subprocess.PIPE)
     assert run.returncode == 3
@@ -126,20 +127,20 @@ def test_output_that_cannot_be_written_is_an_error_in_words():
     "command", ["fly split-s --laps 1000 --csv old.csv", "serve --no-browser --port 0"]
 )
 @pytest.mark.parametrize("seconds", some_always([0, 2.5, 0.5, 1, 1.5, 2, 3, 4, 6], 2))
-def test_ctrl_c_ends_it_in_one_line_whenever_it_comes(tmp_path, command, seconds):
+def test_ctrl_c_at_any_time_exits_with_one_line_and_no_traceback(tmp_path, command, seconds):
     (tmp_path / "old.csv").write_text("yesterday")
     options = {"cwd": tmp_path, "stderr": subprocess.PIPE, "text": True, "start_new_session": True}
     with subprocess.Popen([GATERUN, *command.split()], **options) as process:
-        wait_until_it_handles_ctrl_c(process)
+        wait_for_signal_handler(process)
         time.sleep(seconds)
-        os.killpg(process.pid, signal.SIGINT)  # As a terminal sends it.
+        os.killpg(process.pid, signal.SIGINT)  # A terminal signals the whole process group.
         errors = process.communicate(timeout=60)[1]
     assert process.returncode == 130
     assert errors.endswith("Stopped by Ctrl-C.\n")
     assert "Traceback" not in errors
-    assert {it.name: it.read_text() for it in tmp_path.iterdir()} == {"old.csv": "yesterday"}
+    assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {"old.csv": "yesterday"}
 
 
-def wait_until_it_handles_ctrl_c(process):
-    """Until Python itself has started, there is no gaterun to handle it."""
+def wait_for_signal_handler(process):
+    """Waits for NumPy to load, which gaterun imports only after installing its SIGINT handler."""
     wait_until(lambda: "numpy" in Path(f"/proc/{process.pid}/maps").read_text(), 60)
