@@ -1,4 +1,4 @@
-"""What the routes share."""
+"""The services, parameter types and OpenAPI helpers that the routes share."""
 
 from dataclasses import dataclass
 from typing import Annotated, Any
@@ -8,11 +8,11 @@ from starlette.requests import HTTPConnection
 
 from gaterun.control.minimum_time import MinimumTimeLap
 from gaterun.control.weights import Weights
-from gaterun.errors import BusyError
 from gaterun.live.flight import LiveFlight
 from gaterun.real_flight.real_drone import RealDrone
 from gaterun.server.catalog import Catalog
 from gaterun.server.messages.general import Problem
+from gaterun.server.real_flight_priority import refuse_if_engaged
 from gaterun.store.runs import Runs
 from gaterun.store.studies import Studies
 from gaterun.studies.manager import StudyManager
@@ -38,8 +38,7 @@ class Services:
     real_drone: RealDrone | None
 
     def refuse_during_a_real_flight(self) -> None:
-        if self.real_drone and self.real_drone.engaged:
-            raise BusyError("the real drone is in use, and needs the processor; land it first")
+        refuse_if_engaged(self.real_drone)
 
 
 async def _services(connection: HTTPConnection) -> Services:
@@ -55,4 +54,5 @@ FileName = Annotated[str, Query(max_length=255)]
 
 
 def problems(*codes: int) -> dict[int | str, dict[str, Any]]:
+    """Returns the OpenAPI declaration of error responses with these status codes."""
     return {code: {"model": Problem} for code in codes}

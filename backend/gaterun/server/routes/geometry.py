@@ -1,11 +1,13 @@
-"""What is computed for a drone on a track."""
+"""The scene, the terminal set and the minimum-time lap of a drone on a track."""
 
 import asyncio
 
 from fastapi import APIRouter, HTTPException, Request
 
 from gaterun.flight.settings import Setup
+from gaterun.real_flight.real_drone import RealDrone
 from gaterun.server.messages.geometry import LimitShape, Scene, TerminalSetShape
+from gaterun.server.real_flight_priority import cancel_if_engaged
 from gaterun.server.routes.common import ServicesDep, problems
 from gaterun.server.scene import build_scene, minimum_time_lap_shape, terminal_set_shape
 from gaterun.workers.background import BackgroundCache, Result
@@ -15,35 +17,48 @@ router = APIRouter()
 
 @router.post("/scene", responses=problems(422))
 def scene(setup: Setup) -> Scene:
-    """Gates, centerline, tunnel and findings, also for a track that cannot be flown."""
+    """Returns the gates, centerline, tunnel and checks, even of a track that cannot be flown."""
     return build_scene(setup)
 
 
-@router.post("/terminal-set", responses=problems(422, 503))
+@router.post("/terminal-set", responses=problems(409, 422, 503))
 async def terminal_set(setup: Setup, request: Request, services: ServicesDep) -> TerminalSetShape:
-    """Takes about a second. Closing the connection cancels it."""
-    found = await _while_wanted(request, services.terminal_sets, setup)
-    return terminal_set_shape(found, setup.track.closed)
+    """Solves the terminal set, which takes about a second. Closing the connection cancels it."""
+    # The real flight solves its own terminal set anyway, and the page shares that computation.
+    flight = services.live.feed.status
+    shared = flight and flight.real and flight.settings.geometry_key() == setup.geometry_key()
+    yield_to = None if shared else services.real_drone
+    solution = await _solve_while_connected(request, services.terminal_sets, setup, yield_to)
+    return terminal_set_shape(solution, setup.track.closed)
 
 
-@router.post("/limit", responses=problems(422, 503))
+@router.post("/limit", responses=problems(409, 422, 503))
 async def limit(setup: Setup, request: Request, services: ServicesDep) -> LimitShape:
-    """The minimum-time lap. Takes several seconds. Closing the connection cancels it."""
-    return minimum_time_lap_shape(await _while_wanted(request, services.minimum_time_laps, setup))
+    """Solves the minimum-time lap, which takes seconds. Closing the connection cancels it."""
+    cache = services.minimum_time_laps
+    lap = await _solve_while_connected(request, cache, setup, yield_to=services.real_drone)
+    return minimum_time_lap_shape(lap)
 
 
-async def _while_wanted(
-    request: Request, background: BackgroundCache[Result], setup: Setup
+async def _solve_while_connected(
+    request: Request, cache: BackgroundCache[Result], setup: Setup, yield_to: RealDrone | None
 ) -> Result:
-    await asyncio.to_thread(setup.tunnel)  # Refuse alike, whether or not it is remembered.
-    work = asyncio.create_task(background.get(setup))
-    # The body has been read, so all that the client can still send is its departure.
-    departure = asyncio.ensure_future(request.receive())
+    """Returns the cached result, or solves for it until the client leaves or the drone is used."""
+
+    async def solve() -> Result:
+        async with cancel_if_engaged(yield_to):
+            return await cache.get(setup)
+
+    # The cache ignores widths, so unsafe ones are rejected here whether or not it has the result.
+    await asyncio.to_thread(setup.tunnel)
+    solving = asyncio.create_task(solve())
+    # The body has been read, so the only message that can still arrive is the disconnection.
+    disconnection = asyncio.ensure_future(request.receive())
     try:
-        await asyncio.wait([work, departure], return_when=asyncio.FIRST_COMPLETED)
-        if not work.done():
+        await asyncio.wait([solving, disconnection], return_when=asyncio.FIRST_COMPLETED)
+        if not solving.done():
             raise HTTPException(499, "the client has left")
-        return work.result()
+        return solving.result()
     finally:
-        work.cancel()
-        departure.cancel()
+        solving.cancel()
+        disconnection.cancel()

@@ -1,4 +1,4 @@
-"""Fitting a residual to uploaded logs and stored runs."""
+"""System identification: fits a residual model to uploaded logs and stored runs."""
 
 import asyncio
 import shutil
@@ -15,6 +15,7 @@ from gaterun.errors import InputError
 from gaterun.identify.mapping import LogMapping
 from gaterun.identify.report import Identification
 from gaterun.identify.table import find_header
+from gaterun.server.real_flight_priority import cancel_if_engaged
 from gaterun.server.routes.common import (
     FILE_BODY_OPENAPI,
     FileName,
@@ -33,28 +34,29 @@ router = APIRouter(responses=problems(413, 422))
 
 class LogChoice(Model):
     run: str | None = None
-    """The id of a stored run. Without it, this stands for the next of the files."""
+    """The id of a stored run. If it is null, the log is the next uploaded file."""
     test: bool = False
+    """Whether the log is held out to test the fit."""
 
 
 class FitRequest(Model):
     logs: Annotated[list[LogChoice], Field(min_length=1, max_length=100)]
     drone: Drone = KINGFISHER
     mass: float | None = None
-    """In these flights, in place of the drone's."""
+    """The mass during these flights, in kg, if it differs from the drone's."""
     mapping: LogMapping | None = None
     name: Annotated[str, Field(min_length=1, max_length=200)] = "Residual"
 
 
 class LogColumns(Model):
     kind: str | None
-    """None if the log needs a mapping."""
+    """The log's format, or null if it is unknown and needs a mapping."""
     headings: list[str]
 
 
 @router.post("/import/log-columns", openapi_extra=FILE_BODY_OPENAPI)
 async def read_log_columns(request: Request, name: FileName) -> LogColumns:
-    """The body is the beginning of a log, up to the end of some line."""
+    """Returns a log's format and column headings. The body is the log's first whole lines."""
     raw = await request.body()
     if raw.startswith(MCAP_MAGIC):
         return LogColumns(kind="run", headings=[])
@@ -69,32 +71,37 @@ async def identify(
     services: ServicesDep,
     files: Annotated[list[UploadFile] | None, File()] = None,
 ) -> Identification:
-    """Nothing is stored. To keep the residual, put it to /api/residuals."""
+    """Fits a residual and stores nothing. To keep the residual, PUT it to /api/residuals."""
+    services.refuse_during_a_real_flight()
     try:
-        asked = FitRequest.model_validate_json(request)
+        fit = FitRequest.model_validate_json(request)
     except ValidationError as error:
         raise InputError(describe_validation_errors(error.errors())) from None
-    drone = asked.drone
-    if asked.mass is not None:
-        drone = validate(Drone, drone.model_dump() | {"mass": asked.mass})
+    drone = fit.drone
+    if fit.mass is not None:
+        drone = validate(Drone, drone.model_dump() | {"mass": fit.mass})
     with tempfile.TemporaryDirectory() as folder:
-        sources = await asyncio.to_thread(_gather, asked.logs, files or [], services, Path(folder))
-        job = partial(fit_residual, sources, drone, asked.mapping, asked.name)
-        [found] = [each async for each in Worker(job).outputs()]
-    return found
+        sources = await asyncio.to_thread(
+            _collect_logs, fit.logs, files or [], services, Path(folder)
+        )
+        job = partial(fit_residual, sources, drone, fit.mapping, fit.name)
+        async with cancel_if_engaged(services.real_drone):
+            [identification] = [output async for output in Worker(job).outputs()]
+    return identification
 
 
-def _gather(
+def _collect_logs(
     choices: list[LogChoice], files: list[UploadFile], services: Services, folder: Path
 ) -> list[LogSource]:
-    if (wanted := sum(choice.run is None for choice in choices)) != len(files):
-        raise InputError(f"files: {len(files)} were sent, but logs lists {wanted}")
+    if (expected := sum(choice.run is None for choice in choices)) != len(files):
+        raise InputError(f"files: {len(files)} were sent, but logs lists {expected}")
     if all(choice.test for choice in choices):
         raise InputError("logs: all are for testing, which leaves none to fit to")
     uploads, sources = iter(files), []
     for index, choice in enumerate(choices):
         if choice.run is None:
-            upload, path = next(uploads), folder / str(index)  # Never a name that was sent.
+            # The client's file name is not trusted as a path.
+            upload, path = next(uploads), folder / str(index)
             with path.open("wb") as file:
                 shutil.copyfileobj(upload.file, file)
             name = (upload.filename or f"log {index + 1}")[:200]

@@ -1,0 +1,131 @@
+"""Heavy computations neither start nor go on while the real drone is in use."""
+
+import json
+import os
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from pathlib import Path
+from threading import Event
+
+import psutil
+import pytest
+
+from tests.support.server import messages_until, running_server
+from tests.support.waiting import wait_until
+
+SAMPLES = Path(__file__).parents[1] / "samples"
+REASON = "the real drone is in use"
+
+
+@pytest.fixture(scope="module")
+def server(solver_cache, tmp_path_factory):
+    """A server whose radio port does not exist, so a flight stays in its pre-flight checks."""
+    environment = os.environ | {"GATERUN_HOME": str(tmp_path_factory.mktemp("home"))}
+    with running_server(options=["--link", SAMPLES / "link-v1.toml"], env=environment) as running:
+        wait_until(lambda: running.http.get("/api/link").is_success)
+        yield running
+
+
+@contextmanager
+def real_flight(server, track="oval"):
+    """Keeps a real flight in its pre-flight checks."""
+    finished = Event()
+
+    def stage():
+        return server.http.get("/api/link").json()["stage"]
+
+    with server.watch("/api/link/operate") as operator, ThreadPoolExecutor() as threads:
+
+        def send_heartbeats():
+            while not finished.wait(0.05):
+                operator.send(json.dumps({"type": "present"}))
+
+        operator.send(json.dumps({"type": "prepare", "settings": {"track": server.track(track)}}))
+        threads.submit(send_heartbeats)
+        try:
+            reply = messages_until(
+                operator,
+                lambda message: "detail" in message or message["link"]["stage"] != "disarmed",
+            )[-1]
+            assert "detail" not in reply
+            yield
+            assert stage() == "pre-flight"
+        finally:
+            finished.set()
+            server.http.post("/api/link/land")
+    wait_until(lambda: stage() == "disarmed")
+
+
+def analysis_request(server, route, track, laps=1):
+    settings = {"track": server.track(track), "laps": laps}
+    if route == "trade-off":
+        return {"settings": settings, "widths": [{}], "seeds": 2}
+    return {"settings": settings, "episodes": 2}
+
+
+def identify(server):
+    files = [("files", ("run.mcap", (SAMPLES / "run-v1.mcap").read_bytes()))]
+    return server.http.post("/api/identify", data={"request": '{"logs": [{}]}'}, files=files)
+
+
+def workers_at(server, niceness):
+    """Tells the kinds of background work apart by the priority that each gives itself."""
+    expected = min(server.process.nice() + niceness, 19)
+    return [worker for worker in server.workers() if worker.nice() == expected]
+
+
+def assert_refused(response):
+    assert response.status_code == 409
+    assert REASON in response.json()["detail"]
+
+
+def test_heavy_requests_are_refused_until_the_drone_is_disarmed(server):
+    setup = {"track": server.track("sprint")}
+    requests = {
+        route: analysis_request(server, route, "sprint") for route in ("trade-off", "robustness")
+    }
+    requests |= {"limit": setup, "terminal-set": setup}
+
+    def send_all():
+        responses = [
+            server.http.post(f"/api/{route}", json=body) for route, body in requests.items()
+        ]
+        return [*responses, identify(server)]
+
+    with real_flight(server):
+        for response in send_all():
+            assert_refused(response)
+    for response in send_all():
+        assert (response.status_code, '"detail"' in response.text) == (200, False)
+
+
+def test_the_page_still_gets_cached_results_and_the_terminal_set_of_the_flight(server):
+    setup = {"track": server.track("sprint")}
+    routes = ("/api/limit", "/api/terminal-set")
+    before = [server.http.post(route, json=setup).raise_for_status().json() for route in routes]
+    flown = {"track": server.track("figure-eight")}
+    with real_flight(server, "figure-eight"):
+        assert server.http.post("/api/terminal-set", json=flown).json()["points"]
+        assert [server.http.post(route, json=setup).json() for route in routes] == before
+
+
+@pytest.mark.parametrize("route", ["trade-off", "robustness"])
+def test_a_running_analysis_ends_and_says_why_in_its_last_line(server, route):
+    request = analysis_request(server, route, "oval", laps=1000)
+    with server.http.stream("POST", f"/api/{route}", json=request) as response:
+        workers = wait_until(lambda: workers_at(server, 19))
+        with real_flight(server):
+            assert psutil.wait_procs(workers, timeout=60)[1] == []
+            [last_line] = response.iter_lines()
+    assert REASON in json.loads(last_line)["detail"]
+
+
+def test_a_running_search_for_the_best_lap_is_ended(server):
+    track = server.track("split-s")
+    track["gates"] *= 25  # This takes minutes to solve.
+    with ThreadPoolExecutor() as threads:
+        request = threads.submit(server.http.post, "/api/limit", json={"track": track})
+        workers = wait_until(lambda: workers_at(server, 10))
+        with real_flight(server):
+            assert psutil.wait_procs(workers, timeout=60)[1] == []
+            assert_refused(request.result())
