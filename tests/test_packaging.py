@@ -48,24 +48,52 @@ def as_git_url(sources):
     return f"git+{sources.as_uri()}"
 
 
+def site_packages_of(venv):
+    return next((venv / "lib").iterdir()) / "site-packages"
+
+
 def symlink_torch(venv):
     """Saves the minute that unpacking torch takes. The test of the wheel does install its own."""
     torch = distribution("torch")
-    packages = next((venv / "lib").iterdir()) / "site-packages"
+    packages = site_packages_of(venv)
     for name in {file.parts[0] for file in torch.files} - {".."}:
         (packages / name).symlink_to(torch.locate_file(name))
+
+
+def assert_licences_are_complete(site_packages):
+    """Checks that every bundled library, and every crate in the renderer, has its licence text."""
+    bundle = site_packages / "gaterun" / "_bundle"
+    texts = {path.name: path.read_text("utf-8") for path in bundle.glob("licenses/*")}
+    [notices_file] = site_packages.glob("gaterun-*.dist-info/licenses/NOTICES.md")
+    notices = notices_file.read_text("utf-8")
+
+    assert "GNU LESSER GENERAL PUBLIC LICENSE" in texts.get("LGPL-2.1.txt", "")
+    assert "END OF TERMS AND CONDITIONS" in texts["LGPL-2.1.txt"]
+    assert set(re.findall(r"`([\w.-]+\.txt)`", notices)) == set(texts)
+
+    libraries = [path.stem.removeprefix("lib") for path in bundle.glob("acados/install/lib/*.so")]
+    assert "qpOASES_e" in libraries
+    for name in [*libraries, "tera", "foxglove-schemas"]:
+        assert re.search(r"(?is)copyright \(c\).*warrant", texts[f"{name}.txt"])
+
+    # Rust keeps the source path of each crate that can panic, as in `tera-0.11.20/src/lib.rs`.
+    renderer = (bundle / "acados" / "install" / "bin" / "t_renderer").read_text("latin-1")
+    crates = set(re.findall(r"/([a-z0-9_-]+)-\d+\.\d+\.\d+/src/", renderer))
+    assert "tera" in crates
+    assert [crate for crate in crates if f"`{crate}`" not in notices] == []
 
 
 @pytest.mark.parametrize(
     "package", [pytest.param(as_wheel, marks=pytest.mark.exhaustive), as_git_url]
 )
-def test_an_installation_flies_split_s_and_serves_the_page(tmp_path, package):
+def test_an_installation_carries_its_licences_flies_and_serves_the_page(tmp_path, package):
     sources, venv = copy_sources(tmp_path / "sources"), tmp_path / "my lab's [venv]"
     run(sys.executable, "-m", "venv", venv)
     if package is as_git_url:
         symlink_torch(venv)
     run(venv / "bin" / "python", "-m", "pip", "install", "--no-compile", package(sources))
     shutil.rmtree(sources)
+    assert_licences_are_complete(site_packages_of(venv))
     program, cache = venv / "bin" / "gaterun", {"GATERUN_CACHE": str(tmp_path / "new cache")}
     if package is as_git_url:  # One of the two is enough to show that an installation can compile.
         cache = {}
