@@ -35,8 +35,10 @@ def test_the_best_lap_passes_every_gate_and_beats_the_controller(name):
     assert lap.states[:, 2].min() >= 0.2
 
 
-def test_a_vertical_sprint_takes_what_full_thrust_gives():
+def test_a_vertical_sprint_matches_the_analytic_time_at_full_thrust():
     gates = [gate(0, 0, height, 0, pitch_deg=-90) for height in (5, 17)]
     lap = best_lap(track(*gates, closed=False, start=Start(position=(0, 0, 1))))
-    climb = 34 / 0.752 - 9.81
-    assert lap.lap_time == pytest.approx(np.sqrt(2 * 16 / climb) - np.sqrt(2 * 4 / climb), rel=1e-3)
+    acceleration = 34 / 0.752 - 9.81
+    assert lap.lap_time == pytest.approx(
+        np.sqrt(2 * 16 / acceleration) - np.sqrt(2 * 4 / acceleration), rel=1e-3
+    )

@@ -1,16 +1,16 @@
-"""Tracks for tests: awkward ones by name, and seeded random ones."""
+"""Tracks for tests: named edge cases, and seeded random ones."""
 
 import numpy as np
 
 from gaterun.track.model import Gate, Start, Track
 
 
-def gate(x, y, z, yaw_deg, **other):
-    return Gate(**{"position": (x, y, z), "yaw_deg": yaw_deg, "width": 1.5, "height": 1.5} | other)
+def gate(x, y, z, yaw_deg, **fields):
+    return Gate(**{"position": (x, y, z), "yaw_deg": yaw_deg, "width": 1.5, "height": 1.5} | fields)
 
 
-def track(*gates, name="Test", **other):
-    return Track(format="gaterun-track", version=1, name=name, gates=list(gates), **other)
+def track(*gates, name="Test", **fields):
+    return Track(format="gaterun-track", version=1, name=name, gates=list(gates), **fields)
 
 
 AWKWARD = {
@@ -47,27 +47,30 @@ AWKWARD = {
 
 
 def random_circuit(seed):
-    """4 to 12 gates, 1 to 4.5 m up, headed up to 45° off the route. Odd seeds run anticlockwise."""
+    """Returns a circuit of 4 to 12 gates, 1 to 4.5 m high and up to 45° off the route.
+
+    Odd seeds run anticlockwise.
+    """
     random = np.random.default_rng(seed)
     count = int(random.integers(4, 13))
     while True:
         angles = (np.arange(count) + random.uniform(-0.3, 0.3, count)) * 2 * np.pi / count
         radii = max(5, count * random.uniform(0.9, 1.5)) * random.uniform(0.65, 1.3, count)
-        places = radii * np.exp(1j * angles * (1 if seed % 2 else -1))
-        if (np.abs(places[:, None] - places) + 9 * np.eye(count)).min() > 3:
+        positions = radii * np.exp(1j * angles * (1 if seed % 2 else -1))
+        if (np.abs(positions[:, None] - positions) + 9 * np.eye(count)).min() > 3:
             break
-    route = np.angle(np.roll(places, -1) - np.roll(places, 1), deg=True)
+    route = np.angle(np.roll(positions, -1) - np.roll(positions, 1), deg=True)
     headings, heights = route + random.uniform(-45, 45, count), random.uniform(1, 4.5, count)
-    return track(*map(gate, places.real, places.imag, heights, headings))
+    return track(*map(gate, positions.real, positions.imag, heights, headings))
 
 
 def random_jumble(seed):
-    """2 to 7 gates anywhere, of any heading and shape, some tilted. Every fourth track is open."""
+    """Returns 2 to 7 gates of any position, heading and shape. Every fourth seed is open."""
     random = np.random.default_rng(seed)
-    count, reach = random.integers(2, 8), random.choice([5, 10, 20])
+    count, half_extent = random.integers(2, 8), random.choice([5, 10, 20])
     gates = []
     while len(gates) < count:
-        position = np.append(random.uniform(-reach, reach, 2), random.uniform(1, 5))
+        position = np.append(random.uniform(-half_extent, half_extent, 2), random.uniform(1, 5))
         if all(np.linalg.norm(position - other.position) > 2.6 for other in gates):
             pitch, roll = random.uniform(-90, 90, 2) * (random.random() < 0.4)
             width, height = random.uniform(0.7, 2.5, 2)

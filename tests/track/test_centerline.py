@@ -20,7 +20,7 @@ def centerline_of(layout, radius):
     return build_centerline(layout, CollisionWorld.of(layout), radius)
 
 
-def assert_sound(layout, margin):
+def assert_valid_centerline(layout, margin):
     frames = Frames.of(layout.gates)
     legs = centerline_of(layout, RADIUS).legs
     assert [leg.from_gate for leg in legs] == [None, *range(len(frames))]
@@ -43,21 +43,21 @@ def assert_sound(layout, margin):
 
 @pytest.mark.parametrize("name", NAMED)
 def test_the_centerline_meets_each_gate_squarely_and_keeps_clear(name):
-    assert_sound(NAMED[name], margin=0.1)
+    assert_valid_centerline(NAMED[name], margin=0.1)
 
 
 @given(st.integers(0, 10**6))
-@example(17973)  # Its cheapest spline has a tangent long enough to stride over a frame.
-@example(1329)  # Its shortest detour ends in a tiny hook.
-@example(2008)  # A frame stands in its run-out.
-def test_it_does_so_among_gates_placed_at_random(seed):
-    assert_sound(random_jumble(seed), margin=0.05)
+@example(17973)  # Its cheapest spline has a tangent so long that coarse samples skip a frame.
+@example(1329)  # Its shortest detour ends in a tiny, sharp bend.
+@example(2008)  # A frame is in the way of its run-out.
+def test_the_centerline_is_valid_among_random_gates(seed):
+    assert_valid_centerline(random_jumble(seed), margin=0.05)
 
 
-def test_curvature_is_the_turning_of_the_tangent():
+def test_curvature_is_the_derivative_of_the_tangent():
     for leg in centerline_of(load_track("split-s"), RADIUS).legs:
-        turning = np.gradient(leg.axes[:, 0], leg.progress, axis=0)
-        np.testing.assert_allclose(leg.curvature[1:-1], turning[1:-1], atol=0.02)
+        derivative = np.gradient(leg.axes[:, 0], leg.progress, axis=0)
+        np.testing.assert_allclose(leg.curvature[1:-1], derivative[1:-1], atol=0.02)
 
 
 def test_gates_in_line_are_joined_by_a_straight_without_twist():
@@ -68,9 +68,9 @@ def test_gates_in_line_are_joined_by_a_straight_without_twist():
 @pytest.mark.parametrize(
     "points", [[(5, 4, 3)], [(3, -3, 1), (7, 3, 4)], [(14, 0, 2)], [(5, 1, 2)] * 2]
 )
-def test_it_runs_through_shaping_points_in_order(points):
+def test_the_centerline_runs_through_shaping_points_in_order(points):
     layout = track(gate(0, 0, 2, 0, shaping_points=points), gate(10, 0, 2, 0), closed=False)
-    assert_sound(layout, margin=0.1)
+    assert_valid_centerline(layout, margin=0.1)
     distances = np.linalg.norm(
         centerline_of(layout, RADIUS).legs[1].points[:, None] - points, axis=2
     )
@@ -78,7 +78,7 @@ def test_it_runs_through_shaping_points_in_order(points):
     assert (np.diff(distances.argmin(axis=0)) >= 0).all()
 
 
-def test_progress_runs_on_over_the_laps():
+def test_progress_accumulates_over_the_laps():
     centerline = centerline_of(load_track("oval"), RADIUS)
     gate_two = [centerline.gate_progress(1 + 6 * lap) for lap in range(3)]
     np.testing.assert_allclose(np.diff(gate_two), centerline.lap_length)
@@ -93,8 +93,14 @@ def test_a_start_on_the_floor_is_lifted_to_a_hover():
 def test_a_scaled_track_has_the_scaled_centerline():
     large = load_track("split-s").model_copy(update={"start": None})
     shrunk = [
-        gate(*np.divide(g.position, 4), g.yaw_deg, width=0.375, height=0.375, bar_width=0.275 / 4)
-        for g in large.gates
+        gate(
+            *np.divide(original.position, 4),
+            original.yaw_deg,
+            width=0.375,
+            height=0.375,
+            bar_width=0.275 / 4,
+        )
+        for original in large.gates
     ]
     small = centerline_of(track(*shrunk), RADIUS / 4)
     assert 4 * small.length == pytest.approx(centerline_of(large, RADIUS).length)

@@ -44,12 +44,16 @@ CASES = {
 
 
 @pytest.mark.parametrize("case", CASES)
-def test_each_fault_is_reported_at_its_spot_with_the_fix(case):
-    layout, blocks, spot, words = CASES[case]
+def test_each_finding_has_its_position_and_remedy(case):
+    layout, blocks, position, message = CASES[case]
     tunnel, findings = survey(layout, 0.2)
-    found = next(it for it in findings if it.kind == case.split(",")[0] and words in it.message)
+    found = next(
+        finding
+        for finding in findings
+        if finding.kind == case.split(",")[0] and message in finding.message
+    )
     assert found.blocks == blocks
-    assert np.linalg.norm(np.subtract(found.position, spot)) < 0.7
+    assert np.linalg.norm(np.subtract(found.position, position)) < 0.7
     assert np.isfinite(np.vstack(tunnel.walls)).all()
 
 
@@ -57,6 +61,6 @@ def test_a_turn_that_is_too_tight_is_a_warning():
     corridor = Arena(x=(-6, 9), y=(-0.55, 0.55), height=1.1)
     small = {"width": 0.6, "height": 0.6, "bar_width": 0.05}
     layout = track(gate(0, 0, 0.55, 0, **small), gate(0, 0, 0.55, 180, **small), arena=corridor)
-    turn = next(it for it in survey(layout, 0.2)[1] if it.kind == "turn")
+    turn = next(finding for finding in survey(layout, 0.2)[1] if finding.kind == "turn")
     assert not turn.blocks
     assert "must almost stop" in turn.message

@@ -23,17 +23,17 @@ def load(folder, content):
     return load_track(path)
 
 
-def test_a_version_1_track_opens_whole():
+def test_a_version_1_track_loads_unchanged():
     loaded = load_track(SAMPLES / "track-v1.json")
     assert json.loads(loaded.model_dump_json(exclude_unset=True)) == json.loads(TEXT)
 
 
-def test_version_1_weights_open_whole():
+def test_version_1_weights_load_unchanged():
     path = SAMPLES / "weights-v1.json"
     assert load_weights(path).model_dump(exclude_unset=True) == json.loads(path.read_text())
 
 
-def test_a_version_1_drone_opens_whole():
+def test_a_version_1_drone_loads_unchanged():
     path = SAMPLES / "drone-v1.json"
     assert load_drone(path).model_dump(mode="json") == json.loads(path.read_text())
 
@@ -127,7 +127,7 @@ def test_a_malformed_track_names_the_file_and_the_field(tmp_path, old, new, mess
     ],
     ids=["empty", "list", "deep", "binary", "code page", "large"],
 )
-def test_what_is_no_track_at_all_is_refused(tmp_path, content, message):
+def test_a_file_that_is_not_a_track_is_refused(tmp_path, content, message):
     with pytest.raises(InputError, match=message):
         load(tmp_path, content)
 
@@ -150,9 +150,9 @@ JSON_VALUES = st.recursive(
 @given(st.data())
 def test_any_value_in_any_field_gives_a_track_or_names_that_field(tmp_path_factory, data):
     content = json.loads(TEXT)
-    holder = data.draw(st.sampled_from([content, content["start"], content["gates"][1]]))
-    field = data.draw(st.sampled_from(sorted(holder)))
-    holder[field] = data.draw(JSON_VALUES)
+    parent = data.draw(st.sampled_from([content, content["start"], content["gates"][1]]))
+    field = data.draw(st.sampled_from(sorted(parent)))
+    parent[field] = data.draw(JSON_VALUES)
     try:
         outcome = load(tmp_path_factory.getbasetemp(), json.dumps(content)).model_dump_json()
     except InputError as error:

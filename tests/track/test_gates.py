@@ -19,7 +19,7 @@ SEEDS = st.integers(0, 10**6)
         ({"yaw_deg": 90, "roll_deg": 90}, [0, 1, 0], [0, 0, 1]),
     ],
 )
-def test_a_gate_is_turned_by_yaw_then_pitch_then_roll(angles, normal, left):
+def test_a_gate_is_rotated_by_yaw_then_pitch_then_roll(angles, normal, left):
     axes = Frames.of([gate(0, 0, 2, **angles)]).world_from_gate[0]
     np.testing.assert_allclose(axes.T[:2], [normal, left], atol=1e-12)
 
@@ -42,7 +42,7 @@ def test_distances_agree_with_the_points_that_cover_a_frame(seed):
 def test_close_pairs_miss_nothing_that_is_close(seed):
     frames = Frames.of(random_jumble(seed).gates)
     points = frames.centers[0] + np.random.default_rng(seed).normal(0, 2, (300, 3))
-    every = frames.distances(points)
+    all_distances = frames.distances(points)
     frame, point, distances = frames.close_pairs(points, 0.75)
-    np.testing.assert_allclose(distances, every[frame, point])
-    assert (distances <= 0.75).sum() == (every <= 0.75).sum()
+    np.testing.assert_allclose(distances, all_distances[frame, point])
+    assert (distances <= 0.75).sum() == (all_distances <= 0.75).sum()

@@ -21,14 +21,16 @@ def row_of_gates(**shape):
 
 
 def assert_safe(layout, widths=None):
-    """Anywhere in the tunnel the drone touches nothing, and no two cross-sections cross."""
+    """Asserts that the drone touches nothing in the tunnel, and no cross-sections intersect."""
     tunnel, frames = flyable_tunnel(layout, RADIUS, widths), Frames.of(layout.gates)
-    shares = product(np.linspace(0, 1, 7), repeat=2)
-    blend = np.array([[u * v, (1 - u) * v, (1 - u) * (1 - v), u * (1 - v)] for u, v in shares])
+    fractions = product(np.linspace(0, 1, 7), repeat=2)
+    bilinear_weights = np.array(
+        [[u * v, (1 - u) * v, (1 - u) * (1 - v), u * (1 - v)] for u, v in fractions]
+    )
     assert tunnel.floor > RADIUS
     for index, leg in enumerate(tunnel.centerline.legs):
         corners = tunnel.corners(index)
-        assert frames.distances((blend @ corners).reshape(-1, 3)).min() > RADIUS
+        assert frames.distances((bilinear_weights @ corners).reshape(-1, 3)).min() > RADIUS
         assert np.einsum("sci,si->sc", corners - leg.points[:, None], leg.curvature).max() < 0.8
         assert tunnel.walls[index].min() > 0
 
@@ -74,8 +76,8 @@ def test_the_tunnel_stays_inside_the_arena():
 
 
 def test_widths_come_from_the_option_then_the_file_then_the_gates():
-    def widths(layout, given=None):
-        tunnel = flyable_tunnel(layout, RADIUS, given)
+    def widths(layout, option=None):
+        tunnel = flyable_tunnel(layout, RADIUS, option)
         return pytest.approx((tunnel.w_n, tunnel.w_gate))
 
     plain = load_track("split-s")
@@ -110,6 +112,6 @@ def test_widths_come_from_the_option_then_the_file_then_the_gates():
         (track(*(gate(x, 0, 1, 0) for x in [-900, 900] * 2)), None, "gates: the route is 7200 m"),
     ],
 )
-def test_what_cannot_be_flown_is_refused_by_name(layout, widths, message):
+def test_an_unflyable_track_is_refused_with_the_field_and_cause(layout, widths, message):
     with pytest.raises(InputError, match=re.escape(message)):
         flyable_tunnel(layout, RADIUS, widths)

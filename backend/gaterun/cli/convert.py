@@ -1,4 +1,4 @@
-"""`gaterun convert`: a track from one format to another."""
+"""`gaterun convert` converts a track from one format to another."""
 
 import json
 import sys
@@ -14,25 +14,30 @@ from gaterun.documents import locate, read_bytes, write_file
 from gaterun.errors import InputError
 from gaterun.paths import TRACKS_DIR
 from gaterun.track.formats.assumptions import parse_overrides
-from gaterun.track.formats.exporting import SUFFIXES, Target, export_track
+from gaterun.track.formats.exporting import Target, export_track, target_for_suffix
 from gaterun.track.formats.importing import Imported, import_track
 
 
 def convert(
     file: Annotated[str, typer.Argument(help="A track in any known format, or a built-in one.")],
     output: Annotated[
-        Path | None, typer.Option("--output", "-o", metavar="OUT", help="Else standard output.")
+        Path | None,
+        typer.Option(
+            "--output", "-o", metavar="OUT", help="The file to write, in place of standard output."
+        ),
     ] = None,
     target: Annotated[
         Target | None,
-        typer.Option("--format", help="What to write; else by OUT's suffix, or json."),
+        typer.Option(
+            "--format", help="The format to write. The default is by OUT's suffix, or json."
+        ),
     ] = None,
     assume: Annotated[
-        list[str] | None, typer.Option(metavar="KEY=VALUE", help="Overrule an assumption.")
+        list[str] | None, typer.Option(metavar="KEY=VALUE", help="Override an assumption.")
     ] = None,
     as_json: JsonFlag = False,
 ) -> None:
-    """Read a track, detecting its format, and write it as our JSON, CSV or TOGT YAML."""
+    """Read a track, detecting its format, and write it in the same or another format."""
     source, overrides = locate("track", file, TRACKS_DIR), parse_overrides(assume or [])
     imported = import_track(read_bytes(source), str(source), overrides)
     keys = [assumption.key for assumption in imported.assumptions]
@@ -41,12 +46,12 @@ def convert(
             f"--assume: '{unknown[0]}' is not among this file's: {', '.join(keys) or 'none'}"
         )
 
-    by_suffix = SUFFIXES.get(output.suffix.lower()) if output else None
-    if target and by_suffix and target is not by_suffix:
+    by_suffix = target_for_suffix(output.suffix) if output else None
+    if target and by_suffix and target != by_suffix:
         raise InputError(
             f"--format: {target} names the format to write, which does not suit {output}"
         )
-    exported = export_track(imported.track, target or by_suffix or Target.JSON)
+    exported = export_track(imported.track, target or by_suffix or "json")
     imported = imported.model_copy(update={"notices": imported.notices + exported.notices})
     if output:
         refuse_to_overwrite("-o", output, [source])
@@ -55,14 +60,15 @@ def convert(
         print(json.dumps(imported.model_dump(mode="json")))
     elif not output:
         sys.stdout.buffer.write(exported.text.encode())
-    _explain(imported)
+    _print_report(imported)
 
 
-def _explain(imported: Imported) -> None:
+def _print_report(imported: Imported) -> None:
     track = imported.track
     lines = [f"{imported.source}: {len(track.gates)} gates, {'closed' if track.closed else 'open'}"]
-    for it in imported.assumptions:
-        change = f"--assume {it.key}={'|'.join(it.choices) or 'NUMBER'}"
-        lines.append(f"Assumed: {it.label}: {it.value} ({it.reason}). Change with {change}")
+    for assumption in imported.assumptions:
+        change = f"--assume {assumption.key}={'|'.join(assumption.choices) or 'NUMBER'}"
+        assumed = f"{assumption.label}: {assumption.value} ({assumption.reason})"
+        lines.append(f"Assumed: {assumed}. Change with {change}")
     for line in lines + [f"Notice: {notice}" for notice in imported.notices]:
         console(stderr=True).print(printable(line), soft_wrap=True)

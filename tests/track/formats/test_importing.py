@@ -34,9 +34,9 @@ def test_a_csv_and_a_yaml_give_the_gates_that_they_list():
     assert read(YAML).track == read(CSV).track
 
 
-def test_the_flight_axis_is_inferred_from_the_route_and_can_be_overruled():
+def test_the_flight_axis_is_inferred_from_the_route_and_can_be_overridden():
     result = read(TOML)
-    assert {it.key: it.value for it in result.assumptions}["axis"] == "+y"
+    assert {entry.key: entry.value for entry in result.assumptions}["axis"] == "+y"
     assert [gate.yaw_deg for gate in result.track.gates] == [0, 90, 180]
     assert [gate.yaw_deg for gate in read(TOML, axis="+X").track.gates] == [-90, 0, 90]
     with pytest.raises(InputError, match="axis: should be one of"):
@@ -45,7 +45,10 @@ def test_the_flight_axis_is_inferred_from_the_route_and_can_be_overruled():
 
 def test_unrolled_laps_are_folded_unless_the_track_is_said_to_be_open():
     points = "gates: [[0, 0, 1], [9, 0, 1], [9, 9, 1], [0, 0, 1], [9, 0, 1]]"
-    assert [len(read(points, **it).track.gates) for it in ({}, {"closed": "no"})] == [3, 5]
+    assert [len(read(points, **overrides).track.gates) for overrides in ({}, {"closed": "no"})] == [
+        3,
+        5,
+    ]
     assert read(points, opening="0,8").track.gates[0].width == 0.8
 
 
@@ -68,10 +71,10 @@ def test_a_resaved_file_gives_the_same_track(name, resave):
 
 
 def in_centimetres(text):
-    return re.sub(r"-?\d+\.\d+", lambda it: f"{100 * float(it[0]):.0f}", text)
+    return re.sub(r"-?\d+\.\d+", lambda match: f"{100 * float(match[0]):.0f}", text)
 
 
-TYPED = {
+HAND_WRITTEN = {
     "semicolons and decimal commas": SEMICOLONS.replace(".", ","),
     "quoted decimal commas": re.sub(r"(-?\d+)\.(\d+)", r'"\1,\2"', CSV),
     "tabs": CSV.replace(",", "\t"),
@@ -85,9 +88,9 @@ TYPED = {
 }
 
 
-@pytest.mark.parametrize("form", TYPED)
-def test_a_csv_as_people_type_it(form):
-    assert read(TYPED[form]).track == read(CSV).track
+@pytest.mark.parametrize("form", HAND_WRITTEN)
+def test_a_hand_written_csv_reads_like_a_clean_one(form):
+    assert read(HAND_WRITTEN[form]).track == read(CSV).track
 
 
 def test_a_csv_with_no_header_shows_the_columns_that_it_assumed():
@@ -96,7 +99,7 @@ def test_a_csv_with_no_header_shows_the_columns_that_it_assumed():
     assert result.track.gates[2].position == (9, 9, 2)
 
 
-BOMB = "gates:\n  a0: &a0 [1, 1, 1, 1, 1, 1, 1, 1, 1]\n" + "".join(
+BILLION_LAUGHS = "gates:\n  a0: &a0 [1, 1, 1, 1, 1, 1, 1, 1, 1]\n" + "".join(
     f"  a{n}: &a{n} [{', '.join([f'*a{n - 1}'] * 9)}]\n" for n in range(1, 12)
 )
 REFUSED = {
@@ -111,7 +114,7 @@ REFUSED = {
     "gates.gate1.position[0]: should be a finite number": YAML.replace("0.5", ".nan"),
     "gates.gate1.rotation: should be a unit quaternion": YAML.replace("[1.0,", "[0.0,"),
     "the key 'gate1' is given twice": YAML.replace("Gate10", "gate1"),
-    "past the limit of 100000 values (with aliases expanded)": BOMB,
+    "past the limit of 100000 values (with aliases expanded)": BILLION_LAUGHS,
     "or 32 levels": "gates: " + "[" * 40 + "]" * 40,
     "env.track.gates[0].rpy: is missing": TOML.replace("rpy", "ypr"),
     "not valid TOML": TOML.replace("]\n", "\n"),
@@ -122,14 +125,14 @@ REFUSED = {
 
 
 @pytest.mark.parametrize("message", REFUSED)
-def test_what_cannot_be_read_names_the_cause_and_the_place(message):
+def test_an_unreadable_file_names_the_cause_and_the_place(message):
     with pytest.raises(InputError, match=f"file.txt: .*{re.escape(message)}"):
         read(REFUSED[message])
 
 
 def test_ordinary_yaml_aliases_work():
-    shared = YAML.replace("size: [0.2, 1.5, 1.25]", "size: *usual").replace(
-        "*usual", "&usual [0.2, 1.5, 1.25]", 1
+    shared = YAML.replace("size: [0.2, 1.5, 1.25]", "size: *common").replace(
+        "*common", "&common [0.2, 1.5, 1.25]", 1
     )
     assert read(shared).track == read(YAML).track
 
@@ -137,7 +140,7 @@ def test_ordinary_yaml_aliases_work():
 @settings(max_examples=400)
 @given(st.data())
 def test_a_damaged_file_gives_a_track_or_an_input_error(data):
-    togt = export_track(load_track("oval"), Target.TOGT).text
+    togt = export_track(load_track("oval"), "togt").text
     text = data.draw(st.sampled_from([*TEXTS.values(), togt]))
     for _ in range(data.draw(st.integers(1, 3))):
         at, cut = data.draw(st.integers(0, len(text))), data.draw(st.integers(0, 30))
@@ -160,14 +163,14 @@ def test_an_export_reads_back_as_the_same_gates(target, seed):
     again = read(export_track(original, target).text).track
     assert again.closed == original.closed
     for field in ("centers", "world_from_gate", "half_openings", "bar_widths"):
-        expected, found = (getattr(Frames.of(it.gates), field) for it in (original, again))
+        expected, found = (getattr(Frames.of(track.gates), field) for track in (original, again))
         np.testing.assert_allclose(found, expected, atol=1e-4)
 
 
 def test_an_export_keeps_everything_or_says_what_it_leaves_out():
     full = load_track(SAMPLES / "track-v1.json")
-    assert read(export_track(full, Target.JSON).text).track == full
-    as_csv = export_track(full.model_copy(update={"name": "=1+1"}), Target.CSV)
+    assert read(export_track(full, "json").text).track == full
+    as_csv = export_track(full.model_copy(update={"name": "=1+1"}), "csv")
     assert "the arena, tunnel widths, uncertainties, shaping points" in as_csv.notices[0]
     assert "=" not in as_csv.text
     assert read(as_csv.text).track.start == full.start

@@ -1,4 +1,4 @@
-"""Files that other tools have published, read where they lie."""
+"""Track files that other tools have published, read from the reference folder."""
 
 import numpy as np
 import pytest
@@ -20,7 +20,7 @@ def imported(name, **overrides):
 
 
 @pytest.mark.parametrize(
-    ("name", "count", "closed", "opening", "headings", "shown"),
+    ("name", "count", "closed", "opening", "headings", "reported"),
     [
         ("togt/race_uzh_19g.yaml", 7, True, 1.6, TOGT_HEADINGS, "repeat after 7"),
         ("togt/race_uzh_19wp.yaml", 7, True, 0.424, [], "Each ball became a rectangle"),
@@ -32,7 +32,7 @@ def imported(name, **overrides):
         ("csv_manual_planner/gates.csv", 13, True, 1.5, [0, 0, 0, 0, -90, 180], "offset_x"),
     ],
 )
-def test_a_public_file_gives_its_right_result(name, count, closed, opening, headings, shown):
+def test_a_public_file_gives_its_right_result(name, count, closed, opening, headings, reported):
     result = imported(name)
     gates = result.track.gates
     assert result.source.startswith(name[:3])
@@ -40,7 +40,7 @@ def test_a_public_file_gives_its_right_result(name, count, closed, opening, head
     errors = np.subtract([gate.yaw_deg for gate in gates[: len(headings)]], headings)
     np.testing.assert_allclose((errors + 180) % 360, 180, atol=0.1)
     assert {(gate.pitch_deg, gate.roll_deg) for gate in gates} == {(0, 0)}
-    assert shown in result.model_dump_json()
+    assert reported in result.model_dump_json()
 
 
 def test_marl_racing_is_split_s():

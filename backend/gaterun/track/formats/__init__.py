@@ -1,1 +1,1 @@
-"""Other tools' track files: reading them with every assumption shown, and writing some."""
+"""Readers and writers of track formats. A reader reports every assumption that it makes."""

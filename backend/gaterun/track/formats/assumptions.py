@@ -1,4 +1,4 @@
-"""What a file leaves open. Each guess is recorded, and the user can overrule it by its key."""
+"""Assumptions about what a file leaves unspecified. The user can override each by its key."""
 
 from collections.abc import Mapping, Sequence
 
@@ -12,31 +12,39 @@ class Assumption(Model):
     label: str
     value: str
     choices: list[str]
-    """Empty if the value is a number."""
+    """The allowed values, or none if the value is a number."""
     reason: str
 
 
 class Assumptions:
+    """Collects the assumptions and notices of one import."""
+
     def __init__(self, overrides: Mapping[str, str]) -> None:
         self._overrides = overrides
-        self.made: list[Assumption] = []
+        self.recorded: list[Assumption] = []
         self.notices: list[str] = []
-        """What was changed or left out, with no choice to make."""
+        """Messages about what was changed or left out, where the user has no choice."""
 
-    def choose(self, key: str, label: str, choices: Sequence[str], guess: str, reason: str) -> str:
-        value = self._record(key, label, choices, guess, reason)
+    def choose(
+        self, key: str, label: str, choices: Sequence[str], default: str, reason: str
+    ) -> str:
+        """Returns the user's override, or else `default`, for which `reason` is shown."""
+        value = self._record(key, label, choices, default, reason)
         if value not in choices:
             raise InputError(f"{key}: should be one of {', '.join(choices)}, got '{value}'")
         return value
 
-    def length(self, key: str, label: str, guess: float, reason: str) -> float:
+    def length(self, key: str, label: str, default: float, reason: str) -> float:
+        """Returns the user's override, or else `default`, in metres."""
         with error_context(key):
-            return number(self._record(key, f"{label}, m", [], f"{guess:.4g}", reason))
+            return number(self._record(key, f"{label}, m", [], f"{default:.4g}", reason))
 
-    def _record(self, key: str, label: str, choices: Sequence[str], guess: str, reason: str) -> str:
-        value = self._overrides.get(key, guess).strip().lower()
-        reason = reason if value == guess else "set by you"
-        self.made.append(
+    def _record(
+        self, key: str, label: str, choices: Sequence[str], default: str, reason: str
+    ) -> str:
+        value = self._overrides.get(key, default).strip().lower()
+        reason = reason if value == default else "set by you"
+        self.recorded.append(
             Assumption(key=key, label=label, value=value, choices=[*choices], reason=reason)
         )
         return value

@@ -1,22 +1,22 @@
-"""A Track out, in our format or another."""
+"""Writes a track in any format that has a writer, and reports what that format loses."""
 
-import json
 from enum import StrEnum
 
 from gaterun.documents import Model
 from gaterun.errors import InputError
-from gaterun.track.formats.csv_gates import write_csv
-from gaterun.track.formats.togt import write_togt
+from gaterun.registry import Registry
+from gaterun.track.formats.interface import Feature, TrackWriter
+from gaterun.track.formats.registry import TRACK_FORMATS
 from gaterun.track.model import DEFAULT_BAR_WIDTH, Track, Widths
 
 
-class Target(StrEnum):
-    JSON = "json"
-    CSV = "csv"
-    TOGT = "togt"
+def _writers() -> Registry[TrackWriter]:
+    writers = (entry.writer for entry in TRACK_FORMATS.values())
+    return Registry("format", {writer.target: writer for writer in writers if writer})
 
 
-SUFFIXES = {".json": Target.JSON, ".csv": Target.CSV, ".yaml": Target.TOGT, ".yml": Target.TOGT}
+# Typer and FastAPI take their choices from an enum, so one is generated from the registry.
+Target = StrEnum("Target", {name.upper(): name for name in _writers()})  # type: ignore[misc]
 
 
 class Exported(Model):
@@ -24,32 +24,29 @@ class Exported(Model):
     notices: list[str]
 
 
-def export_track(track: Track, target: Target) -> Exported:
-    if target is Target.JSON:
-        return Exported(text=_write_json(track), notices=[])
-    if not track.gates:
+def target_for_suffix(suffix: str) -> str | None:
+    """Returns the target that writes files with this suffix, if there is one."""
+    for entry in TRACK_FORMATS.values():
+        if entry.writer and suffix.lower() in entry.suffixes:
+            return entry.writer.target
+    return None
+
+
+def export_track(track: Track, target: str) -> Exported:
+    writer = _writers().lookup(target)
+    if writer.needs_gates and not track.gates:
         raise InputError("gates: there are none to export")
-    beyond_the_format = {
-        "the arena": track.arena,
-        "tunnel widths": track.tunnel != Widths() or any(gate.w_gate for gate in track.gates),
-        "uncertainties": any(gate.uncertainty for gate in track.gates),
-        "shaping points": any(gate.shaping_points for gate in track.gates),
-        "bar widths": target is Target.TOGT
-        and any(gate.bar_width != DEFAULT_BAR_WIDTH for gate in track.gates),
-    }
-    lost = [name for name, present in beyond_the_format.items() if present]
+    lost = [feature for feature in _used_features(track) if feature not in writer.features]
     notices = [f"This format cannot hold {', '.join(lost)}."] if lost else []
-    if target is Target.CSV:
-        return Exported(text=write_csv(track), notices=notices)
-    notices.append("TOGT plans for a point: set marginW and marginH to your drone's diameter.")
-    return Exported(text=write_togt(track), notices=notices)
+    return Exported(text=writer.write(track), notices=[*notices, *writer.notices])
 
 
-def _write_json(track: Track) -> str:
-    """A line for each gate, as one would write it by hand."""
-    fields = track.model_dump(mode="json", exclude_defaults=True) | {"closed": track.closed}
-    gates = ",".join(f"\n    {json.dumps(gate)}" for gate in fields.pop("gates"))
-    lines = [
-        f'  "{name}": {json.dumps(value, ensure_ascii=False)},\n' for name, value in fields.items()
-    ]
-    return f'{{\n{"".join(lines)}  "gates": [{gates}\n  ]\n}}\n'
+def _used_features(track: Track) -> list[Feature]:
+    is_used = {
+        Feature.ARENA: track.arena is not None,
+        Feature.WIDTHS: track.tunnel != Widths() or any(gate.w_gate for gate in track.gates),
+        Feature.UNCERTAINTIES: any(gate.uncertainty for gate in track.gates),
+        Feature.SHAPING_POINTS: any(gate.shaping_points for gate in track.gates),
+        Feature.BAR_WIDTHS: any(gate.bar_width != DEFAULT_BAR_WIDTH for gate in track.gates),
+    }
+    return [feature for feature in Feature if is_used[feature]]

@@ -1,4 +1,4 @@
-"""Numbers as people type them, and fields of a parsed file, with errors that name the place."""
+"""Lenient parsing of numbers, flags and nested fields, with errors that name the place."""
 
 import re
 import reprlib
@@ -20,6 +20,7 @@ def is_number(text: str) -> bool:
 
 
 def number(value: object) -> float:
+    """Parses a finite number, which may have a decimal comma or a typographic minus sign."""
     text = str(value).strip().replace("−", "-")
     parsed = float(text.replace(",", ".")) if is_number(text) else np.nan
     if not abs(parsed) < 1e9:

@@ -1,4 +1,4 @@
-"""YAML as a plain tree with lower-case keys."""
+"""Parses YAML into a plain tree with lower-case keys."""
 
 import re
 from collections.abc import Iterator
@@ -16,7 +16,7 @@ _TITLE_ROWS = re.compile(r"\A(?:[^:=\[\n]*\n)+")
 
 
 def parse_yaml(text: str) -> Node:
-    """Scalars stay text, so that YAML's own readings of 010 or 1:30 cannot creep in."""
+    """Scalars stay strings, because YAML would read 010 as octal and 1:30 as sexagesimal."""
     try:
         return Node(_YamlReader(yaml.parse(_without_title(text), _LOADER)).document())
     except yaml.MarkedYAMLError as error:
@@ -33,7 +33,10 @@ def _without_title(text: str) -> str:
 
 
 class _YamlReader:
-    """Builds from events, counting what each alias stands for, so a bomb is stopped unexploded."""
+    """Builds the tree from parser events.
+
+    An alias counts with its expanded size, to stop a "billion laughs" file without expanding it.
+    """
 
     def __init__(self, events: Iterator[yaml.Event]) -> None:
         self._events = events
@@ -51,7 +54,7 @@ class _YamlReader:
 
     def _value(self, event: yaml.Event, depth: int) -> Any:
         assert isinstance(event, yaml.NodeEvent)
-        before, line = self._count, event.start_mark.line + 1 if event.start_mark else 0
+        count_before, line = self._count, event.start_mark.line + 1 if event.start_mark else 0
         value: Any = None
         if isinstance(event, yaml.AliasEvent):
             if event.anchor not in self._anchors:
@@ -75,18 +78,18 @@ class _YamlReader:
             if isinstance(event, yaml.MappingStartEvent):
                 value = _mapping(value, line)
         if event.anchor:
-            self._anchors[event.anchor] = (value, self._count - before)
+            self._anchors[event.anchor] = (value, self._count - count_before)
         return value
 
 
 def _mapping(keys_and_values: list[Any], line: int) -> dict[str, Any]:
-    own: dict[str, Any] = {}
+    entries: dict[str, Any] = {}
     for key, value in zip(keys_and_values[::2], keys_and_values[1::2], strict=True):
         name = key.strip().lower() if isinstance(key, str) else None
-        if name is None or name in own:
+        if name is None or name in entries:
             raise InputError(f"from line {line}: the key '{name}' is given twice, or is not text")
-        own[name] = value
-    merged = own.pop("<<", [])
+        entries[name] = value
+    merged = entries.pop("<<", [])
     for other in merged if isinstance(merged, list) else [merged]:
-        own = (other if isinstance(other, dict) else {}) | own
-    return own
+        entries = (other if isinstance(other, dict) else {}) | entries
+    return entries

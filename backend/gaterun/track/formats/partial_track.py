@@ -1,0 +1,44 @@
+"""A track as far as a file describes it. `inference` fills in the rest."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from gaterun.arrays import Array
+from gaterun.errors import InputError
+from gaterun.track.model import MAX_GATES
+
+MAX_LISTED_GATES = 2000
+"""A file may list each gate once for every lap, so this is more than MAX_GATES."""
+DEFAULT_OPENING = 1.5
+
+
+@dataclass(frozen=True)
+class PartialGate:
+    position: Array
+    world_from_gate: Array | None = None
+    size: tuple[float, float] | None = None
+    """The opening's width and height, in metres."""
+    extras: dict[str, float] = field(default_factory=dict)
+    """Further fields of a Gate."""
+
+
+@dataclass
+class PartialTrack:
+    gates: list[PartialGate]
+    start: Array | None = None
+    start_yaw_deg: float = 0.0
+    closed: bool | None = None
+    """Whether the track is a circuit, if the file says so."""
+    open_unless_repeated: bool = False
+    """Whether the format writes a circuit by listing its gates again for each lap."""
+    arena: dict[str, Any] | None = None
+    candidate_axes: Sequence[str] = ()
+    """The gate axes along which the format may mean the flight to go. Empty means +x."""
+    undirected_gates: bool = False
+    """Whether the format lets a gate be flown in either direction."""
+
+
+def check_gate_count(count: int) -> None:
+    if count > MAX_LISTED_GATES:
+        raise InputError(f"lists over {MAX_LISTED_GATES} gates; the limit is {MAX_GATES} a lap")
