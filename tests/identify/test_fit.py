@@ -35,41 +35,41 @@ def test_the_real_flights_give_the_shipped_residual_and_the_published_error():
     drone = KINGFISHER.model_copy(update={"mass": 0.772})
     names = ["lemniscate-fast", "lemniscate", "satellite", "race-track"]
     logs = [read_log(reference_file(f"data/logs/{name}.csv"), drone) for name in names]
-    found = identify(logs[:3], logs[3:], drone, "Test")
-    assert np.all(np.array(found.test_force_rmse) <= [0.38, 0.27, 0.80])
-    assert found.nominal_force_rmse == pytest.approx([1.19, 0.94, 1.26], abs=0.01)
-    assert np.all(np.array(found.test_torque_rmse) < found.nominal_torque_rmse)
-    assert found.warnings == []
+    result = identify(logs[:3], logs[3:], drone, "Test")
+    assert np.all(np.array(result.test_force_rmse) <= [0.38, 0.27, 0.80])
+    assert result.nominal_force_rmse == pytest.approx([1.19, 0.94, 1.26], abs=0.01)
+    assert np.all(np.array(result.test_torque_rmse) < result.nominal_torque_rmse)
+    assert result.warnings == []
     np.testing.assert_allclose(
-        coefficients(found.residual), coefficients(load_residual("kingfisher")), rtol=1e-4
+        coefficients(result.residual), coefficients(load_residual("kingfisher")), rtol=1e-4
     )
 
 
-def test_known_coefficients_come_back_from_the_papers_polynomial_written_out_again():
+def test_known_coefficients_are_recovered_from_an_independent_copy_of_the_polynomial():
     random, count = np.random.default_rng(0), 2000
     velocity, rates = random.uniform(-15, 15, (count, 3)), random.uniform(-5, 5, (count, 3))
     speeds = random.uniform(800, 2300, (count, 1)) + random.uniform(-50, 50, (count, 4))
-    (x, y, z), o = velocity.T, (speeds**2).mean(axis=1)
+    (x, y, z), omega2 = velocity.T, (speeds**2).mean(axis=1)
     xy = np.hypot(x, y)
     terms = {
-        "fx": [x, x**3, o, x * o],
-        "fy": [y, y**3, o, y * o],
-        "fz": [z, z**3, xy, xy**2, xy * o, z * o, xy * z * o],
-        "tx": [y, o, y * o],
-        "ty": [x, o, x * o],
+        "fx": [x, x**3, omega2, x * omega2],
+        "fy": [y, y**3, omega2, y * omega2],
+        "fz": [z, z**3, xy, xy**2, xy * omega2, z * omega2, xy * z * omega2],
+        "tx": [y, omega2, y * omega2],
+        "ty": [x, omega2, x * omega2],
         "tz": [x, y],
     }
     load = np.column_stack([np.dot(getattr(KNOWN, axis), terms[axis]) for axis in AXES])
     level = np.tile([1.0, 0, 0, 0], (count, 1))
     states = np.hstack([np.zeros((count, 3)), level, velocity, rates])
-    slopes = np.array(
+    derivatives = np.array(
         [
-            physics.body_derivative(KINGFISHER, *it)
-            for it in zip(states, 1.562522e-6 * speeds**2, strict=True)
+            physics.body_derivative(KINGFISHER, state, thrusts)
+            for state, thrusts in zip(states, 1.562522e-6 * speeds**2, strict=True)
         ]
     )
-    felt = slopes[:, 7:10] + [0, 0, 9.81] + load[:, :3] / KINGFISHER.mass
-    turning = slopes[:, 10:] + load[:, 3:] / KINGFISHER.inertia
+    specific_force = derivatives[:, 7:10] + [0, 0, 9.81] + load[:, :3] / KINGFISHER.mass
+    angular_acceleration = derivatives[:, 10:] + load[:, 3:] / KINGFISHER.inertia
     log = Log(
         "made up",
         "",
@@ -79,22 +79,22 @@ def test_known_coefficients_come_back_from_the_papers_polynomial_written_out_aga
         level,
         rates,
         speeds,
-        felt,
-        turning,
+        specific_force,
+        angular_acceleration,
         None,
     )
-    found = identify([log], [], KINGFISHER, "Test").residual
-    np.testing.assert_allclose(coefficients(found), coefficients(KNOWN), rtol=0.02)
+    result = identify([log], [], KINGFISHER, "Test").residual
+    np.testing.assert_allclose(coefficients(result), coefficients(KNOWN), rtol=0.02)
 
 
-def test_known_coefficients_come_back_from_flights_in_the_residual_simulator(fit):
-    found = fit(flown_csv("ladder"), flown_csv("split-s"))
-    assert found.warnings == []
-    # Accelerations by differences at 100 Hz blur vx³ the most, which is the weakest term.
-    errors = np.abs(coefficients(found.residual) / coefficients(KNOWN) - 1)
+def test_known_coefficients_are_recovered_from_flights_in_the_residual_simulator(fit):
+    result = fit(flown_csv("ladder"), flown_csv("split-s"))
+    assert result.warnings == []
+    # Finite differences at 100 Hz disturb vx³ the most, as it is the smallest term.
+    errors = np.abs(coefficients(result.residual) / coefficients(KNOWN) - 1)
     assert np.delete(errors, 1).max() < 0.08
     assert errors[1] < 0.25
-    assert np.all(np.array(found.test_torque_rmse) < 0.05 * np.array(found.nominal_torque_rmse))
+    assert np.all(np.array(result.test_torque_rmse) < 0.05 * np.array(result.nominal_torque_rmse))
 
 
 def test_other_units_and_axes_give_the_same_residual(fit):
@@ -107,7 +107,7 @@ def test_other_units_and_axes_give_the_same_residual(fit):
 
 
 @pytest.mark.parametrize(
-    ("mistake", "words"),
+    ("mistake", "message"),
     [
         ({"quat_wxyz": ("q0", "q1", "q2", "q3")}, "columns are x, y, z, w"),
         ({"rates_unit": "rad/s"}, "the rates are in deg/s"),
@@ -117,11 +117,11 @@ def test_other_units_and_axes_give_the_same_residual(fit):
         ({"velocity_frame": "body"}, "only if it is in the world frame"),
         ({"axes": "flu"}, "the axes"),
     ],
-    ids=lambda it: next(iter(it)) if isinstance(it, dict) else "",
+    ids=lambda value: next(iter(value)) if isinstance(value, dict) else "",
 )
-def test_a_mapping_that_the_data_contradict_is_named(fit, mistake, words):
-    found = fit(in_other_conventions("ladder"), mapping=OTHER_MAPPING.model_copy(update=mistake))
-    assert words in found.warnings[0]
+def test_a_mapping_that_the_data_contradict_is_named(fit, mistake, message):
+    result = fit(in_other_conventions("ladder"), mapping=OTHER_MAPPING.model_copy(update=mistake))
+    assert message in result.warnings[0]
 
 
 def test_a_mass_that_the_data_contradict_is_named(fit):
@@ -130,11 +130,11 @@ def test_a_mass_that_the_data_contradict_is_named(fit):
     assert "not 0.9 kg" in warning
 
 
-def test_a_hover_is_too_slow_and_too_uniform_and_its_residual_stays_tame(fit):
+def test_a_hover_is_too_slow_and_too_uniform_and_its_residual_stays_bounded(fit):
     hover = {key: values[-105:] for key, values in flown_columns("ladder").items()}
-    found = fit(hover, hover)
-    assert ["too slow" in found.warnings[0], "too uniform" in found.warnings[1]] == [True, True]
-    racing = predict(found.residual, np.array([[20.0, -20, 20]]), np.array([2300.0**2]))
+    result = fit(hover, hover)
+    assert ["too slow" in result.warnings[0], "too uniform" in result.warnings[1]] == [True, True]
+    racing = predict(result.residual, np.array([[20.0, -20, 20]]), np.array([2300.0**2]))
     assert np.abs(racing[0, :3]).max() < 34
 
 
@@ -144,15 +144,16 @@ def test_nan_rows_gaps_and_the_ground_are_skipped_and_counted(fit):
     parked |= dict.fromkeys(["f1", "f2", "f3", "f4"], np.full(50, 0.1)) | {
         "t": 0.01 * np.arange(50) - 9
     }
-    spoilt = {
-        key: np.append(parked[key], np.delete(it, range(300, 340))) for key, it in clean.items()
+    corrupted = {
+        key: np.append(parked[key], np.delete(values, range(300, 340)))
+        for key, values in clean.items()
     }
-    spoilt["wx"][[100, 200, 201]] = np.nan
-    found = fit(spoilt)
-    rows = found.logs[0].rows
+    corrupted["wx"][[100, 200, 201]] = np.nan
+    result = fit(corrupted)
+    rows = result.logs[0].rows
     assert (rows.unreadable, rows.gaps, rows.on_ground, rows.at_edges) == (3, 2, 48, 6)
-    assert rows.used == len(spoilt["t"]) - 3 - 48 - 6
-    np.testing.assert_allclose(found.residual.fx, fit(clean).residual.fx, rtol=0.1)
+    assert rows.used == len(corrupted["t"]) - 3 - 48 - 6
+    np.testing.assert_allclose(result.residual.fx, fit(clean).residual.fx, rtol=0.1)
     with pytest.raises(
         InputError, match=r"0 rows in the air are too few to fit \(48 are on the ground"
     ):

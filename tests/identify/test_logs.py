@@ -20,7 +20,7 @@ from tests.support.logs import OTHER_MAPPING, flown_csv
 SAMPLES = Path(__file__).parents[1] / "samples"
 
 
-def short():
+def short_log():
     return "\n".join(flown_csv("ladder").split("\n")[:150]) + "\n"
 
 
@@ -33,7 +33,7 @@ def under_the_header(text, line):
     return text.replace("\n", f"\n{line}\n", 1)
 
 
-AS_SAVED = {
+RESAVED = {
     "BOM": lambda text: text.encode("utf-8-sig"),
     "UTF-16 with tabs": lambda text: text.replace(",", "\t").replace("\n", "\r\n").encode("utf-16"),
     "semicolons and decimal commas": lambda text: text.replace(",", ";").replace(".", ","),
@@ -48,15 +48,15 @@ AS_SAVED = {
 }
 
 
-@pytest.mark.parametrize("habit", AS_SAVED)
-def test_a_log_as_people_save_it_reads_like_a_clean_one(habit, tmp_path):
-    clean, saved = read(tmp_path, short()), read(tmp_path, AS_SAVED[habit](short()))
+@pytest.mark.parametrize("variant", RESAVED)
+def test_a_resaved_log_reads_like_a_clean_one(variant, tmp_path):
+    clean, saved = read(tmp_path, short_log()), read(tmp_path, RESAVED[variant](short_log()))
     for name in ("time", "velocity", "quat_wxyz", "rates", "rotor_speeds", "height"):
         np.testing.assert_array_equal(getattr(saved, name), getattr(clean, name))
 
 
 @pytest.mark.parametrize(
-    ("spoil", "words"),
+    ("corrupt", "message"),
     [
         (lambda text: "", "log.csv: the file is empty"),
         (lambda text: text.partition("\n")[0], "line 1: no rows of numbers"),
@@ -68,18 +68,18 @@ def test_a_log_as_people_save_it_reads_like_a_clean_one(habit, tmp_path):
         (lambda text: b"\x89MCAP0\r\n" + text.encode(), "this MCAP file is damaged"),
     ],
 )
-def test_what_is_no_log_is_refused_with_the_reason(spoil, words, tmp_path):
-    with pytest.raises(InputError, match=words):
-        read(tmp_path, spoil(short()))
+def test_a_file_that_is_not_a_log_is_refused_with_the_reason(corrupt, message, tmp_path):
+    with pytest.raises(InputError, match=message):
+        read(tmp_path, corrupt(short_log()))
 
 
-def test_a_row_whose_cells_have_slipped_is_unreadable_and_not_misread(tmp_path):
-    lines = short().split("\n")
+def test_a_row_with_shifted_cells_is_unreadable_and_not_misread(tmp_path):
+    lines = short_log().split("\n")
     lines[5], lines[9] = lines[5].replace(".", ",", 1), lines[9][:40]
     lines[12] = ",".join(["NaN"] * 26)
     log = read(tmp_path, "\n".join(lines))
     assert np.flatnonzero(np.isnan(log.time)).tolist() == [4, 8, 11]
-    assert log.first_fault == "line 6 has 27 cells under 26 headings"
+    assert log.first_error == "line 6 has 27 cells under 26 headings"
 
 
 @pytest.mark.parametrize(
@@ -93,12 +93,12 @@ def test_a_row_whose_cells_have_slipped_is_unreadable_and_not_misread(tmp_path):
     ],
 )
 def test_a_mark_is_read_as_the_rest_of_the_file_uses_it(mark, cell, value, tmp_path):
-    text = short().replace(",", ";").replace("\n0.00;", "\nHERE;").replace(".", mark)
+    text = short_log().replace(",", ";").replace("\n0.00;", "\nHERE;").replace(".", mark)
     assert read(tmp_path, text.replace("HERE", cell)).time[0] == value
 
 
 def test_a_log_that_is_all_unreadable_names_its_first_bad_cell(tmp_path):
-    log = read(tmp_path, re.sub(r"(?m)^([\d.]+),", r"\1 s,", short()))
+    log = read(tmp_path, re.sub(r"(?m)^([\d.]+),", r"\1 s,", short_log()))
     with pytest.raises(InputError, match=r"149 rows are unreadable \(line 2 has '0.00 s' as t\)"):
         identify([log], [], KINGFISHER, "Test")
 
@@ -106,10 +106,10 @@ def test_a_log_that_is_all_unreadable_names_its_first_bad_cell(tmp_path):
 def test_logs_past_the_limits_are_refused(tmp_path, monkeypatch):
     monkeypatch.setattr(table, "MAX_ROWS", 100)
     with pytest.raises(InputError, match="limit of 100 rows"):
-        read(tmp_path, short())
+        read(tmp_path, short_log())
     monkeypatch.setattr(logs, "MAX_LOG_BYTES", 10**6)
     with pytest.raises(InputError, match="limit of 1 MB"):
-        read(tmp_path, 50 * short())
+        read(tmp_path, 50 * short_log())
 
 
 @given(
@@ -122,9 +122,9 @@ def test_logs_past_the_limits_are_refused(tmp_path, monkeypatch):
     )
 )
 def test_a_damaged_log_gives_a_residual_or_an_input_error(tmp_path_factory, edits):
-    text = short()
-    for place, junk in edits:
-        text = text[:place] + junk + text[place + 1 :]
+    text = short_log()
+    for index, junk in edits:
+        text = text[:index] + junk + text[index + 1 :]
     with contextlib.suppress(InputError):
         found = identify([read(tmp_path_factory.mktemp("log"), text)], [], KINGFISHER, "Test")
         assert np.isfinite(found.test_force_rmse).all()
@@ -136,7 +136,7 @@ def test_the_log_of_a_run_is_read_without_its_index():
     np.testing.assert_allclose(log.rotor_speeds[0], 1086.4, atol=0.1)
 
 
-def test_files_of_version_1_open_whole():
+def test_files_of_version_1_load_unchanged():
     assert load_mapping(SAMPLES / "log-mapping-v1.json") == OTHER_MAPPING
     stored = SAMPLES / "residual-v1.json"
     assert load_residual(stored).model_dump(mode="json") == json.loads(stored.read_text())

@@ -11,9 +11,9 @@ from gaterun.identify.mapping import LogMapping
 from gaterun.vehicle.residual import AXES, load_residual
 from tests.support.flying import builtin_flight, watched
 
-ANYWHERE = dict.fromkeys(["vx", "vy", "vz", "vxy"], (-99, 99)) | {"rotor_speed": (0, 9999)}
+_UNLIMITED_RANGE = dict.fromkeys(["vx", "vy", "vz", "vxy"], (-99, 99)) | {"rotor_speed": (0, 9999)}
 _REAL = load_residual("kingfisher")
-KNOWN = type(_REAL)(**_REAL.model_dump() | {"valid": ANYWHERE})
+KNOWN = type(_REAL)(**_REAL.model_dump() | {"valid": _UNLIMITED_RANGE})
 
 OTHER_MAPPING = LogMapping(
     time="stamp",
@@ -35,7 +35,7 @@ def coefficients(residual):
 
 @cache
 def flown_csv(name):
-    """A lap in the residual simulator, under KNOWN."""
+    """Returns the CSV of a lap in the residual simulator, with the residual KNOWN."""
     text, flight = io.StringIO(), builtin_flight(name, laps=1, sim="residual", sim_residual=KNOWN)
     CsvLog(text).write(watched(flight).samples)
     return text.getvalue()
@@ -48,11 +48,13 @@ def flown_columns(name):
 
 def as_csv(columns):
     rows = np.column_stack(list(columns.values()))
-    return "\n".join([",".join(columns), *(",".join(f"{it:.9g}" for it in row) for row in rows)])
+    return "\n".join(
+        [",".join(columns), *(",".join(f"{value:.9g}" for value in row) for row in rows)]
+    )
 
 
 def in_other_conventions(name):
-    """The same flight as an autopilot would log it, which OTHER_MAPPING describes."""
+    """Returns the same flight as an autopilot would log it, which OTHER_MAPPING describes."""
     ours, flip = flown_columns(name), Rotation.from_euler("x", 180, degrees=True)
 
     def stacked(*keys):

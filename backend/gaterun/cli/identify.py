@@ -1,4 +1,4 @@
-"""`gaterun identify`: a residual from flight logs."""
+"""`gaterun identify` fits a residual to flight logs by system identification."""
 
 from pathlib import Path
 from typing import Annotated
@@ -25,16 +25,22 @@ def identify(
     ],
     test: Annotated[
         list[Path] | None,
-        typer.Option(metavar="LOG", help="Test on this. Else a fifth of each log is held out."),
+        typer.Option(
+            metavar="LOG", help="A log to test on. By default, a fifth of each is held out."
+        ),
     ] = None,
     drone: DroneOption = "kingfisher",
     mass: Annotated[
-        float | None, typer.Option(help="In these flights, kg; else the drone's.")
+        float | None,
+        typer.Option(help="The mass in these flights, in kg. The default is the drone's."),
     ] = None,
     mapping: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="The columns of other CSVs.")
+        Path | None,
+        typer.Option(metavar="FILE", help="A log mapping, for CSVs with other columns."),
     ] = None,
-    name: Annotated[str | None, typer.Option(help="Of the residual; else the drone's.")] = None,
+    name: Annotated[
+        str | None, typer.Option(help="The residual's name. The default is the drone's.")
+    ] = None,
     out: Annotated[
         Path | None, typer.Option("-o", metavar="OUT", help="Write the residual here.")
     ] = None,
@@ -44,30 +50,31 @@ def identify(
     as_json: JsonFlag = False,
 ) -> None:
     """Fit the residual forces and torques to flight logs, for the augmented model."""
-    flown, tests = load_drone(drone), test or []
+    vehicle, tests = load_drone(drone), test or []
     if mass is not None:
-        flown = validate(Drone, flown.model_dump() | {"mass": mass})
+        vehicle = validate(Drone, vehicle.model_dump() | {"mass": mass})
     if plot and (plot.suffix.lower() != ".svg" or plot == out):
         raise InputError(f"--plot: {plot} should be a file of its own that ends in .svg")
     for option, path in (("-o", out), ("--plot", plot)):
         refuse_to_overwrite(option, path, [*logs, *tests, drone, mapping])
 
-    columns = load_mapping(mapping) if mapping else None
+    log_mapping = load_mapping(mapping) if mapping else None
     with console(stderr=True).status("Fitting"):
-        fitted, tested = ([read_log(it, flown, columns) for it in paths] for paths in (logs, tests))
-        found = fit.identify(fitted, tested, flown, name or flown.name)
+        training = [read_log(path, vehicle, log_mapping) for path in logs]
+        testing = [read_log(path, vehicle, log_mapping) for path in tests]
+        result = fit.identify(training, testing, vehicle, name or vehicle.name)
     if out:
-        write_file("-o", out, found.residual.model_dump_json(indent=2) + "\n")
+        write_file("-o", out, result.residual.model_dump_json(indent=2) + "\n")
     if plot:
-        write_file("--plot", plot, comparison_svg(found.comparison))
+        write_file("--plot", plot, comparison_svg(result.comparison))
 
-    for warning in found.warnings:
+    for warning in result.warnings:
         console(stderr=True).print(f"warning: {printable(warning)}", soft_wrap=True)
     if as_json:
-        print(found.model_dump_json(exclude={"comparison"}))
+        print(result.model_dump_json(exclude={"comparison"}))
         return
-    console().print(_logs(found), "", _errors(found), "", sep="\n")
-    valid = found.residual.valid
+    console().print(_log_table(result), "", _error_table(result), "", sep="\n")
+    valid = result.residual.valid
     console().print(
         f"Valid to {valid.vxy[1]:.1f} m/s across the rotors, "
         f"and from {valid.vz[0]:.1f} to {valid.vz[1]:.1f} m/s along them."
@@ -83,22 +90,22 @@ def _table(first: str, *headings: str) -> Table:
     return table
 
 
-def _logs(found: Identification) -> Table:
+def _log_table(result: Identification) -> Table:
     table = _table("Log", "Rows used", "On ground", "Unreadable", "Gaps", "Top speed")
-    for log in found.logs:
+    for log in result.logs:
         counts = (log.rows.used, log.rows.on_ground, log.rows.unreadable, log.rows.gaps)
         name = printable(log.name) + " (test)" * log.tested_on
         table.add_row(name, *map(str, counts), f"{log.top_speed:.1f} m/s")
     return table
 
 
-def _errors(found: Identification) -> Table:
-    table = _table(f"RMSE on {found.test_rows} held-out rows", "x", "y", "z")
+def _error_table(result: Identification) -> Table:
+    table = _table(f"RMSE on {result.test_rows} held-out rows", "x", "y", "z")
     for name, errors in {
-        "Force, thrust alone, N": found.nominal_force_rmse,
-        "Force, with the residual, N": found.test_force_rmse,
-        "Torque, thrust alone, N m": found.nominal_torque_rmse,
-        "Torque, with the residual, N m": found.test_torque_rmse,
+        "Force, thrust alone, N": result.nominal_force_rmse,
+        "Force, with the residual, N": result.test_force_rmse,
+        "Torque, thrust alone, N m": result.nominal_torque_rmse,
+        "Torque, with the residual, N m": result.test_torque_rmse,
     }.items():
         table.add_row(name, *(f"{error:#.3g}" for error in errors))
     return table

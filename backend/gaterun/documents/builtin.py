@@ -1,4 +1,4 @@
-"""Telling the name of a built-in file from a path."""
+"""Resolves an argument that is either the name of a built-in file or a path."""
 
 import os
 from pathlib import Path
@@ -7,7 +7,7 @@ from gaterun.errors import InputError
 
 
 def locate(kind: str, name_or_path: str | Path, builtin_folder: Path) -> Path:
-    """The file of a built-in track or drone, or else the path as it is."""
+    """Returns the built-in file of this name, or else the path. `kind` names it in the error."""
     names = builtin_names(builtin_folder)
     if isinstance(name_or_path, str) and name_or_path.lower() in names:
         return builtin_folder / f"{name_or_path.lower()}.json"

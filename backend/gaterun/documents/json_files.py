@@ -1,4 +1,4 @@
-"""The versioned JSON files that users write, and edit by hand."""
+"""Reads versioned JSON files, and tolerates the usual edits that users make by hand."""
 
 import json
 import re
@@ -11,7 +11,7 @@ from gaterun.documents.text import decode, error_context, read_bytes
 from gaterun.errors import InputError
 
 _STRING = r'(?P<string>"(?:\\.|[^"\\\n])*"?)'
-_HAND_EDITS = (
+_TOLERATED_SYNTAX = (
     re.compile(r"\A(?:(?![ \t]*[{\[]).*\n)+(?=[ \t]*\{)"),  # A title above the object.
     re.compile(rf"{_STRING}|(?://|#|```).*"),  # Comments.
     re.compile(rf"{_STRING}|,(?=\s*[}}\]])"),  # Trailing commas.
@@ -25,7 +25,7 @@ def read_document(path: Path, model: type[ModelT], format_name: str, version: in
 
 
 def parse_document(text: str, model: type[ModelT], format_name: str, version: int) -> ModelT:
-    """JSON that declares its `format` and a `version` no newer than ours."""
+    """Parses JSON that declares this `format` and at most this `version`."""
     content = _parse_json(text)
     if not isinstance(content, dict):
         raise InputError(f'should be a JSON object with "format": "{format_name}"')
@@ -35,6 +35,7 @@ def parse_document(text: str, model: type[ModelT], format_name: str, version: in
 def versioned(
     content: dict[str, Any], model: type[ModelT], format_name: str, version: int
 ) -> ModelT:
+    """Checks the `format` and `version` of parsed content, and validates it as `model`."""
     if str(content.get("format")).strip().lower() != format_name:
         found = reprlib.repr(content["format"]) if "format" in content else "nothing"
         raise InputError(f'format: should be "{format_name}", got {found}')
@@ -51,7 +52,7 @@ def versioned(
 
 
 def _parse_json(text: str) -> object:
-    def fold_keys(pairs: list[tuple[str, object]]) -> dict[str, object]:
+    def lower_case_keys(pairs: list[tuple[str, object]]) -> dict[str, object]:
         fields: dict[str, object] = {}
         for key, value in pairs:
             name = key.strip().lower()
@@ -60,10 +61,10 @@ def _parse_json(text: str) -> object:
             fields[name] = value
         return fields
 
-    for pattern in _HAND_EDITS:
-        text = pattern.sub(_blanked, text)
+    for pattern in _TOLERATED_SYNTAX:
+        text = pattern.sub(_blank_out, text)
     try:
-        return json.loads(text, object_pairs_hook=fold_keys, parse_int=_integer)
+        return json.loads(text, object_pairs_hook=lower_case_keys, parse_int=_parse_integer)
     except json.JSONDecodeError as error:
         raise InputError(
             f"line {error.lineno}, column {error.colno}: not valid JSON ({error.msg})"
@@ -72,11 +73,11 @@ def _parse_json(text: str) -> object:
         raise InputError("the JSON is nested too deeply") from None
 
 
-def _blanked(match: re.Match[str]) -> str:
-    """Spaces in place of all but strings, so that errors keep their line and column."""
+def _blank_out(match: re.Match[str]) -> str:
+    """Replaces any match but a string with spaces, so that errors keep their line and column."""
     return match[0] if match.lastgroup == "string" else re.sub(r".", " ", match[0])
 
 
-def _integer(digits: str) -> int | float:
-    """Python refuses very long integers; as floats they reach the check that names the field."""
+def _parse_integer(digits: str) -> int | float:
+    """Parses a very long integer as a float, so that validation can reject it by its field."""
     return int(digits) if len(digits) < 16 else float(digits)

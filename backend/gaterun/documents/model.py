@@ -9,11 +9,11 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError
 
 from gaterun.errors import InputError
 
-_MAX_LISTED_FAULTS = 5
+_MAX_LISTED_ERRORS = 5
 
 
 class Model(BaseModel):
-    """Immutable and finite. Unknown fields are refused, so a typo cannot pass as a default."""
+    """An immutable record of finite values. Unknown fields are errors, which catches typos."""
 
     model_config = ConfigDict(
         frozen=True, extra="forbid", allow_inf_nan=False, use_attribute_docstrings=True
@@ -23,7 +23,7 @@ class Model(BaseModel):
 ModelT = TypeVar("ModelT", bound=Model)
 
 
-def _as_number(value: object) -> object:
+def _normalise_number(value: object) -> object:
     if isinstance(value, bool):
         raise ValueError("should be a number")
     if isinstance(value, str) and re.fullmatch(r"\s*[+-]?\d+,\d+\s*", value):
@@ -33,31 +33,31 @@ def _as_number(value: object) -> object:
     return value
 
 
-LENIENT_NUMBER = BeforeValidator(_as_number)
-"""Goes last in an `Annotated`, so that bounds before it reach the JSON Schema."""
+LENIENT_NUMBER = BeforeValidator(_normalise_number)
+"""Accepts a decimal comma. Put it last in an `Annotated`, or the JSON Schema loses the bounds."""
 Number = Annotated[float, LENIENT_NUMBER]
 
 
 def validate(model: type[ModelT], content: Mapping[str, Any]) -> ModelT:
-    """Build `model`, or raise an InputError that lists the fields at fault."""
+    """Builds `model`, or raises an InputError that lists the invalid fields."""
     try:
         return model.model_validate(content)
     except ValidationError as error:
         raise InputError(describe_validation_errors(error.errors())) from None
 
 
-def describe_validation_errors(faults: Sequence[Mapping[str, Any]]) -> str:
-    """Pydantic's error records as one line each."""
+def describe_validation_errors(errors: Sequence[Mapping[str, Any]]) -> str:
+    """Returns pydantic's error records as text, one line each."""
     lines = [
-        ": ".join(filter(None, [_place(fault["loc"]), _reason(fault)]))
-        for fault in faults[:_MAX_LISTED_FAULTS]
+        ": ".join(filter(None, [_field_path(error["loc"]), _reason(error)]))
+        for error in errors[:_MAX_LISTED_ERRORS]
     ]
-    if len(faults) > _MAX_LISTED_FAULTS:
-        lines.append(f"and {len(faults) - _MAX_LISTED_FAULTS} more")
+    if len(errors) > _MAX_LISTED_ERRORS:
+        lines.append(f"and {len(errors) - _MAX_LISTED_ERRORS} more")
     return "\n".join(lines)
 
 
-def _place(location: Sequence[int | str]) -> str:
+def _field_path(location: Sequence[int | str]) -> str:
     path = "".join(f"[{part}]" if isinstance(part, int) else f".{part[:60]}" for part in location)
     match location:
         case ["gates", int(index), *_] | ["track", "gates", int(index), *_]:
@@ -65,15 +65,15 @@ def _place(location: Sequence[int | str]) -> str:
     return path[1:]
 
 
-def _reason(fault: Mapping[str, Any]) -> str:
-    if fault["type"] == "missing":
+def _reason(error: Mapping[str, Any]) -> str:
+    if error["type"] == "missing":
         return "is missing"
-    if fault["type"] == "extra_forbidden":
+    if error["type"] == "extra_forbidden":
         return "is not a known field"
-    reason = re.sub(r"^(Input|Value error,|Tuple|List|String) ", "", fault["msg"])
+    reason = re.sub(r"^(Input|Value error,|Tuple|List|String) ", "", error["msg"])
     reason = re.sub(r" after validation| or instance of \w+", "", reason)
     reason = reason.replace("valid tuple", "list").replace("valid dictionary", "JSON object")
-    was_left_out = fault["type"] == "value_error" and fault["input"] is None
-    if was_left_out or isinstance(fault["input"], dict | list):
+    was_left_out = error["type"] == "value_error" and error["input"] is None
+    if was_left_out or isinstance(error["input"], dict | list):
         return reason
-    return f"{reason}, got {reprlib.repr(fault['input'])}"
+    return f"{reason}, got {reprlib.repr(error['input'])}"

@@ -1,4 +1,4 @@
-"""TOML as people paste it."""
+"""Parses TOML, and tolerates titles, Markdown fences and decimal commas."""
 
 import math
 import re
@@ -8,16 +8,19 @@ from typing import Any
 
 from gaterun.errors import InputError
 
-_FROM_A_WEB_PAGE = re.compile("(?m)^```.*|\N{NO-BREAK SPACE}")
+_PASTE_ARTEFACTS = re.compile("(?m)^```.*|\N{NO-BREAK SPACE}")
 _TITLE = re.compile(r"\A(?:[^=\[\n]*\n)+")
 _DECIMAL_COMMA = re.compile(r"(?m)^([ \t]*\w+[ \t]*=[ \t]*)([+-]?\d+,\d+)(?=[ \t]*(?:#|$))")
 
 
 def parse_toml(text: str, levels_in_any_case: float = math.inf) -> dict[str, Any]:
-    """Keys come in lower case, to that depth. A number with a decimal comma comes as text."""
-    text = _TITLE.sub(lambda rows: "\n" * rows[0].count("\n"), _FROM_A_WEB_PAGE.sub(" ", text))
+    """Returns the table, with the keys of its first `levels_in_any_case` levels in lower case.
+
+    A number with a decimal comma is returned as a string.
+    """
+    text = _TITLE.sub(lambda rows: "\n" * rows[0].count("\n"), _PASTE_ARTEFACTS.sub(" ", text))
     try:
-        table: dict[str, Any] = _plain(
+        table: dict[str, Any] = _normalise(
             tomllib.loads(_DECIMAL_COMMA.sub(r'\1"\2"', text)), levels_in_any_case
         )
     except InputError:
@@ -28,13 +31,16 @@ def parse_toml(text: str, levels_in_any_case: float = math.inf) -> dict[str, Any
     return table
 
 
-def _plain(value: Any, levels: float) -> Any:
+def _normalise(value: Any, levels: float) -> Any:
     if isinstance(value, dict):
         keys = [key.strip().lower() if levels > 0 else key for key in value]
         if len(set(keys)) < len(keys):
             raise InputError(f"{Counter(keys).most_common(1)[0][0]}: is given twice")
-        return {key: _plain(it, levels - 1) for key, it in zip(keys, value.values(), strict=True)}
+        return {
+            key: _normalise(item, levels - 1)
+            for key, item in zip(keys, value.values(), strict=True)
+        }
     if isinstance(value, list):
-        return [_plain(item, levels) for item in value]
-    # Python refuses to print a very long integer; as a float it reaches the check that names it.
+        return [_normalise(item, levels) for item in value]
+    # Python refuses to print a very long integer, so it becomes infinity, which validation rejects.
     return math.inf if isinstance(value, int) and abs(value) >= 2**63 else value

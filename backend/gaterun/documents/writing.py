@@ -1,4 +1,4 @@
-"""Writing a user's file so that a failure or Ctrl-C leaves the one before it as it was."""
+"""Atomic file writes: a failure or Ctrl-C leaves the previous file intact."""
 
 import os
 from collections.abc import Iterator
@@ -11,24 +11,26 @@ from gaterun.errors import InputError
 
 @contextmanager
 def atomic_write(option: str, path: Path) -> Iterator[TextIO]:
-    """A draft beside the file, which takes its place at the end. Errors name the `option`."""
+    """Yields a temporary file that replaces `path` on success. Errors name the `option`."""
     target = Path(os.path.realpath(path))
-    draft = target.parent / f".{target.name[:60]}.{os.getpid()}"
+    temporary = target.parent / f".{target.name[:60]}.{os.getpid()}"
     # A pipe or a device cannot be replaced, and a file that is write-protected must not be.
-    is_plain = os.path.isfile(path) and os.access(path, os.W_OK) and path.parent != Path("/dev")
-    is_special = os.path.exists(path) and not is_plain
+    is_replaceable = (
+        os.path.isfile(path) and os.access(path, os.W_OK) and path.parent != Path("/dev")
+    )
+    is_special = os.path.exists(path) and not is_replaceable
     try:
-        with (path if is_special else draft).open("w", encoding="utf-8", newline="") as file:
+        with (path if is_special else temporary).open("w", encoding="utf-8", newline="") as file:
             yield file
         if not is_special:
             with suppress(FileNotFoundError):
-                draft.chmod(target.stat().st_mode)
-            draft.replace(target)
+                temporary.chmod(target.stat().st_mode)
+            temporary.replace(target)
     except OSError as error:
         raise InputError(f"{option}: cannot write {path}: {error.strerror}") from error
     finally:
         with suppress(OSError):
-            draft.unlink()
+            temporary.unlink()
 
 
 def write_file(option: str, path: Path, text: str) -> None:

@@ -13,7 +13,7 @@ _BATCH_SIZE = 256
 
 
 class ClearanceTracker:
-    """Detects a collision in the step in which it happens, and keeps each solid's least clearance.
+    """Detects a collision in the step in which it happens, and tracks the minimum clearances.
 
     Detection is by conservative advancement. A clearance c changes no faster than the drone moves,
     so a solid needs no further test until the drone has travelled c. Most steps therefore cost one
@@ -66,18 +66,18 @@ class ClearanceTracker:
             return
         points, self._pending_path = np.array(self._pending_path), self._pending_path[-1:]
         clearances = self.solids.distances(points) - self._radius
-        self._min_clearances = least = np.minimum(self._min_clearances, clearances.min(axis=1))
+        self._min_clearances = minima = np.minimum(self._min_clearances, clearances.min(axis=1))
         segments = np.diff(points, axis=0)
         lengths = norm(segments)
         # Along a segment of length l with the clearances a and b at its ends, c ≥ (a + b - l) / 2.
         lower_bounds = (clearances[:, :-1] + clearances[:, 1:] - lengths) / 2
-        may_be_closer = lower_bounds < least[:, None]
+        may_be_closer = lower_bounds < minima[:, None]
         for index in np.flatnonzero(may_be_closer.any(axis=1)).tolist():
             swept = np.flatnonzero(may_be_closer[index])
             count = int(min(lengths[swept].max() / _SWEEP_STEP, _MAX_SWEEP_POINTS)) + 2
             fractions = np.arange(count)[:, None, None] / (count - 1)
             samples = (points[swept] + fractions * segments[swept]).reshape(-1, 3)
-            least[index] = min(least[index], self._min_clearance(index, samples))
+            minima[index] = min(minima[index], self._min_clearance(index, samples))
 
     def _min_clearance(self, index: int, points: Array) -> float:
         return float(self.solids.distances(points, slice(index, index + 1)).min()) - self._radius

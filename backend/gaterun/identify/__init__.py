@@ -1,1 +1,1 @@
-"""Flight logs in, a residual out."""
+"""System identification: fits the residual forces and torques to flight logs."""

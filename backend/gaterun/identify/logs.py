@@ -1,4 +1,4 @@
-"""A flight log of any kind, in our units and frames."""
+"""Reads a flight log of any kind, and converts it to gaterun's units and frames."""
 
 import io
 from collections.abc import Iterable
@@ -21,7 +21,7 @@ MAX_LOG_BYTES = 200_000_000
 
 @dataclass(frozen=True)
 class Log:
-    """N rows, as they came: some may be NaN. The body is forward, left, up, and the world z up."""
+    """N rows in SI units, with NaN where unreadable. The body is forward-left-up, and z is up."""
 
     name: str
     kind: str
@@ -34,31 +34,31 @@ class Log:
     acceleration: Array | None
     angular_acceleration: Array | None
     height: Array | None
-    first_fault: str | None = None
-    """The first row that could not be read, in words."""
+    first_error: str | None = None
+    """A description of the first row that could not be read."""
 
 
 def read_log(path: Path, drone: Drone, mapping: LogMapping | None = None, name: str = "") -> Log:
-    """A CSV, or the MCAP log of a run."""
+    """Reads a CSV, or the MCAP log of a run."""
     raw = read_bytes(path, MAX_LOG_BYTES)
     with error_context(name or path):
         if raw.startswith(MCAP_MAGIC) and len(raw) <= MAX_LOG_BYTES:
             columns = _sample_columns(samples_of_any_log(io.BytesIO(raw)))
-            kind, mapping, first_fault = "run", KNOWN_MAPPINGS["gaterun"], None
+            kind, mapping, first_error = "run", KNOWN_MAPPINGS["gaterun"], None
         else:
             lines = decode(raw, MAX_LOG_BYTES).replace("\xa0", " ").split("\n")
             header = find_header(lines)
             kind, mapping = choose_mapping(header, mapping)
-            columns, first_fault = read_columns(lines, header, mapping)
-    log = _converted(name or path.name, kind, columns, mapping, drone)
-    return replace(log, first_fault=first_fault)
+            columns, first_error = read_columns(lines, header, mapping)
+    log = _convert(name or path.name, kind, columns, mapping, drone)
+    return replace(log, first_error=first_error)
 
 
 def _sample_columns(samples: Iterable[Sample]) -> dict[str, Array]:
     rows = np.array(
         [
-            (it.t, *it.velocity, *it.quat_wxyz, *it.rates, *it.thrusts, it.position[2])
-            for it in samples
+            (row.t, *row.velocity, *row.quat_wxyz, *row.rates, *row.thrusts, row.position[2])
+            for row in samples
         ]
     )
     if not len(rows):
@@ -67,34 +67,34 @@ def _sample_columns(samples: Iterable[Sample]) -> dict[str, Array]:
     return dict(zip(KNOWN_MAPPINGS["gaterun"].columns(), parts, strict=True))
 
 
-def _converted(
-    name: str, kind: str, columns: dict[str, Array], how: LogMapping, drone: Drone
+def _convert(
+    name: str, kind: str, columns: dict[str, Array], mapping: LogMapping, drone: Drone
 ) -> Log:
-    # Half a turn about x takes body and world alike from z down to z up.
-    flip = np.array([1, -1, -1]) if how.axes == "frd" else np.ones(3)
-    # No drone has such values, and their powers would overflow.
+    # A rotation of 180° about x converts both the body and the world frame from z down to z up.
+    flip = np.array([1, -1, -1]) if mapping.axes == "frd" else np.ones(3)
+    # Absurdly large values count as unreadable, since their powers would overflow.
     columns = {
-        key: np.where(abs(it) < (np.inf if key == "time" else 1e7), it, np.nan)
-        for key, it in columns.items()
+        key: np.where(abs(values) < (np.inf if key == "time" else 1e7), values, np.nan)
+        for key, values in columns.items()
     }
 
     def vector(key: str, unit: str) -> Array | None:
         return columns[key] * flip * SI_FACTORS[unit] if key in columns else None
 
-    rotors = np.abs(columns["rotors"]) * SI_FACTORS[how.rotors_unit]
-    length, height = SI_FACTORS[how.length_unit], columns.get("height")
+    rotors = np.abs(columns["rotors"]) * SI_FACTORS[mapping.rotors_unit]
+    if mapping.rotors_unit == "n":
+        rotors = np.sqrt(rotors / drone.thrust_coefficient)
+    length, height = SI_FACTORS[mapping.length_unit], columns.get("height")
     return Log(
         name=name,
         kind=kind,
-        time=columns["time"][:, 0] * SI_FACTORS[how.time_unit],
+        time=columns["time"][:, 0] * SI_FACTORS[mapping.time_unit],
         velocity=columns["velocity"] * flip * length,
-        velocity_is_in_body=how.velocity_frame == "body",
+        velocity_is_in_body=mapping.velocity_frame == "body",
         quat_wxyz=columns["quat_wxyz"] * np.append(1, flip),
-        rates=columns["rates"] * flip * SI_FACTORS[how.rates_unit],
-        rotor_speeds=np.sqrt(rotors / drone.thrust_coefficient)
-        if how.rotors_unit == "n"
-        else rotors,
-        acceleration=vector("acceleration", how.acceleration_unit),
-        angular_acceleration=vector("angular_acceleration", how.rates_unit),
+        rates=columns["rates"] * flip * SI_FACTORS[mapping.rates_unit],
+        rotor_speeds=rotors,
+        acceleration=vector("acceleration", mapping.acceleration_unit),
+        angular_acceleration=vector("angular_acceleration", mapping.rates_unit),
         height=None if height is None else height[:, 0] * flip[2] * length,
     )

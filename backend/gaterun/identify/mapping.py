@@ -1,4 +1,4 @@
-"""Which column of a log holds what, in which unit and frame."""
+"""The log mapping: which column holds which quantity, in which unit and frame."""
 
 import math
 from pathlib import Path
@@ -30,7 +30,7 @@ SI_FACTORS = {
 }
 
 
-def _folded(value: Any) -> Any:
+def _normalise_unit(value: Any) -> Any:
     return (
         value.strip().lower().replace("^2", "2").replace("²", "2")
         if isinstance(value, str)
@@ -40,8 +40,8 @@ def _folded(value: Any) -> Any:
 
 Column = Annotated[str, Field(min_length=1, max_length=200)]
 Triple = tuple[Column, Column, Column]
-Four = tuple[Column, Column, Column, Column]
-_ANY_CASE = BeforeValidator(_folded)
+Quadruple = tuple[Column, Column, Column, Column]
+_ANY_CASE = BeforeValidator(_normalise_unit)
 
 
 class LogMapping(Model):
@@ -51,33 +51,33 @@ class LogMapping(Model):
     version: Literal[1] = MAPPING_VERSION
     time: Column
     velocity: Triple
-    quat_wxyz: Four
-    """Turns body into world."""
+    quat_wxyz: Quadruple
+    """The attitude, which rotates body axes into world axes."""
     rates: Triple
-    rotors: Four
-    """Front left, back left, back right, front right."""
+    rotors: Quadruple
+    """The rotors in the order front left, back left, back right, front right."""
     acceleration: Triple | None = None
-    """As an accelerometer reads it, in the body frame. Else it is derived from the velocity."""
+    """The specific force in the body frame, from an accelerometer or else from the velocity."""
     angular_acceleration: Triple | None = None
-    """In the unit of the rates, per second. Else it is derived from them."""
+    """The derivative of the rates, in their unit per second. Without it, it is derived."""
     height: Column | None = None
     """The z of the position, where the ground is 0."""
     axes: Annotated[Literal["flu", "frd"], _ANY_CASE] = "flu"
-    """Forward, left, up in a world with z up; or forward, right, down in one with z down."""
+    """The body axes: forward-left-up with world z up, or forward-right-down with world z down."""
     velocity_frame: Annotated[Literal["world", "body"], _ANY_CASE] = "world"
     time_unit: Annotated[Literal["s", "ms", "us", "ns"], _ANY_CASE] = "s"
     length_unit: Annotated[Literal["m", "cm", "mm", "ft"], _ANY_CASE] = "m"
-    """Of the height, and per second of the velocity."""
+    """The unit of the height, and per second that of the velocity."""
     rates_unit: Annotated[Literal["rad/s", "deg/s"], _ANY_CASE] = "rad/s"
     acceleration_unit: Annotated[Literal["m/s2", "g"], _ANY_CASE] = "m/s2"
     rotors_unit: Annotated[Literal["rad/s", "rpm", "hz", "n"], _ANY_CASE] = "rad/s"
-    """A speed, or newtons of thrust."""
+    """The unit of the rotors' speed, or "n" for thrusts in newtons."""
 
     def columns(self) -> dict[str, tuple[str, ...]]:
-        """The headings of each quantity that is given."""
+        """Returns the headings of each quantity that is mapped."""
         names = ("velocity", "quat_wxyz", "rates", "rotors", "acceleration", "angular_acceleration")
-        given = {name: getattr(self, name) for name in names if getattr(self, name)}
-        return {"time": (self.time,)} | given | ({"height": (self.height,)} if self.height else {})
+        mapped = {name: getattr(self, name) for name in names if getattr(self, name)}
+        return {"time": (self.time,)} | mapped | ({"height": (self.height,)} if self.height else {})
 
 
 def _xyz(prefix: str) -> Triple:

@@ -1,4 +1,4 @@
-"""The rows of a log that show the drone in the air, and the load that thrust leaves unexplained."""
+"""Selects a log's usable rows in flight, and computes the residual force and torque in each."""
 
 from dataclasses import dataclass
 
@@ -13,25 +13,26 @@ from gaterun.identify.logs import Log
 from gaterun.vehicle.drone import GRAVITY, Drone
 from gaterun.vehicle.rigid_body import AIRFRAME, airframe_values, wrench_from_thrusts
 
-_GAP_IN_STEPS = 3.5
-_AT_REST = 0.3  # m/s.
-_IDLING_SHARE_OF_HOVER = 0.6
+_MIN_GAP_IN_STEPS = 3.5
+_MAX_REST_SPEED = 0.3
+"""A drone that is slower than this, in m/s, may be on the ground."""
+_MAX_IDLE_THRUST_TO_WEIGHT = 0.6
 
 
 class RowCounts(Model):
     used: int
     unreadable: int
-    """With a cell that is NaN, empty or not a number, or a quaternion that is not one."""
+    """The rows with a cell that is not a number, or a quaternion that is not of unit length."""
     gaps: int
-    """Places where time jumps, stands still or runs back. They count gaps, not rows."""
+    """The number of places where time jumps, repeats or runs backward."""
     at_edges: int
-    """Rows at the log's ends or beside a gap, where no derivative can be taken."""
+    """The rows at the log's ends or beside a gap, where no derivative can be taken."""
     on_ground: int
 
 
 @dataclass(frozen=True)
 class Motion:
-    """The usable rows. Vectors are in the body frame."""
+    """The N usable rows of a log. Vectors are in the body frame."""
 
     log: Log
     counts: RowCounts
@@ -39,24 +40,28 @@ class Motion:
     velocity: Array
     rates: Array
     rotor_speeds: Array
-    acceleration: Array
-    """As an accelerometer reads it."""
+    specific_force: Array
+    """The acceleration less gravity, as an accelerometer reads it, in m/s²."""
     angular_acceleration: Array
     rows: Array
-    """(3, N): the rows of the log before, at and after each of these."""
+    """(3, N), the indices into the log of each row's predecessor, itself and its successor."""
 
     @property
-    def squared_speed(self) -> Array:
+    def squared_rotor_speed(self) -> Array:
+        """(N,), the mean Ω² of the four rotors."""
         mean: Array = (self.rotor_speeds**2).mean(axis=1)
         return mean
 
     def unexplained_load(self, drone: Drone) -> Array:
-        """(N, 6): m a and J ω' + ω × Jω, less what thrusts of kf Ω² give."""
+        """Returns the (N, 6) residual force and torque, which are the regression's targets.
+
+        They are m a and J ω' + ω × J ω, less the wrench of the rotor thrusts kf Ω².
+        """
         thrusts = ca.DM(drone.thrust_coefficient * self.rotor_speeds.T**2)
         nominal = wrench_from_thrusts(thrusts, AIRFRAME.split(ca.DM(airframe_values(drone))))
         inertia = np.array(drone.inertia)
         torque = inertia * self.angular_acceleration + cross(self.rates, inertia * self.rates)
-        load: Array = np.hstack([drone.mass * self.acceleration, torque])
+        load: Array = np.hstack([drone.mass * self.specific_force, torque])
         load[:, 2:] -= nominal.full().T
         return load
 
@@ -67,15 +72,19 @@ def motion_of(log: Log, drone: Drone) -> Motion:
     if not len(now):
         reason = f"{describe_unreadable(log, unreadable)}, and it has {gaps} gaps"
         raise InputError(f"{log.name}: no three rows in a row can be used; {reason}")
-    in_body, derived = kinematics(log, rows)
-    acceleration = derived if log.acceleration is None else log.acceleration[now]
-    turning = log.angular_acceleration
-    turning = derivative(log, rows, log.rates[rows]) if turning is None else turning[now]
+    body_velocity, derived = kinematics(log, rows)
+    specific_force = derived if log.acceleration is None else log.acceleration[now]
+    if log.angular_acceleration is None:
+        angular_acceleration = _central_difference(log, rows, log.rates[rows])
+    else:
+        angular_acceleration = log.angular_acceleration[now]
 
-    # The air cannot carry a drone whose rotors idle, and that one is neither rising nor falling.
+    # A drone at rest with idling rotors must be on the ground, whatever its logged height.
     thrust = drone.thrust_coefficient * (log.rotor_speeds[now] ** 2).sum(axis=1)
     low = np.zeros(len(now), bool) if log.height is None else abs(log.height[now]) < drone.radius
-    flying = (norm(in_body) > _AT_REST) | ~(low | (thrust <= _IDLING_SHARE_OF_HOVER * drone.weight))
+    flying = (norm(body_velocity) > _MAX_REST_SPEED) | ~(
+        low | (thrust <= _MAX_IDLE_THRUST_TO_WEIGHT * drone.weight)
+    )
     counts = RowCounts(
         used=int(flying.sum()),
         unreadable=unreadable,
@@ -83,49 +92,58 @@ def motion_of(log: Log, drone: Drone) -> Motion:
         at_edges=len(log.time) - unreadable - len(now),
         on_ground=int((~flying).sum()),
     )
-    parts = (log.time[now], in_body, log.rates[now], log.rotor_speeds[now], acceleration, turning)
-    time, velocity, rates, rotor_speeds, acceleration, turning = (it[flying] for it in parts)
     return Motion(
-        log, counts, time, velocity, rates, rotor_speeds, acceleration, turning, rows[:, flying]
+        log=log,
+        counts=counts,
+        time=log.time[now][flying],
+        velocity=body_velocity[flying],
+        rates=log.rates[now][flying],
+        rotor_speeds=log.rotor_speeds[now][flying],
+        specific_force=specific_force[flying],
+        angular_acceleration=angular_acceleration[flying],
+        rows=rows[:, flying],
     )
 
 
 def describe_unreadable(log: Log, count: int) -> str:
-    example = log.first_fault or "a quaternion is not of length 1, or a value is absurd"
+    example = log.first_error or "a quaternion is not of length 1, or a value is absurd"
     return f"{count} of its {len(log.time)} rows are unreadable" + f" ({example})" * bool(count)
 
 
 def kinematics(log: Log, rows: Array) -> tuple[Array, Array]:
-    """The body velocity, and what an accelerometer would read by the change in velocity."""
-    world_from_body = [Rotation.from_quat(log.quat_wxyz[it], scalar_first=True) for it in rows]
+    """Returns the body velocity Rᵀ v and the specific force Rᵀ (v' + g e_z), each (N, 3)."""
+    world_from_body = [Rotation.from_quat(log.quat_wxyz[row], scalar_first=True) for row in rows]
     in_world = log.velocity[rows]
     if log.velocity_is_in_body:
-        in_world = np.array([it.apply(v) for it, v in zip(world_from_body, in_world, strict=True)])
-    felt = derivative(log, rows, in_world) + np.array([0, 0, GRAVITY])
+        pairs = zip(world_from_body, in_world, strict=True)
+        in_world = np.array([rotation.apply(velocity) for rotation, velocity in pairs])
+    specific_force = _central_difference(log, rows, in_world) + np.array([0, 0, GRAVITY])
     to_body = world_from_body[1].inv()
-    return to_body.apply(in_world[1]), to_body.apply(felt)
+    return to_body.apply(in_world[1]), to_body.apply(specific_force)
 
 
-def derivative(log: Log, rows: Array, values: Array) -> Array:
+def _central_difference(log: Log, rows: Array, values: Array) -> Array:
+    """Returns (x[k+1] - x[k-1]) / (t[k+1] - t[k-1]), from (3, N, 3) values at `rows`."""
     slope: Array = (values[2] - values[0]) / (log.time[rows[2]] - log.time[rows[0]])[:, None]
     return slope
 
 
 def _rows_with_neighbours(log: Log) -> tuple[Array, int, int]:
-    """Also the number of unreadable rows, and of gaps."""
+    """Returns the (3, N) rows that have both neighbours, and the counts of bad rows and gaps."""
     optional = (log.acceleration, log.angular_acceleration, log.height)
-    given = [
+    signals = [
         log.time,
         log.velocity,
         log.rates,
         log.rotor_speeds,
-        *(it for it in optional if it is not None),
+        *(signal for signal in optional if signal is not None),
     ]
-    whole = np.isfinite(np.column_stack(given)).all(axis=1) & (abs(norm(log.quat_wxyz) - 1) < 0.1)
-    readable = np.flatnonzero(whole)
+    is_readable = np.isfinite(np.column_stack(signals)).all(axis=1)
+    is_readable &= abs(norm(log.quat_wxyz) - 1) < 0.1
+    readable = np.flatnonzero(is_readable)
     steps = np.diff(log.time[readable])
-    usual = np.median(steps[steps > 0]) if (steps > 0).any() else 0
-    joined = (steps > 1e-9) & (steps < _GAP_IN_STEPS * usual)
-    middle = np.flatnonzero(joined[:-1] & joined[1:]) + 1
+    median_step = np.median(steps[steps > 0]) if (steps > 0).any() else 0
+    contiguous = (steps > 1e-9) & (steps < _MIN_GAP_IN_STEPS * median_step)
+    middle = np.flatnonzero(contiguous[:-1] & contiguous[1:]) + 1
     rows = np.array([readable[middle + offset] for offset in (-1, 0, 1)])
-    return rows, int((~whole).sum()), int((~joined).sum())
+    return rows, int((~is_readable).sum()), int((~contiguous).sum())

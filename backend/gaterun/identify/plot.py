@@ -1,4 +1,4 @@
-"""Measured against predicted, as an SVG with a panel for each axis."""
+"""Scatter plots of the measured against the predicted residual, as an SVG with six panels."""
 
 import numpy as np
 
@@ -7,6 +7,7 @@ from gaterun.identify.report import Comparison
 _TITLES = [
     f"{kind} {axis}, {unit}" for kind, unit in (("Force", "N"), ("Torque", "N m")) for axis in "xyz"
 ]
+# A panel's side, the distance between panels and the margin are in pixels.
 _SIDE, _PITCH, _MARGIN = 240, 320, 60
 
 
@@ -22,15 +23,18 @@ def comparison_svg(comparison: Comparison) -> str:
 
 def _panel(index: int, measured: list[float], predicted: list[float]) -> str:
     low, high = min(measured + predicted), max(measured + predicted)
-    xs, ys = (_SIDE * (np.array(it) - low) / max(high - low, 1e-12) for it in (predicted, measured))
+    xs, ys = (
+        _SIDE * (np.array(values) - low) / max(high - low, 1e-12)
+        for values in (predicted, measured)
+    )
     dots = "".join(f"M{x:.1f} {_SIDE - y:.1f}h0" for x, y in zip(xs, ys, strict=True))
     row, column = divmod(index, 3)
 
     def axis(name: str, y: int) -> str:
-        marks = {"start": f"{low:.3g}", "middle": name, "end": f"{high:.3g}"}
+        labels = {"start": f"{low:.3g}", "middle": name, "end": f"{high:.3g}"}
         return "".join(
-            f'<text x="{place * _SIDE / 2}" y="{y}" text-anchor="{anchor}">{words}</text>'
-            for place, (anchor, words) in enumerate(marks.items())
+            f'<text x="{slot * _SIDE / 2}" y="{y}" text-anchor="{anchor}">{label}</text>'
+            for slot, (anchor, label) in enumerate(labels.items())
         )
 
     return (

@@ -1,4 +1,4 @@
-"""What an identification found."""
+"""The result of a system identification."""
 
 from gaterun.documents import Model
 from gaterun.flight.records import Point
@@ -15,12 +15,12 @@ class LogSummary(Model):
 
 
 class Comparison(Model):
-    """Some of the held-out rows. Each list of lists has fx, fy, fz, tx, ty and tz."""
+    """A subsample of the held-out rows, with a series for each of fx, fy, fz, tx, ty and tz."""
 
     seconds: list[float]
-    """Of held-out flight, joined end to end."""
+    """The time along the held-out blocks, joined end to end, in s."""
     measured: list[list[float]]
-    """What thrust alone leaves unexplained."""
+    """The force and torque that thrust alone leaves unexplained, in N and N m."""
     predicted: list[list[float]]
 
 
@@ -29,12 +29,13 @@ class Identification(Model):
     fitted_rows: int
     test_rows: int
     test_force_rmse: Point
-    """With the residual, on the held-out rows, N."""
+    """The force error with the residual, on the held-out rows, in N."""
     nominal_force_rmse: Point
-    """With thrust alone, on the same rows."""
+    """The force error with thrust alone, on the held-out rows, in N."""
     test_torque_rmse: Point
-    """N m."""
+    """The torque error with the residual, on the held-out rows, in N m."""
     nominal_torque_rmse: Point
+    """The torque error with thrust alone, on the held-out rows, in N m."""
     logs: list[LogSummary]
     warnings: list[str]
     comparison: Comparison

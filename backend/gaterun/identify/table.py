@@ -1,4 +1,4 @@
-"""The columns of a log that is a CSV, as people really save one."""
+"""Reads the columns of a CSV log, with any common separator, decimal mark or title rows."""
 
 import csv
 import math
@@ -18,63 +18,78 @@ from gaterun.identify.mapping import KNOWN_MAPPINGS, LogMapping
 from gaterun.track.formats.values import is_number
 
 MAX_ROWS = 1_000_000
-_HEADER_WITHIN_LINES = 500
+_MAX_HEADER_LINE = 500
 _SEPARATORS = ";\t|, "
-_FEWEST_COLUMNS = 15
+_MIN_COLUMNS = 15
 _SAMPLED_LINES = 200
-_LIKE_DATA = re.compile(r"\s*[+−-]?([.,]?\d[\d.,eE+ -]*|nan)\s*$", re.IGNORECASE)
+_NUMERIC_CELL = re.compile(r"\s*[+−-]?([.,]?\d[\d.,eE+ -]*|nan)\s*$", re.IGNORECASE)
 _LAST_MARK = re.compile(r"([.,])[^.,]*$")
 
 
 @dataclass(frozen=True)
 class Header:
     line: int
-    """Counted from 1."""
+    """The line number, counted from 1."""
     separator: str
     headings: list[str]
 
-    def lacks(self, mapping: LogMapping) -> list[str]:
-        own = set(map(_key, self.headings))
-        return [it for names in mapping.columns().values() for it in names if _key(it) not in own]
+    def missing_columns(self, mapping: LogMapping) -> list[str]:
+        present = set(map(_normalise, self.headings))
+        return [
+            name
+            for names in mapping.columns().values()
+            for name in names
+            if _normalise(name) not in present
+        ]
 
     def known_as(self) -> str | None:
-        return next((name for name, it in KNOWN_MAPPINGS.items() if not self.lacks(it)), None)
+        """Returns the name of the built-in mapping that fits these headings, if any."""
+        return next(
+            (name for name, mapping in KNOWN_MAPPINGS.items() if not self.missing_columns(mapping)),
+            None,
+        )
 
 
 def find_header(lines: Sequence[str]) -> Header:
-    """The line of words that has the most different ones, above the first line of numbers."""
+    """Returns the line with the most distinct headings above the first line of numbers."""
     candidates = []
-    for number, line in enumerate(lines[:_HEADER_WITHIN_LINES], 1):
-        splits = [(it, cells) for it in _SEPARATORS for cells in _rows([line[:100_000]], it)]
-        wide = [(separator, cells) for separator, cells in splits if len(cells) >= _FEWEST_COLUMNS]
+    for number, line in enumerate(lines[:_MAX_HEADER_LINE], 1):
+        splits = [
+            (separator, cells)
+            for separator in _SEPARATORS
+            for cells in _rows([line[:100_000]], separator)
+        ]
+        wide = [(separator, cells) for separator, cells in splits if len(cells) >= _MIN_COLUMNS]
         for separator, cells in wide[:1]:
             if sum(map(is_number, cells)) > len(cells) / 2:
                 break
-            candidates.append(Header(number, separator, [it.strip() for it in cells]))
+            candidates.append(Header(number, separator, [cell.strip() for cell in cells]))
         else:
             continue
         if not candidates:
             raise InputError(f"line {number}: numbers begin with no row of headings above them")
-        # A long title has words enough too, but other separators than the numbers.
-        fitting = [it for it in candidates if it.separator == separator] or candidates
+        # A long title can also have enough words, but its separator differs from the numbers'.
+        fitting = [header for header in candidates if header.separator == separator] or candidates
         return max(fitting, key=lambda header: len(set(header.headings)))
     if candidates:
         raise InputError(f"line {candidates[0].line}: no rows of numbers follow these headings")
     raise InputError(
-        f"no row of {_FEWEST_COLUMNS} or more headings was found; a log needs time, velocity, "
+        f"no row of {_MIN_COLUMNS} or more headings was found; a log needs time, velocity, "
         "quaternion, body rates and four rotor speeds"
     )
 
 
-def choose_mapping(header: Header, given: LogMapping | None) -> tuple[str, LogMapping]:
-    """The given one if it fits, so that it can overrule a known one."""
-    if given and not header.lacks(given):
-        return "mapped", given
+def choose_mapping(header: Header, custom: LogMapping | None) -> tuple[str, LogMapping]:
+    """Returns the log's kind and mapping. A custom mapping that fits overrides the built-ins."""
+    if custom and not header.missing_columns(custom):
+        return "mapped", custom
     if known := header.known_as():
         return known, KNOWN_MAPPINGS[known]
-    nearest = given or min(KNOWN_MAPPINGS.values(), key=lambda it: len(header.lacks(it)))
-    missing = header.lacks(nearest)
-    if given or len(missing) <= 4:
+    nearest = custom or min(
+        KNOWN_MAPPINGS.values(), key=lambda known: len(header.missing_columns(known))
+    )
+    missing = header.missing_columns(nearest)
+    if custom or len(missing) <= 4:
         raise InputError(f"line {header.line}: has no column {', '.join(map(repr, missing[:6]))}")
     raise InputError(
         f"line {header.line}: these are not the columns of NeuroBEM or of gaterun; "
@@ -85,44 +100,47 @@ def choose_mapping(header: Header, given: LogMapping | None) -> tuple[str, LogMa
 def read_columns(
     lines: Sequence[str], header: Header, mapping: LogMapping
 ) -> tuple[dict[str, Array], str | None]:
-    """Each quantity as (rows, columns), with NaN where a row is unreadable; and the first such."""
+    """Returns each quantity as a (rows, columns) array, and the first bad row's description.
+
+    A cell that is unreadable becomes NaN.
+    """
     if len(lines) - header.line > 2 * MAX_ROWS:  # Some programs leave every other line blank.
         raise InputError(f"more than the limit of {MAX_ROWS:,} rows")
-    keys, wanted = [_key(it) for it in header.headings], mapping.columns()
+    keys, wanted = [_normalise(heading) for heading in header.headings], mapping.columns()
     names = [name for names in wanted.values() for name in names]
-    if repeated := [name for name in names if keys.count(_key(name)) > 1]:
+    if repeated := [name for name in names if keys.count(_normalise(name)) > 1]:
         raise InputError(f"line {header.line}: two columns are called {repeated[0]!r}")
-    places = [keys.index(_key(name)) for name in names]
+    indices = [keys.index(_normalise(name)) for name in names]
     width = max(index for index, key in enumerate(keys) if key) + 1
     body = lines[header.line :]
-    number = _number_reader(_rows(body[:_SAMPLED_LINES], header.separator))
+    number = _number_parser(_rows(body[:_SAMPLED_LINES], header.separator))
 
-    values, first_fault = array("d"), None
+    values, first_error = array("d"), None
     for line, cells in enumerate(_rows(body, header.separator), header.line + 1):
-        # Blank lines, comments, units, and headings that were repeated.
-        if not any(map(_LIKE_DATA.match, cells)) or cells[0].startswith(("#", "//")):
+        # This skips blank lines, comments, units and repeated headings.
+        if not any(map(_NUMERIC_CELL.match, cells)) or cells[0].startswith(("#", "//")):
             continue
-        in_place = len(cells) > max(places) and not any(cells[width:])
-        row = [number(cells[it]) if in_place else math.nan for it in places]
+        is_aligned = len(cells) > max(indices) and not any(cells[width:])
+        row = [number(cells[index]) if is_aligned else math.nan for index in indices]
         values.extend(row)
-        if not (first_fault or in_place):
-            first_fault = f"line {line} has {len(cells)} cells under {width} headings"
-        elif not (first_fault or math.isfinite(sum(row))):
+        if not (first_error or is_aligned):
+            first_error = f"line {line} has {len(cells)} cells under {width} headings"
+        elif not (first_error or math.isfinite(sum(row))):
             bad = int(np.isfinite(row).argmin())
-            first_fault = f"line {line} has {reprlib.repr(cells[places[bad]])} as {names[bad]}"
-    table = np.array(values).reshape(-1, len(places))
+            first_error = f"line {line} has {reprlib.repr(cells[indices[bad]])} as {names[bad]}"
+    table = np.array(values).reshape(-1, len(indices))
     if len(table) > MAX_ROWS:
         raise InputError(f"more than the limit of {MAX_ROWS:,} rows")
     ends = np.cumsum([len(names) for names in wanted.values()])
-    return dict(zip(wanted, np.split(table, ends[:-1], axis=1), strict=True)), first_fault
+    return dict(zip(wanted, np.split(table, ends[:-1], axis=1), strict=True)), first_error
 
 
-def _key(heading: str) -> str:
+def _normalise(heading: str) -> str:
     return re.sub(r"[\s_]+", " ", heading.lstrip("#% ")).strip().casefold()
 
 
 def _rows(lines: Sequence[str], separator: str) -> Iterator[list[str]]:
-    """Line by line, so that a stray quote spoils one row and not all that follow."""
+    """Splits each line on its own, so that a stray quote spoils only one row."""
     for line in lines:
         if '"' not in line:
             yield line.split(None if separator == " " else separator)
@@ -133,10 +151,10 @@ def _rows(lines: Sequence[str], separator: str) -> Iterator[list[str]]:
             yield ["0"]
 
 
-def _number_reader(sample: Iterator[list[str]]) -> Callable[[str], float]:
-    """Whether 1,200 is over a thousand depends on the decimal mark of the cells around it."""
+def _number_parser(sample: Iterator[list[str]]) -> Callable[[str], float]:
+    """Returns a number parser for the decimal mark that most of the sampled cells use."""
     marks = Counter(
-        found[1] for cells in sample for it in cells if (found := _LAST_MARK.search(it))
+        found[1] for cells in sample for cell in cells if (found := _LAST_MARK.search(cell))
     )
     thousands = "." if marks[","] > marks["."] else ","
     grouped = re.compile(

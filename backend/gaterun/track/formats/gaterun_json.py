@@ -10,8 +10,10 @@ from gaterun.track.model import TRACK_FORMAT, TRACK_VERSION, Track
 
 
 def is_json(file: TrackFile) -> bool:
-    """Accepts any JSON object, so that the reader can say what is wrong with it."""
-    return re.search(r'(?im)^[ \t]*\{|"format"[ \t]*:', file.text) is not None
+    """Accepts any JSON object, even a damaged one, so that the reader can say what is wrong."""
+    if re.search(r'(?im)^[ \t]*\{|"format"[ \t]*:', file.text):
+        return True
+    return all(re.search(rf'(?i)"{key}"\s*:', file.text) for key in ("version", "gates"))
 
 
 def _read(file: TrackFile, assumptions: Assumptions) -> Track:
