@@ -98,9 +98,8 @@ def _check_velocity(motion: Motion, drone: Drone) -> str | None:
 
     if fits():
         return None
-    if measured is not None and _agree(
-        _moving_average(kinematics(log, motion.rows)[1]), GRAVITY * measured
-    ):
+    from_velocity = _moving_average(kinematics(log, motion.rows)[1])
+    if measured is not None and _agree(from_velocity, GRAVITY * measured):
         return "the acceleration is about ten times too small; it looks as if it is in g"
     if fits(velocity_is_in_body=not log.velocity_is_in_body):
         frame = "world" if log.velocity_is_in_body else "body"
@@ -113,10 +112,8 @@ def _check_velocity(motion: Motion, drone: Drone) -> str | None:
 
 def _check_thrust(motion: Motion, drone: Drone) -> str | None:
     """Compares the drone's mass with the median of thrust over specific force, in slow flight."""
-    thrust, specific_force = (
-        4 * drone.thrust_coefficient * motion.squared_rotor_speed,
-        motion.specific_force[:, 2],
-    )
+    thrust = 4 * drone.thrust_coefficient * motion.squared_rotor_speed
+    specific_force = motion.specific_force[:, 2]
     supported = specific_force > GRAVITY / 2
     slow = supported & (norm(motion.velocity) < _MAX_SLOW_SPEED)
     rows, tolerance = (slow, _MASS_TOLERANCE) if slow.sum() >= _MIN_ROWS else (supported, 0.4)

@@ -133,10 +133,8 @@ def _refuse_ambiguous_marks(table: Table) -> None:
 def _fill_in_heights(rows: list[dict[str, float]], table: Table, assumptions: Assumptions) -> None:
     if "height" in table.units and "width" not in table.units:
         choices, reason = ["z", "opening"], "there is no z column"
-        if (
-            assumptions.choose("height_column", "The height column gives", choices, "z", reason)
-            == "z"
-        ):
+        label = "The height column gives"
+        if assumptions.choose("height_column", label, choices, "z", reason) == "z":
             for row in rows:
                 if "height" in row:
                     row["z"] = row.pop("height")
@@ -155,10 +153,8 @@ def _sort_by_label(
     order = np.argsort([number(label) for label in digits]).tolist()
     if order != sorted(order):
         reason = "the rows are not in the order of their numbers"
-        if (
-            assumptions.choose("order", "Fly the gates by", ["number", "row"], "number", reason)
-            == "number"
-        ):
+        by = assumptions.choose("order", "Fly the gates by", ["number", "row"], "number", reason)
+        if by == "number":
             return [gates[index] for index in order]
     return gates
 
