@@ -1,6 +1,7 @@
 import { truncateToHeader } from "./logHeader";
 import type { components } from "./schema";
 import type {
+  ControllerInfo,
   Drone,
   DroneEntry,
   ExportTarget,
@@ -15,6 +16,7 @@ import type {
   RunEntry,
   Scene,
   Setup,
+  SimulatorInfo,
   Study,
   StudyEntry,
   StudyPlan,
@@ -91,6 +93,9 @@ async function upload<Result>(
 
 export const api = {
   health: (): Promise<Schemas["Health"]> => request("health"),
+  controllers: (): Promise<ControllerInfo[]> => request("controllers"),
+  simulators: (): Promise<SimulatorInfo[]> => request("simulators"),
+
   tracks: (): Promise<TrackEntry[]> => request("tracks"),
   track: async (id: string): Promise<{ track: Track; revision: number }> => {
     const response = await send(`tracks/${encodeURIComponent(id)}`);

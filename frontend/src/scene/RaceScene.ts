@@ -1,6 +1,6 @@
 import { computed } from "@preact/signals";
 import { selectedGates } from "../design/selection";
-import { hasTunnel, scene } from "../state/setup";
+import { scene, showsTerminalSet, showsTunnel } from "../state/setup";
 import { bestLap, terminalSet } from "../state/solutions";
 import { camera, layers, mode } from "../state/view";
 import { DroneLayer } from "./DroneLayer";
@@ -29,11 +29,14 @@ export class RaceScene {
       ),
       viewport.addReactive(
         () =>
-          hasTunnel.value && layers.value.tunnel && scene.value && buildTunnel(scene.value.tunnel),
+          showsTunnel.value &&
+          layers.value.tunnel &&
+          scene.value &&
+          buildTunnel(scene.value.tunnel),
       ),
       viewport.addReactive(() => {
         const points =
-          hasTunnel.value && layers.value.terminalSet && terminalSet.latest.value?.points;
+          showsTerminalSet.value && layers.value.terminalSet && terminalSet.latest.value?.points;
         return points && thickLine(points, "terminal-set", 2, terminalSet.stale.value);
       }),
       viewport.addReactive(() => {

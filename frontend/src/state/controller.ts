@@ -1,29 +1,26 @@
 /** This module holds the selected controller and its cost weights. */
 import { batch, computed, signal } from "@preact/signals";
 import { api } from "../api/client";
+import { controllerForWeights } from "../api/controllers";
 import type { ControllerId, FlightSettings, Weights, WeightsEntry, Widths } from "../api/types";
 import { EDITOR_ID, fingerprint, newId } from "./identity";
+import { controllers, controllerTraits } from "./registries";
 
-export const CONTROLLERS: Record<ControllerId, string> = {
-  "mpcc++": "MPCC++",
-  mpcc: "MPCC baseline",
-};
 /** The server fills in the drone's default weights. The page recognises them by this name. */
 export const DEFAULT_WEIGHTS = { name: "Defaults" };
 
-export const controller = signal<ControllerId>("mpcc++");
+/** Undefined selects the server's default controller. */
+export const requestedController = signal<ControllerId | undefined>(undefined);
+export const controllerId = computed(() => requestedController.value ?? controllers.value[0]?.id);
+export const selectedController = computed(() => controllerTraits(controllerId.value));
 /** Null selects the default weights. */
 export const weights = signal<Weights | null>(null);
 export const savedWeights = signal<WeightsEntry[]>([]);
 
 export const controllerSettings = computed(() => ({
-  controller: controller.value,
+  controller: controllerId.value,
   weights: weights.value ?? DEFAULT_WEIGHTS,
 }));
-
-export function controllerOf({ peaks }: Weights): ControllerId {
-  return peaks?.length ? "mpcc" : "mpcc++";
-}
 
 /** Completes the width overrides with the widths that the selected weights were tuned with. */
 export function withTunedWidths(overrides: Widths): Widths {
@@ -43,7 +40,7 @@ export function findSavedWeights(target: Weights | null): WeightsEntry | undefin
 }
 
 export function loadControllerSettings(settings: FlightSettings): void {
-  controller.value = settings.controller ?? "mpcc++";
+  requestedController.value = settings.controller;
   weights.value =
     settings.weights?.name === DEFAULT_WEIGHTS.name ? null : (settings.weights ?? null);
 }
@@ -63,9 +60,11 @@ export async function importWeights(file: File): Promise<void> {
   const named = imported.name
     ? imported
     : { ...imported, name: file.name.replace(/\.\w+$/, "").slice(0, 200) };
+  const id = controllerForWeights(controllers.value, named, controllerId.value);
+  if (!id) throw new Error(`${file.name}: no controller takes these weights`);
   await saveWeights(named);
   batch(() => {
-    controller.value = controllerOf(named);
+    requestedController.value = id;
     weights.value = named;
   });
 }

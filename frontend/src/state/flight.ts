@@ -3,12 +3,13 @@ import { batch, computed, signal } from "@preact/signals";
 import { api } from "../api/client";
 import type { FlightSettings, Pace, Widths } from "../api/types";
 import { lastError, reportError } from "./alerts";
-import { controllerSettings, loadControllerSettings } from "./controller";
+import { controllerId, controllerSettings, loadControllerSettings } from "./controller";
 import { setOpenTrack, track } from "./document";
 import { drones, selectedDrone } from "./drones";
 import { fingerprint } from "./identity";
 import { realDroneSelected } from "./link";
 import { live } from "./live";
+import { controllerTraits } from "./registries";
 import { endless, laps, seed, setup, widthOverrides } from "./setup";
 import { loadSimulationSettings, simulationSettings } from "./simulation";
 import { type Mode, mode } from "./view";
@@ -29,6 +30,11 @@ export const telemetry = computed(() => (status.value ? live.telemetry.value : n
 export const flightActive = computed(() => !!status.value && status.value.phase !== "ended");
 /** This is true during any flight, even one that this page does not show. */
 export const anyFlightActive = computed(() => (live.status.value?.phase ?? "ended") !== "ended");
+
+/** This is the controller of the displayed live flight, or else the selected one. */
+export const flightController = computed(() =>
+  controllerTraits(status.value?.settings.controller ?? controllerId.value),
+);
 
 export const settings = computed(
   (): FlightSettings | null =>

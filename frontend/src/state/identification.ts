@@ -6,7 +6,8 @@ import { errorMessage } from "./alerts";
 import { selectedDrone } from "./drones";
 import { fly, openConsole } from "./flight";
 import { fingerprint, newId } from "./identity";
-import { model, MODELS, residual, saveResidual, SIMULATORS } from "./simulation";
+import { simulatorLabel } from "./registries";
+import { model, MODELS, residual, saveResidual } from "./simulation";
 import { analysis } from "./view";
 
 export interface SelectedLog {
@@ -83,7 +84,7 @@ export async function addFiles(files: File[]): Promise<void> {
 }
 
 export function addRun(run: RunEntry): void {
-  const kind = `Run in ${SIMULATORS[run.sim ?? "simple"]}, ${MODELS[run.model ?? "nominal"].toLowerCase()}`;
+  const kind = `Run in ${simulatorLabel(run.sim)}, ${MODELS[run.model ?? "nominal"].toLowerCase()}`;
   if (!logs.value.some(({ key }) => key === run.id))
     addLog({ key: run.id, name: run.name, kind, headings: [], test: false, source: run });
 }

@@ -11,6 +11,7 @@ import { flightActive, loadLiveFlightSettings, simulationSpeed, syncWidths } fro
 import { fingerprint } from "./identity";
 import { connectLink } from "./link";
 import { addTelemetry, clearTelemetry, live } from "./live";
+import { refreshRegistries } from "./registries";
 import { refreshResiduals } from "./simulation";
 
 function handleMessage(message: LiveMessage): void {
@@ -30,6 +31,7 @@ function handleMessage(message: LiveMessage): void {
 export function connectToServer(): void {
   const refreshAll = () =>
     Promise.all([
+      refreshRegistries(),
       syncTracks(),
       refreshDrones(),
       refreshResiduals(),

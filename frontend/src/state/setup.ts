@@ -4,9 +4,10 @@ import { api } from "../api/client";
 import type { Scene, Setup, Widths } from "../api/types";
 import { reportError } from "./alerts";
 import { connection } from "./connection";
-import { controller, withTunedWidths } from "./controller";
+import { selectedController, withTunedWidths } from "./controller";
 import { loadingTrackId, openCount, track } from "./document";
 import { selectedDrone } from "./drones";
+import { controllerTraits } from "./registries";
 import { referenceSegment, replayedWidths } from "./replay";
 import { mode } from "./view";
 
@@ -33,11 +34,20 @@ export const sceneKey = computed(() =>
   mode.value === "runs" ? (referenceSegment.value?.run.entry.layout ?? "") : openCount.value,
 );
 
-/** The baseline MPCC has no tunnel and no terminal set, so none is shown for it. */
-export const hasTunnel = computed(() => {
-  if (mode.value === "runs") return referenceSegment.value?.run.entry.controller !== "mpcc";
-  return mode.value === "design" || controller.value !== "mpcc";
-});
+/** This is the controller of the replayed run, or else the selected one. */
+export const displayedController = computed(() =>
+  mode.value === "runs"
+    ? controllerTraits(referenceSegment.value?.run.entry.controller)
+    : selectedController.value,
+);
+
+/** The designer always shows the tunnel and the terminal set, because they belong to the track. */
+export const showsTunnel = computed(
+  () => mode.value === "design" || displayedController.value.needs_tunnel,
+);
+export const showsTerminalSet = computed(
+  () => mode.value === "design" || displayedController.value.needs_terminal_set,
+);
 
 export const scene = signal<Scene | null>(null);
 export const flyable = computed(

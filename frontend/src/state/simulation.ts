@@ -9,14 +9,10 @@ import type {
   ResidualEntry,
   SimulatorId,
 } from "../api/types";
+import { selectedController } from "./controller";
 import { EDITOR_ID, fingerprint, newId } from "./identity";
+import { simulators } from "./registries";
 
-export const SIMULATORS: Record<SimulatorId, string> = {
-  simple: "Simple",
-  bem: "BEM",
-  residual: "Residual",
-  rotorpy: "RotorPy",
-};
 export const MODELS: Record<ModelKind, string> = { nominal: "Nominal", augmented: "Augmented" };
 
 export const NO_DISTURBANCES: Required<Disturbances> = {
@@ -40,7 +36,9 @@ export const TYPICAL_DISTURBANCES: Required<Disturbances> = {
   delay_max: 0.03,
 };
 
-export const sim = signal<SimulatorId>("simple");
+/** Undefined selects the server's default simulator. */
+export const requestedSimulator = signal<SimulatorId | undefined>(undefined);
+export const simulatorId = computed(() => requestedSimulator.value ?? simulators.value[0]?.id);
 export const model = signal<ModelKind>("nominal");
 /** Null selects the server's default residual for the simulator. */
 export const residual = signal<Residual | null>(null);
@@ -48,11 +46,16 @@ export const simResidual = signal<Residual | null>(null);
 export const disturbances = signal(NO_DISTURBANCES);
 export const residuals = signal<ResidualEntry[]>([]);
 
+/** A controller with no solver has no prediction model, so a hidden choice must not apply. */
+export const effectiveModel = computed(() =>
+  selectedController.value.has_solver ? model.value : "nominal",
+);
+
 export const simulationSettings = computed(() => ({
-  sim: sim.value,
-  model: model.value,
-  residual: model.value === "augmented" ? residual.value : null,
-  sim_residual: sim.value === "residual" ? simResidual.value : null,
+  sim: simulatorId.value,
+  model: effectiveModel.value,
+  residual: effectiveModel.value === "augmented" ? residual.value : null,
+  sim_residual: simulatorId.value === "residual" ? simResidual.value : null,
   disturbances: disturbances.value,
 }));
 
@@ -61,7 +64,7 @@ export function findSavedResidual(target: Residual | null | undefined): Residual
 }
 
 export function loadSimulationSettings(settings: FlightSettings): void {
-  sim.value = settings.sim ?? "simple";
+  requestedSimulator.value = settings.sim;
   model.value = settings.model ?? "nominal";
   disturbances.value = { ...NO_DISTURBANCES, ...settings.disturbances };
   for (const [selected, used] of [

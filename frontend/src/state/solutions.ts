@@ -8,7 +8,7 @@ import type { Setup } from "../api/types";
 import { errorMessage } from "./alerts";
 import { connection } from "./connection";
 import { fingerprint } from "./identity";
-import { flyable, sceneKey, setup } from "./setup";
+import { flyable, sceneKey, setup, showsTerminalSet } from "./setup";
 
 const DEBOUNCE_MS = 400;
 const IGNORED_KEYS = ["name", "description", "tunnel", "widths", "w_gate", "uncertainty"];
@@ -23,6 +23,7 @@ export interface Solution<Value> {
 
 function debouncedSolution<Value>(
   solve: (setup: Setup, signal: AbortSignal) => Promise<Value>,
+  needed?: ReadonlySignal<boolean>,
 ): Solution<Value> {
   const solved = signal<{ inputs: string; value: Value } | undefined>(undefined);
   const error = signal<string | undefined>(undefined);
@@ -32,7 +33,7 @@ function debouncedSolution<Value>(
   effect(() => {
     const [key, currentSetup] = [inputs.value, setup.peek()];
     error.value = undefined;
-    if (!currentSetup || !stale.value || !flyable.value) return;
+    if (!currentSetup || !stale.value || !flyable.value || needed?.value === false) return;
     if (connection.value !== "connected") return;
     const request = new AbortController();
     const timer = setTimeout(() => {
@@ -49,5 +50,5 @@ function debouncedSolution<Value>(
   return { latest: computed(() => solved.value?.value), stale, error };
 }
 
-export const terminalSet = debouncedSolution(api.terminalSet);
+export const terminalSet = debouncedSolution(api.terminalSet, showsTerminalSet);
 export const bestLap = debouncedSolution(api.limit);

@@ -4,6 +4,7 @@ import { api } from "../../api/client";
 import type { Residual } from "../../api/types";
 import { reportError } from "../../state/alerts";
 import { connection } from "../../state/connection";
+import { selectedController } from "../../state/controller";
 import { selectedDrone } from "../../state/drones";
 import { anyFlightActive } from "../../state/flight";
 import {
@@ -21,18 +22,11 @@ import {
   unmappedLog,
 } from "../../state/identification";
 import { flyable } from "../../state/setup";
-import {
-  deleteResidual,
-  findSavedResidual,
-  residuals,
-  saveResidual,
-  sim,
-  SIMULATORS,
-} from "../../state/simulation";
+import { deleteResidual, findSavedResidual, residuals, saveResidual } from "../../state/simulation";
 import { confirmDeletion } from "../../state/view";
 import { download, FileButton } from "../common/files";
 import { NumberField } from "../common/NumberField";
-import { Select } from "../common/Select";
+import { SimulatorChoice } from "../setup/SimulatorChoice";
 
 export function IdentifyPanel(): JSX.Element {
   const drone = selectedDrone.value?.drone;
@@ -76,6 +70,7 @@ export function IdentifyPanel(): JSX.Element {
 }
 
 function SaveResidual({ fitted }: { fitted: Residual }): JSX.Element {
+  const { label, has_solver } = selectedController.value;
   const saved = !!findSavedResidual(fitted);
   return (
     <section aria-label="The fitted residual">
@@ -90,18 +85,14 @@ function SaveResidual({ fitted }: { fitted: Residual }): JSX.Element {
             onInput={(event) => (residualName.value = event.currentTarget.value)}
           />
         </label>
-        <Select
-          label="Simulator to fly it in"
-          choices={SIMULATORS}
-          value={sim.value}
-          set={(id) => (sim.value = id)}
-        />
+        <SimulatorChoice label="Simulator to fly it in" />
       </div>
       <div class="buttons">
         <button
           type="button"
           class="primary"
-          disabled={anyFlightActive.value || !flyable.value}
+          disabled={anyFlightActive.value || !flyable.value || !has_solver}
+          title={has_solver ? undefined : `${label} has no model that a residual could augment`}
           onClick={() => void saveAndFly().catch(reportError)}
         >
           Save and fly

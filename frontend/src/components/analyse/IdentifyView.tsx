@@ -9,8 +9,8 @@ import {
   type SelectedLog,
   unmappedLog,
 } from "../../state/identification";
+import { simulatorLabel } from "../../state/registries";
 import { hasEnded, runs } from "../../state/runs";
-import { SIMULATORS } from "../../state/simulation";
 import { dateTime } from "../../text/format";
 import { FileButton } from "../common/files";
 import { SegmentedControl } from "../common/SegmentedControl";
@@ -26,7 +26,7 @@ export function IdentifyView(): JSX.Element {
   const choices = Object.fromEntries(
     stored.map((run) => [
       run.id,
-      `${run.name.slice(0, 40)} · ${SIMULATORS[run.sim ?? "simple"]} · ${dateTime(run.started_at)}`,
+      `${run.name.slice(0, 40)} · ${simulatorLabel(run.sim)} · ${dateTime(run.started_at)}`,
     ]),
   );
   const summaries = fitIsStale.value ? undefined : fitResult.value?.logs;

@@ -1,6 +1,7 @@
 import type { Signal } from "@preact/signals";
 import type { JSX } from "preact";
 import { useState } from "preact/hooks";
+import { selectedController } from "../../state/controller";
 import { flightActive, fly, openConsole } from "../../state/flight";
 import { flyable, laps, scene } from "../../state/setup";
 import {
@@ -54,13 +55,9 @@ export function TradeOffPanel(): JSX.Element {
           label="Sweep"
           request={tradeOff}
           start={startSweep}
-          disabled={!pairs}
+          disabled={!pairs || !selectedController.value.can_change_widths}
         />
-        <p class="hint">
-          {pairs
-            ? `${plural(pairs * sweepSeeds.value, "flight")}, all with the same weights.`
-            : "The tunnel cannot be narrower between the gates than in them."}
-        </p>
+        <p class="hint">{sweepHint(pairs)}</p>
       </section>
       <section aria-label="Adopted widths">
         <h2>Adopted half-widths</h2>
@@ -73,6 +70,15 @@ export function TradeOffPanel(): JSX.Element {
       <SimulationControls />
     </>
   );
+}
+
+function sweepHint(pairs: number): string {
+  const { label, can_change_widths } = selectedController.value;
+  if (label && !can_change_widths)
+    return `${label} has no adjustable tunnel to sweep. Choose another controller.`;
+  return pairs
+    ? `${plural(pairs * sweepSeeds.value, "flight")}, all with the same weights.`
+    : "The tunnel cannot be narrower between the gates than in them.";
 }
 
 interface WidthListProps {

@@ -1,7 +1,9 @@
 import { computed } from "@preact/signals";
 import type { ComponentProps, JSX } from "preact";
-import { status } from "../../state/flight";
+import { flightController, status } from "../../state/flight";
+import { controllerTraits } from "../../state/registries";
 import { alignment, referenceSegment, segments } from "../../state/replay";
+import { selectedRuns } from "../../state/runs";
 import { scene, sceneKey } from "../../state/setup";
 import { enlargedChart, mode } from "../../state/view";
 import { Chart } from "./Chart";
@@ -67,10 +69,17 @@ computed(() => {
   return JSON.stringify([mode.value, sceneKey.value, flight]);
 }).subscribe(() => (zoom.value = null));
 
+const anySolver = computed(() =>
+  mode.value === "runs"
+    ? selectedRuns.value.some((run) => controllerTraits(run.controller).has_solver)
+    : flightController.value.has_solver,
+);
+
 export function Charts(): JSX.Element {
   const replays = segments.value.length > 1 ? COMPARISON_CHARTS : REPLAY_CHARTS;
-  const all =
+  const charts =
     mode.value === "design" ? DESIGN_CHARTS : mode.value === "runs" ? replays : LIVE_CHARTS;
+  const all = charts.filter(({ quantity }) => anySolver.value || !quantity.needsSolver);
   const enlarged = all.filter(({ quantity }) => quantity.title === enlargedChart.value);
   const visible = enlarged.length ? enlarged : all;
   return (

@@ -63,6 +63,7 @@ export const FLIGHT_QUANTITIES: FlightQuantity[] = [
   },
   {
     title: "Solve time",
+    needsSolver: true,
     unit: "ms",
     digits: 2,
     minRange: [0, 2],
@@ -131,11 +132,11 @@ const replayAxes = computed(() => {
     ...(first?.events.map((event) => eventMark(event, flightTimeToX(event.t))) ?? []),
   ];
   const span: Plot["span"] = [timeToX(0), Math.max(timeToX(duration.value), timeToX(0) + 1)];
-  return { times, along: timeToX, x: times.map(timeToX), xUnit: byTime ? "s" : "m", span, marks };
+  return { times, timeToX, x: times.map(timeToX), xUnit: byTime ? "s" : "m", span, marks };
 });
 
 export const replayCursor = {
-  position: computed(() => replayAxes.value.along(cursor.value)),
+  position: computed(() => replayAxes.value.timeToX(cursor.value)),
   move: (x: number): void => {
     const [first] = segments.value;
     seek(first && alignment.value === "progress" ? timeAt(first, x) : x);

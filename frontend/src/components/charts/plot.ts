@@ -36,6 +36,8 @@ export interface Quantity {
   headroom?: number;
   /** Marks are drawn on every chart, but labelled only on some, to avoid clutter. */
   showMarkLabels?: boolean;
+  /** If set, the chart is hidden for a controller with no solver. */
+  needsSolver?: boolean;
 }
 
 /** All charts on screen share this zoomed x range. New data does not change it. */

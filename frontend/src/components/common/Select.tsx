@@ -3,10 +3,11 @@ import type { JSX } from "preact";
 interface Props<Value extends string> {
   label: string;
   choices: Partial<Record<Value, string>>;
-  value: Value;
+  value: Value | undefined;
   set: (value: Value) => void;
   /** If set, the label is given only to screen readers. */
   hideLabel?: boolean;
+  tooltip?: string;
 }
 
 export function Select<Value extends string>(props: Props<Value>): JSX.Element {
@@ -15,6 +16,7 @@ export function Select<Value extends string>(props: Props<Value>): JSX.Element {
       {!props.hideLabel && props.label}
       <select
         aria-label={props.label}
+        title={props.tooltip}
         value={props.value}
         onChange={(event) => props.set(event.currentTarget.value as Value)}
       >

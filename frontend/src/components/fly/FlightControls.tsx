@@ -42,7 +42,7 @@ export function FlightControls(): JSX.Element {
         <SpeedChoice
           label="Simulation speed"
           value={simulationSpeed.value}
-          set={(speed) => setPace({ speed: speed })}
+          set={(speed) => setPace({ speed })}
         />
       </div>
       <StatusLine />

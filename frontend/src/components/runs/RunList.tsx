@@ -1,6 +1,7 @@
 import type { JSX } from "preact";
 import { useState } from "preact/hooks";
 import type { RunEntry } from "../../api/types";
+import { controllers, controllerTraits, simulatorLabel } from "../../state/registries";
 import {
   hasEnded,
   MAX_COMPARED_RUNS,
@@ -9,7 +10,7 @@ import {
   selectedRuns,
   toggleCompared,
 } from "../../state/runs";
-import { MODELS, SIMULATORS } from "../../state/simulation";
+import { MODELS } from "../../state/simulation";
 import { dateTime, plural } from "../../text/format";
 
 const PAGE_SIZE = 50;
@@ -21,14 +22,17 @@ const OUTCOMES = {
   interrupted: ["Interrupted", "bad"],
 } as const;
 
-const describeSetup = ({
-  sim = "simple",
-  model = "nominal",
-  controller,
-  real,
-}: Partial<RunEntry>) =>
-  `${controller === "mpcc" ? "MPCC, " : ""}${real ? "Real drone" : SIMULATORS[sim]}, ${MODELS[model].toLowerCase()} model`;
-const DEFAULT_SETUP = describeSetup({});
+/** Lists the controller unless it is the default, the simulator, and the controller's model. */
+function describeSetup({ sim, model = "nominal", controller, real }: Partial<RunEntry>): string {
+  const traits = controllerTraits(controller);
+  return [
+    traits !== controllers.value[0] && traits.label,
+    real ? "Real drone" : simulatorLabel(sim),
+    traits.has_solver && `${MODELS[model].toLowerCase()} model`,
+  ]
+    .filter(Boolean)
+    .join(", ");
+}
 
 export function RunList(): JSX.Element {
   const [search, setSearch] = useState("");
@@ -71,6 +75,7 @@ function RunRow({ run }: { run: RunEntry }): JSX.Element {
   const selected = selectedRuns.value;
   const selectionIndex = selected.findIndex(({ id }) => id === run.id);
   const [outcome, tone] = OUTCOMES[run.outcome ?? "flying"];
+  const setupText = describeSetup(run);
   const disabledReason = selectionIndex < 0 ? whyNotComparable(run, selected) : undefined;
   return (
     <li aria-current={selectionIndex === 0} data-run={run.id}>
@@ -88,10 +93,10 @@ function RunRow({ run }: { run: RunEntry }): JSX.Element {
         <span>{run.best_lap ? `${run.best_lap.toFixed(3)} s` : ""}</span>
         <small>
           {dateTime(run.started_at)}
-          {run.controller !== "mpcc" && ` · W ${run.w_gate.toFixed(2)}`}
+          {controllerTraits(run.controller).needs_tunnel && ` · W ${run.w_gate.toFixed(2)}`}
         </small>
         <small class={tone}>{outcome}</small>
-        {describeSetup(run) !== DEFAULT_SETUP && <small>{describeSetup(run)}</small>}
+        {setupText !== describeSetup({}) && <small title={setupText}>{setupText}</small>}
       </button>
     </li>
   );

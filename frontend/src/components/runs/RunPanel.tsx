@@ -1,12 +1,12 @@
 import type { JSX } from "preact";
 import type { Residual, RunEntry } from "../../api/types";
 import { reportError } from "../../state/alerts";
-import { CONTROLLERS } from "../../state/controller";
 import { anyFlightActive, flyInConsole } from "../../state/flight";
 import { addRun, showIdentification } from "../../state/identification";
+import { controllerTraits, simulatorLabel } from "../../state/registries";
 import { referenceSegment } from "../../state/replay";
 import { deleteRun, renameRun, selectedRuns } from "../../state/runs";
-import { MODELS, SIMULATORS } from "../../state/simulation";
+import { MODELS } from "../../state/simulation";
 import { confirmDeletion } from "../../state/view";
 import { KeyValueList } from "../common/KeyValueList";
 import { Laps } from "../fly/Laps";
@@ -91,6 +91,7 @@ function RunInputs(): JSX.Element | null {
   const run = referenceSegment.value?.run;
   if (!run) return null;
   const { entry, details } = run;
+  const controller = controllerTraits(entry.controller);
   const withResidual = (kind: string, residual?: Residual | null) =>
     residual ? `${kind}: ${residual.name}` : kind;
   const entries = {
@@ -98,11 +99,13 @@ function RunInputs(): JSX.Element | null {
     Drone: entry.drone,
     Simulator: entry.real
       ? "None: a real drone"
-      : withResidual(SIMULATORS[entry.sim ?? "simple"], details.settings.sim_residual),
+      : withResidual(simulatorLabel(entry.sim), details.settings.sim_residual),
     ...(details.settings.speed_cap && { "Speed cap": `${details.settings.speed_cap} m/s` }),
-    Model: withResidual(MODELS[entry.model ?? "nominal"], details.settings.residual),
-    Controller: CONTROLLERS[entry.controller ?? "mpcc++"],
-    ...(entry.controller !== "mpcc" && {
+    ...(controller.has_solver && {
+      Model: withResidual(MODELS[entry.model ?? "nominal"], details.settings.residual),
+    }),
+    Controller: controller.label,
+    ...(controller.needs_tunnel && {
       "Half-widths at the start": `${entry.w_gate.toFixed(2)} / ${entry.w_n.toFixed(2)} m`,
     }),
     Seed: String(details.settings.seed),
@@ -123,14 +126,16 @@ function RunInputs(): JSX.Element | null {
     <section aria-label="Inputs">
       <h2>Inputs</h2>
       <KeyValueList entries={entries} />
-      <details>
-        <summary>Weights{title && `: ${title}`}</summary>
-        <KeyValueList
-          entries={Object.fromEntries(
-            weights.map(([name, value]) => [name, Number(value).toPrecision(3)]),
-          )}
-        />
-      </details>
+      {controller.can_be_tuned && (
+        <details>
+          <summary>Weights{title && `: ${title}`}</summary>
+          <KeyValueList
+            entries={Object.fromEntries(
+              weights.map(([name, value]) => [name, Number(value).toPrecision(3)]),
+            )}
+          />
+        </details>
+      )}
     </section>
   );
 }

@@ -2,7 +2,7 @@ import type { JSX } from "preact";
 import { gridSpacing } from "../../scene/bounds";
 import { MAX_SCALE_KMH, SPEED_STOPS } from "../../scene/speedScale";
 import { segments } from "../../state/replay";
-import { hasTunnel, scene } from "../../state/setup";
+import { displayedController, scene, showsTerminalSet, showsTunnel } from "../../state/setup";
 import { bestLap, type Solution, terminalSet } from "../../state/solutions";
 import { type Layer, layers, mode } from "../../state/view";
 import { solutionStatus } from "../design/BestLap";
@@ -15,18 +15,18 @@ export function Legend(): JSX.Element {
   const comparing = mode.value === "runs" && segments.value.length > 1;
   return (
     <div class="legend" role="group" aria-label="Layers">
-      {hasTunnel.value && (
-        <>
-          <LayerToggle layer="tunnel" hint="The space in which the drone's centre must stay.">
-            <i class="swatch tunnel" /> Tunnel
-          </LayerToggle>
-          <LayerToggle
-            layer="terminalSet"
-            hint="A path that the drone can always fly. Every plan ends on it."
-          >
-            <i class="swatch terminal-set" /> Terminal set{statusSuffix(terminalSet)}
-          </LayerToggle>
-        </>
+      {showsTunnel.value && (
+        <LayerToggle layer="tunnel" hint="The space in which the drone's centre must stay.">
+          <i class="swatch tunnel" /> Tunnel
+        </LayerToggle>
+      )}
+      {showsTerminalSet.value && (
+        <LayerToggle
+          layer="terminalSet"
+          hint="A path that the drone can always fly. Every plan ends on it."
+        >
+          <i class="swatch terminal-set" /> Terminal set{statusSuffix(terminalSet)}
+        </LayerToggle>
       )}
       {mode.value === "design" ? (
         <LayerToggle layer="racingLine" hint="The line of the best possible lap.">
@@ -34,9 +34,11 @@ export function Legend(): JSX.Element {
         </LayerToggle>
       ) : (
         <>
-          <LayerToggle layer="horizon" hint="What the controller plans for the next 0.8 s.">
-            <i class="swatch horizon" /> Horizon
-          </LayerToggle>
+          {displayedController.value.has_solver && (
+            <LayerToggle layer="horizon" hint="What the controller plans for the next 0.8 s.">
+              <i class="swatch horizon" /> Horizon
+            </LayerToggle>
+          )}
           <LayerToggle layer="trail" hint="The flown path.">
             Trail{" "}
             {comparing ? (

@@ -1,20 +1,22 @@
 import { batch } from "@preact/signals";
 import type { JSX } from "preact";
+import { acceptsWeights } from "../../api/controllers";
 import type { ControllerId, Weights } from "../../api/types";
 import { reportError } from "../../state/alerts";
 import {
-  controller,
-  controllerOf,
-  CONTROLLERS,
+  controllerId,
   DEFAULT_WEIGHTS,
   deleteWeights,
   findSavedWeights,
   importWeights,
   refreshWeights,
+  requestedController,
   savedWeights,
   saveWeights,
+  selectedController,
   weights,
 } from "../../state/controller";
+import { controllers, labelsById } from "../../state/registries";
 import { widthOverrides } from "../../state/setup";
 import { confirmDeletion, mode } from "../../state/view";
 import { download, FileButton } from "../common/files";
@@ -29,7 +31,7 @@ export function exportWeights(selected: Weights): void {
 
 function selectController(id: ControllerId): void {
   batch(() => {
-    controller.value = id;
+    requestedController.value = id;
     weights.value = null;
   });
 }
@@ -44,9 +46,21 @@ function selectWeights(key: string): void {
 }
 
 export function ControllerChoice(): JSX.Element {
+  const controllerSelect = (
+    <Select<ControllerId>
+      label="Controller"
+      tooltip={selectedController.value.description}
+      choices={labelsById(controllers.value)}
+      value={controllerId.value}
+      set={selectController}
+    />
+  );
+  if (!selectedController.value.can_be_tuned)
+    return <div class="fields one">{controllerSelect}</div>;
+
   const [selected, entry] = [weights.value, findSavedWeights(weights.value)];
-  const compatible = savedWeights.value.filter(
-    (saved) => controllerOf(saved.weights) === controller.value,
+  const compatible = savedWeights.value.filter((saved) =>
+    acceptsWeights(selectedController.value, saved.weights),
   );
   const choices = {
     "": DEFAULT_WEIGHTS.name,
@@ -57,12 +71,7 @@ export function ControllerChoice(): JSX.Element {
   return (
     <div class="controller" onPointerEnter={() => void refreshWeights().catch(() => null)}>
       <div class="fields" title={selected?.description}>
-        <Select
-          label="Controller"
-          choices={CONTROLLERS}
-          value={controller.value}
-          set={selectController}
-        />
+        {controllerSelect}
         <Select<string>
           label={mode.value === "tune" ? "Starting weights" : "Weights"}
           choices={choices}

@@ -1,26 +1,28 @@
 import type { Signal } from "@preact/signals";
 import type { Attributes, JSX } from "preact";
 import type { Disturbances, Residual } from "../../api/types";
+import { selectedController } from "../../state/controller";
 import { flightActive } from "../../state/flight";
 import { fingerprint } from "../../state/identity";
 import { realDroneMode, realFlightActive } from "../../state/link";
 import {
   disturbances,
+  effectiveModel,
   findSavedResidual,
   model,
   MODELS,
   NO_DISTURBANCES,
   residual,
   residuals,
-  sim,
   simResidual,
-  SIMULATORS,
+  simulatorId,
   TYPICAL_DISTURBANCES,
 } from "../../state/simulation";
 import { mode } from "../../state/view";
 import { NumberField } from "../common/NumberField";
 import { Select } from "../common/Select";
 import { ControllerChoice } from "./ControllerChoice";
+import { SimulatorChoice } from "./SimulatorChoice";
 
 /** Each field has a label, a display unit, the factor from SI to that unit, and a maximum. */
 const DISTURBANCE_FIELDS: Record<keyof Disturbances, [string, string, number, number]> = {
@@ -44,28 +46,26 @@ export function SimulationControls({ separateDisturbances }: Props): JSX.Element
   // These settings cannot change in flight, and the panel needs the room.
   if ((flightActive.value || realFlightActive.value) && mode.value === "fly") return null;
   const simulated = !realDroneMode.value || mode.value !== "fly";
+  const hasModel = selectedController.value.has_solver;
   return (
     <section aria-label="Simulation">
-      <div class={simulated ? "fields" : "fields one"}>
-        {simulated && (
-          <Select
-            label="Simulator"
-            choices={SIMULATORS}
-            value={sim.value}
-            set={(id) => (sim.value = id)}
-          />
-        )}
-        <Select
-          label="Controller's model"
-          choices={MODELS}
-          value={model.value}
-          set={(kind) => (model.value = kind)}
-        />
-      </div>
-      {simulated && sim.value === "residual" && (
+      {(simulated || hasModel) && (
+        <div class={simulated && hasModel ? "fields" : "fields one"}>
+          {simulated && <SimulatorChoice label="Simulator" />}
+          {hasModel && (
+            <Select
+              label="Controller's model"
+              choices={MODELS}
+              value={model.value}
+              set={(kind) => (model.value = kind)}
+            />
+          )}
+        </div>
+      )}
+      {simulated && simulatorId.value === "residual" && (
         <ResidualChoice label="Simulator's residual" selected={simResidual} />
       )}
-      {model.value === "augmented" && (
+      {effectiveModel.value === "augmented" && (
         <ResidualChoice label="Controller's residual" selected={residual} />
       )}
       <ControllerChoice />
@@ -89,7 +89,7 @@ function ResidualChoice({
   const savedEntry = findSavedResidual(selected.value);
   const choices = {
     "":
-      sim.value === "simple" || (realDroneMode.value && mode.value === "fly")
+      simulatorId.value === "simple" || (realDroneMode.value && mode.value === "fly")
         ? "None: motor lag alone"
         : "Built in, for this simulator",
     ...Object.fromEntries(residuals.value.map((entry) => [`#${entry.id}`, entry.residual.name])),

@@ -1,8 +1,8 @@
 import type { JSX } from "preact";
 import type { Widths } from "../../api/types";
 import { edit, track } from "../../state/document";
-import { flightActive, sendWidths } from "../../state/flight";
-import { hasTunnel, scene, widthOverrides } from "../../state/setup";
+import { flightActive, flightController, sendWidths } from "../../state/flight";
+import { scene, showsTunnel, widthOverrides } from "../../state/setup";
 import { mode } from "../../state/view";
 
 const STEP = 0.01;
@@ -19,7 +19,7 @@ function endGesture(): void {
 
 /** In the designer the sliders edit the track's widths. Elsewhere they only override them. */
 export function TunnelControls(): JSX.Element | null {
-  if (!hasTunnel.value) return null;
+  if (!showsTunnel.value) return null;
   const geometry = scene.value;
   const designing = mode.value === "design";
   const explicit = (designing ? track.value?.tunnel : widthOverrides.value) ?? {};
@@ -31,7 +31,8 @@ export function TunnelControls(): JSX.Element | null {
   const wN = explicit.w_n ?? geometry?.w_n ?? 0;
   const maxGateWidth = Math.max(Math.round((geometry?.w_gate_limit ?? 1) / STEP - 1) * STEP, wGate);
   const changed = Boolean(explicit.w_gate ?? explicit.w_n);
-  const disabled = !geometry?.gates.length;
+  const fixedInFlight = flightActive.value && !flightController.value.can_change_widths;
+  const disabled = !geometry?.gates.length || fixedInFlight;
   // The tunnel is never narrower between gates than at them, so one slider can move the other.
   return (
     <section aria-label="Tunnel">
@@ -67,15 +68,16 @@ export function TunnelControls(): JSX.Element | null {
         disabled={disabled}
         set={(width) => set({ ...explicit, w_n: width, ...(width < wGate && { w_gate: width }) })}
       />
-      {!designing && (
-        <p class="hint">
-          {flightActive.value
-            ? "A change is blended in ahead of the drone."
-            : "Narrower is safer, wider is faster."}
-        </p>
-      )}
+      {!designing && <p class="hint">{widthHint(fixedInFlight)}</p>}
     </section>
   );
+}
+
+function widthHint(fixedInFlight: boolean): string {
+  if (fixedInFlight) return `${flightController.value.label} cannot change widths in flight.`;
+  return flightActive.value
+    ? "A change is blended in ahead of the drone."
+    : "Narrower is safer, wider is faster.";
 }
 
 interface SliderProps {

@@ -1,9 +1,9 @@
 import type { JSX } from "preact";
 import type { Study, StudyEntry, Trial } from "../../api/types";
 import { reportError } from "../../state/alerts";
-import { CONTROLLERS } from "../../state/controller";
 import { anyFlightActive } from "../../state/flight";
-import { MODELS, SIMULATORS } from "../../state/simulation";
+import { controllerTraits, simulatorLabel } from "../../state/registries";
+import { MODELS } from "../../state/simulation";
 import {
   controlStudy,
   deleteStudy,
@@ -49,12 +49,13 @@ export function StudyView(): JSX.Element {
 function Heading({ entry, study }: { entry: StudyEntry; study: Study }): JSX.Element {
   const { id, name, state } = entry;
   const { settings, randomize, min_clearance } = study.plan;
+  const controller = controllerTraits(settings.controller);
   const details = [
     METHODS[entry.method],
-    CONTROLLERS[settings.controller ?? "mpcc++"],
+    controller.label,
     settings.drone?.name,
-    `${SIMULATORS[settings.sim ?? "simple"]} simulator`,
-    `${MODELS[settings.model ?? "nominal"].toLowerCase()} model`,
+    `${simulatorLabel(settings.sim)} simulator`,
+    controller.has_solver && `${MODELS[settings.model ?? "nominal"].toLowerCase()} model`,
     !min_clearance && settings.widths?.w_gate && `${fixed(settings.widths.w_gate, 2)} m at gates`,
     randomize && "randomized",
     min_clearance && `at least ${min_clearance} m clear`,

@@ -3,8 +3,9 @@ import type { JSX } from "preact";
 import type { TuningMethod } from "../../api/types";
 import { reportError } from "../../state/alerts";
 import { connection } from "../../state/connection";
+import { selectedController } from "../../state/controller";
 import { settings } from "../../state/flight";
-import { flyable, hasTunnel, seed } from "../../state/setup";
+import { flyable, seed, showsTunnel } from "../../state/setup";
 import { anyStudyRunning, METHODS, startStudy } from "../../state/studies";
 import { IntegerField } from "../common/IntegerField";
 import { NumberField } from "../common/NumberField";
@@ -38,8 +39,10 @@ function tune(): void {
 }
 
 export function TunePanel(): JSX.Element {
-  const ready = connection.value === "connected" && flyable.value && !starting.value;
-  const tunesWidths = minClearance.value !== null && hasTunnel.value;
+  const { label, can_be_tuned } = selectedController.value;
+  const ready =
+    can_be_tuned && connection.value === "connected" && flyable.value && !starting.value;
+  const tunesWidths = minClearance.value !== null && showsTunnel.value;
   return (
     <>
       <section aria-label="New study">
@@ -51,6 +54,9 @@ export function TunePanel(): JSX.Element {
         >
           Start tuning
         </button>
+        {label && !can_be_tuned && (
+          <p class="hint">{label} has no weights to tune. Choose another controller.</p>
+        )}
         {anyStudyRunning.value && <p class="hint">One study runs at a time.</p>}
         <div class="fields three">
           <IntegerField label="Episodes" value={episodes} min={10} max={5000} />
