@@ -2,7 +2,7 @@
 FROM python:3.11-slim-bookworm AS build
 RUN python -m venv /opt/gaterun
 ENV PATH=/opt/gaterun/bin:$PATH PIP_NO_CACHE_DIR=1
-# First, or else PyPI's torch would bring several GB of CUDA libraries.
+# torch is installed first, because PyPI's build would bring several GB of CUDA libraries.
 RUN pip install --index-url https://download.pytorch.org/whl/cpu torch==2.13.0
 COPY . /source
 RUN pip install "/source[cluster]"
@@ -18,7 +18,7 @@ COPY docker/healthcheck.py /opt/healthcheck.py
 ENV PATH=/opt/gaterun/bin:$PATH GATERUN_HOME=/data
 USER 10001
 WORKDIR /home/gaterun
-# Fails the build if it cannot fly, and leaves the usual solver compiled.
+# This flight fails the build if the image cannot fly, and leaves the default solver compiled.
 RUN gaterun fly sprint
 VOLUME /data
 EXPOSE 8400

@@ -1,5 +1,5 @@
 # docker compose -f docker/compose.yaml up
-# With Dask workers to tune on, put COMPOSE_PROFILES=cluster before that.
+# To add Dask workers for tuning, set COMPOSE_PROFILES=cluster.
 name: gaterun
 
 x-image: &image

@@ -1,4 +1,4 @@
-"""Exits with 0 if gaterun answers on this machine's port 8400, or on the one that is named."""
+"""Exits with 0 if gaterun answers on the local port in the first argument (default 8400)."""
 
 import sys
 from http import HTTPStatus
@@ -10,5 +10,5 @@ try:
     status = connection.getresponse().status
 except OSError as error:
     sys.exit(f"no answer: {error}")
-# The token may be a random one, and a refusal comes only from a server that has started.
+# The token may be random and unknown here, but a 401 also shows that the server is running.
 sys.exit(0 if status in (HTTPStatus.OK, HTTPStatus.UNAUTHORIZED) else f"status {status}")

@@ -1,14 +1,17 @@
 import json
 import platform
+import sqlite3
 
 import pytest
+from typer.testing import CliRunner
 
+from gaterun.cli.app import app
 from gaterun.errors import SetupError
 from gaterun.native.processor import check_processor
 from tests.support.command import gaterun
 
 
-def test_a_sound_machine_passes():
+def test_a_working_machine_passes():
     run = gaterun("doctor", "--json")
     assert run.returncode == 0
     assert {"name": "Solver", "ok": True}.items() <= json.loads(run.stdout)["checks"][-1].items()
@@ -34,3 +37,11 @@ def test_a_processor_without_avx2_is_named(tmp_path, monkeypatch):
     (tmp_path / "cpuinfo").write_text("flags : sse2 avx fma")
     with pytest.raises(SetupError, match=r"lacks AVX2, .* virtual machine"):
         check_processor(tmp_path / "cpuinfo")
+
+
+def test_an_sqlite_that_is_too_old_is_named(monkeypatch):
+    monkeypatch.setattr(sqlite3, "sqlite_version_info", (3, 7, 14))
+    run = CliRunner().invoke(app, ["doctor", "--json"])
+    assert run.exit_code == 3
+    [failed] = [check for check in json.loads(run.stdout)["checks"] if not check["ok"]]
+    assert "uses SQLite 3.7.14, and gaterun needs 3.7.15 or newer" in failed["detail"]

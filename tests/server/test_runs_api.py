@@ -58,17 +58,17 @@ def test_a_name_stays_text_in_headers_and_spreadsheets(server):
 def test_a_sweep_shows_that_narrower_is_slower_and_safer(server):
     sweep = {"settings": {"track": server.track("sprint")}, "seeds": 2}
     answer = server.http.post("/api/trade-off", json=sweep | {"widths": [{"w_gate": 0.1}, {}]})
-    narrow, usual = map(json.loads, answer.iter_lines())
+    narrow, default = map(json.loads, answer.iter_lines())
     assert (narrow["w_gate"], narrow["flights"], narrow["success_rate"]) == (0.1, 2, 1)
-    assert narrow["lap_time"] > usual["lap_time"]
-    assert narrow["min_clearance"] > usual["min_clearance"] + 0.2
+    assert narrow["lap_time"] > default["lap_time"]
+    assert narrow["min_clearance"] > default["min_clearance"] + 0.2
 
     refused = server.http.post("/api/trade-off", json=sweep | {"widths": [{}, {"w_gate": 0.9}]})
     assert (refused.status_code, refused.json()["detail"][:18]) == (422, "widths[1]: w_gate:")
 
 
 @pytest.mark.parametrize("ending", ["hang up", "kill"])
-def test_a_sweep_ends_with_its_client_or_tells_of_a_dead_worker(server, ending):
+def test_a_sweep_ends_with_its_client_or_reports_a_dead_worker(server, ending):
     sweep = {"settings": {"track": server.track("oval"), "laps": 1000}, "widths": [{}]}
     with server.http.stream("POST", "/api/trade-off", json=sweep) as answer:
         deadline = time.monotonic() + 60

@@ -5,7 +5,7 @@ from tests.support.server import running_server
 from tests.support.waiting import wait_until
 
 
-def begin(server, **plan):
+def begin_study(server, **plan):
     plan = {"settings": {"track": server.track("sprint")}, "method": "random"} | plan
     return server.http.post("/api/studies", json=plan)
 
@@ -21,8 +21,8 @@ def test_a_study_yields_to_a_flight_and_is_paused_resumed_after_a_restart_and_ca
         return server.http.get(f"{path}/trials", params=query).json()
 
     with running_server(env=environment) as server:
-        path = f"/api/studies/{begin(server, episodes=5000).json()['id']}"
-        assert begin(server).status_code == 409
+        path = f"/api/studies/{begin_study(server, episodes=5000).json()['id']}"
+        assert begin_study(server).status_code == 409
         wait_until(trials)
         wait_until(lambda: entry()["activity"]["workers"] == cores)
         server.start("oval", laps=None)
@@ -36,7 +36,7 @@ def test_a_study_yields_to_a_flight_and_is_paused_resumed_after_a_restart_and_ca
         assert trials() == before
         assert server.http.post(f"{path}/resume").json()["state"] == "running"
         later = wait_until(lambda: trials(skip=len(before)))
-        assert not {it["number"] for it in later} & {it["number"] for it in before}
+        assert not {trial["number"] for trial in later} & {trial["number"] for trial in before}
         assert server.http.post(f"{path}/cancel").json()["state"] == "cancelled"
         assert server.http.post(f"{path}/resume").status_code == 409
 
@@ -49,19 +49,19 @@ def test_a_study_yields_to_a_flight_and_is_paused_resumed_after_a_restart_and_ca
 
 
 def test_a_plan_that_cannot_be_flown_is_refused_and_not_stored(server):
-    refused = begin(server, min_clearance=3)
+    refused = begin_study(server, min_clearance=3)
     assert refused.status_code == 422
     assert "min_clearance: should be under" in refused.json()["detail"]
     assert server.http.get("/api/studies").json() == []
 
 
-def test_saved_weights_keep_their_gaps_for_the_drone_to_fill(server):
+def test_saved_weights_omit_the_fields_whose_defaults_depend_on_the_drone(server):
     written = {"format": "gaterun-weights", "version": 1, "name": "Mine", "r_thrust": 2}
     file = json.dumps(written).encode("utf-16")
     read = server.http.post("/api/import/weights?name=mine.json", content=file).json()
     save = {"weights": read, "based_on": 0, "editor": "test"}
     assert server.http.put("/api/weights/split-s", json=save).status_code == 422
     server.http.put("/api/weights/mine", json=save).raise_for_status()
-    listed = {it["id"]: it["weights"] for it in server.http.get("/api/weights").json()}
+    listed = {entry["id"]: entry["weights"] for entry in server.http.get("/api/weights").json()}
     assert listed["mine"] == written
     assert listed["split-s"]["mu"] > 0

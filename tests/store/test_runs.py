@@ -10,8 +10,10 @@ import jsonschema
 import numpy as np
 import pytest
 from mcap.reader import make_reader
+from pydantic_core import to_json
 
 from gaterun.errors import InputError, SetupError
+from gaterun.flight.records import Sample
 from gaterun.store import run_log
 from gaterun.store.run import Run
 from gaterun.store.run_log import read_samples, read_trace
@@ -22,16 +24,16 @@ SAMPLES = Path(__file__).parents[1] / "samples"
 
 
 @cache
-def flown():
+def oval_flight():
     flight = builtin_flight("oval", laps=1, width_changes=[{"t": 1, "widths": {"w_gate": 0.2}}])
     return flight, watched(flight)
 
 
-def recorded(runs, finish=True):
-    flight, report = flown()
-    run = Run.create(flight.settings, report.tunnel)
+def record_run(runs, finish=True):
+    flight, batch = oval_flight()
+    run = Run.create(flight.settings, batch.tunnel)
     recording = runs.record(run)
-    recording.write(report)
+    recording.write(batch)
     if finish:
         recording.finish(flight.result())
     return runs.get(run.entry.id), recording
@@ -43,35 +45,35 @@ def messages(path):
 
 
 def test_a_run_comes_back_as_it_was_flown(tmp_path):
-    flight, report = flown()
+    flight, batch = oval_flight()
     runs = Runs(tmp_path)
-    run, _ = recorded(runs)
+    run, _ = record_run(runs)
     assert (run.details.settings, run.details.result) == (flight.settings, flight.result())
     assert (run.entry.outcome, run.entry.best_lap) == ("clean", flight.result().lap_times[0])
     trace = read_trace(runs.log_path(run), run, 0, 1e9)
     for kind in ("samples", "passes", "events", "horizons"):
-        assert getattr(trace, kind) == getattr(report, kind)
-    stretch = read_trace(runs.log_path(run), run, 1.005, 2.005).samples
-    assert (stretch[0].t, stretch[-1].t) == (1.0, 2.01)
+        assert getattr(trace, kind) == getattr(batch, kind)
+    interval = read_trace(runs.log_path(run), run, 1.005, 2.005).samples
+    assert (interval[0].t, interval[-1].t) == (1.0, 2.01)
 
 
-def test_a_long_stretch_is_thinned_but_keeps_its_end_and_its_events(tmp_path, monkeypatch):
+def test_a_long_interval_is_decimated_but_keeps_its_end_and_its_events(tmp_path, monkeypatch):
     monkeypatch.setattr(run_log, "MAX_TRACE_SAMPLES", 100)
-    runs, report = Runs(tmp_path), flown()[1]
-    run, _ = recorded(runs)
+    runs, batch = Runs(tmp_path), oval_flight()[1]
+    run, _ = record_run(runs)
     trace = read_trace(runs.log_path(run), run, 0, 1e9)
     assert 80 < len(trace.samples) <= 102
     assert (trace.samples[-1], trace.passes, trace.events) == (
-        report.samples[-1],
-        report.passes,
-        report.events,
+        batch.samples[-1],
+        batch.passes,
+        batch.events,
     )
 
 
-def test_every_channel_has_a_schema_that_its_messages_obey(tmp_path):
+def test_every_channel_has_a_schema_that_its_messages_satisfy(tmp_path):
     runs = Runs(tmp_path)
     by_topic = {}
-    for schema, channel, message in messages(runs.log_path(recorded(runs)[0])):
+    for schema, channel, message in messages(runs.log_path(record_run(runs)[0])):
         assert (schema.encoding, channel.message_encoding) == ("jsonschema", "json")
         by_topic.setdefault(channel.topic, (schema, []))[1].append(json.loads(message.data))
     assert {topic: schema.name for topic, (schema, _) in by_topic.items()} == {
@@ -93,40 +95,41 @@ def test_every_channel_has_a_schema_that_its_messages_obey(tmp_path):
 
 
 def test_a_run_that_is_being_written_is_left_alone_by_another_reader(tmp_path):
-    run, recording = recorded(Runs(tmp_path), finish=False)
+    run, recording = record_run(Runs(tmp_path), finish=False)
     assert Runs(tmp_path).all()[0].outcome == "flying"
     Runs(tmp_path).rename(run, "'; DROP TABLE runs; --")
-    recording.finish(flown()[0].result())
+    recording.finish(oval_flight()[0].result())
     [entry] = Runs(tmp_path).all()
     assert (entry.outcome, entry.name) == ("clean", "'; DROP TABLE runs; --")
 
 
-@pytest.mark.parametrize("share", [0, 1e-4, *np.random.default_rng(0).random(4), 1])
-def test_a_log_that_is_cut_anywhere_opens_with_what_it_had(tmp_path, share):
-    runs, report = Runs(tmp_path), flown()[1]
-    run = Run.create(flown()[0].settings, report.tunnel)
+@pytest.mark.parametrize("fraction", [0, 1e-4, *np.random.default_rng(0).random(4), 1])
+def test_a_log_that_is_truncated_anywhere_opens_with_its_complete_messages(tmp_path, fraction):
+    runs, batch = Runs(tmp_path), oval_flight()[1]
+    run = Run.create(oval_flight()[0].settings, batch.tunnel)
     recording, path, sizes = runs.record(run), runs.log_path(run), []
-    for sample in report.samples:
+    for sample in batch.samples:
         due = {
-            k: [it for it in getattr(report, k) if it.t == sample.t] for k in ("horizons", "events")
+            kind: [record for record in getattr(batch, kind) if record.t == sample.t]
+            for kind in ("horizons", "events")
         }
-        recording.write(replace(report, samples=[sample], passes=[], tunnel=None, **due))
+        recording.write(replace(batch, samples=[sample], passes=[], tunnel=None, **due))
         sizes.append(path.stat().st_size)
     recording.abandon()
-    kept = int(share * sizes[-1])
+    kept = int(fraction * sizes[-1])
     path.write_bytes(path.read_bytes()[:kept])
 
     run = runs.get(run.entry.id)
     samples = list(read_samples(path, run))
     assert run.entry.outcome == "interrupted"
-    assert samples == report.samples[: len(samples)]
+    assert samples == batch.samples[: len(samples)]
     assert len(samples) >= sum(size <= kept for size in sizes) - 60
     assert len(run.details.settings.width_changes) == (len(samples) > 100)
 
 
 def test_a_damaged_or_missing_log_is_named_and_can_be_deleted(tmp_path):
     runs = Runs(tmp_path)
-    run, _ = recorded(runs)
+    run, _ = record_run(runs)
     path = runs.log_path(run)
     whole = path.read_bytes()
     for broken in (b"", whole[:5000], whole[:60_000] + bytes(9000) + whole[69_000:]):
@@ -140,7 +143,7 @@ def test_a_damaged_or_missing_log_is_named_and_can_be_deleted(tmp_path):
     assert runs.all() == []
 
 
-def test_a_run_of_version_1_opens_whole(tmp_path):
+def test_a_run_of_version_1_opens_with_all_its_data(tmp_path):
     with closing(sqlite3.connect(tmp_path / "index.sqlite")) as database:
         database.executescript((SAMPLES / "runs-v1.sql").read_text("utf-8"))
     runs = Runs(tmp_path)
@@ -159,3 +162,51 @@ def test_an_index_from_a_newer_gaterun_is_refused(tmp_path):
         database.execute("PRAGMA user_version = 99")
     with pytest.raises(SetupError, match="newer gaterun"):
         Runs(tmp_path).all()
+
+
+def test_an_unreadable_run_counts_as_flying_only_while_it_is_recorded_and_is_not_recovered(
+    tmp_path,
+):
+    runs = Runs(tmp_path)
+    run, recording = record_run(runs, finish=False)
+    with closing(sqlite3.connect(tmp_path / "index.sqlite")) as database, database:
+        database.execute("""UPDATE runs SET details = '{"version": 2}'""")
+    assert runs.any_flying()
+    recording.abandon()
+    before = {path.name: path.read_bytes() for path in tmp_path.iterdir()}
+    assert not runs.any_flying()
+    assert [error.record_id for error in runs.all().unreadable] == [run.entry.id]
+    assert {path.name: path.read_bytes() for path in tmp_path.iterdir()} == before
+
+
+@pytest.fixture
+def newer_samples(monkeypatch):
+    """Makes each recorded sample hold a field that this gaterun does not know."""
+
+    def to_newer_json(value, **options):
+        text = to_json(value, **options)
+        return text[:-1] + b',"battery":1}' if isinstance(value, Sample) else text
+
+    monkeypatch.setattr(run_log, "to_json", to_newer_json)
+
+
+def test_recovery_leaves_a_log_with_newer_messages_as_it_is(tmp_path, newer_samples):
+    runs = Runs(tmp_path)
+    run, recording = record_run(runs, finish=False)
+    recording.abandon()
+    before = runs.log_path(run).read_bytes()
+    listing = runs.all()
+    assert runs.log_path(run).read_bytes() == before
+    assert listing == []
+    assert [error.reason for error in listing.unreadable] == ["battery: is not a known field"]
+    with pytest.raises(SetupError, match="cannot read the log of the run"):
+        runs.get(run.entry.id)
+
+
+def test_reading_a_finished_log_with_newer_messages_is_a_clear_error(tmp_path, newer_samples):
+    runs = Runs(tmp_path)
+    run, _ = record_run(runs)
+    with pytest.raises(SetupError, match="battery: is not a known field"):
+        read_trace(runs.log_path(run), run, 0, 1e9)
+    with pytest.raises(SetupError, match="battery: is not a known field"):
+        next(read_samples(runs.log_path(run), run))

@@ -4,17 +4,22 @@ from pathlib import Path
 
 import pytest
 
-from gaterun.errors import BusyError
+from gaterun.errors import BusyError, SetupError
 from gaterun.store.studies import Studies
 from gaterun.store.study import Activity
 from gaterun.tuning.summary import StudySummary
 from gaterun.tuning.trial import Candidate
-from tests.support.studies import ended_with, study_plan
+from tests.support.studies import LOST, study_plan, trial_with_laps
 
 SEARCHING = Activity(note="Searching")
 
 
-def test_a_study_of_version_1_opens_whole(tmp_path):
+def run_sql(folder, statement):
+    with closing(sqlite3.connect(folder / "index.sqlite")) as database, database:
+        return database.execute(statement).fetchall()
+
+
+def test_a_study_of_version_1_opens_with_all_its_data(tmp_path):
     sample = Path(__file__).parents[1] / "samples" / "studies-v1.sql"
     with closing(sqlite3.connect(tmp_path / "index.sqlite")) as database:
         database.executescript(sample.read_text("utf-8"))
@@ -22,40 +27,78 @@ def test_a_study_of_version_1_opens_whole(tmp_path):
     [entry] = studies.all()
     study, trials = studies.get(entry.id), studies.trials(entry.id)
     assert (entry.name, entry.state, study.plan.min_clearance) == ("Sample", "finished", 0.2)
-    assert [it.stage for it in trials] == ["search"] * 2 + ["retest"] * 2 + ["test"]
+    assert [trial.stage for trial in trials] == ["search"] * 2 + ["retest"] * 2 + ["test"]
     assert StudySummary.of(study.plan, study.space, trials) == entry.standing
 
 
 def test_one_process_at_a_time_runs_a_study_and_others_can_stop_it(tmp_path):
     ours, theirs = Studies(tmp_path), Studies(tmp_path)
     study = ours.create(study_plan(name="'); DROP TABLE trials; --"))
-    study_id, claim = study.entry.id, ours.claim(study.entry.id)
-    claim.add(ended_with(Candidate(number=1, values=study.space.start), 5))
-    assert claim.report(SEARCHING, 2) == theirs.get(study_id).entry
+    study_id, lease = study.entry.id, ours.acquire(study.entry.id)
+    lease.add(trial_with_laps(Candidate(number=1, values=study.space.start), 5))
+    assert lease.report(SEARCHING, 2) == theirs.get(study_id).entry
     with pytest.raises(BusyError, match="is running"):
-        theirs.claim(study_id)
+        theirs.acquire(study_id)
 
     theirs.pause(study_id)
-    assert claim.report(SEARCHING, 3) is None
+    assert lease.report(SEARCHING, 3) is None
     with pytest.raises(BusyError, match="still stopping"):
-        theirs.claim(study_id)
-    claim.release("paused", 3)
+        theirs.acquire(study_id)
+    lease.release("paused", 3)
 
-    claim = theirs.claim(study_id)
-    assert [it.reward for it in claim.trials] == [-5]
-    assert claim.report(SEARCHING, 1).wall_seconds == 3
+    lease = theirs.acquire(study_id)
+    assert [trial.reward for trial in lease.trials] == [-5]
+    assert lease.report(SEARCHING, 1).wall_seconds == 3
     ours.cancel(study_id)
-    claim.release("paused", 1)
+    lease.release("paused", 1)
     with pytest.raises(BusyError, match="is cancelled"):
-        ours.claim(study_id)
+        ours.acquire(study_id)
 
 
 def test_a_study_that_is_deleted_while_it_runs_leaves_nothing(tmp_path):
     studies = Studies(tmp_path)
     study = studies.create(study_plan())
-    claim = studies.claim(study.entry.id)
+    lease = studies.acquire(study.entry.id)
     studies.delete(study)
-    claim.add(ended_with(Candidate(number=1, values=study.space.start), 5))
-    assert claim.report(SEARCHING, 1) is None
-    claim.release("paused", 1)
+    lease.add(trial_with_laps(Candidate(number=1, values=study.space.start), 5))
+    assert lease.report(SEARCHING, 1) is None
+    lease.release("paused", 1)
     assert studies.all() == studies.trials(study.entry.id) == []
+
+
+def test_lost_episodes_need_no_new_stored_field_and_an_older_summary_is_corrected(tmp_path):
+    studies = Studies(tmp_path)
+    study = studies.create(study_plan())
+    lease = studies.acquire(study.entry.id)
+    for number, lap in enumerate([5, LOST], 1):
+        lease.add(trial_with_laps(Candidate(number=number, values=study.space.start), lap))
+    lease.release("paused", 1)
+    assert '"lost' not in str(run_sql(tmp_path, "SELECT standing, trial FROM studies, trials"))
+    run_sql(
+        tmp_path, """UPDATE studies SET standing = replace(standing, 'rate":1.0', 'rate":0.5')"""
+    )
+    assert 'rate":0.5' in str(run_sql(tmp_path, "SELECT standing FROM studies"))
+    [entry] = studies.all()
+    assert (entry.standing.training_success_rate, entry.standing.lost_episodes) == (1, 1)
+
+
+def test_an_unreadable_study_counts_as_running_only_while_it_is_locked(tmp_path):
+    studies = Studies(tmp_path)
+    lease = studies.acquire(studies.create(study_plan()).entry.id)
+    run_sql(tmp_path, "UPDATE studies SET method = 'cma-es'")
+    assert studies.all() == []
+    assert studies.any_running()
+    lease.release("running", 1)  # This leaves what a killed process leaves.
+    before = run_sql(tmp_path, "SELECT * FROM studies")
+    assert not studies.any_running()
+    assert len(studies.all().unreadable) == 1
+    assert run_sql(tmp_path, "SELECT * FROM studies") == before
+
+
+def test_a_study_with_an_unreadable_trial_is_not_resumed_or_changed(tmp_path):
+    studies = Studies(tmp_path)
+    study_id = studies.create(study_plan()).entry.id
+    run_sql(tmp_path, f"INSERT INTO trials VALUES (1, '{study_id}', 1, '{{}}')")
+    with pytest.raises(SetupError, match=f"cannot read the trials of the study '{study_id}'"):
+        studies.acquire(study_id)
+    assert run_sql(tmp_path, "SELECT state FROM studies") == [("paused",)]

@@ -1,8 +1,9 @@
-"""`gaterun doctor`: what this machine lacks, and how to get it."""
+"""`gaterun doctor`: checks the prerequisites, and says how to install missing ones."""
 
 import json
 import platform
 import shlex
+import sqlite3
 import tempfile
 from collections.abc import Callable
 from dataclasses import asdict, dataclass
@@ -13,6 +14,7 @@ import typer
 from rich.table import Table
 from rich.text import Text
 
+from gaterun import __version__
 from gaterun.cli.exit_codes import EXIT_SETUP
 from gaterun.cli.options import JsonFlag
 from gaterun.cli.output import console
@@ -24,11 +26,13 @@ from gaterun.native.cache import check_cache
 from gaterun.native.compiler import compile_library, find_compiler
 from gaterun.native.processor import check_processor
 from gaterun.paths import WEB_DIR, cache_dir, data_dir
+from gaterun.store.database import check_sqlite
 from gaterun.store.folder import check_data_folder
+from gaterun.tuning.fingerprint import CODE_FINGERPRINT
 
 
 @dataclass(frozen=True)
-class Finding:
+class CheckResult:
     name: str
     ok: bool
     detail: str
@@ -36,31 +40,35 @@ class Finding:
 
 def doctor(as_json: JsonFlag = False) -> None:
     """Check that this machine can fly, and build the solver. Exits with 3 if not."""
-    findings = [_examine(name, check) for name, check in _PREREQUISITES.items()]
-    if all(finding.ok for finding in findings):
+    results = [_run_check(name, check) for name, check in _PREREQUISITES.items()]
+    if all(result.ok for result in results):
         with console(stderr=True).status("Building the solver"):
-            findings.append(_examine("Solver", _solver))
-    healthy = all(finding.ok for finding in findings)
+            results.append(_run_check("Solver", _solver))
+    healthy = all(result.ok for result in results)
 
     if as_json:
-        print(json.dumps({"ok": healthy, "checks": [asdict(finding) for finding in findings]}))
+        print(json.dumps({"ok": healthy, "checks": [asdict(result) for result in results]}))
     else:
         table = Table.grid(padding=(0, 2))
         for no_wrap in (True, True, False):
             table.add_column(no_wrap=no_wrap, overflow="fold")
-        for finding in findings:
-            mark = Text("ok", "green") if finding.ok else Text("FAIL", "bold red")
-            table.add_row(mark, finding.name, finding.detail)
+        for result in results:
+            mark = Text("ok", "green") if result.ok else Text("FAIL", "bold red")
+            table.add_row(mark, result.name, result.detail)
         console().print(table)
     if not healthy:
         raise typer.Exit(EXIT_SETUP)
 
 
-def _examine(name: str, check: Callable[[], str]) -> Finding:
+def _run_check(name: str, check: Callable[[], str]) -> CheckResult:
     try:
-        return Finding(name, True, check())
+        return CheckResult(name, True, check())
     except SetupError as error:
-        return Finding(name, False, str(error))
+        return CheckResult(name, False, str(error))
+
+
+def _version() -> str:
+    return f"{__version__}, fingerprint {CODE_FINGERPRINT}"
 
 
 def _processor() -> str:
@@ -69,7 +77,7 @@ def _processor() -> str:
 
 
 def _compiler() -> str:
-    """A compiler can be present and still lack the C library's headers."""
+    """Compiles a probe, because a compiler can be present without the C library's headers."""
     with tempfile.TemporaryDirectory() as scratch:
         source = Path(scratch, "probe.c")
         source.write_text("#include <math.h>\ndouble probe(double x) { return sqrt(x); }\n")
@@ -86,6 +94,11 @@ def _casadi() -> str:
     if not casadi.has_nlpsol("ipopt"):
         raise SetupError("this CasADi has no IPOPT; run `pip install --force-reinstall casadi`")
     return f"{casadi.__version__}, with IPOPT"
+
+
+def _sqlite() -> str:
+    check_sqlite()
+    return sqlite3.sqlite_version
 
 
 def _web_page() -> str:
@@ -110,10 +123,12 @@ def _solver() -> str:
 
 
 _PREREQUISITES = {
+    "gaterun": _version,
     "Processor": _processor,
     "C compiler": _compiler,
     "acados": _acados,
     "CasADi": _casadi,
+    "SQLite": _sqlite,
     "Web page": _web_page,
     "Cache": _cache,
     "Data folder": _data_folder,

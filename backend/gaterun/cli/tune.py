@@ -13,7 +13,7 @@ from gaterun.cli.flight_options import FlightArguments, describe, with_flight_op
 from gaterun.cli.options import ClusterOption, JsonFlag, WorkersOption, refuse_to_overwrite
 from gaterun.cli.output import console
 from gaterun.cli.printable import printable
-from gaterun.cli.studying import run_with_progress
+from gaterun.cli.study_progress import run_with_progress
 from gaterun.documents import validate, write_file
 from gaterun.errors import InputError
 from gaterun.flight.disturbances import Disturbances
@@ -23,16 +23,16 @@ from gaterun.studies.run_study import ComputeOptions, stored_studies
 from gaterun.track.model import Track
 from gaterun.tuning.plan import DEFAULT_EPISODES, Method, StudyPlan
 
-_STUDIES_NAMED = 5
+_MAX_STUDIES_LISTED = 5
 
 
-def _track_of_the_resumed(options: dict[str, Any]) -> Track:
+def _resumed_track(options: dict[str, Any]) -> Track:
     if not options["resume"]:
         raise InputError("TRACK: name a track to tune on, or a study to --resume")
-    return _find(options["resume"]).plan.settings.track
+    return _find_study(options["resume"]).plan.settings.track
 
 
-@with_flight_options(Disturbances(), _track_of_the_resumed)
+@with_flight_options(Disturbances(), _resumed_track)
 def tune(
     arguments: FlightArguments,
     method: Annotated[Method | None, typer.Option(show_default="turbo", help="The tuner.")] = None,
@@ -40,20 +40,21 @@ def tune(
         int | None, typer.Option(show_default=str(DEFAULT_EPISODES), help="The search's budget.")
     ] = None,
     randomize: Annotated[
-        bool, typer.Option("--randomize", help="Fly each trial with 10 slightly different drones.")
+        bool, typer.Option("--randomize", help="Domain randomisation: fly 10 drones per trial.")
     ] = False,
     min_clearance: Annotated[
         float | None,
         typer.Option(metavar="M", help="Keep this far from the gates, and tune the widths too."),
     ] = None,
-    name: Annotated[str | None, typer.Option(help="For the study and its winner.")] = None,
+    name: Annotated[str | None, typer.Option(help="The name of the study and its winner.")] = None,
     workers: WorkersOption = None,
     cluster: ClusterOption = None,
     timeout: Annotated[
-        float | None, typer.Option(min=1, metavar="S", help="When an episode counts as hung.")
+        float | None,
+        typer.Option(min=1, metavar="S", help="The time after which an episode is hung."),
     ] = None,
     resume: Annotated[
-        str | None, typer.Option(metavar="ID", help="Go on with this study, or with the 'last'.")
+        str | None, typer.Option(metavar="ID", help="Resume this study, or the 'last' one.")
     ] = None,
     output: Annotated[
         Path | None, typer.Option("--output", "-o", metavar="WEIGHTS", help="Write the winner.")
@@ -66,9 +67,9 @@ def tune(
         raise InputError(f"--output: cannot write {output}; name a file in a folder that exists")
     options = {"method": method, "episodes": episodes, "min_clearance": min_clearance, "name": name}
     options |= {"randomize": randomize or None}
-    given = {option: value for option, value in options.items() if value is not None}
-    plan = validate(StudyPlan, {"settings": arguments.settings} | given)
-    study = _resumed(resume, plan) if resume else stored_studies().create(plan)
+    explicit = {option: value for option, value in options.items() if value is not None}
+    plan = validate(StudyPlan, {"settings": arguments.settings} | explicit)
+    study = _study_to_resume(resume, plan) if resume else stored_studies().create(plan)
     if study.entry.state in RESUMABLE:
         hint = f"Study {study.entry.id}. If it stops: gaterun tune --resume {study.entry.id}"
         console(stderr=True).print(hint, soft_wrap=True)
@@ -76,36 +77,39 @@ def tune(
     entry = run_with_progress(study, ComputeOptions(workers, cluster, timeout))
     winner = entry.standing.winner
     if as_json:
-        figures = {"id": entry.id, "method": entry.method, "wall_seconds": entry.wall_seconds}
-        standing = entry.standing.model_dump(mode="json", exclude={"to_fly"})
-        print(json.dumps(describe(study.plan.settings) | figures | standing))
+        identity = {"id": entry.id, "method": entry.method, "wall_seconds": entry.wall_seconds}
+        summary = entry.standing.model_dump(mode="json", exclude={"to_fly"})
+        print(json.dumps(describe(study.plan.settings) | identity | summary))
     else:
-        _print(study, entry)
+        _print_result(study, entry)
     if winner and output:
         write_file("--output", output, winner.weights.as_file())
     if not winner or winner.success_rate < 1:
         raise typer.Exit(EXIT_NOT_CLEAN)
 
 
-def _find(study_id: str) -> Study:
+def _find_study(study_id: str) -> Study:
     studies = stored_studies()
-    entries = studies.all()
-    wanted = entries[0].id if study_id == "last" and entries else study_id.strip().lower()
-    if wanted in (it.id for it in entries) and (study := studies.get(wanted)):
+    # If the newest study is unreadable, "last" must be an error and not mean an older one.
+    ids, entries = studies.ids(), studies.all()
+    wanted = ids[0] if study_id == "last" and ids else study_id.strip().lower()
+    if wanted in ids and (study := studies.get(wanted)):
         return study
-    unfinished = [f"{it.id} ({it.name})" for it in entries if it.state in RESUMABLE]
-    known = "; ".join(unfinished[:_STUDIES_NAMED]) or "none"
+    unfinished = [f"{entry.id} ({entry.name})" for entry in entries if entry.state in RESUMABLE]
+    known = "; ".join(unfinished[:_MAX_STUDIES_LISTED]) or "none"
     raise InputError(f"--resume: there is no study '{study_id}'. Unfinished: {known}")
 
 
-def _resumed(study_id: str, asked: StudyPlan) -> Study:
+def _study_to_resume(study_id: str, requested: StudyPlan) -> Study:
     """The command that began a study may be repeated with --resume, but cannot change it."""
-    study = _find(study_id)
-    stored, flown = dict(study.plan), dict(study.plan.settings)
-    usual = dict(FlightSettings(track=flown["track"]))
-    changed = [name for name, value in asked.settings if value not in (flown[name], usual[name])]
-    given = asked.model_fields_set - {"settings"}
-    changed += [name for name, value in asked if name in given and value != stored[name]]
+    study = _find_study(study_id)
+    plan, settings = dict(study.plan), dict(study.plan.settings)
+    defaults = dict(FlightSettings(track=settings["track"]))
+    changed = [
+        name for name, value in requested.settings if value not in (settings[name], defaults[name])
+    ]
+    explicit = requested.model_fields_set - {"settings"}
+    changed += [name for name, value in requested if name in explicit and value != plan[name]]
     if changed:
         raise InputError(
             f"--resume: study {study.entry.id} was begun with other settings "
@@ -114,13 +118,16 @@ def _resumed(study_id: str, asked: StudyPlan) -> Study:
     return study
 
 
-def _print(study: Study, entry: StudyEntry) -> None:
-    out, standing, winner = console(), entry.standing, entry.standing.winner
+def _print_result(study: Study, entry: StudyEntry) -> None:
+    out, summary, winner = console(), entry.standing, entry.standing.winner
     rows = Table.grid(padding=(0, 2))
     rows.add_column(style="dim", no_wrap=True)
     rows.add_column()
-    clean = standing.training_success_rate
-    rows.add_row("Search", f"{standing.episodes} episodes, {clean:.1%} clean (TSR)")
+    tsr = summary.training_success_rate
+    outcome = "all lost" if tsr is None else f"{tsr:.1%} clean (TSR)"
+    rows.add_row("Search", f"{summary.episodes} episodes, {outcome}")
+    if lost := summary.lost_episodes:
+        rows.add_row("Lost", f"{lost} of {summary.flown} episodes, to failing workers; not scored")
     rows.add_row("Time", f"{entry.wall_seconds:.0f} s")
     if winner is None:
         out.print(f"{printable(entry.name)}: no episode was clean", style="bold red")
@@ -133,8 +140,8 @@ def _print(study: Study, entry: StudyEntry) -> None:
         wanted = study.plan.min_clearance or 0
         short = f", under the {wanted:g} m asked for" if 0 < winner.min_clearance < wanted else ""
         rows.add_row("Clearance", f"{winner.min_clearance:.3f} m{short}")
-    won = next(it for it in stored_studies().trials(entry.id) if it.number == winner.trial)
-    named = zip(study.space.axes, won.values, strict=True)
+    trials = {trial.number: trial for trial in stored_studies().trials(entry.id)}
+    named = zip(study.space.axes, trials[winner.trial].values, strict=True)
     rows.add_row("Weights", ", ".join(f"{axis.name}={value:.4g}" for axis, value in named))
     out.print(f"{printable(entry.name)}: trial {winner.trial} wins", style="bold")
     out.print(rows)

@@ -1,4 +1,4 @@
-"""One kind of document as the page sees it: the built-in ones, and those that were saved."""
+"""The built-in and the saved documents of one kind, as a single collection."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -8,6 +8,7 @@ from gaterun.documents import builtin_names
 from gaterun.errors import InputError
 from gaterun.server.messages.library import Save, Saved
 from gaterun.store.library import Document, Library, Stored
+from gaterun.store.unreadable import Listing
 
 
 class Catalog(Generic[Document]):
@@ -20,12 +21,14 @@ class Catalog(Generic[Document]):
         self._load: Callable[[str], Document] = load
         self._builtin = builtin_names(builtin_folder)
 
-    def all(self) -> list[Stored[Document]]:
-        """The built-in ones, then the saved ones with the newest first."""
-        return [Stored(name, 0, self._load(name)) for name in self._builtin] + self._library.all()
+    def all(self) -> Listing[Stored[Document]]:
+        """Returns the built-in documents, then the saved ones, newest first."""
+        listing: Listing[Stored[Document]] = self._library.all()
+        listing[:0] = [Stored(name, 0, self._load(name)) for name in self._builtin]
+        return listing
 
     def get(self, document_id: str) -> Stored[Document] | None:
-        if document_id in self._builtin:  # Never a path: requests do not name files.
+        if document_id in self._builtin:  # `load` also takes paths, which a request must not name.
             return Stored(document_id, 0, self._load(document_id))
         return self._library.get(document_id)
 

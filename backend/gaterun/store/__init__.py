@@ -1,1 +1,1 @@
-"""What users make: tracks, drones, residuals, weights, runs and studies."""
+"""Stores the user's tracks, drones, residuals, weights, runs and studies."""

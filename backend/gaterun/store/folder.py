@@ -1,4 +1,4 @@
-"""The data folder as a whole: whether it takes writes, and which servers are using it."""
+"""Checks that the data folder is writable, and tracks which servers use it."""
 
 import fcntl
 import os
@@ -9,7 +9,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from gaterun.errors import SetupError
 from gaterun.paths import data_dir
 
-ADVICE = "check that folder's free space and permissions, or set GATERUN_HOME to another"
+DISK_ADVICE = "check that folder's free space and permissions, or set GATERUN_HOME to another"
 _PROBE_BYTES = 64_000
 
 
@@ -20,29 +20,29 @@ def check_data_folder() -> None:
             probe.write(bytes(_PROBE_BYTES))
     except OSError as error:
         raise SetupError(
-            f"nothing can be saved in {data_dir()} ({error.strerror}); {ADVICE}"
+            f"nothing can be saved in {data_dir()} ({error.strerror}); {DISK_ADVICE}"
         ) from error
 
 
 @contextmanager
 def serving(address: str) -> Iterator[list[str]]:
-    """Notes this server in the data folder, and gives the addresses of the others there.
+    """Registers this server in the data folder, and yields the addresses of the other servers.
 
-    A note is locked for as long as its server lives, so one that was killed does not count.
+    Each server holds a lock on its own file, so the file of a killed server is found and removed.
     """
     folder, others = data_dir() / "servers", []
     with ExitStack() as stack:
         with suppress(OSError):
             folder.mkdir(parents=True, exist_ok=True)
-            for note in sorted(folder.iterdir()):
-                with suppress(OSError), note.open(errors="replace") as file:
+            for path in sorted(folder.iterdir()):
+                with suppress(OSError), path.open(errors="replace") as file:
                     try:
                         fcntl.flock(file, fcntl.LOCK_SH | fcntl.LOCK_NB)
-                        note.unlink()
+                        path.unlink()
                     except BlockingIOError:
                         others.append(file.read())
-            ours, _ = tempfile.mkstemp(dir=folder)
-            stack.callback(os.close, ours)
-            fcntl.flock(ours, fcntl.LOCK_EX)
-            os.write(ours, address.encode())
+            descriptor, _ = tempfile.mkstemp(dir=folder)
+            stack.callback(os.close, descriptor)
+            fcntl.flock(descriptor, fcntl.LOCK_EX)
+            os.write(descriptor, address.encode())
         yield others

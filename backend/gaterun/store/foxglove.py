@@ -17,42 +17,48 @@ Json = dict[str, Any]
 _FRAME = "world"
 _LINE_STRIP = 0
 _SHAPE_KINDS = ("arrows", "cubes", "spheres", "cylinders", "lines", "triangles", "texts", "models")
-_THINNEST_BAR = 0.03
-_GATE, _TUNNEL, _HORIZON = (0.8, 0.8, 0.85, 1.0), (0.3, 0.65, 0.95, 0.6), (1.0, 0.4, 0.15, 1.0)
+_MIN_BAR_WIDTH = 0.03
+_GATE_COLOR = (0.8, 0.8, 0.85, 1.0)
+_TUNNEL_COLOR = (0.3, 0.65, 0.95, 0.6)
+_HORIZON_COLOR = (1.0, 0.4, 0.15, 1.0)
 
 
 def published_schema(name: str) -> bytes:
     return (FOXGLOVE_DIR / f"{name}.json").read_bytes()
 
 
-def plain_schema(model: type[Model]) -> Json:
-    """Without references, tuples or nulls, so that every field has one type that can be plotted."""
+def flattened_schema(model: type[Model]) -> Json:
+    """Returns the JSON Schema without references, tuples or nulls, which Foxglove cannot plot."""
     schema = model.model_json_schema()
 
-    def plain(part: Json) -> Json:
-        if "$ref" in part:
-            return plain(schema["$defs"][part["$ref"].rpartition("/")[2]])
-        described = {k: v for k, v in part.items() if k in ("type", "description", "required")}
-        if "anyOf" in part:
-            return plain(part["anyOf"][0]) | described
-        if "properties" in part:
-            return described | {"properties": {k: plain(v) for k, v in part["properties"].items()}}
-        if "prefixItems" in part:
-            return described | {"items": plain(part["prefixItems"][0])}
-        return described
+    def flatten(node: Json) -> Json:
+        if "$ref" in node:
+            return flatten(schema["$defs"][node["$ref"].rpartition("/")[2]])
+        kept = {
+            key: value for key, value in node.items() if key in ("type", "description", "required")
+        }
+        if "anyOf" in node:
+            return flatten(node["anyOf"][0]) | kept
+        if "properties" in node:
+            return kept | {
+                "properties": {key: flatten(value) for key, value in node["properties"].items()}
+            }
+        if "prefixItems" in node:
+            return kept | {"items": flatten(node["prefixItems"][0])}
+        return kept
 
-    return plain(schema)
+    return flatten(schema)
 
 
 def pose_in_frame(nanoseconds: int, position: Sequence[float], quat_wxyz: Sequence[float]) -> Json:
     pose = _pose(position, quat_wxyz)
-    return {"timestamp": _stamp(nanoseconds), "frame_id": _FRAME, "pose": pose}
+    return {"timestamp": _timestamp(nanoseconds), "frame_id": _FRAME, "pose": pose}
 
 
 def track_scene(nanoseconds: int, frames: Frames, tunnel: Tunnel) -> Json:
     bars = [bar for index in frames.distinct() for bar in _bars(frames, int(index))]
     edges = [
-        _line(rounded(np.vstack([edge[:-1:4], edge[-1]]), 2), _TUNNEL)
+        _line(rounded(np.vstack([edge[:-1:4], edge[-1]]), 2), _TUNNEL_COLOR)
         for leg in range(len(tunnel.walls))
         for edge in tunnel.corners(leg).transpose(1, 0, 2)
     ]
@@ -64,27 +70,30 @@ def track_scene(nanoseconds: int, frames: Frames, tunnel: Tunnel) -> Json:
 
 
 def horizon_scene(nanoseconds: int, points: Sequence[Sequence[float]]) -> Json:
-    entity = _entity(nanoseconds, "horizon", lines=[_line(points, _HORIZON)])
+    entity = _entity(nanoseconds, "horizon", lines=[_line(points, _HORIZON_COLOR)])
     return {"deletions": [], "entities": [entity]}
 
 
 def horizon_points(scene: Json) -> list[tuple[float, float, float]]:
-    return [(it["x"], it["y"], it["z"]) for it in scene["entities"][0]["lines"][0]["points"]]
+    return [
+        (point["x"], point["y"], point["z"]) for point in scene["entities"][0]["lines"][0]["points"]
+    ]
 
 
 def _bars(frames: Frames, index: int) -> list[Json]:
-    turn, (half_width, half_height) = frames.world_from_gate[index], frames.half_openings[index]
-    bar = max(frames.bar_widths[index], _THINNEST_BAR)
-    upright = (0, half_width + bar / 2, 0), (_THINNEST_BAR, bar, 2 * half_height)
-    level = (0, 0, half_height + bar / 2), (_THINNEST_BAR, 2 * (half_width + bar), bar)
-    quat = rounded(Rotation.from_matrix(turn).as_quat(scalar_first=True))
+    world_from_gate = frames.world_from_gate[index]
+    half_width, half_height = frames.half_openings[index]
+    bar = max(frames.bar_widths[index], _MIN_BAR_WIDTH)
+    vertical = (0, half_width + bar / 2, 0), (_MIN_BAR_WIDTH, bar, 2 * half_height)
+    horizontal = (0, 0, half_height + bar / 2), (_MIN_BAR_WIDTH, 2 * (half_width + bar), bar)
+    quat = rounded(Rotation.from_matrix(world_from_gate).as_quat(scalar_first=True))
     return [
         {
-            "pose": _pose(rounded(frames.centers[index] + side * (turn @ offset)), quat),
+            "pose": _pose(rounded(frames.centers[index] + side * (world_from_gate @ offset)), quat),
             "size": _named("xyz", size),
-            "color": _named("rgba", _GATE),
+            "color": _named("rgba", _GATE_COLOR),
         }
-        for offset, size in (upright, level)
+        for offset, size in (vertical, horizontal)
         for side in (1, -1)
     ]
 
@@ -104,10 +113,10 @@ def _line(points: Sequence[Sequence[float]], color: Sequence[float]) -> Json:
 
 def _entity(nanoseconds: int, name: str, **shapes: list[Json]) -> Json:
     return {
-        "timestamp": _stamp(nanoseconds),
+        "timestamp": _timestamp(nanoseconds),
         "frame_id": _FRAME,
         "id": name,
-        "lifetime": _stamp(0),
+        "lifetime": _timestamp(0),
         "frame_locked": False,
         "metadata": [],
         **{kind: shapes.get(kind, []) for kind in _SHAPE_KINDS},
@@ -118,7 +127,7 @@ def _pose(position: Sequence[float], quat_wxyz: Sequence[float]) -> Json:
     return {"position": _named("xyz", position), "orientation": _named("wxyz", quat_wxyz)}
 
 
-def _stamp(nanoseconds: int) -> Json:
+def _timestamp(nanoseconds: int) -> Json:
     return _named(("sec", "nsec"), divmod(nanoseconds, 10**9))
 
 

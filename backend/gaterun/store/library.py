@@ -1,4 +1,4 @@
-"""The user's tracks, drones, residuals and weights. A save never overwrites unseen work."""
+"""The user's tracks, drones, residuals and weights. A save never overwrites another's edit."""
 
 import hashlib
 import sqlite3
@@ -8,6 +8,7 @@ from typing import Generic, TypeVar
 
 from gaterun.control.weights import Weights
 from gaterun.store.database import Database
+from gaterun.store.unreadable import Listing, parse_rows, parsing_record
 from gaterun.track.model import Track
 from gaterun.vehicle.drone import Drone
 from gaterun.vehicle.residual import Residual
@@ -36,34 +37,34 @@ class Stored(Generic[Document]):
 
 
 class Library(Generic[Document]):
-    """One kind of document in one database file."""
+    """The documents of one kind in a database file, with optimistic concurrency control."""
 
     def __init__(self, path: Path, model: type[Document]) -> None:
         self._database = Database("the library", path, [_SCHEMA])
         self._model: type[Document] = model
         self._kind = model.__name__.lower()
 
-    def all(self) -> list[Stored[Document]]:
-        """The most recently saved first."""
+    def all(self) -> Listing[Stored[Document]]:
+        """Returns the readable documents, most recently saved first."""
         with self._database.reading() as database:
             query = "SELECT * FROM documents WHERE kind = ? ORDER BY saved_at DESC"
-            return [self._stored(row) for row in database.execute(query, [self._kind])]
+            return parse_rows(database.execute(query, [self._kind]), self._parse)
 
     def get(self, document_id: str) -> Stored[Document] | None:
         with self._database.reading() as database:
             row = self._row(database, document_id)
-            return self._stored(row) if row else None
+            return self._parse(row) if row else None
 
     def save(
         self, document_id: str, content: Document, based_on: int, editor: str
     ) -> Stored[Document]:
-        """If another editor has saved since revision `based_on`, this is kept as a copy."""
+        """If another editor has saved since revision `based_on`, this is saved as a copy."""
         with self._database.transaction() as database:
-            row = self._row(database, document_id)
-            if row and self._stored(row).content == content:
-                return self._stored(row)
+            row = self._row_to_change(database, document_id)
+            if row and self._parse(row).content == content:
+                return self._parse(row)
             if row and row["revision"] != based_on and row["editor"] != editor:
-                # Derived, so that a request which is sent again makes no second copy.
+                # The id is deterministic, so a repeated request makes no second copy.
                 origin = f"{document_id} {based_on} {editor}"
                 copy_id = hashlib.sha256(origin.encode()).hexdigest()[:16]
                 name = (
@@ -71,7 +72,7 @@ class Library(Generic[Document]):
                     + _COPY_SUFFIX
                 )
                 document_id, content = copy_id, content.model_copy(update={"name": name})
-                row = self._row(database, document_id)
+                row = self._row_to_change(database, document_id)
             revision = (row["revision"] if row else based_on) + 1
             database.execute(
                 "REPLACE INTO documents (kind, id, revision, editor, content) "
@@ -82,6 +83,7 @@ class Library(Generic[Document]):
 
     def delete(self, document_id: str) -> None:
         with self._database.transaction() as database:
+            self._row_to_change(database, document_id)
             database.execute(
                 "DELETE FROM documents WHERE kind = ? AND id = ?", [self._kind, document_id]
             )
@@ -91,8 +93,16 @@ class Library(Generic[Document]):
         row: sqlite3.Row | None = database.execute(query, [self._kind, document_id]).fetchone()
         return row
 
-    def _stored(self, row: sqlite3.Row) -> Stored[Document]:
-        return Stored(row["id"], row["revision"], self._model.model_validate_json(row["content"]))
+    def _row_to_change(self, database: sqlite3.Connection, document_id: str) -> sqlite3.Row | None:
+        """Raises UnreadableRecordError for a document that must be left as it is."""
+        if row := self._row(database, document_id):
+            self._parse(row)
+        return row
+
+    def _parse(self, row: sqlite3.Row) -> Stored[Document]:
+        with parsing_record(self._kind, row["id"]):
+            content = self._model.model_validate_json(row["content"])
+        return Stored(row["id"], row["revision"], content)
 
 
 def _as_json(content: Document) -> str:

@@ -1,4 +1,4 @@
-"""Writing a flight down as it is flown: as a CSV, as a stored run, or both."""
+"""Records a flight while it is flown, as a CSV, as a stored run, or as both."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
@@ -13,14 +13,14 @@ from gaterun.store.run import Run
 from gaterun.store.runs import Runs
 from gaterun.vehicle.state import CONTROL_PERIOD
 
-_STEPS_PER_REPORT = 20
+_STEPS_PER_BATCH = 20
 
 
 @contextmanager
 def recording_flight(
     flight: Flight, csv: Path | None, save: bool, option: str = "--csv"
 ) -> Iterator[Callable[[Step], None]]:
-    """What to call with each step, to have it written to the CSV and stored as a run."""
+    """Yields the function to call with each step. Errors name the CSV's path as `option`."""
     if not (csv or save):
         yield lambda step: None
         return
@@ -30,15 +30,15 @@ def recording_flight(
             run = Run.create(flight.settings, flight.course.tunnel)
             recording = Runs(data_dir() / "runs").record(run)
 
-        def keep(step: Step) -> None:
+        def record_step(step: Step) -> None:
             monitor.observe(step)
-            if flight.ended or round(step.time / CONTROL_PERIOD) % _STEPS_PER_REPORT == 0:
-                report = monitor.report()
+            if flight.ended or round(step.time / CONTROL_PERIOD) % _STEPS_PER_BATCH == 0:
+                batch = monitor.report()
                 if log:
-                    log.write(report.samples)
+                    log.write(batch.samples)
                 if recording:
-                    recording.write(report)
+                    recording.write(batch)
 
-        yield keep
+        yield record_step
         if recording:
             recording.finish(flight.result())

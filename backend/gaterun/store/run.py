@@ -1,4 +1,4 @@
-"""A stored run: its inputs, and what came of them."""
+"""A stored run: its inputs and its outcome."""
 
 import hashlib
 import re
@@ -25,7 +25,7 @@ Outcome = Literal["flying", "clean", "stopped", "fault", "interrupted"]
 
 
 class RunEntry(Model):
-    """A line of the list of runs."""
+    """An entry in the list of runs."""
 
     id: str
     name: str
@@ -33,12 +33,13 @@ class RunEntry(Model):
     track: str
     drone: str
     layout: str
-    """The same for runs through the same gates, which can be compared."""
+    """A hash of the gates' poses. Runs with the same layout can be compared."""
     w_n: float
+    """The tunnel's half-width between gates at the start, in m."""
     w_gate: float
-    """The widths at the start."""
+    """The tunnel's half-width at the gates at the start, in m."""
     real: bool = False
-    """It was flown over a link, and `sim` means nothing."""
+    """Whether the run was flown over a link, in which case `sim` does not apply."""
     controller: ControllerName = DEFAULT_CONTROLLER
     sim: SimulatorName = DEFAULT_SIMULATOR
     model: ModelKind = ModelKind.NOMINAL
@@ -59,9 +60,9 @@ class RunDetails(Model):
     version: Literal[1] = 1
     gaterun_version: str
     settings: FlightSettings
-    """With the changes of width that were made in flight, so these fly the same run again."""
+    """The settings, including the width changes made in flight, so they reproduce the run."""
     approach_length: float
-    """The progress at gate 1."""
+    """The progress at gate 1, in m."""
     lap_length: float
     laps: list[Lap]
     result: FlightResult | None = None
@@ -81,7 +82,7 @@ class Run(Model):
             started_at=datetime.now(UTC),
             track=settings.track.name,
             drone=settings.drone.name,
-            layout=_layout(settings.track),
+            layout=_layout_hash(settings.track),
             w_n=tunnel.w_n,
             w_gate=tunnel.w_gate,
             real=real,
@@ -99,29 +100,29 @@ class Run(Model):
         return cls(entry=entry, details=details)
 
     def file_name(self, suffix: str) -> str:
-        """Letters and digits only, so that it is safe in a header and in a shell."""
+        """Keeps only the name's letters and digits, which are safe in a header and a shell."""
         words = re.findall(r"[^\W_]+", self.entry.name.lower()[:60])
         return "-".join([*words, f"{self.entry.started_at:%Y%m%d-%H%M%S}.{suffix}"])
 
 
 class Trace(Model):
-    """A stretch of a run."""
+    """The records of a time interval of a run."""
 
     stride: int
-    """Only every so many samples are given, if the stretch is long. It then has no horizons."""
+    """The decimation factor of the samples. If it is above 1, there are no horizons."""
     samples: list[Sample]
     passes: list[GatePass]
     events: list[Event]
     horizons: list[Horizon]
 
 
-class Tally:
-    """Sums a run up from its records, which is all that an interrupted one has."""
+class RunSummariser:
+    """Computes a run's summary from its records, because an interrupted run has no result."""
 
     def __init__(self) -> None:
         self._duration = 0.0
         self._laps: list[Lap] = []
-        self._least_clearance: float | None = None
+        self._min_clearance: float | None = None
         self._changes: list[WidthChange] = []
 
     def add(self, records: Sequence[Sample | GatePass | Event]) -> None:
@@ -130,27 +131,27 @@ class Tally:
             if isinstance(record, Event) and record.widths:
                 self._changes.append(WidthChange(t=record.t, widths=record.widths))
             if isinstance(record, GatePass):
-                least = self._least_clearance
-                self._least_clearance = (
-                    record.clearance if least is None else min(least, record.clearance)
+                previous = self._min_clearance
+                self._min_clearance = (
+                    record.clearance if previous is None else min(previous, record.clearance)
                 )
                 if record.lap_time:
                     self._laps.append(Lap(start=record.t - record.lap_time, time=record.lap_time))
 
-    def concluded(self, run: Run, end: FlightResult | str) -> Run:
-        """`end` is the result, or else why there is none."""
+    def finished_run(self, run: Run, end: FlightResult | str) -> Run:
+        """`end` is the flight's result, or the reason why it was interrupted."""
         result, error = (None, end) if isinstance(end, str) else (end, None)
-        figures = {
+        summary = {
             "outcome": _outcome(result),
             "duration": self._duration,
             "laps": len(self._laps),
             "best_lap": min((lap.time for lap in self._laps), default=None),
-            "min_clearance": result.min_clearance if result else self._least_clearance,
+            "min_clearance": result.min_clearance if result else self._min_clearance,
         }
         settings = run.details.settings.model_copy(update={"width_changes": self._changes})
         details = {"settings": settings, "laps": self._laps, "result": result, "error": error}
         return Run(
-            entry=run.entry.model_copy(update=figures),
+            entry=run.entry.model_copy(update=summary),
             details=run.details.model_copy(update=details),
         )
 
@@ -161,6 +162,6 @@ def _outcome(result: FlightResult | None) -> Outcome:
     return "clean" if result.success else "fault" if result.fault else "stopped"
 
 
-def _layout(track: Track) -> str:
-    poses = [(it.position, it.yaw_deg, it.pitch_deg, it.roll_deg) for it in track.gates]
+def _layout_hash(track: Track) -> str:
+    poses = [(gate.position, gate.yaw_deg, gate.pitch_deg, gate.roll_deg) for gate in track.gates]
     return hashlib.sha256(repr([track.closed, poses]).encode()).hexdigest()[:16]

@@ -1,7 +1,7 @@
 """The stored runs: an index in SQLite, and a log for each.
 
-A log is locked while it is written. The lock dies with its process, so a run that is listed as
-flying and is not locked was cut off, and is closed properly the next time that anyone looks.
+A log is locked while it is written. The lock ends with its process, so a run that is listed as
+flying but is not locked was interrupted. It is recovered the next time that the runs are read.
 """
 
 import fcntl
@@ -17,6 +17,7 @@ from gaterun.flight.result import FlightResult
 from gaterun.store.database import Database
 from gaterun.store.run import Run, RunDetails, RunEntry
 from gaterun.store.run_log import LogWriter
+from gaterun.store.unreadable import Listing, UnreadableRecordError, parse_rows, parsing_record
 
 _MIGRATIONS = [
     """
@@ -37,22 +38,28 @@ class Runs:
         self._folder = folder
         self._database = Database("the index of runs", folder / "index.sqlite", _MIGRATIONS)
 
-    def all(self) -> list[RunEntry]:
-        """The newest first."""
-        self._recover()
+    def all(self) -> Listing[RunEntry]:
+        """Returns the readable runs, newest first."""
+        unreadable = self._recover()
+
+        def parse_entry(row: sqlite3.Row) -> RunEntry:
+            if row["id"] in unreadable:
+                raise unreadable[row["id"]]
+            return _parse_run(row).entry
+
         with self._database.reading() as database:
-            query = "SELECT name, entry FROM runs ORDER BY rowid DESC"
-            return [_entry(row) for row in database.execute(query)]
+            rows = database.execute("SELECT * FROM runs ORDER BY rowid DESC").fetchall()
+        return parse_rows(rows, parse_entry)
 
     def get(self, run_id: str) -> Run | None:
-        self._recover()
+        if error := self._recover().get(run_id):
+            raise error
         return self._read(run_id)
 
     def any_flying(self) -> bool:
-        """In any process."""
-        self._recover()
-        with self._database.reading() as database:
-            return bool(database.execute("SELECT 1 FROM runs WHERE flying").fetchone())
+        """Returns whether any process is recording a run, even one that is unreadable here."""
+        unreadable = self._recover()
+        return any(run_id not in unreadable for run_id in self._listed_as_flying())
 
     def log_path(self, run: Run) -> Path:
         return self._folder / f"{run.entry.id}.mcap"
@@ -63,7 +70,7 @@ class Runs:
 
     def delete(self, run: Run) -> None:
         with self._database.transaction() as database:
-            # The log goes first: on a full disk, the index needs the room for its journal.
+            # The log goes first: on a full disk, the index needs the space for its journal.
             self.log_path(run).unlink(missing_ok=True)
             database.execute("DELETE FROM runs WHERE id = ?", [run.entry.id])
 
@@ -78,35 +85,41 @@ class Runs:
     def _read(self, run_id: str) -> Run | None:
         with self._database.reading() as database:
             row = database.execute("SELECT * FROM runs WHERE id = ?", [run_id]).fetchone()
-            if row is None:
-                return None
-            return Run(entry=_entry(row), details=RunDetails.model_validate_json(row["details"]))
+        return _parse_run(row) if row else None
 
-    def _recover(self) -> None:
+    def _listed_as_flying(self) -> list[str]:
         with self._database.reading() as database:
-            flying = database.execute("SELECT id FROM runs WHERE flying").fetchall()
-        for (run_id,) in flying:
-            # One that is locked is really flying. On a full disk, the rest are still to be had.
+            return [row["id"] for row in database.execute("SELECT id FROM runs WHERE flying")]
+
+    def _recover(self) -> dict[str, UnreadableRecordError]:
+        """Finishes the interrupted runs. Returns, by id, those it cannot read and leaves alone."""
+        unreadable = {}
+        for run_id in self._listed_as_flying():
+            # A locked run is still flying. On a full disk, the other runs must stay available.
             with (
                 suppress(OSError, SetupError),
                 (self._folder / f"{run_id}.mcap").open("a+b") as log,
             ):
                 fcntl.flock(log, fcntl.LOCK_EX | fcntl.LOCK_NB)
-                run = self._read(run_id)
-                if run and run.entry.outcome == "flying":
-                    self._rewrite(run, log)
+                try:
+                    run = self._read(run_id)
+                    if run and run.entry.outcome == "flying":
+                        self._rewrite(run, log)
+                except UnreadableRecordError as error:
+                    unreadable[run_id] = error
+        return unreadable
 
-    def _rewrite(self, run: Run, cut_off: BinaryIO) -> None:
-        cut_off.seek(0)
+    def _rewrite(self, run: Run, truncated: BinaryIO) -> None:
+        truncated.seek(0)
         partial = self.log_path(run).with_suffix(".partial")
         try:
             with partial.open("wb") as file:
                 fcntl.flock(file, fcntl.LOCK_EX)
                 log = LogWriter(file, run)
-                log.copy_from(cut_off)
-                concluded = log.finish(CUT_OFF)
+                log.copy_from(truncated)
+                finished_run = log.finish(CUT_OFF)
                 os.replace(partial, self.log_path(run))
-                _conclude(self._database, concluded)
+                _store_outcome(self._database, finished_run)
         finally:
             partial.unlink(missing_ok=True)
 
@@ -118,21 +131,21 @@ class Recording:
         self._database, self._file = database, file
         self._log = LogWriter(file, run)
 
-    def write(self, report: TelemetryBatch) -> None:
-        with self._database.explaining_faults():
-            self._log.write(report)
+    def write(self, batch: TelemetryBatch) -> None:
+        with self._database.translating_errors():
+            self._log.write(batch)
 
     def finish(self, end: FlightResult | str) -> None:
-        """`end` is the result, or else why there is none."""
-        with self._database.explaining_faults(), self._file:
-            _conclude(self._database, self._log.finish(end))
+        """`end` is the flight's result, or the reason why it was interrupted."""
+        with self._database.translating_errors(), self._file:
+            _store_outcome(self._database, self._log.finish(end))
 
     def abandon(self) -> None:
         with suppress(OSError):
             self._file.close()
 
 
-def _conclude(index: Database, run: Run) -> None:
+def _store_outcome(index: Database, run: Run) -> None:
     with index.transaction() as database:
         query = "UPDATE runs SET flying = 0, entry = ?, details = ? WHERE id = ?"
         database.execute(query, [*_columns(run), run.entry.id])
@@ -142,5 +155,7 @@ def _columns(run: Run) -> tuple[str, str]:
     return run.entry.model_dump_json(), run.details.model_dump_json()
 
 
-def _entry(row: sqlite3.Row) -> RunEntry:
-    return RunEntry.model_validate_json(row["entry"]).model_copy(update={"name": row["name"]})
+def _parse_run(row: sqlite3.Row) -> Run:
+    with parsing_record("run", row["id"]):
+        entry = RunEntry.model_validate_json(row["entry"]).model_copy(update={"name": row["name"]})
+        return Run(entry=entry, details=RunDetails.model_validate_json(row["details"]))

@@ -1,4 +1,4 @@
-"""A stored study: its plan, and how far it has come."""
+"""A stored study: its plan and its progress."""
 
 from datetime import datetime
 from typing import Literal
@@ -13,18 +13,28 @@ StudyState = Literal["running", "paused", "interrupted", "cancelled", "finished"
 RESUMABLE: tuple[StudyState, ...] = ("paused", "interrupted")
 
 
+class ExcludedWorker(Model):
+    """A worker that the study has stopped using."""
+
+    worker: str
+    reason: str
+
+
 class Activity(Model):
     """What a running study is doing now."""
 
     note: str
-    """In words."""
+    """A short description of the current stage."""
     running: list[Candidate] = []
+    """The candidates that are being flown."""
     workers: int = 0
+    """The number of episodes that may fly at once."""
     seconds_left: float | None = None
+    excluded_workers: list[ExcludedWorker] = []
 
 
 class StudyEntry(Model):
-    """A line of the list of studies."""
+    """An entry in the list of studies."""
 
     id: str
     name: str
@@ -34,7 +44,7 @@ class StudyEntry(Model):
     error: str | None
     """Why it was interrupted, if that is known."""
     wall_seconds: float
-    """Spent running."""
+    """The time spent running, in s."""
     standing: StudySummary
     activity: Activity | None
 

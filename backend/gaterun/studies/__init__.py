@@ -1,1 +1,1 @@
-"""Running a tuning study on a pool of workers."""
+"""Runs a tuning study on a pool of workers."""

@@ -1,4 +1,4 @@
-"""Running a study to its end from ordinary code, which waits for it."""
+"""Runs a study to its end from synchronous code."""
 
 import asyncio
 from collections.abc import Callable, Coroutine
@@ -11,9 +11,9 @@ from gaterun.paths import data_dir
 from gaterun.store.studies import Studies
 from gaterun.store.study import Study, StudyEntry
 from gaterun.studies.runner import StudyRunner
-from gaterun.workers.cluster import pool_for
+from gaterun.workers.cluster import create_pool
 
-_LOOK_SECONDS = 0.1
+_POLL_SECONDS = 0.1
 
 
 @dataclass(frozen=True)
@@ -28,14 +28,14 @@ def stored_studies() -> Studies:
 
 
 def run_study(
-    study: Study, machines: ComputeOptions, watch: Callable[[StudyEntry], object]
+    study: Study, compute: ComputeOptions, on_progress: Callable[[StudyEntry], object]
 ) -> StudyEntry:
-    """Ctrl-C pauses it. Raises BusyError if it is paused or cancelled from elsewhere."""
+    """Ctrl-C pauses the study. Raises BusyError if another process pauses or cancels it."""
     studies, study_id = stored_studies(), study.entry.id
     if study.entry.state != "finished":
-        pool = pool_for(machines.cluster, machines.workers)
-        run = StudyRunner(studies.claim(study_id), pool, data_dir(), machines.timeout)
-        _run_until_interrupted(run.run(watch))
+        pool = create_pool(compute.cluster, compute.workers)
+        runner = StudyRunner(studies.acquire(study_id), pool, data_dir(), compute.timeout)
+        _run_until_interrupted(runner.run(on_progress))
     ended = studies.get(study_id)
     if ended is None or ended.entry.state != "finished":
         raise BusyError(f"study {study_id} was {ended.entry.state if ended else 'deleted'}")
@@ -43,23 +43,23 @@ def run_study(
 
 
 def _run_until_interrupted(work: Coroutine[None, None, None]) -> None:
-    """In a thread, which Ctrl-C cannot break into, and which a notebook's own event loop allows."""
+    """Uses a thread, which Ctrl-C cannot interrupt and which works beside a notebook's loop."""
     interrupted: Future[None] = Future()
 
-    async def race() -> None:
+    async def run_until_cancelled() -> None:
         task, interruption = asyncio.create_task(work), asyncio.wrap_future(interrupted)
         interruption.add_done_callback(lambda _: task.cancel())
         await task
 
     with ThreadPoolExecutor(1) as thread:
-        done = thread.submit(asyncio.run, race())
+        done = thread.submit(asyncio.run, run_until_cancelled())
         try:
             while not done.done():
-                wait([done], _LOOK_SECONDS)
+                wait([done], _POLL_SECONDS)
         except KeyboardInterrupt:
             interrupted.set_result(None)
             while not done.done():
                 with suppress(KeyboardInterrupt):
-                    wait([done], _LOOK_SECONDS)
+                    wait([done], _POLL_SECONDS)
             raise
     done.result()

@@ -1,1 +1,1 @@
-"""The search for a controller's weights: what to fly next, and what came of it."""
+"""Black-box optimisation of a controller's weights. Nothing in this folder flies an episode."""

@@ -1,4 +1,4 @@
-"""What a study is asked to do."""
+"""The plan of a study: what to fly, with which optimiser, and on what budget."""
 
 from enum import StrEnum
 from typing import Annotated, Literal, Self
@@ -24,16 +24,16 @@ METHOD_NAMES = {Method.TURBO: "TuRBO", Method.WML: "WML", Method.RANDOM: "random
 
 class StudyPlan(Model):
     settings: FlightSettings
-    """Its weights are the first that are tried, and the middle of the search space."""
+    """The flight to tune. Its weights are tried first, and the search space lies around them."""
     name: Annotated[str, StringConstraints(strip_whitespace=True, max_length=200)] = ""
-    """For the study and its winner. If left out, it is made from the track and the simulator."""
+    """The name of the study and its winner. The default names the track and the simulator."""
     method: Method = Method.TURBO
     episodes: Annotated[int, Field(ge=1, le=MAX_EPISODES)] = DEFAULT_EPISODES
-    """The budget of the search. The retests and the final test come on top."""
+    """The budget of the search. The retests and the final test are extra."""
     randomize: bool = False
-    """Each trial flies 10 drones that differ in mass, inertia and thrust."""
+    """Domain randomisation: each trial flies 10 drones that differ in mass, inertia and thrust."""
     min_clearance: Annotated[float, Field(gt=0, le=100)] | None = None
-    """To be kept from every gate's frame, m. The tunnel's widths are then tuned as well."""
+    """The clearance to keep from every gate's frame, in m. If set, the widths are tuned too."""
     format: Literal["gaterun-study"] = "gaterun-study"
     version: Literal[1] = 1
 
@@ -55,7 +55,7 @@ class StudyPlan(Model):
 
     @field_validator("settings")
     @classmethod
-    def _make_an_episode_of(cls, settings: FlightSettings) -> FlightSettings:
+    def _as_episode_settings(cls, settings: FlightSettings) -> FlightSettings:
         return settings.model_copy(
             update={"laps": settings.laps or DEFAULT_LAPS, "width_changes": []}
         )

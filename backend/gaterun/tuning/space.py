@@ -13,9 +13,9 @@ from gaterun.track.model import Widths
 from gaterun.track.tunnel import gate_room
 from gaterun.tuning.plan import StudyPlan
 
-_W_GATE_SHARES = (0.1, 0.9)  # Of the room in the smallest gate.
-_W_N_REACH = 2
-_DIGITS = 4
+_W_GATE_FRACTIONS = (0.1, 0.9)  # The bounds of w_gate, relative to the smallest gate's room.
+_MAX_W_N_FACTOR = 2
+_SIGNIFICANT_DIGITS = 4
 
 
 class Axis(Model):
@@ -30,7 +30,7 @@ class Space(Model):
 
     @classmethod
     def of(cls, plan: StudyPlan) -> "Space":
-        """Raises InputError if the plan cannot be flown."""
+        """Returns the search space of a plan, or raises InputError if the plan cannot be flown."""
         controller = plan.settings.controller_type
         if controller.search_ranges is None:
             raise InputError(f"controller: {controller.label} has no weights to tune")
@@ -43,32 +43,35 @@ class Space(Model):
         return [axis.start for axis in self.axes]
 
     def values(self, point: Array) -> list[float]:
-        """Rounded, so that the numbers which people read are the ones that were flown."""
+        """Maps a point x of the unit cube to the values low · (high / low)^x.
+
+        They are rounded, so that the numbers which are shown are the ones that were flown.
+        """
         low, high = self._log_bounds()
         exact = np.exp(low + np.clip(point, 0, 1) * (high - low))
-        return [float(f"{value:.{_DIGITS}g}") for value in exact]
+        return [float(f"{value:.{_SIGNIFICANT_DIGITS}g}") for value in exact]
 
     def points(self, values: Sequence[Sequence[float]]) -> Array:
-        """(N, D), in the unit cube."""
+        """Maps N lists of values to points in the unit cube, with shape (N, D)."""
         low, high = self._log_bounds()
         logs = np.log(np.reshape(values, (len(values), len(self.axes))))
         points: Array = np.clip((logs - low) / (high - low), 0, 1)
         return points
 
     def weights(self, plan: StudyPlan, values: Sequence[float]) -> Weights:
-        """They carry the widths that the study chose or was given, and so fly the same alone."""
+        """Returns weights that include the study's widths, so they fly the same outside it."""
         base = plan.settings.weights
-        named = {axis.name: value for axis, value in zip(self.axes, values, strict=True)}
-        tuned_widths = Widths(w_n=named.pop("w_n", None), w_gate=named.pop("w_gate", None))
+        by_name = {axis.name: value for axis, value in zip(self.axes, values, strict=True)}
+        tuned_widths = Widths(w_n=by_name.pop("w_n", None), w_gate=by_name.pop("w_gate", None))
         peaks = [
-            Peak(height=named.pop(f"height_{gate}"), width=named.pop(f"width_{gate}"))
+            Peak(height=by_name.pop(f"height_{gate}"), width=by_name.pop(f"width_{gate}"))
             for gate in range(1, len(base.peaks) + 1)
         ]
-        if floor := named.pop("q_contour", None):
-            named |= {"q_contour_xy": floor, "q_contour_z": floor}
+        if q_contour := by_name.pop("q_contour", None):
+            by_name |= {"q_contour_xy": q_contour, "q_contour_z": q_contour}
         widths = tuned_widths.over(plan.settings.widths.over(base.widths))
-        rest = {"name": "", "description": "", "peaks": peaks, "widths": widths}
-        return Weights.model_validate(base.model_dump() | named | rest)
+        other_fields = {"name": "", "description": "", "peaks": peaks, "widths": widths}
+        return Weights.model_validate(base.model_dump() | by_name | other_fields)
 
     def _log_bounds(self) -> Array:
         return np.log([[axis.low for axis in self.axes], [axis.high for axis in self.axes]])
@@ -85,10 +88,10 @@ def _width_axes(plan: StudyPlan) -> list[Axis]:
             f"min_clearance: should be under {room:.3g} m, which is all that gate "
             f"{rooms.argmin() + 1} leaves a drone that flies through its very centre"
         )
-    low, high = (share * room for share in _W_GATE_SHARES)
+    low, high = (fraction * room for fraction in _W_GATE_FRACTIONS)
     w_gate = min(max(room - plan.min_clearance, low), high)
     w_n = max(tunnel.w_n, room)
     return [
         Axis(name="w_gate", low=low, high=high, start=w_gate),
-        Axis(name="w_n", low=room, high=_W_N_REACH * w_n, start=w_n),
+        Axis(name="w_n", low=room, high=_MAX_W_N_FACTOR * w_n, start=w_n),
     ]

@@ -1,4 +1,4 @@
-"""A trust region's Gaussian process, on BoTorch. The only module that imports torch."""
+"""The Gaussian process (GP) of one trust region, on BoTorch. No other module imports torch."""
 
 import warnings
 
@@ -15,39 +15,56 @@ from gpytorch.priors import LogNormalPrior
 
 from gaterun.arrays import Array
 
-_BETA = 1.0  # The bound is the mean plus this many standard deviations.
-_REFIT_GROWTH = 1.3  # A fit costs as much as a short episode, so it waits for this much more data.
-_FIT_STEPS = 25
+_UCB_BETA = 1.0
+# Fitting the hyperparameters costs as much as a short episode, so it waits until the data has
+# grown by this factor.
+_REFIT_GROWTH = 1.3
+_MAX_FIT_ITERATIONS = 25
 
-torch.set_num_threads(1)  # The other cores are flying.
+torch.set_num_threads(1)  # The other cores fly episodes.
 warnings.filterwarnings("ignore", module="botorch|gpytorch|linear_operator")
 
 
-class Surrogate:
+class GaussianProcess:
+    """GP regression of the reward, with a constant mean, Gaussian noise and a Matérn 5/2 kernel:
+
+        k(x, x') = s² (1 + √5 r + 5 r² / 3) exp(−√5 r),    r² = Σᵢ (xᵢ − x'ᵢ)² / ℓᵢ²
+
+    Each axis has its own lengthscale ℓᵢ (automatic relevance determination). The hyperparameters
+    maximise the marginal likelihood times log-normal priors on ℓ and s².
+    """
+
     def __init__(self, dimensions: int) -> None:
-        # The priors carry the first fits, which have fewer points than dimensions.
-        typical = 0.25 * np.sqrt(dimensions)
-        lengths = MaternKernel(
+        # The priors regularise the first fits, which have hardly more points than dimensions.
+        median_lengthscale = 0.25 * np.sqrt(dimensions)
+        matern = MaternKernel(
             ard_num_dims=dimensions,
-            lengthscale_prior=LogNormalPrior(np.log(typical), 0.7),
-            lengthscale_constraint=Interval(0.02, 8 * typical, initial_value=typical),
+            lengthscale_prior=LogNormalPrior(np.log(median_lengthscale), 0.7),
+            lengthscale_constraint=Interval(
+                0.02, 8 * median_lengthscale, initial_value=median_lengthscale
+            ),
         )
         self._kernel = ScaleKernel(
-            lengths,
+            matern,
             outputscale_prior=LogNormalPrior(0, 1),
             outputscale_constraint=Interval(0.02, 20, initial_value=1),
         )
-        noise = Interval(1e-4, 0.2, initial_value=0.005)
-        self._likelihood = GaussianLikelihood(noise_constraint=noise)
-        self._fitted_on = 0
+        noise_variance = Interval(1e-4, 0.2, initial_value=0.005)
+        self._likelihood = GaussianLikelihood(noise_constraint=noise_variance)
+        self._points_at_last_fit = 0
 
     @property
     def lengthscales(self) -> Array:
-        lengths: Array = self._kernel.base_kernel.lengthscale.detach().numpy()[0]
-        return lengths
+        lengthscales: Array = self._kernel.base_kernel.lengthscale.detach().numpy()[0]
+        return lengthscales
 
-    def learn(self, points: Array, rewards: Array, scale: float, pending: Array) -> None:
-        """Points that are still being flown are believed to be as predicted, and so left alone."""
+    def fit(self, points: Array, rewards: Array, scale: float, pending: Array) -> None:
+        """Conditions on points (N, D) and their rewards (N,), which are standardised by `scale`.
+
+        The `pending` points (M, D) are still being flown. The kriging believer heuristic adds them
+        as if their posterior means had been observed. That removes the variance there, so
+        parallel workers do not all get the same point.
+        """
         self._offset, self._scale = float(rewards.mean()), scale
         model = SingleTaskGP(
             torch.tensor(points),
@@ -56,19 +73,22 @@ class Surrogate:
             covar_module=self._kernel,
             outcome_transform=None,
         )
-        if len(points) >= max(_REFIT_GROWTH * self._fitted_on, points.shape[1]):
-            evidence = ExactMarginalLogLikelihood(model.likelihood, model).train()
-            fit_gpytorch_mll_scipy(evidence, options={"maxiter": _FIT_STEPS})
-            self._fitted_on = len(points)
+        if len(points) >= max(_REFIT_GROWTH * self._points_at_last_fit, points.shape[1]):
+            marginal_likelihood = ExactMarginalLogLikelihood(model.likelihood, model).train()
+            fit_gpytorch_mll_scipy(marginal_likelihood, options={"maxiter": _MAX_FIT_ITERATIONS})
+            self._points_at_last_fit = len(points)
         if len(pending):
             with torch.no_grad():
-                believed = torch.tensor(pending)
-                model = model.condition_on_observations(believed, model.posterior(believed).mean)
+                inputs = torch.tensor(pending)
+                model = model.condition_on_observations(inputs, model.posterior(inputs).mean)
         self._model = model.eval()
 
-    def upper_bounds(self, points: Array) -> Array:
-        """UCB = mean + β·σ, in units of reward, so that regions can be compared."""
+    def upper_confidence_bound(self, points: Array) -> Array:
+        """Returns the acquisition function UCB(x) = μ(x) + β σ(x) at points (N, D), with β = 1.
+
+        It is in units of reward, so that the values of different regions can be compared.
+        """
         with torch.no_grad():
-            acquisition = UpperConfidenceBound(self._model, beta=_BETA**2)
-            bounds: Array = acquisition(torch.tensor(points)[:, None]).numpy()
-        return self._offset + self._scale * bounds
+            acquisition = UpperConfidenceBound(self._model, beta=_UCB_BETA**2)
+            standardised: Array = acquisition(torch.tensor(points)[:, None]).numpy()
+        return self._offset + self._scale * standardised

@@ -1,4 +1,13 @@
-"""TuRBO (Eriksson et al. 2019) with eight trust regions, which bid for each trial by their UCB."""
+"""Trust-region Bayesian optimisation (TuRBO; Eriksson et al. 2019) with eight regions.
+
+Each region starts from a Latin hypercube design, and fits its own Gaussian process to its own
+trials. The next trial is the point with the highest upper confidence bound (UCB) in any region:
+
+    x = argmax over regions j and points x in box j of  μⱼ(x) + σⱼ(x)
+
+Box j is centred on the region's best trial. Its side along axis i is L ℓᵢ / (Πₖ ℓₖ)^(1/D), where L
+is the region's size, ℓ are its lengthscales, and D is the number of axes.
+"""
 
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
@@ -13,104 +22,123 @@ from gaterun.tuning.trial import Candidate, Trial
 from gaterun.tuning.trust_region import TrustRegion
 
 if TYPE_CHECKING:
-    from gaterun.tuning.surrogate import Surrogate
+    from gaterun.tuning.surrogate import GaussianProcess
 
-_REGIONS = 8
-_DESIGN_SHARE = 1 / 8  # Of the budget, for the first initial designs of all regions.
-_SMALLEST_DESIGN = 2
-_POINTS_SCORED = 400
-_AXES_MOVED = 20
-_RESCALE_GROWTH = 1.1
+_REGION_COUNT = 8
+_DESIGN_FRACTION = 1 / 8  # The first initial designs of all regions get this much of the budget.
+_MIN_DESIGN_SIZE = 2
+_ACQUISITION_SAMPLES = 400
+_PERTURBED_AXES = 20  # A sample differs from the box's centre along this many axes on average.
+_REFRESH_GROWTH = 1.1
 
 
 @dataclass(frozen=True)
-class _Bid:
+class _AcquisitionMaximum:
     point: Array
-    bound: float
+    ucb: float
 
 
 class Turbo(Optimiser):
     def __init__(self, plan: StudyPlan, space: Space) -> None:
         super().__init__(plan, space)
         self._dimensions = len(space.axes)
-        affordable = int(_DESIGN_SHARE * plan.search_trials / _REGIONS)
-        self._design_size = min(max(affordable, _SMALLEST_DESIGN), 2 * self._dimensions)
-        self.regions = [TrustRegion(number) for number in range(1, _REGIONS + 1)]
+        design_budget = int(_DESIGN_FRACTION * plan.search_trials / _REGION_COUNT)
+        self._design_size = min(max(design_budget, _MIN_DESIGN_SIZE), 2 * self._dimensions)
+        self.regions = [TrustRegion(number) for number in range(1, _REGION_COUNT + 1)]
         self._pending: dict[int, Candidate] = {}
-        self._surrogates: dict[int, Surrogate] = {}
-        self._bids: dict[int, _Bid] = {}
-        self._all_bid_at = 0
+        self._lost: list[Trial] = []
+        self._models: dict[int, GaussianProcess] = {}
+        self._maxima: dict[int, _AcquisitionMaximum] = {}
+        self._observations_at_refresh = 0
 
     def tell(self, trial: Trial) -> None:
         super().tell(trial)
         self._pending.pop(trial.number, None)
         for index, region in enumerate(self.regions):
-            if region.owns(trial.region):
-                region.add(trial)
-                self._bids.pop(region.number, None)
-                if region.exhausted:
-                    self.regions[index] = TrustRegion(region.number, region.restarts + 1)
-                    self._surrogates.pop(region.number, None)
+            if not region.matches(trial.region):
+                continue
+            self._maxima.pop(region.number, None)
+            if trial.lost:
+                self._lost.append(trial)
+                continue
+            region.add(trial)
+            if region.needs_restart:
+                self.regions[index] = TrustRegion(region.number, region.restarts + 1)
+                self._models.pop(region.number, None)
 
     def ask(self, number: int) -> Candidate:
-        region = min(self.regions, key=self._trials_begun)
-        bidders = [it for it in self.regions if len(it.trials) >= self._design_size]
-        designing = self._trials_begun(region) < self._design_size or not bidders
-        if designing:
+        region = min(self.regions, key=self._trials_started)
+        ready = [region for region in self.regions if len(region.trials) >= self._design_size]
+        in_initial_design = self._trials_started(region) < self._design_size or not ready
+        if in_initial_design:
             point = self._design_point(region, number)
         else:
-            self._collect_bids(bidders, number)
-            region = max(bidders, key=lambda it: self._bids[it.number].bound)
-            point = self._bids.pop(region.number).point
-        label = region.label(designing=designing)
-        candidate = Candidate(number=number, values=self._values(number, point), region=label)
+            self._update_maxima(ready, number)
+            region = max(ready, key=lambda region: self._maxima[region.number].ucb)
+            point = self._maxima.pop(region.number).point
+        snapshot = region.snapshot(in_initial_design=in_initial_design)
+        candidate = Candidate(number=number, values=self._values(number, point), region=snapshot)
         self._pending[number] = candidate
         return candidate
 
     def _pending_in(self, region: TrustRegion) -> list[Candidate]:
-        return [it for it in self._pending.values() if region.owns(it.region)]
+        return [pending for pending in self._pending.values() if region.matches(pending.region)]
 
-    def _trials_begun(self, region: TrustRegion) -> int:
+    def _trials_started(self, region: TrustRegion) -> int:
         return len(region.trials) + len(self._pending_in(region))
 
     def _design_point(self, region: TrustRegion, number: int) -> Array:
-        """The next of its Latin hypercube. More workers than that has points get random ones."""
-        random = self._random(0, region.number, region.restarts)
-        strata = random.permuted(np.indices((self._design_size, self._dimensions))[0], axis=0)
-        design: Array = (strata + random.random(strata.shape)) / self._design_size
-        begun = [it.values for it in (*region.trials, *self._pending_in(region))]
-        if self._space.start in begun:
+        """Returns the next point of the region's Latin hypercube, or a random one if none is left.
+
+        Of n points, point k has xₖᵢ = (πᵢ(k) + uₖᵢ) / n, where πᵢ is a random permutation of
+        0 … n − 1 and u is uniform in [0, 1). So each of an axis's n strata holds one point.
+        """
+        rng = self._rng(0, region.number, region.restarts)
+        strata = rng.permuted(np.indices((self._design_size, self._dimensions))[0], axis=0)
+        design: Array = (strata + rng.random(strata.shape)) / self._design_size
+        # A lost point counts as used. If it were lost every time, it would take the whole budget.
+        lost = [trial for trial in self._lost if region.matches(trial.region)]
+        used = [trial.values for trial in (*region.trials, *self._pending_in(region), *lost)]
+        if self._space.start in used:
             design = design[1:]
-        unused = (point for point in design if self._space.values(point) not in begun)
-        return next(unused, self._random(number).random(self._dimensions))
+        unused = (point for point in design if self._space.values(point) not in used)
+        return next(unused, self._rng(number).random(self._dimensions))
 
-    def _collect_bids(self, bidders: list[TrustRegion], number: int) -> None:
-        """A bid stands until its region learns something, or the clipping of rewards has moved."""
-        if len(self._trials) > _RESCALE_GROWTH * self._all_bid_at:
-            self._bids, self._all_bid_at = {}, len(self._trials)
-        rewards = clipped_rewards(self._trials)
-        by_number = dict(zip((it.number for it in self._trials), rewards, strict=True))
-        for region in bidders:
-            if region.number not in self._bids:
-                own = np.array([by_number[it.number] for it in region.trials])
-                self._bids[region.number] = self._bid(region, own, rewards.std() or 1, number)
+    def _update_maxima(self, regions: list[TrustRegion], number: int) -> None:
+        """A region's maximum is cached until one of its trials ends.
 
-    def _bid(self, region: TrustRegion, rewards: Array, scale: float, number: int) -> _Bid:
+        The reward clipping depends on all trials, so all maxima expire when those grow by 10%.
+        """
+        trials = self._observations
+        if len(trials) > _REFRESH_GROWTH * self._observations_at_refresh:
+            self._maxima, self._observations_at_refresh = {}, len(trials)
+        rewards = clipped_rewards(trials)
+        by_number = dict(zip((trial.number for trial in trials), rewards, strict=True))
+        for region in regions:
+            if region.number not in self._maxima:
+                own_rewards = np.array([by_number[trial.number] for trial in region.trials])
+                self._maxima[region.number] = self._maximise_acquisition(
+                    region, own_rewards, rewards.std() or 1, number
+                )
+
+    def _maximise_acquisition(
+        self, region: TrustRegion, rewards: Array, scale: float, number: int
+    ) -> _AcquisitionMaximum:
         # Imported here, so that the initial design is already flying while torch loads.
-        from gaterun.tuning.surrogate import Surrogate
+        from gaterun.tuning.surrogate import GaussianProcess
 
-        if region.number not in self._surrogates:
-            self._surrogates[region.number] = Surrogate(self._dimensions)
-        surrogate = self._surrogates[region.number]
-        points = self._space.points([it.values for it in region.trials])
-        pending = self._space.points([it.values for it in self._pending_in(region)])
-        surrogate.learn(points, rewards, scale, pending)
+        if region.number not in self._models:
+            self._models[region.number] = GaussianProcess(self._dimensions)
+        model = self._models[region.number]
+        points = self._space.points([trial.values for trial in region.trials])
+        pending = self._space.points([candidate.values for candidate in self._pending_in(region)])
+        model.fit(points, rewards, scale, pending)
 
-        lengths, center = surrogate.lengthscales, self._space.points([region.best.values])[0]
-        reach = region.size / 2 * lengths / np.exp(np.log(lengths).mean())
-        low, high = np.clip(center - reach, 0, 1), np.clip(center + reach, 0, 1)
-        random, shape = self._random(number, region.number), (_POINTS_SCORED, self._dimensions)
-        moved = random.random(shape) < _AXES_MOVED / self._dimensions
-        scored = np.where(moved, random.uniform(low, high, shape), center)
-        bounds = surrogate.upper_bounds(scored)
-        return _Bid(scored[bounds.argmax()], float(bounds.max()))
+        lengthscales, center = model.lengthscales, self._space.points([region.best.values])[0]
+        half_sides = region.size / 2 * lengthscales / np.exp(np.log(lengthscales).mean())
+        low, high = np.clip(center - half_sides, 0, 1), np.clip(center + half_sides, 0, 1)
+        rng, shape = self._rng(number, region.number), (_ACQUISITION_SAMPLES, self._dimensions)
+        perturbed = rng.random(shape) < _PERTURBED_AXES / self._dimensions
+        samples = np.where(perturbed, rng.uniform(low, high, shape), center)
+        ucb = model.upper_confidence_bound(samples)
+        return _AcquisitionMaximum(samples[ucb.argmax()], float(ucb.max()))

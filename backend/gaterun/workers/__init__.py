@@ -1,1 +1,1 @@
-"""Work in processes of its own, for the server and the command line."""
+"""Runs jobs in worker processes, on this machine or on a Dask cluster."""

@@ -1,4 +1,4 @@
-"""Slow results, computed in workers while someone waits for them, and remembered."""
+"""A least-recently-used cache of slow results, which worker processes compute on demand."""
 
 import asyncio
 from collections import Counter, OrderedDict
@@ -9,7 +9,8 @@ from typing import Generic, TypeVar
 from gaterun.flight.settings import Setup
 from gaterun.workers.worker import Inbox, Worker
 
-_REMEMBERED = 16
+_MAX_CACHED = 16
+_MAX_WORKERS = 2
 
 Result = TypeVar("Result")
 
@@ -17,31 +18,31 @@ Result = TypeVar("Result")
 class BackgroundCache(Generic[Result]):
     def __init__(self, job: Callable[[Setup, Inbox], Iterator[Result]]) -> None:
         self._job = job
-        self._finished: OrderedDict[str, Result] = OrderedDict()
+        self._results: OrderedDict[str, Result] = OrderedDict()
         self._running: dict[str, asyncio.Task[Result]] = {}
-        self._waiting: Counter[str] = Counter()
-        self._free_workers = asyncio.Semaphore(2)
+        self._waiter_counts: Counter[str] = Counter()
+        self._free_workers = asyncio.Semaphore(_MAX_WORKERS)
 
     async def get(self, setup: Setup) -> Result:
-        """When the last of those who wait for a result is cancelled, its worker is ended."""
+        """Concurrent callers share one computation, which stops when all of them are cancelled."""
         key = setup.geometry_key()
-        if key in self._finished:
-            self._finished.move_to_end(key)
-            return self._finished[key]
+        if key in self._results:
+            self._results.move_to_end(key)
+            return self._results[key]
         if key not in self._running:
             self._running[key] = asyncio.create_task(self._compute(key, setup))
-        self._waiting[key] += 1
+        self._waiter_counts[key] += 1
         try:
             return await asyncio.shield(self._running[key])
         finally:
-            self._waiting -= Counter([key])
-            if key not in self._waiting:
+            self._waiter_counts -= Counter([key])
+            if key not in self._waiter_counts:
                 self._running.pop(key).cancel()
 
     async def _compute(self, key: str, setup: Setup) -> Result:
         async with self._free_workers:
-            [result] = [each async for each in Worker(partial(self._job, setup)).outputs()]
-        self._finished[key] = result
-        if len(self._finished) > _REMEMBERED:
-            self._finished.popitem(last=False)
+            [result] = [output async for output in Worker(partial(self._job, setup)).outputs()]
+        self._results[key] = result
+        if len(self._results) > _MAX_CACHED:
+            self._results.popitem(last=False)
         return result

@@ -1,8 +1,8 @@
-"""What runs in worker processes in the background."""
+"""The background jobs that run in worker processes."""
 
 import os
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -18,24 +18,14 @@ from gaterun.identify.logs import read_log
 from gaterun.identify.mapping import LogMapping
 from gaterun.identify.report import Identification
 from gaterun.sim.episode import simulated_flight
-from gaterun.tuning.optimiser import Optimiser, RandomSearch
-from gaterun.tuning.plan import Method, StudyPlan
-from gaterun.tuning.space import Space
-from gaterun.tuning.trial import Candidate
-from gaterun.tuning.turbo import Turbo
-from gaterun.tuning.wml import Wml
 from gaterun.vehicle.drone import Drone
 from gaterun.workers.worker import Inbox
 
-# A live flight and the designer's preview come first, and then what a flight waits for.
-_NICE_TERMINAL_SET = 3
-_NICE_LIMIT_LAP = _NICE_FIT = _NICE_OPTIMISER = 10
-_NICE_EPISODES = 19
-_OPTIMISERS: dict[Method, Callable[[StudyPlan, Space], Optimiser]] = {
-    Method.TURBO: Turbo,
-    Method.WML: Wml,
-    Method.RANDOM: RandomSearch,
-}
+# A live flight and the designer's preview keep the normal priority. A terminal set comes next,
+# because a flight waits for it.
+_TERMINAL_SET_NICENESS = 3
+BACKGROUND_NICENESS = 10
+_EPISODE_NICENESS = 19
 
 
 def build_solver(inbox: Inbox) -> Iterator[bool]:
@@ -44,12 +34,12 @@ def build_solver(inbox: Inbox) -> Iterator[bool]:
 
 
 def find_terminal_set(setup: Setup, inbox: Inbox) -> Iterator[TerminalSet]:
-    os.nice(_NICE_TERMINAL_SET)
+    os.nice(_TERMINAL_SET_NICENESS)
     yield solve_terminal_set(setup.tunnel().centerline, setup.drone)
 
 
 def find_minimum_time_lap(setup: Setup, inbox: Inbox) -> Iterator[MinimumTimeLap]:
-    os.nice(_NICE_LIMIT_LAP)
+    os.nice(BACKGROUND_NICENESS)
     yield solve_minimum_time_lap(setup.track, setup.tunnel().centerline, setup.drone)
 
 
@@ -57,31 +47,20 @@ def find_minimum_time_lap(setup: Setup, inbox: Inbox) -> Iterator[MinimumTimeLap
 class TimedFlight:
     result: FlightResult
     cpu_seconds: float
-    """With its set-up."""
+    """The processor time of the flight and its set-up."""
 
 
 def fly_timed(settings: FlightSettings, terminal_set: TerminalSet | None) -> TimedFlight:
-    began = time.thread_time()
+    started = time.thread_time()
     result = simulated_flight(settings, terminal_set).run()
-    return TimedFlight(result, time.thread_time() - began)
+    return TimedFlight(result, time.thread_time() - started)
 
 
 def fly_episodes(terminal_set: TerminalSet | None, inbox: Inbox) -> Iterator[TimedFlight]:
-    """Flies each of the settings that it is told, as fast as it can."""
-    os.nice(_NICE_EPISODES)
+    """Flies an episode, as fast as possible, for each FlightSettings that it receives."""
+    os.nice(_EPISODE_NICENESS)
     while isinstance(settings := inbox.get(), FlightSettings):
         yield fly_timed(settings, terminal_set)
-
-
-def propose_candidates(plan: StudyPlan, space: Space, inbox: Inbox) -> Iterator[Candidate]:
-    """Is told the trials that have ended since it was last asked, and the number of the next."""
-    os.nice(_NICE_OPTIMISER)
-    optimiser = _OPTIMISERS[plan.method](plan, space)
-    while isinstance(question := inbox.get(), tuple):
-        ended, number = question
-        for trial in ended:
-            optimiser.tell(trial)
-        yield optimiser.ask(number)
 
 
 @dataclass(frozen=True)
@@ -94,9 +73,9 @@ class LogSource:
 def fit_residual(
     sources: list[LogSource], drone: Drone, mapping: LogMapping | None, name: str, inbox: Inbox
 ) -> Iterator[Identification]:
-    os.nice(_NICE_FIT)
-    fitted, tested = (
-        [read_log(it.path, drone, mapping, it.name) for it in sources if it.test == test]
+    os.nice(BACKGROUND_NICENESS)
+    training_logs, test_logs = (
+        [read_log(log.path, drone, mapping, log.name) for log in sources if log.test == test]
         for test in (False, True)
     )
-    yield identify(fitted, tested, drone, name)
+    yield identify(training_logs, test_logs, drone, name)

@@ -1,4 +1,4 @@
-"""A job in a process of its own, so that its crash or its load cannot reach the server."""
+"""Runs a job in its own process, so that a crash or a heavy load cannot affect the server."""
 
 import asyncio
 import multiprocessing
@@ -18,34 +18,39 @@ from gaterun.errors import GaterunError, SetupError, describe_os_error
 Output = TypeVar("Output")
 Inbox = queue.SimpleQueue[object]
 Job = Callable[[Inbox], Iterator[Output]]
-"""Yields its outputs. What it is told meanwhile arrives in the inbox."""
+"""A generator of outputs. Messages that are sent to its worker arrive in the inbox."""
 
-# A fork server has the heavy imports done, and none of the web server's threads or sockets.
+# The fork server does the slow imports once, and has none of the web server's threads or sockets.
 PROCESSES = multiprocessing.get_context("forkserver")
 PROCESSES.set_forkserver_preload(["gaterun.workers.preload", "gaterun.workers.jobs"])
+_EXTERNAL_SIGNALS = (signal.SIGKILL, signal.SIGTERM, signal.SIGHUP)
 
 
 class WorkerError(GaterunError):
-    """A worker process died."""
+    """A worker died, hung or raised an unexpected exception."""
+
+
+class WorkerKilledError(WorkerError):
+    """A worker was ended from outside, by a user or the system, and did not crash by itself."""
 
 
 class Worker(Generic[Output]):
     def __init__(self, job: Job[Output]) -> None:
-        self._pipe, theirs = PROCESSES.Pipe()
-        self._process = PROCESSES.Process(target=_work, args=(job, theirs), daemon=True)
-        self._theirs = theirs
+        self._pipe, child_pipe = PROCESSES.Pipe()
+        self._process = PROCESSES.Process(target=_run_job, args=(job, child_pipe), daemon=True)
+        self._child_pipe = child_pipe
         self._sender = ThreadPoolExecutor(1)  # A worker that hangs must not block the server.
 
     def send(self, message: object) -> None:
-        """Messages arrive in order. If the worker has ended, `outputs` says how."""
+        """Messages arrive in order. If the worker has died, `outputs` raises the error."""
         self._sender.submit(self._pipe.send, message)
 
     async def outputs(self) -> AsyncGenerator[Output, None]:
-        """Run the job. Its own errors are raised here, and cancelling this kills it."""
+        """Starts the job and yields its outputs, or raises its error. Cancelling this kills it."""
         loop, readable = asyncio.get_running_loop(), asyncio.Event()
         try:
             await asyncio.to_thread(start, self._process)
-            self._theirs.close()
+            self._child_pipe.close()
             loop.add_reader(self._pipe.fileno(), readable.set)
             while True:
                 while not self._pipe.poll():
@@ -55,7 +60,7 @@ class Worker(Generic[Output]):
                     output = self._pipe.recv()
                 except (EOFError, OSError):
                     await asyncio.to_thread(self._process.join, 2)
-                    raise WorkerError(_obituary(self._process.exitcode)) from None
+                    raise _exit_error(self._process.exitcode) from None
                 if output is None:
                     return
                 if isinstance(output, GaterunError):
@@ -63,48 +68,52 @@ class Worker(Generic[Output]):
                 yield output
         finally:
             loop.remove_reader(self._pipe.fileno())
-            self._sender.submit(self._pipe.close)  # One that has yet to start exits on this.
+            # A worker that is still starting exits when it finds the pipe closed.
+            self._sender.submit(self._pipe.close)
             if self._process.pid is not None:
-                self._process.kill()  # One that is deep in a solver would not look.
+                self._process.kill()  # A worker inside native code would not notice the pipe.
 
 
 def start(process: BaseProcess) -> None:
-    """The fork server inherits a blocked Ctrl-C, which could else hit it while Python starts."""
-    resource_tracker.ensure_running()  # Starting this one would unblock it again.
-    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    """Starts a process with SIGINT blocked, so that Ctrl-C cannot hit a starting fork server."""
+    resource_tracker.ensure_running()  # Starting the tracker later would unblock SIGINT.
+    previous_mask = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
     try:
         process.start()
     finally:
-        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+        signal.pthread_sigmask(signal.SIG_SETMASK, previous_mask)
 
 
-def _obituary(exit_code: int | None) -> str:
+def _exit_error(exit_code: int | None) -> WorkerError:
     if exit_code is not None and exit_code < 0:
-        return f"the worker process was ended by a signal ({signal.strsignal(-exit_code)})"
-    return "the worker process failed; the server's output says why"
+        error_type = WorkerKilledError if -exit_code in _EXTERNAL_SIGNALS else WorkerError
+        return error_type(
+            f"the worker process was ended by a signal ({signal.strsignal(-exit_code)})"
+        )
+    return WorkerError("the worker process failed; the server's output says why")
 
 
-def _work(job: Job[Output], pipe: Connection) -> None:
+def _run_job(job: Job[Output], pipe: Connection) -> None:
     inbox = Inbox()
     outbox: queue.SimpleQueue[Output | GaterunError | None] = queue.SimpleQueue()
 
-    def listen() -> None:
+    def receive() -> None:
         try:
             while True:
                 inbox.put(pipe.recv())
         finally:
-            os._exit(0)  # The server has finished with us, or is gone.
+            os._exit(0)  # The parent has closed the pipe or died.
 
-    def deliver() -> None:
-        """In a thread, so that a busy server never holds up a control loop."""
+    def send_outputs() -> None:
+        """Runs in a thread, so that a busy server never blocks a control loop."""
         try:
             while True:
                 pipe.send(outbox.get())
         finally:
             os._exit(0)
 
-    threading.Thread(target=listen, daemon=True).start()
-    threading.Thread(target=deliver, daemon=True).start()
+    threading.Thread(target=receive, daemon=True).start()
+    threading.Thread(target=send_outputs, daemon=True).start()
     try:
         for output in job(inbox):
             outbox.put(output)

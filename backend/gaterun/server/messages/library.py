@@ -1,4 +1,4 @@
-"""Listing and saving what the user keeps."""
+"""The messages that list, save and rename stored documents."""
 
 from typing import Annotated
 
@@ -18,35 +18,35 @@ class TrackEntry(Model):
     gates: int
     closed: bool
     revision: int
-    """0 for a built-in track."""
+    """The revision, which is 0 for a built-in track."""
 
 
 class DroneEntry(Model):
     id: str
     revision: int
-    """0 for a built-in drone."""
+    """The revision, which is 0 for a built-in drone."""
     drone: Drone
 
 
 class ResidualEntry(Model):
     id: str
     revision: int
-    """0 for a built-in residual."""
+    """The revision, which is 0 for a built-in residual."""
     residual: Residual
 
 
 class WeightsEntry(Model):
     id: str
     revision: int
-    """0 for built-in weights."""
+    """The revision, which is 0 for built-in weights."""
     weights: Weights
 
 
 class Save(Model):
     based_on: Annotated[int, Field(ge=0, lt=2**53)]
-    """The revision that was edited, or 0 for something new."""
+    """The revision that was edited, or 0 for a new document."""
     editor: Annotated[str, Field(min_length=1, max_length=64)]
-    """Any text that is unique to the sender. Its own saves never conflict with one another."""
+    """An id that is unique to the client. Saves with the same id never conflict."""
 
 
 class SaveTrack(Save):

@@ -16,24 +16,25 @@ from gaterun.server.messages.library import (
     WeightsEntry,
 )
 from gaterun.server.routes.common import ServicesDep, problems
+from gaterun.server.routes.unreadable import LIST_RESPONSES, report_unreadable
 from gaterun.track.model import Track
 
 router = APIRouter(responses=problems(503))
 NewId = Annotated[str, Path(pattern=r"^[a-z0-9-]{1,64}$")]
 
 
-@router.get("/tracks")
-def list_tracks(services: ServicesDep) -> list[TrackEntry]:
-    """The built-in tracks, then the saved ones with the newest first."""
+@router.get("/tracks", responses=LIST_RESPONSES)
+def list_tracks(response: Response, services: ServicesDep) -> list[TrackEntry]:
+    """Lists the built-in tracks, then the saved ones, newest first."""
     return [
         TrackEntry(
-            id=it.id,
-            name=it.content.name,
-            gates=len(it.content.gates),
-            closed=it.content.closed,
-            revision=it.revision,
+            id=stored.id,
+            name=stored.content.name,
+            gates=len(stored.content.gates),
+            closed=stored.content.closed,
+            revision=stored.revision,
         )
-        for it in services.tracks.all()
+        for stored in report_unreadable(services.tracks.all(), response)
     ]
 
 
@@ -50,7 +51,7 @@ def get_track(track_id: str, response: Response, services: ServicesDep) -> Track
 
 @router.put("/tracks/{track_id}", responses=problems(422))
 def save_track(track_id: NewId, save: SaveTrack, services: ServicesDep) -> Saved:
-    """The answer has another id if the track was saved as a copy, to spare someone else's edit."""
+    """If the save conflicts with another client's, it is stored as a copy with another id."""
     return services.tracks.save(track_id, save.track, save)
 
 
@@ -59,10 +60,11 @@ def delete_track(track_id: str, services: ServicesDep) -> None:
     services.tracks.delete(track_id)
 
 
-@router.get("/drones")
-def list_drones(services: ServicesDep) -> list[DroneEntry]:
+@router.get("/drones", responses=LIST_RESPONSES)
+def list_drones(response: Response, services: ServicesDep) -> list[DroneEntry]:
     return [
-        DroneEntry(id=it.id, revision=it.revision, drone=it.content) for it in services.drones.all()
+        DroneEntry(id=stored.id, revision=stored.revision, drone=stored.content)
+        for stored in report_unreadable(services.drones.all(), response)
     ]
 
 
@@ -76,11 +78,11 @@ def delete_drone(drone_id: str, services: ServicesDep) -> None:
     services.drones.delete(drone_id)
 
 
-@router.get("/residuals")
-def list_residuals(services: ServicesDep) -> list[ResidualEntry]:
+@router.get("/residuals", responses=LIST_RESPONSES)
+def list_residuals(response: Response, services: ServicesDep) -> list[ResidualEntry]:
     return [
-        ResidualEntry(id=it.id, revision=it.revision, residual=it.content)
-        for it in services.residuals.all()
+        ResidualEntry(id=stored.id, revision=stored.revision, residual=stored.content)
+        for stored in report_unreadable(services.residuals.all(), response)
     ]
 
 
@@ -94,11 +96,11 @@ def delete_residual(residual_id: str, services: ServicesDep) -> None:
     services.residuals.delete(residual_id)
 
 
-@router.get("/weights", response_model_exclude_unset=True)
-def list_weights(services: ServicesDep) -> list[WeightsEntry]:
+@router.get("/weights", responses=LIST_RESPONSES, response_model_exclude_unset=True)
+def list_weights(response: Response, services: ServicesDep) -> list[WeightsEntry]:
     return [
-        WeightsEntry(id=it.id, revision=it.revision, weights=it.content)
-        for it in services.weights.all()
+        WeightsEntry(id=stored.id, revision=stored.revision, weights=stored.content)
+        for stored in report_unreadable(services.weights.all(), response)
     ]
 
 

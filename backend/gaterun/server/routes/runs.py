@@ -6,7 +6,7 @@ from itertools import chain, islice
 from typing import Annotated
 from urllib.parse import quote
 
-from fastapi import APIRouter, Depends, HTTPException, Query
+from fastapi import APIRouter, Depends, HTTPException, Query, Response
 from fastapi.responses import FileResponse, StreamingResponse
 
 from gaterun.errors import BusyError, InputError
@@ -14,11 +14,12 @@ from gaterun.flight.records import Sample
 from gaterun.flight.telemetry import CsvLog
 from gaterun.server.messages.library import Rename
 from gaterun.server.routes.common import ServicesDep, problems
+from gaterun.server.routes.unreadable import LIST_RESPONSES, report_unreadable
 from gaterun.store.run import Run, RunEntry, Trace
 from gaterun.store.run_log import read_samples, read_trace
 
 router = APIRouter(prefix="/runs", responses=problems(503))
-_ROWS_AT_ONCE = 1000
+_ROWS_PER_CHUNK = 1000
 Seconds = Annotated[float, Query(ge=0, le=1e9)]
 
 
@@ -28,74 +29,76 @@ def stored_run(run_id: str, services: ServicesDep) -> Run:
     raise HTTPException(404, "there is no run with this id")
 
 
-Stored = Annotated[Run, Depends(stored_run)]
+StoredRun = Annotated[Run, Depends(stored_run)]
 
 
-def landed_run(run: Stored) -> Run:
+def landed_run(run: StoredRun) -> Run:
     if run.entry.outcome == "flying":
         raise BusyError("this run is still being flown; stop the flight first")
     return run
 
 
-Landed = Annotated[Run, Depends(landed_run)]
+FinishedRun = Annotated[Run, Depends(landed_run)]
 
 
-@router.get("")
-def list_runs(services: ServicesDep) -> list[RunEntry]:
-    """The newest first."""
-    return services.runs.all()
+@router.get("", responses=LIST_RESPONSES)
+def list_runs(response: Response, services: ServicesDep) -> list[RunEntry]:
+    """Lists the runs, newest first."""
+    return report_unreadable(services.runs.all(), response)
 
 
 @router.get("/{run_id}", responses=problems(404, 422))
-def get_run(run: Stored) -> Run:
+def get_run(run: StoredRun) -> Run:
     """Post its `details.settings` to /api/flight to fly it again."""
     return run
 
 
 @router.patch("/{run_id}", status_code=204, responses=problems(404, 422))
-def rename_run(run: Stored, change: Rename, services: ServicesDep) -> None:
+def rename_run(run: StoredRun, change: Rename, services: ServicesDep) -> None:
     services.runs.rename(run, change.name)
 
 
 @router.delete("/{run_id}", status_code=204, responses=problems(404, 409, 422))
-def delete_run(run: Landed, services: ServicesDep) -> None:
+def delete_run(run: FinishedRun, services: ServicesDep) -> None:
     services.runs.delete(run)
 
 
 @router.get("/{run_id}/trace", responses=problems(404, 409, 422))
-def get_trace(run: Landed, services: ServicesDep, start: Seconds = 0, end: Seconds = 1e9) -> Trace:
-    """The records from `start` to `end`, in seconds of flight."""
+def get_trace(
+    run: FinishedRun, services: ServicesDep, start: Seconds = 0, end: Seconds = 1e9
+) -> Trace:
+    """Returns the records from `start` to `end`, in seconds of flight."""
     if end < start:
         raise InputError(f"end: {end:g} s is before the start, {start:g} s")
     return read_trace(services.runs.log_path(run), run, start, end)
 
 
 @router.get("/{run_id}/csv", response_class=StreamingResponse, responses=problems(404, 409, 422))
-def get_csv(run: Landed, services: ServicesDep) -> StreamingResponse:
-    """The flight CSV, with a row for every step."""
-    pieces = _csv_pieces(read_samples(services.runs.log_path(run), run))
-    first = next(pieces)  # A log that cannot be opened is an error, not an empty file.
-    return StreamingResponse(chain([first], pieces), 200, _download(run, "csv"), "text/csv")
+def get_csv(run: FinishedRun, services: ServicesDep) -> StreamingResponse:
+    """Returns the flight CSV, with a row for every step."""
+    chunks = _csv_chunks(read_samples(services.runs.log_path(run), run))
+    first = next(chunks)  # An unreadable log must fail before the response starts.
+    return StreamingResponse(chain([first], chunks), 200, _download_headers(run, "csv"), "text/csv")
 
 
 @router.get("/{run_id}/mcap", response_class=FileResponse, responses=problems(404, 409, 422))
-def get_mcap(run: Landed, services: ServicesDep) -> FileResponse:
-    """The log as it is stored, for Foxglove or PlotJuggler."""
+def get_mcap(run: FinishedRun, services: ServicesDep) -> FileResponse:
+    """Returns the log as it is stored, for Foxglove or PlotJuggler."""
     path = services.runs.log_path(run)
     if not path.is_file():
         raise InputError(f"the log of this run, {path}, is missing")
-    return FileResponse(path, 200, _download(run, "mcap"), "application/octet-stream")
+    return FileResponse(path, 200, _download_headers(run, "mcap"), "application/octet-stream")
 
 
-def _download(run: Run, suffix: str) -> dict[str, str]:
+def _download_headers(run: Run, suffix: str) -> dict[str, str]:
     return {"Content-Disposition": f"attachment; filename*=utf-8''{quote(run.file_name(suffix))}"}
 
 
-def _csv_pieces(samples: Iterator[Sample]) -> Iterator[str]:
+def _csv_chunks(samples: Iterator[Sample]) -> Iterator[str]:
     text = io.StringIO()
     log = CsvLog(text)
     while True:
-        log.write(islice(samples, _ROWS_AT_ONCE))
+        log.write(islice(samples, _ROWS_PER_CHUNK))
         if not text.tell():
             return
         yield text.getvalue()

@@ -1,99 +1,99 @@
-"""Tuning. A study runs on whether or not anyone is watching."""
+"""The tuning studies. A study keeps running when no client is connected."""
 
 import asyncio
 from typing import Annotated
 
-from fastapi import APIRouter, Depends, HTTPException, Query
+from fastapi import APIRouter, Depends, HTTPException, Query, Response
 
 from gaterun.flight.settings import FlightSettings
 from gaterun.server.routes.common import ServicesDep, problems
+from gaterun.server.routes.unreadable import LIST_RESPONSES, report_unreadable
 from gaterun.store.study import Study, StudyEntry
 from gaterun.tuning.plan import StudyPlan
-from gaterun.tuning.schedule import flights
+from gaterun.tuning.schedule import episode_settings
 from gaterun.tuning.trial import StudyStage, Trial
 
 router = APIRouter(prefix="/studies", responses=problems(422, 503))
 
 
-def _stored(study_id: str, services: ServicesDep) -> Study:
+def _stored_study(study_id: str, services: ServicesDep) -> Study:
     study = services.studies.get(study_id)
     if study is None:
         raise HTTPException(404, "there is no study with this id")
     return study
 
 
-Named = Annotated[Study, Depends(_stored)]
+StoredStudy = Annotated[Study, Depends(_stored_study)]
 
 
-async def _entry_now(study_id: str, services: ServicesDep) -> StudyEntry:
-    return (await asyncio.to_thread(_stored, study_id, services)).entry
+async def _current_entry(study_id: str, services: ServicesDep) -> StudyEntry:
+    return (await asyncio.to_thread(_stored_study, study_id, services)).entry
 
 
-@router.get("")
-def list_studies(services: ServicesDep) -> list[StudyEntry]:
-    """The newest first, with those of the command line."""
-    return services.studies.all()
+@router.get("", responses=LIST_RESPONSES)
+def list_studies(response: Response, services: ServicesDep) -> list[StudyEntry]:
+    """Lists the studies, newest first, including those of the command line."""
+    return report_unreadable(services.studies.all(), response)
 
 
 @router.post("", status_code=201, responses=problems(409))
 async def begin_study(plan: StudyPlan, services: ServicesDep) -> StudyEntry:
-    """When it finishes, its winner is saved among the weights under the study's id."""
+    """Starts a study. Its winner will be saved among the weights, under the study's id."""
     services.refuse_during_a_real_flight()
-    return await _entry_now(await services.tuner.begin(plan), services)
+    return await _current_entry(await services.tuner.begin(plan), services)
 
 
 @router.get("/{study_id}", responses=problems(404))
-def get_study(study: Named) -> Study:
+def get_study(study: StoredStudy) -> Study:
     return study
 
 
 @router.delete("/{study_id}", status_code=204, responses=problems(404))
-async def delete_study(study: Named, services: ServicesDep) -> None:
-    """Its winner stays among the weights."""
+async def delete_study(study: StoredStudy, services: ServicesDep) -> None:
+    """Deletes the study and its trials. Its winner stays among the weights."""
     await services.tuner.stop(study.entry.id)
     await asyncio.to_thread(services.studies.delete, study)
 
 
 @router.post("/{study_id}/pause", responses=problems(404))
-async def pause_study(study: Named, services: ServicesDep) -> StudyEntry:
+async def pause_study(study: StoredStudy, services: ServicesDep) -> StudyEntry:
     await services.tuner.stop(study.entry.id)
     await asyncio.to_thread(services.studies.pause, study.entry.id)
-    return await _entry_now(study.entry.id, services)
+    return await _current_entry(study.entry.id, services)
 
 
 @router.post("/{study_id}/resume", responses=problems(404, 409))
-async def resume_study(study: Named, services: ServicesDep) -> StudyEntry:
+async def resume_study(study: StoredStudy, services: ServicesDep) -> StudyEntry:
     services.refuse_during_a_real_flight()
     await services.tuner.resume(study.entry.id)
-    return await _entry_now(study.entry.id, services)
+    return await _current_entry(study.entry.id, services)
 
 
 @router.post("/{study_id}/cancel", responses=problems(404))
-async def cancel_study(study: Named, services: ServicesDep) -> StudyEntry:
-    """For good. Its trials stay, and can be flown."""
+async def cancel_study(study: StoredStudy, services: ServicesDep) -> StudyEntry:
+    """Stops the study permanently. Its trials stay, and can still be flown."""
     await services.tuner.stop(study.entry.id)
     await asyncio.to_thread(services.studies.cancel, study.entry.id)
-    return await _entry_now(study.entry.id, services)
+    return await _current_entry(study.entry.id, services)
 
 
 @router.get("/{study_id}/trials", responses=problems(404))
 def list_trials(
-    study: Named, services: ServicesDep, skip: Annotated[int, Query(ge=0, le=10**9)] = 0
+    study: StoredStudy, services: ServicesDep, skip: Annotated[int, Query(ge=0, le=10**9)] = 0
 ) -> list[Trial]:
-    """In the order in which they ended, so that `skip` leaves out those already seen."""
+    """Lists the trials in the order in which they ended, so `skip` omits those already seen."""
     return services.studies.trials(study.entry.id, skip)
 
 
 @router.get("/{study_id}/trials/{number}/flight", responses=problems(404))
-def trial_flight(study: Named, number: int, services: ServicesDep) -> FlightSettings:
-    """What flies this trial again: its first episode that was not clean, or else its first."""
-    trial = next(
-        (it for it in services.studies.trials(study.entry.id) if it.number == number), None
-    )
+def trial_flight(study: StoredStudy, number: int, services: ServicesDep) -> FlightSettings:
+    """Returns the settings of the trial's first crashed episode, or else of its first episode."""
+    trials = services.studies.trials(study.entry.id)
+    trial = next((trial for trial in trials if trial.number == number), None)
     if trial is None:
         raise HTTPException(404, "no trial with this number has ended")
-    clean = [episode.clean for episode in trial.episodes]
-    flight = flights(study.plan, study.space, trial)[clean.index(min(clean))]
+    crashed = [not (episode.clean or episode.lost) for episode in trial.episodes]
+    flight = episode_settings(study.plan, study.space, trial)[crashed.index(max(crashed))]
     name, winner = f"Trial {number}: {study.entry.name}"[:200], study.entry.standing.winner
     weights = flight.weights.model_copy(update={"name": name})
     if winner and trial.stage is StudyStage.TEST:
