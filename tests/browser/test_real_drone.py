@@ -1,8 +1,11 @@
+"""The console with a bench drone, by the wall clock. See tests/link/test_processes.py on stalls."""
+
 import pytest
 from playwright.sync_api import expect
 
-from tests.support.bench_drone import bench_drone, linked_server
+from tests.support.bench_drone import bench_drone, kill_and_assert_motors_stop, linked_server
 from tests.support.browser import press
+from tests.support.stalls import StallMonitor
 
 pytestmark = [pytest.mark.realtime, pytest.mark.no_scene]
 
@@ -19,37 +22,55 @@ def server(bench):
         yield linked
 
 
-def test_a_flight_from_the_checks_to_the_replay_and_a_kill(page, bench):
+@pytest.fixture
+def timing(server, bench, page):
+    with StallMonitor() as stalls:
+        yield lambda: stalls.timing(lambda: kill_and_assert_motors_stop(server, bench))
+
+
+def arm_and_take_off(page):
+    page.get_by_role("button", name="Hold to arm").click(delay=1500)
+    expect(page.get_by_test_id("stage")).to_have_text("armed", timeout=10_000)
+    press(page, "Take off")
+
+
+def test_a_flight_from_the_checks_to_the_replay_and_a_kill(page, bench, timing):
     stage, arm = page.get_by_test_id("stage"), page.get_by_role("button", name="Hold to arm")
     expect(page.get_by_role("tab", name="Design")).to_be_disabled()
-    page.get_by_label("Speed cap").fill("15")
-    bench.play("flip")
-    press(page, "Run the checks")
-    expect(page.get_by_role("region", name="Pre-flight checks")).to_contain_text("turn it 1")
-    expect(arm).to_be_disabled()
-    bench.play("reset")
-    arm.click()
-    page.wait_for_timeout(1400)
-    expect(stage).to_have_text("pre-flight")
-    arm.click(delay=1500)
-    press(page, "Take off")
-    press(page, "Race")
-    expect(stage).to_have_text("disarmed")
-    assert page.get_by_role("status").inner_text() == "Landed and disarmed"
-    assert bench.wait_for("landed", "crashed", "touched")["event"] == "landed"
-    assert [5.3 < it["seconds"] < 6 for it in bench.seen("lap")] == [True] * 3
+    page.get_by_role("spinbutton", name="Laps").fill("1")
+    page.get_by_label("Speed cap").fill("10")
+    bench.inject("flip")
+    with timing():
+        press(page, "Run the checks")
+        expect(page.get_by_role("region", name="Pre-flight checks")).to_contain_text("turn it 1")
+        expect(arm).to_be_disabled()
+        bench.inject("reset")
+        arm.click()
+        page.wait_for_timeout(1400)
+    assert not bench.seen("armed"), "a short click armed the drone"
+    with timing():
+        expect(stage).to_have_text("pre-flight")
+        arm_and_take_off(page)
+        press(page, "Race")
+    bench.assert_motors_stop()
+    with timing():
+        expect(stage).to_have_text("disarmed")
+        assert page.get_by_role("status").inner_text() == "Landed and disarmed"
+        assert bench.wait_for("landed", "crashed", "touched")["event"] == "landed"
+        [lap] = bench.seen("lap")
+        assert 7 < lap["seconds"] < 9
 
     page.get_by_role("tab", name="Runs").click()
     expect(page.get_by_role("region", name="Inputs")).to_contain_text("a real drone")
     expect(page.get_by_role("button", name="Kill")).to_be_enabled()
 
     page.get_by_role("tab", name="Fly").click()
-    bench.play("reset")
-    press(page, "Run the checks")
-    arm.click(delay=1500)
-    press(page, "Take off")
-    expect(stage).to_have_text("take-off")
-    bench.events.clear()
+    bench.inject("reset")
+    with timing():
+        press(page, "Run the checks")
+        arm_and_take_off(page)
+        expect(stage).to_have_text("hover", timeout=30_000)
     page.keyboard.press("Space")
-    expect(page.get_by_role("status")).to_have_text("Disarmed: the kill switch was pressed")
-    assert bench.wait_for("disarmed")["by"] == "command"
+    bench.assert_motors_stop()
+    with timing():
+        expect(page.get_by_role("status")).to_have_text("Disarmed: the kill switch was pressed")

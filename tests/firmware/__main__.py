@@ -18,7 +18,7 @@ from statistics import fmean
 
 from gaterun.bench_drone.link_file import as_toml, bench_link
 from tests.firmware.airframe import SETUP
-from tests.support.bench_drone import STALLS, BenchDrone, Operator, linked_server
+from tests.support.bench_drone import BenchProcess, Operator, linked_server
 from tests.support.waiting import wait_until
 
 MSP = ("127.0.0.1", 5761)
@@ -37,7 +37,7 @@ def firmware(program, folder):
 
 @contextmanager
 def booted(program, folder, operator):
-    """Now and then a boot never gets to process RC, and has to be repeated."""
+    """Boots the firmware until it is ready. Now and then a boot never starts to process RC."""
     operator.prepare()
     for _ in range(10):
         with firmware(program, folder) as process:
@@ -47,7 +47,7 @@ def booted(program, folder, operator):
                 print(f"Booting again: {operator.problems()}", file=sys.stderr)
                 continue
             operator.send("land")
-            operator.entered("disarmed")
+            operator.wait_for_stage("disarmed")
             for thread in Path(f"/proc/{process.pid}/task").iterdir():
                 with suppress(PermissionError):
                     os.sched_setscheduler(int(thread.name), os.SCHED_FIFO, os.sched_param(25))
@@ -56,17 +56,17 @@ def booted(program, folder, operator):
     sys.exit("The firmware never became ready.")
 
 
-def configure(program, folder, more):
+def configure(program, folder, extra_settings):
     def connect():
         with suppress(OSError):
             return socket.create_connection(MSP)
 
-    lines = [it for it in SETTINGS.read_text().splitlines() if it and not it.startswith("#")]
+    lines = [line for line in SETTINGS.read_text().splitlines() if line and line[0] != "#"]
     with firmware(program, folder) as process, wait_until(connect, 20) as cli:
         time.sleep(2)
         cli.sendall(b"#")
         time.sleep(1)
-        for line in ["feature -GPS", "set pwr_on_arm_grace = 1", *lines[:-1], *more]:
+        for line in ["feature -GPS", "set pwr_on_arm_grace = 1", *lines[:-1], *extra_settings]:
             cli.sendall(f"{line}\n".encode())
             time.sleep(0.05)
         time.sleep(0.5)
@@ -81,10 +81,9 @@ def airframe(folder, delay):
     command = [sys.executable, "-m", "tests.firmware.airframe"]
     with subprocess.Popen(command, stdin=-1, stdout=-1, text=True) as process:
         try:
-            drone = BenchDrone(process, folder / "link.toml")
-            link = bench_link(
-                SETUP, "msp", "tcp://{}:{}".format(*MSP), drone.wait_for("ready")["at"]
-            )
+            drone = BenchProcess(process, folder / "link.toml")
+            radio = {"port": "tcp://{}:{}".format(*MSP)}
+            link = bench_link(SETUP, "msp", radio, drone.wait_for("ready")["at"])
             link[""]["delay"] = delay
             del link["battery"], link["thrust"]["volts"]  # The SITL has no battery.
             drone.link.write_text(as_toml(link))
@@ -94,52 +93,54 @@ def airframe(folder, delay):
 
 
 def fly(server, operator, drone, settings):
-    """Clean by the airframe's own account, and by gaterun's."""
-    drone.play("reset")
+    """Flies once. A flight is clean if both the airframe's referee and gaterun find it so."""
+    drone.inject("reset")
     drone.events.clear()
-    STALLS.clear()
+    drone.stalls.clear()
     operator.race(**settings)
-    operator.entered("disarmed")
+    operator.wait_for_stage("disarmed")
     end = drone.wait_for("landed", "crashed")
     result = server.wait_for_the_end()["result"] or {}
-    laps = [it["seconds"] for it in drone.seen("lap")]
-    alarms = [it["reason"] for it in operator.link["log"] if it["alarm"]]
+    laps = [lap["seconds"] for lap in drone.seen("lap")]
+    alarms = [entry["reason"] for entry in operator.status["log"] if entry["alarm"]]
     clean = len(laps) == 3 and end["event"] == "landed" and not (drone.seen("touched") or alarms)
     figures = {key: result.get(key) for key in ("top_speed", "solver_failures")}
-    figures |= {"stalls": len(STALLS), "late_steps": operator.link["health"]["late_steps"]}
+    figures |= {"stalls": len(drone.stalls), "late_steps": operator.status["health"]["late_steps"]}
     return {"clean": clean and result["success"], "laps": laps, "alarms": alarms} | end | figures
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("program", type=lambda it: Path(it).resolve())
+    parser.add_argument("program", type=lambda text: Path(text).resolve())
     parser.add_argument("--flights", type=int, default=10)
-    parser.add_argument("--settings", type=json.loads, default={}, help="of the flight, as JSON")
+    parser.add_argument("--settings", type=json.loads, default={}, help="flight settings, as JSON")
     parser.add_argument("--delay", type=float, default=DELAY)
-    parser.add_argument("--set", action="append", default=[], help="for Betaflight: p_roll=9")
+    parser.add_argument("--set", action="append", default=[], help="a Betaflight setting: p_roll=9")
     options = parser.parse_args()
     if "GATERUN_CONFINED" not in os.environ:
         confine = ["unshare", "--net", *(["--map-root-user"] if os.getuid() else [])]
-        again = [*confine, sys.executable, "-m", "tests.firmware", *sys.argv[1:]]
-        os.execvpe("unshare", again, os.environ | {"GATERUN_CONFINED": "1"})
+        command = [*confine, sys.executable, "-m", "tests.firmware", *sys.argv[1:]]
+        os.execvpe("unshare", command, os.environ | {"GATERUN_CONFINED": "1"})
     subprocess.run(["ip", "link", "set", "lo", "up"], check=True)
     up = json.loads(subprocess.check_output(["ip", "-json", "link", "show", "up"]))
-    assert [it["ifname"] for it in up] == ["lo"], "this is not a network namespace of its own"
+    assert [interface["ifname"] for interface in up] == ["lo"], (
+        "this is not a network namespace of its own"
+    )
 
     with tempfile.TemporaryDirectory() as name:
         folder, flights = Path(name), []
-        configure(options.program, folder, [f"set {it}" for it in options.set])
+        configure(options.program, folder, [f"set {setting}" for setting in options.set])
         with airframe(folder, options.delay) as drone, linked_server(drone.link) as server:
             operator = Operator(server)
             with booted(options.program, folder, operator):
                 for _ in range(options.flights):
                     flights.append(fly(server, operator, drone, options.settings))
                     print(json.dumps(flights[-1]), flush=True)
-    clean = [it for it in flights if it["clean"]]
+    clean = [flight for flight in flights if flight["clean"]]
     print(f"{len(clean)} of {len(flights)} clean")
     if clean:
-        print(f"Mean lap {fmean(lap for it in clean for lap in it['laps']):.3f} s")
-        print(f"Least clearance {min(it['least_clearance'] for it in clean):.3f} m")
+        print(f"Mean lap {fmean(lap for flight in clean for lap in flight['laps']):.3f} s")
+        print(f"Least clearance {min(flight['least_clearance'] for flight in clean):.3f} m")
 
 
 if __name__ == "__main__":

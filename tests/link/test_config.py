@@ -12,22 +12,23 @@ from gaterun.errors import InputError
 from gaterun.flight.settings import Setup
 from gaterun.link.config import load_link
 from gaterun.link.mission import tunnel_extent
-from gaterun.link.preflight import fence_objections
+from gaterun.link.preflight import geofence_problems
 from gaterun.link.sticks import ChannelMap, Rates
 from gaterun.track.files import load_track
 
 SAMPLE = Path(__file__).parents[1] / "samples" / "link-v1.toml"
 TEXT = SAMPLE.read_text()
+RATES_SECTION = TEXT[TEXT.index("[rates]") : TEXT.index("[state]")]
 
 
 def rates(kind, rc_rate, super_rate, expo=0):
     return Rates(type=kind, rc_rate=[rc_rate] * 3, super_rate=[super_rate] * 3, expo=[expo] * 3)
 
 
-def test_the_examples_read_and_hold_split_s():
+def test_the_examples_load_and_their_geofences_contain_split_s():
     links = list(map(load_link, (Path(__file__).parents[2] / "examples" / "links").glob("*.toml")))
     extent = tunnel_extent(Setup(track=load_track("split-s")).tunnel())
-    assert [fence_objections(link, extent) for link in links] == [[], [], []]
+    assert [geofence_problems(link, extent) for link in links] == [[], [], []]
 
 
 @pytest.mark.parametrize(
@@ -47,6 +48,13 @@ def test_a_file_of_version_1_reads_however_it_was_saved(tmp_path, saved):
     assert (link.delay, link.radio.protocol, link.battery.land_volts) == (0.02, "msp", 14.5)
 
 
+def test_version_1_accepts_the_keys_of_every_built_in_radio_and_source(tmp_path):
+    text = TEXT.replace("[radio]", "[radio]\ncrsf_address = 0xEE\nsystem = 2")
+    (tmp_path / "link.toml").write_text(text.replace("[state]", '[state]\nlisten = "hall:1"'))
+    link = load_link(tmp_path / "link.toml")
+    assert (link.radio.crsf_address, link.radio.system, link.state.listen) == (0xEE, 2, "hall:1")
+
+
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
@@ -57,6 +65,12 @@ def test_a_file_of_version_1_reads_however_it_was_saved(tmp_path, saved):
         ("no-such-device", "udp://nowhere", "radio.port: should end in HOST:PORT"),
         ('"msp"', '"sbus"', "SBUS reports no voltage"),
         ("8.5, 34.0", "34.0, 8.5", "thrust: each value of newtons should be more"),
+        ('"msp"', '"ppm"', "radio.protocol: should be 'sbus', .* or 'ardupilot', got 'ppm'"),
+        ('protocol = "msp"', "", "radio.protocol: is missing"),
+        ('port = "no-such-device"', "", "radio.port: is missing"),
+        ('"motioncapture"', '"gps"', "state.source: should be 'vicon-udp', .*, got 'gps'"),
+        ('"motioncapture"', '"mavlink"', "state.source: mavlink needs the radio px4 or ardupilot"),
+        (RATES_SECTION, "", "rates: is missing"),
         ("land_volts", "land_volt", "battery.land_volt: is not a known field"),
         ('body = "drone"', "", "state: the source motioncapture needs body"),
         ("[14, 11", "[-14, 11", "geofence: max should be more than min"),
@@ -69,15 +83,15 @@ def test_a_bad_file_names_its_fault(tmp_path, old, new, message):
 
 
 @pytest.mark.parametrize(
-    ("curve", "most", "microseconds"),
+    ("curve", "max_rate_deg", "microseconds"),
     [
         (rates("actual", 7, 67), 670, [1628.07, 1817.56, 1960.31]),
         (rates("betaflight", 100, 70), 666.7, [1619.31, 1857.62, 1976.61]),
         (rates("betaflight", 220, 0), 1021.6, [1528.04, 1640.21, 1780.42]),
     ],
 )
-def test_the_rates_curves_are_betaflights(curve, most, microseconds):
-    assert math.degrees(curve.rate(0, 1)) == pytest.approx(most, abs=0.05)
+def test_the_rates_curves_are_betaflights(curve, max_rate_deg, microseconds):
+    assert math.degrees(curve.rate(0, 1)) == pytest.approx(max_rate_deg, abs=0.05)
     sticks = [1500 + 500 * curve.stick(0, rate) for rate in (1, 5, 10)]
     assert sticks == pytest.approx(microseconds, abs=0.03)
 

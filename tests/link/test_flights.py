@@ -1,49 +1,58 @@
-"""Whole flights of the bench drone. CRSF's is flown from the browser, in the browser's tests."""
-
-import json
+"""Whole flights of the bench drone, on the simulated clock."""
 
 import pytest
 
-from tests.support.bench_drone import Operator, bench_drone, linked_server
+from tests.support.simulated_link import SimulatedLink
 
-pytestmark = pytest.mark.realtime
 STAGES = ["pre-flight", "armed", "take-off", "hover", "race", "brake", "land", "disarmed"]
 
 
-@pytest.mark.parametrize(
-    ("protocol", "strength"),
-    [
-        ("sbus", 1),
-        ("msp", 1.2),
-        ("px4", 1),
-        pytest.param("ardupilot", 1, marks=pytest.mark.exhaustive),
-    ],
-)
-def test_three_clean_laps_of_split_s_at_full_speed(tmp_path, protocol, strength):
-    with (
-        bench_drone(tmp_path, protocol, "--strength", str(strength)) as bench,
-        linked_server(bench.link) as server,
-    ):
-        operator = Operator(server)
-        operator.race()
-        assert server.http.post("/api/flight/pace", json={"paused": True}).status_code == 409
-        assert server.start("oval").status_code == 409
-        operator.entered("disarmed")
-        [entry] = server.http.get("/api/runs").json()
-        asked = {"logs": [{"run": entry["id"]}]}
-        fit = server.http.post("/api/identify", files={"request": (None, json.dumps(asked))})
-        trace = server.http.get(f"/api/runs/{entry['id']}/trace").json()
+def fly(sim, **options):
+    sim.race(**options)
+    sim.wait_for_stage("disarmed")
+    sim.wait_for_event("landed", "crashed")
 
-    assert [(it["stage"], it["alarm"]) for it in operator.link["log"]] == [
-        (it, False) for it in STAGES
-    ]
-    seen = [it["event"] for it in bench.events]
-    assert seen == ["ready", "armed", "took off", "lap", "lap", "lap", "disarmed", "landed"]
-    laps = [it["seconds"] for it in bench.seen("lap")]
-    print(protocol, laps, bench.events[-1], operator.link["health"])
-    assert max(laps) < 5.6
-    assert (entry["real"], entry["outcome"], len(trace["passes"])) == (True, "clean", 22)
-    assert entry["best_lap"] == pytest.approx(min(laps), abs=0.01)
-    assert fit.status_code == 200, fit.text
-    if protocol != "sbus":  # Which cannot tell its battery from its motors.
-        assert operator.link["health"]["thrust_gain"] == pytest.approx(strength, abs=0.05)
+
+def assert_clean(sim, laps):
+    assert (sim.stages(), sim.alarms()) == (STAGES, [])
+    events = [event["event"] for event in sim.events]
+    assert events == ["armed", "took off", *["lap"] * laps, "disarmed", "landed"]
+    assert (sim.result.success, sim.status.health.late_steps) == (True, 0)
+
+
+@pytest.mark.parametrize(
+    ("protocol", "strength"), [("sbus", 1), ("crsf", 1), ("msp", 1.2), ("px4", 1), ("ardupilot", 1)]
+)
+def test_three_clean_laps_of_split_s_at_full_speed(simulate, protocol, strength):
+    sim = simulate(protocol, strength)
+    fly(sim)
+    lap_times = [lap["seconds"] for lap in sim.seen("lap")]
+    print(f"\n{protocol}: laps of {lap_times} s, {sim.events[-1]}, {sim.status.health}")
+    assert_clean(sim, laps=3)
+    assert max(lap_times) < 5.6
+    assert sim.result.lap_times == pytest.approx(lap_times, abs=0.01)
+    assert sim.result.gates_passed == 22
+    if protocol != "sbus":  # Without a voltage, a full battery looks like stronger motors.
+        assert sim.status.health.thrust_gain == pytest.approx(strength, abs=0.05)
+
+
+def test_a_second_flight_follows_a_first_under_the_speed_cap(simulate):
+    sim = simulate("crsf")
+    for _ in range(2):
+        sim.inject("reset")
+        sim.events.clear()
+        fly(sim, laps=1, speed_cap=15)
+        assert_clean(sim, laps=1)
+        assert 5.3 < sim.seen("lap")[0]["seconds"] < 6
+
+
+def test_a_simulated_flight_repeats_byte_for_byte(tmp_path):
+    def transcript():
+        with SimulatedLink(tmp_path, "msp") as sim:
+            sim.race()
+            sim.clock.run_for(1)
+            return bytes(sim.wire.transcript), sim.events, sim.status
+
+    first = transcript()
+    assert len(first[0]) > 10_000
+    assert transcript() == first

@@ -1,46 +1,57 @@
-"""Radios against the bench's flight controllers, over real ports but on a made-up clock."""
-
-import time
+"""Each radio against its bench firmware, without the rest of the link."""
 
 import numpy as np
 import pytest
 
-from gaterun.bench_drone.autopilot import Autopilot
-from gaterun.bench_drone.betaflight import MspBetaflight, SbusBetaflight
-from gaterun.bench_drone.wiring import Terminal, Udp
-from gaterun.link.config import RadioConfig, load_link
-from gaterun.link.radios.autopilot import AutopilotRadio
-from gaterun.link.radios.base import Output, Switch
-from gaterun.link.radios.betaflight import MspRadio, SbusRadio
+from gaterun.bench_drone.registry import firmware_class
+from gaterun.link.config import load_link
+from gaterun.link.radios.base import Arming, RadioCommand
+from gaterun.link.radios.port import PortConfig, connect
+from gaterun.link.radios.registry import RADIOS, create_radio
 from gaterun.link.sticks import ChannelMap, Rates
 from gaterun.vehicle.state import at_rest
 from tests.link.test_config import SAMPLE
+from tests.support.simulated_link import wired_firmware
+from tests.support.waiting import wait_until
 
 
 class Rig:
-    def __init__(self, radio, protocol, wire, firmware, **changes):
-        changes["radio"] = RadioConfig(protocol=protocol, port=wire.port)
-        self.radio = radio(load_link(SAMPLE).model_copy(update=changes))
-        self.wire, self.firmware, self.now = wire, firmware, 0
+    def __init__(self, protocol, firmware, **sections):
+        sections["radio"] = PortConfig(protocol=protocol, **firmware.radio_section())
+        self.radio = create_radio(load_link(SAMPLE).model_copy(update=sections))
+        self.firmware, self.now = firmware, 0
 
-    def hold(self, seconds, *output):
+    def hold(self, seconds, *command):
+        """Sends the command for this long, in simulated time."""
         for _ in range(round(100 * seconds)):
             self.now += 0.01
-            self.radio.listen(self.now)
-            self.radio.send(Output(*output), self.now)
-            time.sleep(0.001)
-            state = at_rest(np.zeros(3), 0)
-            self.wire.write(self.firmware.exchange(self.wire.read(), self.now, state, 16))
+            self.radio.receive(self.now)
+            self.radio.send(RadioCommand(*command), self.now)
+            self.firmware.step(self.now, at_rest(np.zeros(3), 0), 16)
+
+    def hold_until(self, condition, *command):
+        """Sends the command until the condition holds, since a real port may deliver late."""
+        wait_until(lambda: self.hold(0.01, *command) or condition(), 20)
 
 
-def test_msp_holds_betaflights_settings_against_the_link_file(tmp_path):
-    wrong = {
-        "channels": ChannelMap(order="TAER", arm_aux=2),
-        "rates": Rates(type="betaflight", rc_rate=(100, 100, 100)),
-    }
-    rig = Rig(MspRadio, "msp", Terminal(tmp_path / "port"), MspBetaflight(), **wrong)
-    rig.hold(1, Switch.READY)
-    assert rig.radio.objections() == [
+@pytest.fixture
+def simulated_rig(monkeypatch):
+    def build(protocol, **sections):
+        firmware, wire = wired_firmware(protocol)
+        monkeypatch.setattr("gaterun.link.radios.port.connect", wire.connect)
+        return Rig(protocol, firmware, **sections)
+
+    return build
+
+
+def test_msp_compares_betaflights_settings_with_the_link_file(simulated_rig):
+    rig = simulated_rig(
+        "msp",
+        channels=ChannelMap(order="TAER", arm_aux=2),
+        rates=Rates(type="betaflight", rc_rate=(100, 100, 100)),
+    )
+    rig.hold(1, Arming.READY)
+    assert rig.radio.arming_problems() == [
         "its channel map is not the link file's TAER",
         "it does not arm at 2000 µs on AUX2",
         "its rates are not the link file's, but actual: "
@@ -48,58 +59,72 @@ def test_msp_holds_betaflights_settings_against_the_link_file(tmp_path):
     ]
 
 
-def test_a_port_is_opened_again_when_it_is_back_and_never_shared(tmp_path):
-    rig = Rig(SbusRadio, "sbus", Terminal(tmp_path / "port"), SbusBetaflight())
-    rig.hold(0.1, Switch.OFF)
-    rig.hold(0.1, Switch.ARMED)
-    other = Rig(SbusRadio, "sbus", rig.wire, rig.firmware)
-    other.hold(0.01, Switch.OFF)
-    rig.wire.plug(False)
-    rig.hold(0.1, Switch.OFF)
-    assert all([rig.radio.port.fault, other.radio.port.fault, rig.firmware.armed])
-    rig.wire.plug(True)
-    rig.hold(0.5, Switch.OFF)
-    assert (rig.radio.port.fault, rig.firmware.armed, rig.firmware.disarmed_by) == (
-        None,
-        False,
-        "command",
-    )
+@pytest.mark.parametrize(
+    ("protocol", "expected"),
+    [
+        ("sbus", (100_000, "E", 2)),
+        ("crsf", (420_000, "N", 1)),
+        ("msp", (115_200, "N", 1)),
+        ("px4", (921_600, "N", 1)),
+        ("ardupilot", (921_600, "N", 1)),
+    ],
+)
+def test_a_serial_port_is_opened_in_the_protocols_format(tmp_path, protocol, expected):
+    terminal = firmware_class("sbus").open(tmp_path)
+    config = PortConfig(protocol=protocol, **terminal.radio_section())
+    with connect(config, RADIOS[protocol].serial_format) as port:
+        assert (port.baudrate, port.parity, port.stopbits) == expected
+    terminal.set_connected(False)
+
+
+def test_a_real_serial_port_is_never_shared_and_is_reopened_when_it_is_back(tmp_path):
+    firmware = firmware_class("sbus").open(tmp_path)
+    rig, second = Rig("sbus", firmware), Rig("sbus", firmware)
+    rig.hold(0.1, Arming.DISARMED)
+    rig.hold_until(lambda: firmware.armed, Arming.ARMED)
+    second.hold(0.01, Arming.DISARMED)
+    firmware.set_connected(False)
+    rig.hold(0.1, Arming.DISARMED)
+    assert all([rig.radio.fault, second.radio.fault, firmware.armed])
+    firmware.set_connected(True)
+    rig.hold_until(lambda: not firmware.armed, Arming.DISARMED)
+    assert (rig.radio.fault, firmware.disarmed_by) == (None, "command")
 
 
 @pytest.fixture(params=["px4", "ardupilot"])
-def flying(request):
-    rig = Rig(AutopilotRadio, request.param, Udp(), Autopilot(request.param == "px4"))
-    rig.hold(1.5, Switch.READY)
-    assert rig.radio.objections() == []
-    rig.hold(0.3, Switch.ARMED)
-    rig.hold(0.1, Switch.ARMED, 0.5, np.array([1.0, 2, 3]))
+def flying(request, simulated_rig):
+    rig = simulated_rig(request.param)
+    rig.hold(1.5, Arming.READY)
+    assert rig.radio.arming_problems() == []
+    rig.hold(0.3, Arming.ARMED)
+    rig.hold(0.1, Arming.ARMED, 0.5, np.array([1.0, 2, 3]))
     assert rig.radio.armed
     assert (rig.firmware.throttle, rig.firmware.rates.tolist()) == (0.5, [1, 2, 3])
     return rig
 
 
 def test_an_autopilot_is_disarmed_in_flight_and_can_be_armed_again(flying):
-    flying.hold(0.1, Switch.OFF)
+    flying.hold(0.01, Arming.DISARMED)
     assert not flying.firmware.armed
-    flying.hold(1.5, Switch.READY)
-    flying.hold(0.3, Switch.ARMED)
+    flying.hold(1.5, Arming.READY)
+    flying.hold(0.3, Arming.ARMED)
     assert flying.radio.armed
 
 
 def test_a_safety_pilot_who_takes_over_keeps_the_drone_until_a_kill(flying):
     flying.firmware.mode = 2
-    flying.hold(0.2, Switch.ARMED, 0.5)
+    flying.hold(0.2, Arming.ARMED, 0.5)
     assert (flying.radio.armed, flying.firmware.mode) == (False, 2)
-    flying.hold(1, Switch.OFF)
+    flying.hold(1, Arming.DISARMED)
     assert flying.firmware.armed
-    flying.radio.insist_on_disarming()
-    flying.hold(0.05, Switch.OFF)
+    flying.radio.force_disarm()
+    flying.hold(0.01, Arming.DISARMED)
     assert not flying.firmware.armed
 
 
-def test_ardupilot_is_not_armed_while_thrust_means_a_rate_of_climb():
-    rig = Rig(AutopilotRadio, "ardupilot", Udp(), Autopilot(px4=False))
+def test_ardupilot_is_not_armed_while_thrust_means_a_rate_of_climb(simulated_rig):
+    rig = simulated_rig("ardupilot")
     rig.firmware.guided_options = 0
-    rig.hold(1.5, Switch.READY)
-    [objection] = rig.radio.objections()
-    assert "GUID_OPTIONS must include 8" in objection
+    rig.hold(1.5, Arming.READY)
+    [problem] = rig.radio.arming_problems()
+    assert "GUID_OPTIONS must include 8" in problem

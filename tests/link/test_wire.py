@@ -1,4 +1,6 @@
-"""The codecs against frames that independent decoders agree on, and against damage."""
+"""The codecs against frames that independent decoders agree on, and against corrupt streams."""
+
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -6,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.spatial.transform import Rotation
 
-from gaterun.link.rotations import between
+from gaterun.link.rotations import rotation_between
 from gaterun.link.wire import channels, crsf, mavlink, msp, sbus, vicon
 
 MIDDLE, MIDDLE_BLOCK = [992] * 16, "e0031ff8c0073ef0810f7ce0031ff8c0073ef0810f7c"
@@ -47,7 +49,7 @@ def test_sbus_and_crsf_channels(values, block, crc):
 
 
 def test_microseconds():
-    assert [sbus.SCALE.value(it) for it in (1000, 1500, 2000)] == [192, 992, 1792]
+    assert [sbus.SCALE.value(us) for us in (1000, 1500, 2000)] == [192, 992, 1792]
     assert crsf.SCALE.value(1500) == 991
 
 
@@ -63,22 +65,25 @@ def test_crsf_telemetry():
 def test_msp():
     sticks = msp.encode_channels([1600, 1400, 1000, 1550, 2000, 1000, 1000, 1000])
     assert sticks.hex() == "244d3c10c840067805e8030e06d007e803e803e8033c"
-    assert [msp.encode(it).hex() for it in (msp.STATUS, 139)] == ["244d3c006565", "244d3c008b8b"]
+    assert [msp.encode(command).hex() for command in (msp.STATUS, 139)] == [
+        "244d3c006565",
+        "244d3c008b8b",
+    ]
 
 
 def test_vicon():
-    seen = vicon.decode(VICON.ljust(1024, b"\0"), "drone")
-    assert (seen.frame, seen.position.tolist()) == (4242, [1, -2, 0.5])
-    turn = Rotation.from_euler("XYZ", [0.1, -0.2, 0.3]).as_quat(scalar_first=True)
-    assert seen.quat_wxyz == pytest.approx(turn)
+    pose = vicon.decode(VICON.ljust(1024, b"\0"), "drone")
+    assert (pose.frame, pose.position.tolist()) == (4242, [1, -2, 0.5])
+    quat = Rotation.from_euler("XYZ", [0.1, -0.2, 0.3]).as_quat(scalar_first=True)
+    assert pose.quat_wxyz == pytest.approx(quat)
     assert vicon.decode(VICON, "dro") is vicon.decode(VICON[:32].ljust(256, b"\0"), "drone") is None
 
 
 @given(st.integers(0, 10**6))
 def test_any_attitude_survives_vicon(seed):
     quat = Rotation.random(rng=seed).as_quat(scalar_first=True)
-    seen = vicon.decode(vicon.encode("a", vicon.Sighting(1, np.ones(3), quat)), "a")
-    assert between(quat, seen.quat_wxyz) == pytest.approx(np.zeros(3), abs=1e-9)
+    pose = vicon.decode(vicon.encode("a", vicon.ObjectPose(1, np.ones(3), quat)), "a")
+    assert rotation_between(quat, pose.quat_wxyz) == pytest.approx(np.zeros(3), abs=1e-9)
 
 
 def test_mavlink_attitude_target():
@@ -103,21 +108,19 @@ def test_odometrys_velocity_is_in_the_frame_that_it_names(frame, velocity):
 @given(st.lists(VALUES, min_size=1, max_size=4), st.lists(st.integers(0, 200)))
 def test_a_stream_may_be_split_anywhere(protocol, messages, cuts):
     encode, parser = CODECS[protocol]
-    stream, pieces = b"".join(map(encode, messages)), parser()
+    stream, chunked = b"".join(map(encode, messages)), parser()
     ends = [0, *sorted(cuts), 1000]
-    split = [
-        it for at in range(len(ends) - 1) for it in pieces.feed(stream[ends[at] : ends[at + 1]])
-    ]
+    split = [frame for start, end in pairwise(ends) for frame in chunked.feed(stream[start:end])]
     assert split == parser().feed(stream)
-    assert (len(split), pieces.bad_frames) == (len(messages), 0)
+    assert (len(split), chunked.bad_frames) == (len(messages), 0)
 
 
 @pytest.mark.parametrize("protocol", ["crsf", "msp", "mavlink"])
 @given(VALUES, st.integers(0, 1000), st.integers(0, 7))
-def test_a_flipped_bit_is_never_nominal_and_costs_no_other_frame(protocol, values, at, bit):
+def test_a_flipped_bit_is_never_accepted_and_costs_no_other_frame(protocol, values, index, bit):
     encode, parser = CODECS[protocol]
     corrupt, good = bytearray(encode(values)), encode(MIXED)
-    corrupt[4 + at % (len(corrupt) - 4)] ^= 1 << bit
+    corrupt[4 + index % (len(corrupt) - 4)] ^= 1 << bit
     assert parser().feed(bytes(corrupt) + good * 12) == parser().feed(good) * 12
 
 
@@ -138,5 +141,5 @@ def test_any_payload_is_read_or_ignored(payload, kept, kind):
     assert msp.status(payload) is None or len(payload) >= 21
     assert (msp.volts(payload) or 0) < 656
     assert len(msp.arm_ranges(payload)) <= len(payload) // 4
-    seen = vicon.decode(VICON[:kept] + payload, "drone")
-    assert seen is None or np.isfinite([*seen.position, *seen.quat_wxyz]).all()
+    pose = vicon.decode(VICON[:kept] + payload, "drone")
+    assert pose is None or np.isfinite([*pose.position, *pose.quat_wxyz]).all()

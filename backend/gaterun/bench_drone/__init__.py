@@ -1,1 +1,1 @@
-"""The bench drone: a simulated drone behind the real protocols, to rehearse with."""
+"""The bench drone: a simulated drone behind the real protocols, for practice and for tests."""

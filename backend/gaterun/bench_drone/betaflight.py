@@ -1,119 +1,123 @@
-"""Betaflight's arming, failsafe and telemetry, behind each of its three protocols."""
+"""An imitation of Betaflight's arming, failsafe and telemetry, for each of its three protocols."""
 
 import math
 import struct
-from abc import abstractmethod
 from collections.abc import Sequence
+from pathlib import Path
+from typing import Self
 
 import numpy as np
 
 from gaterun.arrays import Array
-from gaterun.bench_drone.firmware import Firmware
-from gaterun.link.sticks import CENTER, LOW, RATE_SIGNS, THROW, Rates
+from gaterun.bench_drone.firmware import WiredFirmware
+from gaterun.bench_drone.wires import PseudoTerminal, Wire
+from gaterun.link.sticks import CENTER_US, HALF_RANGE_US, LOW_US, RATE_SIGNS, Rates
 from gaterun.link.wire import channels, crsf, msp, sbus
 
-RATES = Rates(type="actual", rc_rate=(7, 7, 7), super_rate=(67, 67, 67))
-"""Betaflight's defaults. Its channels are AETR, and it arms on AUX1."""
-_ARM_RANGE, _THROTTLE_LOW = (1700, 2100), 1050
+DEFAULT_RATES = Rates(type="actual", rc_rate=(7, 7, 7), super_rate=(67, 67, 67))
+"""Betaflight's default rate profile. Its channels are AETR, and it arms on AUX1."""
+_ARM_RANGE_US, _MAX_ARMING_THROTTLE_US = (1700, 2100), 1050
 _FRAMES_TO_DISARM = 4
 _HOLD_SECONDS, _FAILSAFE_SECONDS = 0.4, 1.5
 _TELEMETRY_SECONDS = 0.1
-_NO_RC, _ARM_SWITCH, _FLAG_COUNT = 2, 25, 26
+_NO_RC_FLAG, _ARM_SWITCH_FLAG, _FLAG_COUNT = 2, 25, 26
 
 
-class _Betaflight(Firmware):
-    def __init__(self) -> None:
-        super().__init__()
-        self._heard_at = -math.inf
+class Betaflight(WiredFirmware):
+    def __init__(self, wire: Wire) -> None:
+        super().__init__(wire)
+        self._received_at = -math.inf
         self._switch_low_frames = 0
-        self._blockers = [_NO_RC]
+        self._arming_flags = [_NO_RC_FLAG]
 
-    def exchange(self, received: bytes, now: float, state: Array, volts: float) -> bytes:
-        answer = self._exchange(received, now, volts)
-        if now - self._heard_at > _HOLD_SECONDS:
-            self.throttle, self.rates, self._blockers = 0, np.zeros(3), [_NO_RC]
-        if now - self._heard_at > _FAILSAFE_SECONDS:
-            self._disarm("failsafe")
-        return answer
+    @classmethod
+    def open(cls, folder: Path) -> Self:
+        return cls(PseudoTerminal(folder / "radio"))
 
-    @abstractmethod
-    def _exchange(self, received: bytes, now: float, volts: float) -> bytes: ...
+    def step(self, now: float, state: Array, volts: float) -> None:
+        super().step(now, state, volts)
+        if now - self._received_at > _HOLD_SECONDS:
+            self.throttle, self.rates, self._arming_flags = 0, np.zeros(3), [_NO_RC_FLAG]
+        if now - self._received_at > _FAILSAFE_SECONDS:
+            self.trigger_failsafe()
 
-    def _take_sticks(self, microseconds: Sequence[float], now: float) -> None:
-        roll, pitch, throttle, yaw, switch = microseconds[:5]
-        sticks = [(it - CENTER) / THROW for it in (roll, pitch, yaw)]
-        self.rates = np.multiply(RATE_SIGNS, [RATES.rate(*it) for it in enumerate(sticks)])
-        self.throttle, self._heard_at = min(max((throttle - LOW) / (2 * THROW), 0), 1), now
-        if not _ARM_RANGE[0] <= switch < _ARM_RANGE[1]:
-            self._switch_low_frames, self._blockers = self._switch_low_frames + 1, []
+    def _handle_channels(self, microseconds: Sequence[float], now: float) -> None:
+        roll, pitch, throttle, yaw, arm_switch = microseconds[:5]
+        sticks = [(value - CENTER_US) / HALF_RANGE_US for value in (roll, pitch, yaw)]
+        rates = [DEFAULT_RATES.rate(axis, stick) for axis, stick in enumerate(sticks)]
+        self.rates, self._received_at = np.multiply(RATE_SIGNS, rates), now
+        self.throttle = min(max((throttle - LOW_US) / (2 * HALF_RANGE_US), 0), 1)
+        if not _ARM_RANGE_US[0] <= arm_switch < _ARM_RANGE_US[1]:
+            self._switch_low_frames, self._arming_flags = self._switch_low_frames + 1, []
             if self._switch_low_frames >= _FRAMES_TO_DISARM:
-                self._disarm("command")
+                self.disarm("command")
             return
         self._switch_low_frames = 0
-        if not self.armed and (self._blockers or throttle >= _THROTTLE_LOW):
-            self._blockers = [_ARM_SWITCH]
+        if not self.armed and (self._arming_flags or throttle >= _MAX_ARMING_THROTTLE_US):
+            self._arming_flags = [_ARM_SWITCH_FLAG]
         else:
             self.armed = True
 
 
-class SbusBetaflight(_Betaflight):
-    def __init__(self) -> None:
-        super().__init__()
+class SbusBetaflight(Betaflight):
+    def __init__(self, wire: Wire) -> None:
+        super().__init__(wire)
         self._parser = sbus.Parser()
 
-    def _exchange(self, received: bytes, now: float, volts: float) -> bytes:
+    def _exchange(self, received: bytes, now: float, state: Array, volts: float) -> bytes:
         for frame in self._parser.feed(received):
             if frame.has_signal:
-                self._take_sticks(list(map(sbus.SCALE.microseconds, frame.values)), now)
+                self._handle_channels(list(map(sbus.SCALE.microseconds, frame.values)), now)
         return b""
 
 
-class CrsfBetaflight(_Betaflight):
-    def __init__(self) -> None:
-        super().__init__()
-        self._parser, self._told_at = crsf.Parser(), -math.inf
+class CrsfBetaflight(Betaflight):
+    def __init__(self, wire: Wire) -> None:
+        super().__init__(wire)
+        self._parser, self._telemetry_at = crsf.Parser(), -math.inf
 
-    def _exchange(self, received: bytes, now: float, volts: float) -> bytes:
+    def _exchange(self, received: bytes, now: float, state: Array, volts: float) -> bytes:
         for address, kind, payload in self._parser.feed(received):
             if (address, kind) == (crsf.FLIGHT_CONTROLLER, crsf.RC_CHANNELS):
-                self._take_sticks(list(map(crsf.SCALE.microseconds, channels.unpack(payload))), now)
-        if now - self._told_at < _TELEMETRY_SECONDS or _NO_RC in self._blockers:
+                values = channels.unpack(payload)
+                self._handle_channels(list(map(crsf.SCALE.microseconds, values)), now)
+        if now - self._telemetry_at < _TELEMETRY_SECONDS or _NO_RC_FLAG in self._arming_flags:
             return b""
-        self._told_at = now
-        mode = b"ACRO" + (b"" if self.armed else b"!" if self._blockers else b"*")
+        self._telemetry_at = now
+        mode = b"ACRO" + (b"" if self.armed else b"!" if self._arming_flags else b"*")
         return crsf.encode_battery(volts) + crsf.encode(crsf.FLIGHT_MODE, mode + b"\0")
 
 
-class MspBetaflight(_Betaflight):
-    def __init__(self) -> None:
-        super().__init__()
+class MspBetaflight(Betaflight):
+    def __init__(self, wire: Wire) -> None:
+        super().__init__(wire)
         self._parser = msp.Parser()
 
-    def _exchange(self, received: bytes, now: float, volts: float) -> bytes:
-        answers = b""
+    def _exchange(self, received: bytes, now: float, state: Array, volts: float) -> bytes:
+        replies = b""
         for _, command, payload in self._parser.feed(received):
             if command == msp.SET_RAW_RC and len(payload) >= 10:
-                self._take_sticks(struct.unpack_from("<5H", payload), now)
-            answers += msp.encode(command, self._answer(command, volts), msp.REPLY)
-        return answers
+                self._handle_channels(struct.unpack_from("<5H", payload), now)
+            replies += msp.encode(command, self._reply_payload(command, volts), msp.REPLY)
+        return replies
 
-    def _answer(self, command: int, volts: float) -> bytes:
+    def _reply_payload(self, command: int, volts: float) -> bytes:
         match command:
             case msp.STATUS:
-                flags = sum(1 << bit for bit in self._blockers)
+                flags = sum(1 << bit for bit in self._arming_flags)
                 return struct.pack("<6xI5xBBI", self.armed, 0, _FLAG_COUNT, flags)
             case msp.ANALOG:
                 return struct.pack("<7xH", round(100 * volts))
             case msp.RX_MAP:
                 return bytes([0, 1, 3, 2, 4, 5, 6, 7])
             case msp.MODE_RANGES:
-                return bytes([0, 0, *((it - 900) // 25 for it in _ARM_RANGE)])
+                return bytes([0, 0, *((limit - 900) // 25 for limit in _ARM_RANGE_US)])
             case msp.RC_DEADBAND:
                 return bytes(5)
             case msp.RC_TUNING:
-                tuning = bytearray(msp.RATES_TYPE_AT) + b"\x03"
-                for name, places in msp.RATES_AT.items():
-                    for at, value in zip(places, getattr(RATES, name), strict=True):
-                        tuning[at] = value
+                tuning = bytearray(msp.RATES_TYPE_OFFSET) + b"\x03"
+                for name, offsets in msp.RATES_OFFSETS.items():
+                    for offset, value in zip(offsets, getattr(DEFAULT_RATES, name), strict=True):
+                        tuning[offset] = value
                 return bytes(tuning)
         return b""

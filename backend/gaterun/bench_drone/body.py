@@ -1,4 +1,4 @@
-"""The bench drone's body, on a floor, with a battery."""
+"""The bench drone's physics: a rigid body above a floor, its motors and its battery."""
 
 from collections import deque
 from collections.abc import Callable
@@ -6,33 +6,37 @@ from collections.abc import Callable
 import numpy as np
 
 from gaterun.arrays import Array
-from gaterun.link.rotations import heading
+from gaterun.link.rotations import heading, rotate_in_body
 from gaterun.native.function import BoundFunction, compile_function
 from gaterun.vehicle.drone import Drone
 from gaterun.vehicle.rate_loop import TICK
 from gaterun.vehicle.rigid_body import airframe_values
 from gaterun.vehicle.rollout import ROLLOUT, residual_tick
-from gaterun.vehicle.state import BODY, POSITION, QUAT_WXYZ, VELOCITY, at_rest
+from gaterun.vehicle.state import BODY, POSITION, QUAT_WXYZ, RATES, VELOCITY, at_rest
 
-STANDING_HEIGHT = 0.04
 RATED_VOLTS = 15.2
-"""At which full throttle gives the drone's full thrust."""
-_FULL_VOLTS, _SAG_VOLTS, _VOLTS_PER_SECOND = 16.6, 0.9, 0.006
-_SHOVE, _SHOVE_SECONDS = 32.0, 0.35
-_IDLE, _LEAST_THROTTLE = 0.055, 0.05
+"""The voltage at which full throttle gives the drone's maximum thrust."""
+_RESTING_HEIGHT = 0.04
+_FULL_VOLTS, _SAG_VOLTS, _DRAIN_VOLTS_PER_SECOND = 16.6, 0.9, 0.006
+_SHOVE_ACCELERATION, _SHOVE_SECONDS = 32.0, 0.35
+_IDLE_SPEED, _IDLE_THROTTLE = 0.055, 0.05
 
 
 def rated_thrust(drone: Drone, throttle: float) -> float:
-    """Betaflight's motors idle up to 5% of the stick, and speed up evenly from there."""
-    speed = _IDLE + (1 - _IDLE) * max(throttle - _LEAST_THROTTLE, 0) / (1 - _LEAST_THROTTLE)
+    """Returns the thrust in newtons at RATED_VOLTS.
+
+    As in Betaflight, the motors idle up to 5% of the throttle, and speed up linearly from there.
+    """
+    above_idle = max(throttle - _IDLE_THROTTLE, 0)
+    speed = _IDLE_SPEED + (1 - _IDLE_SPEED) * above_idle / (1 - _IDLE_THROTTLE)
     return 4 * drone.thrust_max * speed**2
 
 
 def rate_loop_tick(drone: Drone) -> Callable[[Array, Array], Array]:
-    """The simple simulator, a millisecond at a time."""
+    """Returns the simple simulator's step of one TICK, under a command of thrust and body rates."""
     function = BoundFunction(compile_function(residual_tick()))
-    given = ROLLOUT.columns(function.inputs[2])
-    given["nominal"][:] = given["actual"][:] = airframe_values(drone)
+    parameters = ROLLOUT.columns(function.inputs[2])
+    parameters["nominal"][:] = parameters["actual"][:] = airframe_values(drone)
 
     def tick(state: Array, command: Array) -> Array:
         function.inputs[0][:], function.inputs[1][:] = state, command
@@ -44,52 +48,64 @@ def rate_loop_tick(drone: Drone) -> Callable[[Array, Array], Array]:
 
 class SimulatedBody:
     def __init__(self, tick: Callable[[Array, Array], Array], start: Array, yaw: float) -> None:
-        """`tick` takes the state with its rotor speeds one TICK on, under four inputs."""
-        self._tick, self._start = tick, at_rest(np.append(start[:2], STANDING_HEIGHT), yaw)
-        self._in_transit: deque[tuple[float, Array]] = deque()
+        """`tick` advances the body state and the rotor speeds by one TICK, under four inputs."""
+        self._tick, self._start = tick, at_rest(np.append(start[:2], _RESTING_HEIGHT), yaw)
+        self._pending_inputs: deque[tuple[float, Array]] = deque()
         self._inputs = np.zeros(4)
-        self.time = self._shoved_until = 0.0
-        self.put_back()
+        self.time = self._shove_until = 0.0
+        self.reset()
 
-    def put_back(self) -> None:
+    def reset(self) -> None:
+        """Puts the body on the floor below the start."""
         self.state = np.append(self._start, np.zeros(4))
-        self.impact = 0.0
-        """The speed at which it last met the floor."""
+        self.impact_speed = 0.0
+        """The speed at which it last reached the floor, in m/s."""
 
     def shove(self) -> None:
-        """Upward, and not all at once: that would pass for a jump of the poses."""
-        self._shoved_until = self.time + _SHOVE_SECONDS
+        """Accelerates it upward for a moment. An impulse would look like a jump of the poses."""
+        self._shove_until = self.time + _SHOVE_SECONDS
 
     @property
-    def on_the_floor(self) -> bool:
-        return bool(self.state[2] <= STANDING_HEIGHT)
+    def on_floor(self) -> bool:
+        return bool(self.state[2] <= _RESTING_HEIGHT)
 
-    def command(self, inputs: Array, arrives: float) -> None:
-        self._in_transit.append((arrives, inputs))
+    def schedule_inputs(self, inputs: Array, time: float) -> None:
+        self._pending_inputs.append((time, inputs))
 
     def advance(self, until: float) -> None:
         while self.time + TICK <= until:
-            while self._in_transit and self._in_transit[0][0] <= self.time:
-                self._inputs = self._in_transit.popleft()[1]
-            stood = self.on_the_floor
+            while self._pending_inputs and self._pending_inputs[0][0] <= self.time:
+                self._inputs = self._pending_inputs.popleft()[1]
+            was_on_floor = self.on_floor
             state = self.state = self._tick(self.state, self._inputs)
             self.time += TICK
-            state[VELOCITY][2] += _SHOVE * TICK * (self.time < self._shoved_until)
-            if self.on_the_floor:
-                self.impact = self.impact if stood else float(np.linalg.norm(state[VELOCITY]))
-                place = np.append(state[POSITION][:2], STANDING_HEIGHT)
-                state[BODY] = at_rest(place, heading(state[QUAT_WXYZ]))
+            state[VELOCITY][2] += _SHOVE_ACCELERATION * TICK * (self.time < self._shove_until)
+            if self.on_floor:
+                if not was_on_floor:
+                    self.impact_speed = float(np.linalg.norm(state[VELOCITY]))
+                position = np.append(state[POSITION][:2], _RESTING_HEIGHT)
+                state[BODY] = at_rest(position, heading(state[QUAT_WXYZ]))
+
+    def state_at(self, now: float) -> Array:
+        """Advances to `now`, and returns the body state extrapolated from the last tick."""
+        self.advance(now)
+        state, remainder = self.state[BODY].copy(), now - self.time
+        state[POSITION] += remainder * state[VELOCITY]
+        state[QUAT_WXYZ] = rotate_in_body(state[QUAT_WXYZ], remainder * state[RATES])
+        return state
 
 
 class Battery:
+    """A battery whose voltage sags and drains in proportion to the thrust."""
+
     def __init__(self) -> None:
-        self.resting_volts, self._load = _FULL_VOLTS, 0.0
+        self.open_circuit_volts, self._load = _FULL_VOLTS, 0.0
 
     @property
     def volts(self) -> float:
-        return self.resting_volts - _SAG_VOLTS * self._load
+        return self.open_circuit_volts - _SAG_VOLTS * self._load
 
-    def draw(self, load: float, seconds: float) -> None:
-        """`load` is the share of full thrust."""
+    def discharge(self, load: float, seconds: float) -> None:
+        """`load` is the thrust as a fraction of the maximum."""
         self._load = load
-        self.resting_volts -= _VOLTS_PER_SECOND * load * seconds
+        self.open_circuit_volts -= _DRAIN_VOLTS_PER_SECOND * load * seconds

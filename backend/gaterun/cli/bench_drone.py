@@ -1,6 +1,5 @@
 """`gaterun bench-drone`: a simulated drone behind the real protocols."""
 
-import gc
 import json
 import signal
 import sys
@@ -10,16 +9,17 @@ import time
 from contextlib import suppress
 from pathlib import Path
 from queue import SimpleQueue
-from typing import Annotated, Literal
+from typing import Annotated
 
 import typer
 
+from gaterun.bench_drone.registry import FIRMWARES, firmware_class
 from gaterun.cli.options import DroneOption, TrackArgument
 from gaterun.cli.output import console
 from gaterun.documents import write_file
 from gaterun.errors import InputError
 from gaterun.flight.settings import Setup
-from gaterun.realtime import Priority, claim_priority
+from gaterun.realtime import SYSTEM_CLOCK, Priority, enter_real_time
 from gaterun.track.files import load_track
 from gaterun.vehicle.drone import load_drone
 
@@ -27,55 +27,60 @@ from gaterun.vehicle.drone import load_drone
 def bench_drone(
     track: TrackArgument = "split-s",
     protocol: Annotated[
-        Literal["sbus", "crsf", "msp", "px4", "ardupilot"], typer.Option(help="What it speaks.")
+        str, typer.Option(metavar="NAME", help=f"Its radio protocol: {', '.join(FIRMWARES)}.")
     ] = "crsf",
     output: Annotated[
         Path, typer.Option("--output", "-o", metavar="FILE", help="The link file to write.")
     ] = Path("bench-link.toml"),
     drone: DroneOption = "kingfisher",
     strength: Annotated[
-        float, typer.Option(min=0.5, max=2, help="Its thrust, over what its link file says.")
+        float, typer.Option(min=0.5, max=2, help="Its thrust, relative to its link file's.")
     ] = 1,
-    seed: Annotated[int, typer.Option(min=0, help="Draws the noise on the poses.")] = 0,
+    seed: Annotated[int, typer.Option(min=0, help="The seed of the poses' noise.")] = 0,
     as_json: Annotated[bool, typer.Option("--json", help="A JSON object for each event.")] = False,
 ) -> None:
-    """Stand a simulated drone on a track's start, to rehearse a real flight with."""
+    """Run a simulated drone behind a real radio protocol, to practise a real flight."""
     # Imported here, because the other commands should not wait for MAVLink's definitions.
-    from gaterun.bench_drone.bench import FAULTS, Bench
-    from gaterun.bench_drone.link_file import HEADING, as_toml, bench_link
+    from gaterun.bench_drone.drone import FAULTS, BenchDrone
+    from gaterun.bench_drone.link_file import HEADER, as_toml, bench_link
+    from gaterun.bench_drone.mocap import SimulatedMocap
+    from gaterun.bench_drone.wires import UdpStream
 
-    if output.is_file() and not output.read_bytes().startswith(HEADING.encode()):
+    open_firmware = firmware_class(protocol).open
+    if output.is_file() and not output.read_bytes().startswith(HEADER.encode()):
         raise InputError(f"--output: {output} exists, and is not a bench drone's link file")
-    setup, typed = Setup(track=load_track(track), drone=load_drone(drone)), SimpleQueue[str]()
+    setup, faults = Setup(track=load_track(track), drone=load_drone(drone)), SimpleQueue[str]()
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     with tempfile.TemporaryDirectory(prefix="gaterun-") as folder, suppress(KeyboardInterrupt):
-        bench = Bench(setup, protocol, Path(folder), seed, strength)
-        link = bench_link(setup, protocol, bench.wire.port, bench.cameras.address)
+        firmware, poses = open_firmware(Path(folder)), UdpStream()
+        bench = BenchDrone(setup, firmware, SimulatedMocap(seed, poses.send), strength)
+        link = bench_link(setup, protocol, firmware.radio_section(), poses.address)
         write_file("--output", output, as_toml(link))
-        say = console(stderr=True).print
-        say(f"The drone is on the start. Now run: gaterun serve --link {output}", soft_wrap=True)
-        say("To rehearse a fault, type one of these. Ctrl-C ends it.")
+        show = console(stderr=True).print
+        show(f"The drone is on the start. Now run: gaterun serve --link {output}", soft_wrap=True)
+        show("To inject a fault, type one of these. Ctrl-C ends it.")
         for fault, effect in FAULTS.items():
-            say(f"  {fault:<11} {effect}")
-        threading.Thread(target=_read_lines, args=[typed], daemon=True).start()
-        _tell({"event": "ready"}, as_json)
-        claim_priority(Priority.BENCH_DRONE)
-        gc.freeze()
-        for news in bench.run(typed):
-            _tell(news, as_json)
+            show(f"  {fault:<11} {effect}")
+        threading.Thread(target=_read_lines, args=[faults], daemon=True).start()
+        _print_event({"event": "ready"}, as_json)
+        enter_real_time(Priority.BENCH_DRONE)
+        for event in bench.run(faults, SYSTEM_CLOCK):
+            _print_event(event, as_json)
 
 
-def _read_lines(typed: SimpleQueue[str]) -> None:
-    # Unbuffered, since a buffer that is being read cannot be closed at exit.
+def _read_lines(faults: SimpleQueue[str]) -> None:
+    # The file is unbuffered, because a buffer that is being read cannot be closed at exit.
     with open(sys.stdin.fileno(), "rb", buffering=0, closefd=False) as lines:
         for line in lines:
             if line.strip():
-                typed.put(line.decode(errors="replace"))
+                faults.put(line.decode(errors="replace"))
 
 
-def _tell(news: dict[str, object], as_json: bool) -> None:
+def _print_event(event: dict[str, object], as_json: bool) -> None:
     if as_json:
-        print(json.dumps(news | {"clock": time.time()}), flush=True)
+        print(json.dumps(event | {"clock": time.time()}), flush=True)
     else:
-        details = [f"{key.replace('_', ' ')} {it}" for key, it in news.items() if key != "event"]
-        print(time.strftime("%X"), ", ".join([str(news["event"]), *details]), flush=True)
+        details = [
+            f"{key.replace('_', ' ')} {value}" for key, value in event.items() if key != "event"
+        ]
+        print(time.strftime("%X"), ", ".join([str(event["event"]), *details]), flush=True)

@@ -1,1 +1,1 @@
-"""A real drone: its radio, its state, and the supervisor that stands between it and a solver."""
+"""The link to a real drone: radio, state estimation, supervisor and fallback controller."""

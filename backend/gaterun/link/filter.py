@@ -1,7 +1,29 @@
-"""From poses to a state: a Kalman filter on position and another on attitude.
+"""State estimation from poses, by one Kalman filter for position and one for attitude.
 
-Each keeps a value and its first two derivatives. Between poses, the thrust turns with the body, and
-the body follows its commands as the drone's rate loop would.
+Both are `ConstantAccelerationFilter`s. They differ in their state x, their known jerk u and their
+innovation y.
+
+Position, in the world frame. The thrust turns with the body, which gives the jerk:
+
+    x = (p, v, a)
+    u = (R ω) × (a + g e_z)
+    y = p_measured − p
+
+Attitude, in the body frame, as a multiplicative error-state filter. The estimate is q ⊗ Exp(δθ),
+where q is a reference quaternion and δθ a small rotation vector. The body follows the delayed rate
+command ω_c through the drone's rate gain k and motor lag τ:
+
+    x = (δθ, ω, α)
+    u = (k (ω_c − ω) − α) / max(τ, 3 dt)        0 on the ground
+    y = Log((q ⊗ Exp(δθ))⁻¹ ⊗ q_measured)
+
+After each correction δθ is folded into q and reset to zero.
+
+Innovation gating rejects a pose if either innovation exceeds its gate. The gates widen with the
+time dt since the last accepted pose, so that the filters recover after a dropout:
+
+    ‖y_position‖ ≤ 0.06 m + 2 ‖v‖ / pose rate + 40 m/s² · dt² / 2
+    ‖y_attitude‖ ≤ 0.25 rad + 5 rad/s · dt
 """
 
 import math
@@ -10,130 +32,156 @@ from collections import deque
 import numpy as np
 
 from gaterun.arrays import Array
-from gaterun.link.config import StateConfig
-from gaterun.link.rotations import between, matrix, turned
-from gaterun.link.sources.base import Pose
+from gaterun.link.rotations import rotate_in_body, rotation_between, rotation_matrix
+from gaterun.link.sources.base import Pose, StateConfig
 from gaterun.vehicle.drone import GRAVITY, Drone
 
-# Spectral densities of the jerk that the models leave out.
-_POSITION_JERK, _ATTITUDE_JERK = 300.0, 3000.0
-# A pose is a jump if it is further from the prediction than these, which grow with a dropout.
-_JUMP_METRES, _JUMP_RADIANS = 0.06, 0.25
-_SURPRISE_ACCELERATION, _SURPRISE_RATE = 40.0, 5.0
-_SETTLING_SECONDS = 0.5
-_UP = np.array([0, 0, GRAVITY])
+# The spectral densities of the unmodelled jerk, in m²/s⁵ and rad²/s⁵.
+_POSITION_JERK_DENSITY, _ATTITUDE_JERK_DENSITY = 300.0, 3000.0
+_POSITION_GATE, _POSITION_GATE_ACCELERATION = 0.06, 40.0
+_ATTITUDE_GATE, _ATTITUDE_GATE_RATE = 0.25, 5.0
+_CONVERGENCE_SECONDS = 0.5
+_GRAVITY_REACTION = np.array([0, 0, GRAVITY])
 
 
-class _Chain:
-    """Three axes that share one covariance. The rows are value, rate and acceleration."""
+class ConstantAccelerationFilter:
+    """A linear Kalman filter for three independent axes, which share one covariance P.
 
-    def __init__(self, value: Array, jerk_density: float, noise: float) -> None:
-        self.rows = np.vstack([value, np.zeros((2, 3))])
-        self._density, self._variance = jerk_density, noise**2
-        self._covariance = np.diag([noise**2, 1.0, 100.0])
+    `state` has the shape (3, 3). Its rows are the value, rate and acceleration, and its columns
+    the axes. With the known jerk u, the jerk noise density q and the measurement noise σ:
 
-    def ahead(self, dt: float, jerk: Array) -> Array:
-        moved: Array = _transition(dt) @ self.rows + np.outer((dt**3 / 6, dt**2 / 2, dt), jerk)
-        return moved
+        F = [[1, dt, dt²/2], [0, 1, dt], [0, 0, 1]]     G = (dt³/6, dt²/2, dt)ᵀ
+        Q = (q / dt) G Gᵀ                               H = (1, 0, 0)
 
-    def correct(self, dt: float, predicted: Array, surprise: Array) -> None:
-        step, effect = _transition(dt), np.array([dt**2 / 6, dt / 2, 1])
-        spread = step @ self._covariance @ step.T + self._density * dt * np.outer(effect, effect)
-        gain = spread[0] / (spread[0, 0] + self._variance)
-        self.rows = predicted + np.outer(gain, surprise)
-        self._covariance = spread - np.outer(gain, spread[0])
+        x⁻ = F x + G u          P⁻ = F P Fᵀ + Q
+        K  = P⁻ Hᵀ / (H P⁻ Hᵀ + σ²)
+        x  = x⁻ + K y           P  = (I − K H) P⁻
+    """
+
+    def __init__(self, value: Array, jerk_density: float, measurement_noise: float) -> None:
+        self.state = np.vstack([value, np.zeros((2, 3))])
+        self._jerk_density, self._measurement_variance = jerk_density, measurement_noise**2
+        self._covariance = np.diag([measurement_noise**2, 1.0, 100.0])
+
+    def predict(self, dt: float, jerk: Array) -> Array:
+        """Returns x⁻, and leaves the filter unchanged."""
+        input_gain = dt**3 / 6, dt**2 / 2, dt
+        predicted: Array = _transition_matrix(dt) @ self.state + np.outer(input_gain, jerk)
+        return predicted
+
+    def correct(self, dt: float, predicted: Array, innovation: Array) -> None:
+        transition, noise_gain = _transition_matrix(dt), np.array([dt**2 / 6, dt / 2, 1])
+        process_noise = self._jerk_density * dt * np.outer(noise_gain, noise_gain)
+        covariance = transition @ self._covariance @ transition.T + process_noise
+        gain = covariance[0] / (covariance[0, 0] + self._measurement_variance)
+        self.state = predicted + np.outer(gain, innovation)
+        self._covariance = covariance - np.outer(gain, covariance[0])
 
 
-def _transition(dt: float) -> Array:
+def _transition_matrix(dt: float) -> Array:
     return np.array([[1, dt, dt**2 / 2], [0, 1, dt], [0, 0, 1]])
 
 
 class StateFilter:
     def __init__(self, config: StateConfig, delay: float) -> None:
         self._config, self._delay = config, delay
-        self._last: Pose | None = None
-        self._commands: deque[tuple[float, Array]] = deque(maxlen=40)
+        self._last_pose: Pose | None = None
+        self._rate_commands: deque[tuple[float, Array]] = deque(maxlen=40)
         self._drone: Drone | None = None
-        self.time = self._began = -math.inf
-        """Of the last pose that was taken in."""
-        self.rejected = 0
-        self.objection = "no steady poses have arrived"
-        """Why the last pose was not taken in, or else that no other has come."""
+        self._initialized_at = -math.inf
+        self.time = -math.inf
+        """The time of the last accepted pose."""
+        self.rejected_poses = 0
+        self.fault = "no steady poses have arrived"
+        """The reason to report if tracking is lost now."""
 
-    def expect(self, now: float, rates: Array, drone: Drone | None) -> None:
-        """The body rates that were commanded. Without a drone, they are not relied on."""
-        self._commands.append((now + self._delay, rates))
+    def record_command(self, now: float, rates: Array, drone: Drone | None) -> None:
+        """Stores the commanded body rates. The prediction ignores them while `drone` is None."""
+        self._rate_commands.append((now + self._delay, rates))
         self._drone = drone
 
-    def tracking(self, now: float) -> bool:
-        settled = self.time - self._began >= _SETTLING_SECONDS
-        return settled and now - self.time <= self._config.longest_dropout
+    def is_tracking(self, now: float) -> bool:
+        converged = self.time - self._initialized_at >= _CONVERGENCE_SECONDS
+        return converged and now - self.time <= self._config.longest_dropout
 
     def update(self, pose: Pose) -> None:
-        last, self._last = self._last, pose
-        # Real poses have noise. Odometry may stand still, and its time shows if it is frozen.
-        if not pose.motion and last and _same(last, pose):
-            self.objection = "the poses are frozen"
+        previous, self._last_pose = self._last_pose, pose
+        # Motion capture is noisy, so an exact repeat means that it has frozen. Odometry may
+        # repeat at rest, and frozen odometry shows in its timestamps.
+        if not pose.motion and previous and _same_pose(previous, pose):
+            self.fault = "the poses are frozen"
         elif pose.time - self.time > self._config.longest_dropout:
-            self._begin(pose)
+            self._initialize(pose)
         elif pose.time > self.time:
             self._correct(pose)
 
     def state(self, now: float) -> Array:
-        """The body state, carried on from the last pose."""
+        """Returns the body state, predicted from the last accepted pose to `now`."""
         position, attitude = self._predict(min(now - self.time, self._config.longest_dropout))
         return np.concatenate(
-            [position[0], turned(self._quat, attitude[0]), position[1], attitude[1]]
+            [position[0], rotate_in_body(self._quat, attitude[0]), position[1], attitude[1]]
         )
 
     @property
     def specific_force(self) -> float:
-        """Along the thrust, m/s²."""
-        return float((self._position.rows[2] + _UP) @ matrix(self._quat)[:, 2])
+        """The specific force along the body's z axis, in m/s²."""
+        thrust_axis = rotation_matrix(self._quat)[:, 2]
+        return float((self._position.state[2] + _GRAVITY_REACTION) @ thrust_axis)
 
-    def _begin(self, pose: Pose) -> None:
-        config = self._config
-        self._position = _Chain(pose.position, _POSITION_JERK, config.position_noise)
-        self._attitude = _Chain(
-            np.zeros(3), _ATTITUDE_JERK, math.radians(config.attitude_noise_deg)
+    def _initialize(self, pose: Pose) -> None:
+        self._position = ConstantAccelerationFilter(
+            pose.position, _POSITION_JERK_DENSITY, self._config.position_noise
         )
-        self._quat, self.time, self._began = pose.quat_wxyz, pose.time, pose.time
+        self._attitude = ConstantAccelerationFilter(
+            np.zeros(3), _ATTITUDE_JERK_DENSITY, math.radians(self._config.attitude_noise_deg)
+        )
+        self._quat, self.time, self._initialized_at = pose.quat_wxyz, pose.time, pose.time
 
     def _correct(self, pose: Pose) -> None:
         dt = pose.time - self.time
         position, attitude = self._predict(dt)
-        quat = turned(self._quat, attitude[0])
-        off, twisted = pose.position - position[0], between(quat, pose.quat_wxyz)
-        misnumbered = 2 * math.hypot(*position[1]) / self._config.rate
-        if math.hypot(*off) > _JUMP_METRES + misnumbered + _SURPRISE_ACCELERATION * dt**2 / 2:
-            self.rejected, self.objection = self.rejected + 1, "the position jumped"
-        elif math.hypot(*twisted) > _JUMP_RADIANS + _SURPRISE_RATE * dt:
-            self.rejected, self.objection = self.rejected + 1, "the attitude flipped"
+        quat = rotate_in_body(self._quat, attitude[0])
+        position_innovation = pose.position - position[0]
+        attitude_innovation = rotation_between(quat, pose.quat_wxyz)
+        # A source that counts its frames may have a pose's time wrong by two of them.
+        timing_error = 2 * math.hypot(*position[1]) / self._config.rate
+        position_gate = _POSITION_GATE + timing_error + _POSITION_GATE_ACCELERATION * dt**2 / 2
+        if math.hypot(*position_innovation) > position_gate:
+            self._reject("the position jumped")
+        elif math.hypot(*attitude_innovation) > _ATTITUDE_GATE + _ATTITUDE_GATE_RATE * dt:
+            self._reject("the attitude flipped")
         else:
-            attitude[0] = 0
-            self._position.correct(dt, position, off)
-            self._attitude.correct(dt, attitude, twisted)
-            self._quat, self.time = turned(quat, self._attitude.rows[0]), pose.time
-            self._attitude.rows[0] = 0
+            attitude[0] = 0  # The predicted rotation is in `quat` already.
+            self._position.correct(dt, position, position_innovation)
+            self._attitude.correct(dt, attitude, attitude_innovation)
+            self._quat, self.time = rotate_in_body(quat, self._attitude.state[0]), pose.time
+            self._attitude.state[0] = 0
             if pose.motion:
-                self._position.rows[1], self._attitude.rows[1] = pose.motion
-            if self.tracking(pose.time):  # Until then, the reason for starting anew stands.
-                self.objection = "no poses arrive"
+                self._position.state[1], self._attitude.state[1] = pose.motion
+            # Until the filter has converged, the reason for its restart is the one to report.
+            if self.is_tracking(pose.time):
+                self.fault = "no poses arrive"
+
+    def _reject(self, reason: str) -> None:
+        self.rejected_poses += 1
+        self.fault = reason
 
     def _predict(self, dt: float) -> tuple[Array, Array]:
-        rates, spin_up = self._attitude.rows[1:]
-        (p, q, r), (x, y, z) = matrix(self._quat) @ rates, self._position.rows[2] + _UP
-        turning_thrust = np.array([q * z - r * y, r * x - p * z, p * y - q * x])
-        following = np.zeros(3)
+        rates, angular_acceleration = self._attitude.state[1:]
+        p, q, r = rotation_matrix(self._quat) @ rates
+        x, y, z = self._position.state[2] + _GRAVITY_REACTION
+        jerk = np.array([q * z - r * y, r * x - p * z, p * y - q * x])  # np.cross is far slower.
+        angular_jerk = np.zeros(3)
         if drone := self._drone:
-            wanted = np.multiply(drone.rate_gain, self._command_at(self.time + dt / 2) - rates)
-            following = (wanted - spin_up) / max(drone.motor_lag, 3 * dt)
-        return self._position.ahead(dt, turning_thrust), self._attitude.ahead(dt, following)
+            rate_error = self._rate_command_at(self.time + dt / 2) - rates
+            commanded = np.multiply(drone.rate_gain, rate_error)
+            angular_jerk = (commanded - angular_acceleration) / max(drone.motor_lag, 3 * dt)
+        return self._position.predict(dt, jerk), self._attitude.predict(dt, angular_jerk)
 
-    def _command_at(self, time: float) -> Array:
-        arrived = (rates for at, rates in reversed(self._commands) if at <= time)
-        return next(arrived, np.zeros(3))
+    def _rate_command_at(self, time: float) -> Array:
+        in_effect = (rates for arrival, rates in reversed(self._rate_commands) if arrival <= time)
+        return next(in_effect, np.zeros(3))
 
 
-def _same(a: Pose, b: Pose) -> bool:
+def _same_pose(a: Pose, b: Pose) -> bool:
     return np.array_equal(a.position, b.position) and np.array_equal(a.quat_wxyz, b.quat_wxyz)

@@ -1,4 +1,4 @@
-"""What the link must know of a flight in order to begin and end it without the solver."""
+"""What the link must know of a flight in order to take off and land without the solver."""
 
 from dataclasses import dataclass
 
@@ -7,13 +7,15 @@ import numpy as np
 from gaterun.arrays import Array
 from gaterun.flight.settings import FlightSettings
 from gaterun.link.config import Geofence
-from gaterun.track.gates import Frames
+from gaterun.track.collision.world import CollisionWorld
 from gaterun.track.tunnel import Tunnel
 from gaterun.vehicle.drone import Drone
 
-_CLEAR_IN_RADII = 1.75
-_SIDESTEPS_IN_RADII = (2.5, 5, 8)
-_DIRECTIONS = [np.array([np.cos(it), np.sin(it), 0]) for it in np.arange(8) * np.pi / 4]
+_SAFE_DISTANCE_IN_RADII = 1.75
+_SEARCH_DISTANCES_IN_RADII = (2.5, 5, 8)
+_SEARCH_DIRECTIONS = [
+    np.array([np.cos(angle), np.sin(angle), 0]) for angle in np.arange(8) * np.pi / 4
+]
 
 
 @dataclass(frozen=True)
@@ -22,43 +24,52 @@ class Mission:
     drone: Drone
     start: Array
     start_yaw: float
-    frames: Frames
+    world: CollisionWorld
     extent: Array
-    """(2, 3), the lowest and the highest corner of a box around the tunnel."""
+    """The tunnel's bounding box, as `tunnel_extent` returns it."""
 
     @classmethod
-    def of(cls, mission_id: str, settings: FlightSettings, tunnel: Tunnel) -> "Mission":
-        centerline, frames = tunnel.centerline, Frames.of(settings.track.gates)
+    def from_settings(cls, mission_id: str, settings: FlightSettings, tunnel: Tunnel) -> "Mission":
+        centerline, world = tunnel.centerline, CollisionWorld.of(settings.track)
         start = centerline.start, centerline.start_yaw
-        return cls(mission_id, settings.drone, *start, frames, tunnel_extent(tunnel))
+        return cls(mission_id, settings.drone, *start, world, tunnel_extent(tunnel))
 
-    def is_clear(self, start: Array, end: Array) -> bool:
-        """The straight way between them passes no frame closer than it begins, or than is safe."""
+    def is_path_clear(self, start: Array, end: Array) -> bool:
+        """Returns whether the straight path keeps a safe distance from every gate and obstacle.
+
+        A path that starts too close is clear if it gets no more than 10% closer.
+        """
         count = int(2 * np.linalg.norm(end - start) / self.drone.radius) + 2
-        way = np.linspace(start, end, min(count, 200))
-        near = self.frames.near(way, 2 * _CLEAR_IN_RADII * self.drone.radius)
-        if not len(near):
-            return True
-        gaps = self.frames[near].distances(way).min(axis=0)
-        return bool(gaps.min() >= min(_CLEAR_IN_RADII * self.drone.radius, 0.9 * gaps[0]))
+        path = np.linspace(start, end, min(count, 200))
+        safe_distance = _SAFE_DISTANCE_IN_RADII * self.drone.radius
+        distances = self.world.solid_distances(path, within=2 * safe_distance)
+        return bool(distances.min() >= min(safe_distance, 0.9 * distances[0]))
 
-    def landing_approach(self, position: Array, fence: Geofence) -> Array:
-        """The nearest point at this height from which the way down is clear of every gate."""
+    def landing_point(self, position: Array, fence: Geofence) -> Array:
+        """Returns a nearby point at this height, inside the fence, with a clear path to the floor.
+
+        If there is none, it returns `position`.
+        """
         margin = 2 * self.drone.radius
         inside = np.clip(position, np.add(fence.min, margin), np.subtract(fence.max, margin))
         inside[2] = position[2]
-        steps = (
-            radii * self.drone.radius * it for radii in _SIDESTEPS_IN_RADII for it in _DIRECTIONS
+        offsets = (
+            radii * self.drone.radius * direction
+            for radii in _SEARCH_DISTANCES_IN_RADII
+            for direction in _SEARCH_DIRECTIONS
         )
-        for spot in (inside, *(inside + step for step in steps)):
-            floor = spot * (1, 1, 0)
-            within = fence.holds(np.append(spot[:2], fence.max[2]))
-            if within and self.is_clear(spot, floor) and self.is_clear(position, spot):
-                return spot
+        for point in (inside, *(inside + offset for offset in offsets)):
+            if (
+                fence.contains(np.append(point[:2], fence.max[2]))
+                and self.is_path_clear(point, point * (1, 1, 0))
+                and self.is_path_clear(position, point)
+            ):
+                return point
         return position
 
 
 def tunnel_extent(tunnel: Tunnel) -> Array:
+    """Returns the lowest and highest corner of the tunnel's bounding box, with shape (2, 3)."""
     legs = range(len(tunnel.centerline.legs))
     corners = np.vstack([tunnel.corners(leg).reshape(-1, 3) for leg in legs])
     corners[:, 2] = np.maximum(corners[:, 2], tunnel.floor)

@@ -1,92 +1,111 @@
-"""The process that owns the radio. However it ends, short of SIGKILL, it first disarms."""
+"""The link's process, which owns the radio. However it ends, except by SIGKILL, it disarms."""
 
-import gc
 import multiprocessing
 import signal
-import time
-from collections.abc import Callable
-from typing import cast
+from types import FrameType
+from typing import Protocol, cast
 
 from gaterun.link.config import LinkFile
-from gaterun.link.datagrams import Mailbox
-from gaterun.link.pilot import OperatorInput, Pilot
-from gaterun.link.radios.autopilot import AutopilotRadio
-from gaterun.link.radios.base import Output, Radio, Switch
-from gaterun.link.radios.betaflight import CrsfRadio, MspRadio, SbusRadio
-from gaterun.link.sources.base import StateSource
-from gaterun.link.sources.capture import CaptureSource
-from gaterun.link.sources.odometry import OdometrySource
-from gaterun.link.sources.vicon import ViconSource
+from gaterun.link.flight_manager import FlightManager, OperatorInput
+from gaterun.link.mailbox import Mailbox
+from gaterun.link.radios.base import Arming, Radio, RadioCommand
+from gaterun.link.radios.registry import create_radio
+from gaterun.link.sources.registry import create_state_source
 from gaterun.link.supervisor import FlightStage
-from gaterun.realtime import Priority, claim_priority
+from gaterun.realtime import SYSTEM_CLOCK, Clock, Priority, enter_real_time
 from gaterun.vehicle.state import CONTROL_PERIOD
 
-PARTING_SECONDS = 0.5
-"""Betaflight wants four frames in a row, and silence would leave the throttle where it was."""
+FINAL_DISARM_SECONDS = 0.5
+"""How long the disarm is repeated before the radio is closed.
+
+Betaflight needs four frames in a row, and silence would leave the throttle where it was.
+"""
 _STEPS_PER_STATUS = 5
-_MOST_CATCH_UP = 0.1
-_BETWEEN_FRAMES = 0.004
-_RADIOS: dict[str, Callable[[LinkFile], Radio]] = {
-    "sbus": SbusRadio,
-    "crsf": CrsfRadio,
-    "msp": MspRadio,
-}
+_MAX_CATCH_UP_SECONDS = 0.1
+_MIN_FRAME_GAP_SECONDS = 0.004
 
 
-def run_link(link: LinkFile, server: Mailbox, solver: Mailbox) -> None:
-    endings: list[int] = []
-    for ending in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGQUIT):
-        signal.signal(ending, lambda number, frame: endings.append(number))
-    signal.signal(signal.SIGTSTP, signal.SIG_IGN)  # Ctrl-Z stops the server, and the drone lands.
-    radio = _radio(link)
-    source = _source(link, radio)
+class ProcessControl(Protocol):
+    """What the link's loop needs from the process that runs it."""
+
+    stop_requested: bool
+
+    def server_is_alive(self) -> bool: ...
+
+    def enter_real_time(self) -> None: ...
+
+
+class _SystemProcess:
+    def __init__(self) -> None:
+        self.stop_requested = False
+        self._server = multiprocessing.parent_process()
+        for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGQUIT):
+            signal.signal(number, self._request_stop)
+        # Ctrl-Z suspends the server, and the link must keep running to land the drone.
+        signal.signal(signal.SIGTSTP, signal.SIG_IGN)
+
+    def server_is_alive(self) -> bool:
+        return self._server is None or self._server.is_alive()
+
+    def enter_real_time(self) -> None:
+        enter_real_time(Priority.LINK)
+
+    def _request_stop(self, number: int, frame: FrameType | None) -> None:
+        self.stop_requested = True
+
+
+def link_main(link: LinkFile, server: Mailbox, solver: Mailbox) -> None:
+    """The entry point of the link's process."""
+    run_link(link, server, solver, SYSTEM_CLOCK, _SystemProcess())
+
+
+def run_link(
+    link: LinkFile, server: Mailbox, solver: Mailbox, clock: Clock, process: ProcessControl
+) -> None:
+    """Runs until a stop is requested, or until the server is gone and the drone is disarmed."""
+    radio = create_radio(link)
+    source = create_state_source(link.state, radio, clock)
     try:
-        claim_priority(Priority.PILOT)
-        _fly(Pilot(link, radio, source, solver), radio, server, endings)
+        manager = FlightManager(link, radio, source, solver, clock)
+        process.enter_real_time()
+        _control_loop(manager, radio, server, clock, process)
     finally:
-        _disarm(radio)
+        _disarm_and_close(radio, clock)
         source.close()
 
 
-def disarm_for_a_dead_link(link: LinkFile) -> None:
-    radio = _radio(link)
-    radio.insist_on_disarming()
-    _disarm(radio)
+def disarm_for_dead_link(link: LinkFile, clock: Clock) -> None:
+    """Opens the radio anew and disarms. The server calls this when the link's process has died."""
+    radio = create_radio(link)
+    radio.force_disarm()
+    _disarm_and_close(radio, clock)
 
 
-def _radio(link: LinkFile) -> Radio:
-    return _RADIOS.get(link.radio.protocol, AutopilotRadio)(link)
-
-
-def _source(link: LinkFile, radio: Radio) -> StateSource:
-    if isinstance(radio, AutopilotRadio) and link.state.source == "mavlink":
-        return OdometrySource(radio)
-    return (ViconSource if link.state.source == "vicon-udp" else CaptureSource)(link.state)
-
-
-def _fly(pilot: Pilot, radio: Radio, server: Mailbox, endings: list[int]) -> None:
-    gc.freeze()  # A full collection of all that was imported would take several steps' time.
-    parent, due, steps, sent_at = multiprocessing.parent_process(), time.monotonic(), 0, 0.0
-    while not endings:
-        orders, stage = cast(list[OperatorInput], server.collect()), pilot.stage
-        if parent and not parent.is_alive():
+def _control_loop(
+    manager: FlightManager, radio: Radio, server: Mailbox, clock: Clock, process: ProcessControl
+) -> None:
+    scheduled_at, steps, sent_at = clock.now(), 0, 0.0
+    while not process.stop_requested:
+        inputs, stage = cast(list[OperatorInput], server.receive()), manager.stage
+        if not process.server_is_alive():
             if stage is FlightStage.DISARMED:
                 return
-            orders.append("gone")
-        output = pilot.step(orders, due)
-        # Steps that catch up after a hold-up would send frames with no pause between them.
-        if (now := time.monotonic()) - sent_at > _BETWEEN_FRAMES:
-            radio.send(output, now)
+            inputs.append("gone")
+        command = manager.step(inputs, scheduled_at)
+        # Steps that catch up after a stall would send frames with no gap between them.
+        if (now := clock.now()) - sent_at > _MIN_FRAME_GAP_SECONDS:
+            radio.send(command, now)
             sent_at = now
-        if steps % _STEPS_PER_STATUS == 0 or pilot.stage is not stage:
-            server.post(pilot.status(due))
-        steps, due = steps + 1, max(due + CONTROL_PERIOD, now - _MOST_CATCH_UP)
-        time.sleep(max(due - time.monotonic(), 0))
+        if steps % _STEPS_PER_STATUS == 0 or manager.stage is not stage:
+            server.send(manager.status(scheduled_at))
+        steps += 1
+        scheduled_at = max(scheduled_at + CONTROL_PERIOD, now - _MAX_CATCH_UP_SECONDS)
+        clock.sleep(max(scheduled_at - clock.now(), 0))
 
 
-def _disarm(radio: Radio) -> None:
-    until = time.monotonic() + PARTING_SECONDS
-    while (now := time.monotonic()) < until:
-        radio.send(Output(Switch.OFF), now)
-        time.sleep(CONTROL_PERIOD)
-    radio.port.close()
+def _disarm_and_close(radio: Radio, clock: Clock) -> None:
+    deadline = clock.now() + FINAL_DISARM_SECONDS
+    while (now := clock.now()) < deadline:
+        radio.send(RadioCommand(Arming.DISARMED), now)
+        clock.sleep(CONTROL_PERIOD)
+    radio.close()

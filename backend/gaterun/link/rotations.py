@@ -1,4 +1,4 @@
-"""One quaternion at a time, in w, x, y, z. SciPy's Rotation is too slow for every pose."""
+"""Operations on single quaternions (w, x, y, z). SciPy's Rotation is too slow for every pose."""
 
 import math
 
@@ -20,28 +20,29 @@ def multiply(a: Array, b: Array) -> Array:
 
 
 def from_rotation_vector(vector: Array) -> Array:
+    """Returns Exp(vector), a unit quaternion."""
     x, y, z = vector.tolist()
     angle = math.hypot(x, y, z)
     scale = math.sin(angle / 2) / angle if angle else 0.5
     return np.array([math.cos(angle / 2), scale * x, scale * y, scale * z])
 
 
-def turned(quat: Array, in_body: Array) -> Array:
-    """After a rotation vector in its own axes."""
-    product = multiply(quat, from_rotation_vector(in_body))
+def rotate_in_body(quat: Array, rotation_vector: Array) -> Array:
+    """Returns quat ⊗ Exp(rotation_vector), normalised. The vector is in the body frame."""
+    product = multiply(quat, from_rotation_vector(rotation_vector))
     return product / math.hypot(*product.tolist())
 
 
-def between(start: Array, end: Array) -> Array:
-    """The shortest rotation vector, in the axes of `start`, that turns it into `end`."""
+def rotation_between(start: Array, end: Array) -> Array:
+    """Returns Log(start⁻¹ ⊗ end), the shortest rotation vector in the frame of `start`."""
     w, x, y, z = multiply(start * (1, -1, -1, -1), end).tolist()
     sine = math.hypot(x, y, z)
     scale = math.copysign(2 * math.atan2(sine, abs(w)) / sine if sine else 2, w)
     return np.array([scale * x, scale * y, scale * z])
 
 
-def matrix(quat: Array) -> Array:
-    """Its columns are the body's forward, left and up in the world."""
+def rotation_matrix(quat: Array) -> Array:
+    """Returns R_world_body, whose columns are the body's forward, left and up axes."""
     w, x, y, z = quat.tolist()
     return np.array(
         [
@@ -53,10 +54,11 @@ def matrix(quat: Array) -> Array:
 
 
 def tilt(quat: Array) -> float:
-    """From upright, rad."""
+    """Returns the angle between the body's z axis and the world's, in radians."""
     w, x, y, z = quat.tolist()
     return 2 * math.atan2(math.hypot(x, y), math.hypot(w, z))
 
 
 def heading(quat: Array) -> float:
+    """Returns the angle of the rotation about the world's z axis, in radians."""
     return 2 * math.atan2(quat.item(3), quat.item(0))

@@ -1,4 +1,4 @@
-"""One flight, from the checks to the landing: what is so, and what each stage commands."""
+"""One flight, from the checks to the landing: its conditions, and the command of each stage."""
 
 import math
 
@@ -6,94 +6,104 @@ import numpy as np
 
 from gaterun.arrays import Array
 from gaterun.link.config import LinkFile
-from gaterun.link.datagrams import Mailbox
-from gaterun.link.fallback import command_for, velocity_to_stop, velocity_toward
+from gaterun.link.fallback import track_velocity, velocity_to_stop, velocity_toward
 from gaterun.link.mission import Mission
 from gaterun.link.rotations import tilt
-from gaterun.link.solver_line import SolverLine
-from gaterun.link.supervisor import SOLVER_FLIES, Condition, FlightStage
-from gaterun.link.thrust import ThrustGain
+from gaterun.link.solver_channel import SolverClient
+from gaterun.link.supervisor import SOLVER_STAGES, Condition, FlightStage
+from gaterun.link.thrust import ThrustGainEstimator
 from gaterun.vehicle.state import COMMAND_THRUST, POSITION, QUAT_WXYZ, VELOCITY
 
-_UPSET, _UPRIGHT = math.radians(70), math.radians(20)
-_STOPPED_SPEED = 0.5
-_AT_THE_START_METRES, _AT_THE_START_SPEED, _STEADY_SECONDS = 0.1, 0.2, 0.5
+_TIPPED_OVER_TILT = math.radians(70)
+_STOPPED_SPEED, _STOPPED_TILT = 0.5, math.radians(20)
+_AT_START_METRES, _AT_START_SPEED, _AT_START_SECONDS = 0.1, 0.2, 0.5
 _SPOOL_UP_SECONDS = 0.4
-_FINAL_DESCENT, _FASTEST_DESCENT, _OVER_THE_SPOT_METRES = 0.35, 2.0, 0.25
+_DESCENT_GAIN, _MIN_DESCENT_SPEED, _MAX_DESCENT_SPEED = 1.5, 0.35, 2.0
+_LANDING_POINT_RADIUS = 0.25
 _TOUCHDOWN_METRES, _AIRBORNE_METRES = 0.03, 0.15
 _RESTING_SPEED, _RESTING_SECONDS = 0.15, 2.0
-_LEARNING_SPEED = 3.0
+_MAX_ESTIMATION_SPEED = 3.0
 
 
 class FlightSession:
-    def __init__(self, link: LinkFile, mission: Mission, solver: Mailbox) -> None:
-        self._link, self.mission = link, mission
-        self.solver = SolverLine(solver, mission.id)
-        self.gain = ThrustGain(mission.drone, link.delay)
+    def __init__(self, link: LinkFile, mission: Mission, solver: SolverClient) -> None:
+        self._link, self.mission, self.solver = link, mission, solver
+        self.thrust_gain = ThrustGainEstimator(mission.drone, link.delay)
         self._took_off_at = math.inf
-        self._floor = 0.0
-        self._spot = mission.start
-        self._away_at = self._sinking_at = 0.0
+        self._floor_height = 0.0
+        self._landing_point = mission.start
+        self._last_off_start_at = self._last_moving_at = 0.0
 
     def enter(self, stage: FlightStage, state: Array, now: float) -> None:
-        self._away_at = self._sinking_at = now
+        """Runs the entry action of a stage."""
+        self._last_off_start_at = self._last_moving_at = now
         if stage is FlightStage.TAKE_OFF:
-            self._took_off_at, self._floor = now, state.item(2)
+            self._took_off_at, self._floor_height = now, state.item(2)
         if stage is FlightStage.LAND:
-            self._spot = self.mission.landing_approach(state[POSITION], self._link.geofence)
+            self._landing_point = self.mission.landing_point(state[POSITION], self._link.geofence)
 
-    def cues(self, state: Array, now: float) -> set[Condition]:
+    def conditions(self, state: Array, now: float) -> set[Condition]:
         position, speed = state[POSITION], math.hypot(*state[VELOCITY])
-        tilted, away = tilt(state[QUAT_WXYZ]), math.dist(position, self.mission.start)
-        if away > _AT_THE_START_METRES or speed > _AT_THE_START_SPEED:
-            self._away_at = now
+        tilt_angle = tilt(state[QUAT_WXYZ])
+        if math.dist(position, self.mission.start) > _AT_START_METRES or speed > _AT_START_SPEED:
+            self._last_off_start_at = now
         if speed > _RESTING_SPEED:
-            self._sinking_at = now
-        # It may come down on something higher than the floor that it left.
-        down = position[2] < self._floor + _TOUCHDOWN_METRES
-        self.solver.listen(now)
-        facts = {
-            Condition.UPSET: tilted > _UPSET,
-            Condition.GEOFENCE: not self._link.geofence.holds(position),
-            Condition.FLOWN_TOO_LONG: now - self._took_off_at > self._link.battery.longest_flight,
-            Condition.SOLVER_FAILING: self.solver.failing,
-            Condition.SOLVER_LATE: self.solver.late(now),
+            self._last_moving_at = now
+        on_floor = position[2] < self._floor_height + _TOUCHDOWN_METRES
+        # The drone may come down on something higher than the floor that it left.
+        resting = now - self._last_moving_at > _RESTING_SECONDS
+        flight_time = now - self._took_off_at
+        self.solver.receive(now)
+        evaluated = {
+            Condition.TIPPED_OVER: tilt_angle > _TIPPED_OVER_TILT,
+            Condition.GEOFENCE_BREACH: not self._link.geofence.contains(position),
+            Condition.FLIGHT_TIME_LIMIT: flight_time > self._link.battery.longest_flight,
+            Condition.SOLVER_FAILING: self.solver.is_failing,
+            Condition.SOLVER_LATE: self.solver.is_late(now),
             Condition.OFF_COURSE: self.solver.phase == "off course",
             Condition.LAPS_DONE: self.solver.phase == "stopping",
             Condition.SOLVER_DONE: self.solver.phase == "done",
-            Condition.AT_THE_START: now - self._away_at > _STEADY_SECONDS,
-            Condition.STOPPED: speed < _STOPPED_SPEED and tilted < _UPRIGHT,
-            Condition.TOUCHDOWN: down or now - self._sinking_at > _RESTING_SECONDS,
+            Condition.AT_START: now - self._last_off_start_at > _AT_START_SECONDS,
+            Condition.STOPPED: speed < _STOPPED_SPEED and tilt_angle < _STOPPED_TILT,
+            Condition.TOUCHDOWN: on_floor or resting,
         }
-        return {cue for cue, holds in facts.items() if holds}
+        return {condition for condition, holds in evaluated.items() if holds}
 
-    def command(self, stage: FlightStage, state: Array, measured: bool, now: float) -> Array:
-        """Thrust and body rates, for a stage in the air."""
+    def compute_command(
+        self, stage: FlightStage, state: Array, measured: bool, now: float
+    ) -> Array:
+        """Returns the thrust and body rates for an airborne stage."""
         mission, drone = self.mission, self.mission.drone
-        if stage in SOLVER_FLIES:
-            command = self.solver.ask(state, measured, stage is FlightStage.BRAKE, now)
+        if stage in SOLVER_STAGES:
+            command = self.solver.request_command(state, measured, stage is FlightStage.BRAKE, now)
             if command is not None:
                 return command
         if stage is FlightStage.RESCUE:
-            return command_for(velocity_to_stop(state, drone), None, state, drone)
+            return track_velocity(velocity_to_stop(state, drone), None, state, drone)
         if stage is FlightStage.LAND:
-            return command_for(self._descent(state), None, state, drone)
-        command = command_for(
+            return track_velocity(self._landing_velocity(state), None, state, drone)
+        command = track_velocity(
             velocity_toward(mission.start, state), mission.start_yaw, state, drone
         )
         command[COMMAND_THRUST] *= min((now - self._took_off_at) / _SPOOL_UP_SECONDS, 1)
         return command
 
-    def learn_gain(self, stage: FlightStage, state: Array, specific_force: float) -> None:
-        """At speed, drag would pass for thrust, and the solver's own observer takes over."""
-        airborne = state[2] > self._floor + _AIRBORNE_METRES
-        slow = math.hypot(*state[VELOCITY]) < _LEARNING_SPEED
-        if airborne and slow and stage not in SOLVER_FLIES:
-            self.gain.learn(specific_force)
+    def update_thrust_gain(self, stage: FlightStage, state: Array, specific_force: float) -> None:
+        """Updates the estimate in slow flight under the fallback controller.
 
-    def _descent(self, state: Array) -> Array:
-        velocity = velocity_toward(np.append(self._spot[:2], state[2]), state)
-        if math.dist(state[:2], self._spot[:2]) < _OVER_THE_SPOT_METRES:
-            height = state.item(2) - self._floor
-            velocity[2] = -min(max(1.5 * height, _FINAL_DESCENT), _FASTEST_DESCENT)
+        At speed, drag would be mistaken for a thrust error. In the race, the controller's own
+        disturbance observer takes over.
+        """
+        airborne = state[2] > self._floor_height + _AIRBORNE_METRES
+        slow = math.hypot(*state[VELOCITY]) < _MAX_ESTIMATION_SPEED
+        if airborne and slow and stage not in SOLVER_STAGES:
+            self.thrust_gain.update(specific_force)
+
+    def _landing_velocity(self, state: Array) -> Array:
+        """Returns a setpoint that flies level to the landing point, and descends there."""
+        target = self._landing_point[:2]
+        velocity = velocity_toward(np.append(target, state[2]), state)
+        if math.dist(state[:2], target) < _LANDING_POINT_RADIUS:
+            height = state.item(2) - self._floor_height
+            velocity[2] = -min(max(_DESCENT_GAIN * height, _MIN_DESCENT_SPEED), _MAX_DESCENT_SPEED)
         return velocity

@@ -1,4 +1,4 @@
-"""Betaflight's view of a command: stick positions in microseconds, and its rates curves."""
+"""A command as Betaflight takes it: stick positions in microseconds, through its rate curves."""
 
 import math
 from typing import Annotated, Literal
@@ -7,20 +7,21 @@ from pydantic import Field, field_validator
 
 from gaterun.arrays import Array
 from gaterun.documents import Model
-from gaterun.link.wire.channels import COUNT
+from gaterun.link.wire.channels import CHANNEL_COUNT
 
-LOW, CENTER, THROW = 1000, 1500, 500
+LOW_US, CENTER_US, HALF_RANGE_US = 1000, 1500, 500
 RATE_SIGNS = (1, 1, -1)
-"""A yaw stick to the right turns the drone clockwise, which is against our z."""
-_RATE_LIMIT_DEG = 1998
-_BISECTIONS = 14  # Finer than any protocol's steps.
+"""A yaw stick to the right turns the drone clockwise, which is a negative rate about z."""
+_AUX_COUNT = CHANNEL_COUNT - 4
+_MAX_RATE_DEG = 1998
+_BISECTIONS = 14  # This resolves a stick more finely than any protocol does.
 
 Setting = Annotated[int, Field(ge=0, le=255)]
 Percent = Annotated[int, Field(ge=0, le=100)]
 
 
 class Rates(Model):
-    """The numbers of Betaflight's command line, for roll, pitch and yaw."""
+    """Betaflight's rate profile for roll, pitch and yaw, as its command line prints it."""
 
     type: Literal["actual", "betaflight"]
     rc_rate: tuple[Setting, Setting, Setting]
@@ -28,20 +29,20 @@ class Rates(Model):
     expo: tuple[Percent, Percent, Percent] = (0, 0, 0)
 
     def rate(self, axis: int, stick: float) -> float:
-        """In rad/s, for a stick from -1 to 1."""
-        x, center, most = min(abs(stick), 1), self.rc_rate[axis], self.super_rate[axis]
+        """Returns the body rate in rad/s for a stick position from -1 to 1."""
+        x, rc_rate, super_rate = min(abs(stick), 1), self.rc_rate[axis], self.super_rate[axis]
         expo = self.expo[axis] / 100
         if self.type == "actual":
-            degrees = 10 * center * x + max(0, 10 * (most - center)) * x * (
-                expo * x**5 + (1 - expo) * x
-            )
+            curve = expo * x**5 + (1 - expo) * x
+            degrees = 10 * rc_rate * x + max(0, 10 * (super_rate - rc_rate)) * x * curve
         else:
-            gain = center / 100 + 14.54 * max(center / 100 - 2, 0)
-            degrees = 200 * gain * x * (1 - expo + expo * x**3) / max(0.01, 1 - x * most / 100)
-        return math.copysign(math.radians(min(degrees, _RATE_LIMIT_DEG)), stick)
+            gain = rc_rate / 100 + 14.54 * max(rc_rate / 100 - 2, 0)
+            curve = 1 - expo + expo * x**3
+            degrees = 200 * gain * x * curve / max(0.01, 1 - x * super_rate / 100)
+        return math.copysign(math.radians(min(degrees, _MAX_RATE_DEG)), stick)
 
     def stick(self, axis: int, rate: float) -> float:
-        """The inverse, as far as the stick goes."""
+        """Inverts `rate` by bisection. The result saturates at full stick."""
         if not rate:
             return 0.0
         low, high = 0.0, 1.0
@@ -53,24 +54,26 @@ class Rates(Model):
 
 class ChannelMap(Model):
     order: str = "AETR"
-    """Of roll (A), pitch (E), throttle (T) and yaw (R) on the first four channels."""
-    arm_aux: Annotated[int, Field(ge=1, le=COUNT - 4)] = 1
+    """The order of roll (A), pitch (E), throttle (T) and yaw (R) on the first four channels."""
+    arm_aux: Annotated[int, Field(ge=1, le=_AUX_COUNT)] = 1
     armed_us: Annotated[int, Field(ge=1300, le=2100)] = 2000
-    """Disarmed is 1000, like every other AUX channel."""
+    """The arm channel's value while armed, in µs. Otherwise it is 1000, like every AUX channel."""
 
     @field_validator("order")
     @classmethod
-    def _has_each_once(cls, order: str) -> str:
+    def _check_order(cls, order: str) -> str:
         letters = order.upper().removesuffix("1234")
         if sorted(letters) != sorted("AETR"):
             raise ValueError("should have each of the letters A, E, T and R once")
         return letters
 
     def microseconds(self, curve: Rates, armed: bool, throttle: float, rates: Array) -> list[float]:
-        """For all channels, in the order of the wire."""
-        sticks = {
-            letter: CENTER + THROW * curve.stick(axis, RATE_SIGNS[axis] * rates.item(axis))
-            for axis, letter in enumerate("AER")
-        } | {"T": LOW + 2 * THROW * throttle}
-        aux = [self.armed_us if armed and it == self.arm_aux else LOW for it in range(1, COUNT - 3)]
+        """Returns the value of every channel, in the order in which they are sent."""
+        sticks = {"T": LOW_US + 2 * HALF_RANGE_US * throttle}
+        for axis, letter in enumerate("AER"):
+            deflection = curve.stick(axis, RATE_SIGNS[axis] * rates.item(axis))
+            sticks[letter] = CENTER_US + HALF_RANGE_US * deflection
+        aux = [LOW_US] * _AUX_COUNT
+        if armed:
+            aux[self.arm_aux - 1] = self.armed_us
         return [*(sticks[letter] for letter in self.order), *aux]

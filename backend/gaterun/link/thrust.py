@@ -1,4 +1,4 @@
-"""From newtons to throttle: the calibrated map, and its gain as it is found in flight."""
+"""From newtons to throttle: the calibrated thrust map, and an online estimate of its gain."""
 
 from collections import deque
 from itertools import pairwise
@@ -14,22 +14,22 @@ from gaterun.vehicle.state import CONTROL_PERIOD
 Throttle = Annotated[float, Field(ge=0, le=1), LENIENT_NUMBER]
 Newtons = Annotated[float, Field(ge=0, le=1e5), LENIENT_NUMBER]
 
-_FIRST_MEMORY_SECONDS, _MEMORY_SECONDS = 0.2, 1.5
-_MOST_SURPRISE = 0.5  # More than this is a knock, and no error of the map.
-_GAIN_LIMITS = (0.6, 1.5)
+_INITIAL_TIME_CONSTANT, _FINAL_TIME_CONSTANT = 0.2, 1.5
+_MAX_INNOVATION = 0.5  # A larger one comes from an impact, and not from an error of the map.
+_MIN_GAIN, _MAX_GAIN = 0.6, 1.5
 
 
 class ThrustMap(Model):
     throttle: Annotated[list[Throttle], Field(min_length=2, max_length=200)]
     newtons: Annotated[list[Newtons], Field(min_length=2, max_length=200)]
-    """Of all four rotors, at each throttle."""
+    """The total thrust of the four rotors at each throttle."""
     volts: Positive | None = None
-    """The battery's, during the calibration. Without it, the battery is not compensated."""
+    """The battery voltage of the calibration. Without it there is no voltage compensation."""
     volts_exponent: Annotated[float, Field(ge=0, le=3), LENIENT_NUMBER] = 2
-    """Thrust goes with this power of the voltage."""
+    """The thrust is proportional to this power of the voltage."""
 
     @model_validator(mode="after")
-    def _rises(self) -> Self:
+    def _check_increasing(self) -> Self:
         if len(self.throttle) != len(self.newtons):
             raise ValueError("throttle and newtons should have as many values as each other")
         for name in ("throttle", "newtons"):
@@ -37,37 +37,48 @@ class ThrustMap(Model):
                 raise ValueError(f"each value of {name} should be more than the one before")
         return self
 
-    def strength(self, volts: float | None) -> float:
-        """The thrust at this voltage, over the thrust at the calibration's."""
+    def voltage_factor(self, volts: float | None) -> float:
+        """Returns the ratio of the thrust at this voltage to the calibrated thrust."""
         return float((volts / self.volts) ** self.volts_exponent) if volts and self.volts else 1.0
 
     def throttle_for(self, newtons: float, volts: float | None) -> float:
-        """Rotor speed is nearly linear in the throttle, and so is the root of the thrust."""
-        wanted = max(newtons, 0) / self.strength(volts)
-        return float(np.interp(np.sqrt(wanted), np.sqrt(self.newtons), self.throttle))
+        """Inverts the map by interpolating in √thrust, which is nearly linear in the throttle."""
+        calibrated = max(newtons, 0) / self.voltage_factor(volts)
+        return float(np.interp(np.sqrt(calibrated), np.sqrt(self.newtons), self.throttle))
 
 
-class ThrustGain:
-    """The thrust that the drone feels, over the thrust that the map promises."""
+class ThrustGainEstimator:
+    """Estimates k, the ratio of the actual thrust to the map's, by normalised least mean squares.
+
+    T is the thrust requested of the map, after the link's delay and the first-order motor lag, and
+    f is the measured specific force along the body's z axis. In each control period Δt:
+
+        a = T / m
+        e = clip((f − k a) a / max(a, g)², ±0.5)        the normalised innovation
+        k ← clip(k + e Δt / τ, 0.6, 1.5)
+
+    The time constant τ grows from 0.2 s to 1.5 s, so k converges quickly and then holds steady.
+    """
 
     def __init__(self, drone: Drone, delay: float) -> None:
         self._drone = drone
-        self._in_transit = deque([0.0], maxlen=round(delay / CONTROL_PERIOD) + 1)
-        self._promised = 0.0
-        self._memory = _FIRST_MEMORY_SECONDS
+        self._delay_line = deque([0.0], maxlen=round(delay / CONTROL_PERIOD) + 1)
+        self._predicted_thrust = 0.0
+        self._time_constant = _INITIAL_TIME_CONSTANT
         self.value = 1.0
 
-    def sent(self, newtons: float) -> None:
-        """Call this every control period, with what was asked of the map."""
-        self._in_transit.append(newtons)
-        share = min(CONTROL_PERIOD / self._drone.motor_lag, 1)
-        self._promised += share * (self._in_transit[0] - self._promised)
+    def record_command(self, newtons: float) -> None:
+        """Takes the thrust that was requested of the map. Call it in every control period."""
+        self._delay_line.append(newtons)
+        lag_gain = min(CONTROL_PERIOD / self._drone.motor_lag, 1)
+        self._predicted_thrust += lag_gain * (self._delay_line[0] - self._predicted_thrust)
 
-    def learn(self, specific_force: float) -> None:
-        """From the acceleration along the thrust, less gravity. Only in the air, and slow."""
-        expected = self._promised / self._drone.mass
-        surprise = (specific_force - self.value * expected) * expected / max(expected, GRAVITY) ** 2
-        surprise = min(max(surprise, -_MOST_SURPRISE), _MOST_SURPRISE)
-        self._memory = min(self._memory + CONTROL_PERIOD / 4, _MEMORY_SECONDS)
-        learnt = self.value + surprise * CONTROL_PERIOD / self._memory
-        self.value = min(max(learnt, _GAIN_LIMITS[0]), _GAIN_LIMITS[1])
+    def update(self, specific_force: float) -> None:
+        """Takes f in m/s². Call it only in slow flight, where drag is negligible."""
+        predicted = self._predicted_thrust / self._drone.mass
+        error = specific_force - self.value * predicted
+        innovation = error * predicted / max(predicted, GRAVITY) ** 2
+        innovation = min(max(innovation, -_MAX_INNOVATION), _MAX_INNOVATION)
+        self._time_constant = min(self._time_constant + CONTROL_PERIOD / 4, _FINAL_TIME_CONSTANT)
+        gain = self.value + innovation * CONTROL_PERIOD / self._time_constant
+        self.value = min(max(gain, _MIN_GAIN), _MAX_GAIN)

@@ -1,1 +1,1 @@
-"""A live flight of a real drone: the processes of the link and of the solver."""
+"""A live flight of a real drone, which runs the link's process and the solver's."""

@@ -10,7 +10,7 @@ from gaterun.flight.disturbances import Disturbances
 from gaterun.flight.settings import FlightSettings
 from gaterun.link.config import LinkFile
 from gaterun.link.mission import Mission, tunnel_extent
-from gaterun.link.preflight import fence_objections
+from gaterun.link.preflight import geofence_problems
 from gaterun.link.status import LinkStatus
 from gaterun.link.supervisor import Condition, FlightStage
 from gaterun.live.flight import LiveFlight
@@ -19,24 +19,25 @@ from gaterun.real_flight.solver_job import fly_real
 from gaterun.store.run import Run
 from gaterun.track.model import Widths
 
-_RESULT_SECONDS = 0.5  # For a solver that has ended by itself to hand in its result.
-_PREPARE_SECONDS = 2.0
-_SOLVER_IS_OFF = (FlightStage.RESCUE, FlightStage.LAND, FlightStage.DISARMED)
+_RESULT_TIMEOUT_SECONDS = 0.5  # A solver that has ended by itself needs time to send its result.
+_PREPARE_TIMEOUT_SECONDS = 2.0
+_STAGES_AFTER_SOLVER = (FlightStage.RESCUE, FlightStage.LAND, FlightStage.DISARMED)
 
 
 class RealDrone:
     def __init__(self, link: LinkFile, live: LiveFlight) -> None:
         self._link, self._live = link, live
-        self._host = LinkHost(link, self._follow)
+        self._host = LinkHost(link, self._on_status)
         self.status: LinkStatus | None = None
         self.operator: object | None = None
-        """The connection that prepared the flight. No other can arm it, or keep it in the air."""
+        """The connection that prepared the flight. No other can arm the drone or keep it flying."""
         self._mission: str | None = None
         self._prepared_at = 0.0
         self._changed = asyncio.Event()
 
     @property
     def engaged(self) -> bool:
+        """Whether a flight is in progress, at any stage from its checks to its landing."""
         return bool(
             self._mission or (self.status and self.status.stage is not FlightStage.DISARMED)
         )
@@ -47,35 +48,35 @@ class RealDrone:
         if self.engaged or not self.status:
             raise BusyError("the link is in use" if self.status else "the link is still starting")
         run = Run.create(settings, tunnel, real=True)
-        job = partial(fly_real, self._host.solver_end, self._link.delay, run.entry.id)
+        job = partial(fly_real, self._host.solver_mailbox, self._link.delay, run.entry.id)
         self._mission = self._live.start_real(run, job).id
         self.operator, self._prepared_at = operator, time.monotonic()
-        self._host.order(Mission.of(self._mission, settings, tunnel))
+        self._host.send(Mission.from_settings(self._mission, settings, tunnel))
 
-    def command(self, cue: Condition, sender: object = None) -> None:
-        """Anybody may land or kill."""
-        if cue not in (Condition.LAND, Condition.KILL) and (
+    def command(self, condition: Condition, sender: object = None) -> None:
+        """Passes a command to the link. Anybody may land or kill; the rest is the operator's."""
+        if condition not in (Condition.LAND, Condition.KILL) and (
             sender is None or sender is not self.operator
         ):
             raise BusyError("only the page that prepared this flight can do that")
-        self._host.order(cue)
+        self._host.send(condition)
 
-    def note_presence(self, sender: object, present: bool) -> None:
+    def report_presence(self, sender: object, present: bool) -> None:
         if sender is self.operator:
-            self._host.order("present" if present else "gone")
+            self._host.send("present" if present else "gone")
 
     async def check_widths(self, widths: Widths) -> None:
-        """Raises InputError if a change to these would take the tunnel through the geofence."""
+        """Raises InputError if these widths would take the tunnel outside the geofence."""
         flight = self._live.feed.status
         if flight and flight.real:
-            asked = flight.widths.model_copy(update=widths.model_dump(exclude_unset=True))
-            changed = flight.settings.model_copy(update={"widths": asked})
+            merged = flight.widths.model_copy(update=widths.model_dump(exclude_unset=True))
+            changed = flight.settings.model_copy(update={"widths": merged})
             extent = tunnel_extent(await asyncio.to_thread(changed.tunnel))
-            if objections := fence_objections(self._link, extent):
-                raise InputError(f"geofence: {objections[0]}")
+            if problems := geofence_problems(self._link, extent):
+                raise InputError(f"geofence: {problems[0]}")
 
     async def statuses(self) -> AsyncIterator[LinkStatus]:
-        """The newest, each time that the reader is ready for one."""
+        """Yields the newest status whenever it changes. A slow reader skips the older ones."""
         while True:
             await self._changed.wait()
             if self.status:
@@ -84,17 +85,21 @@ class RealDrone:
     async def close(self) -> None:
         await self._host.close()
 
-    def _follow(self, status: LinkStatus) -> None:
+    def _on_status(self, status: LinkStatus) -> None:
         self.status, flight = status, self._live.feed.status
         if self._mission and status.mission == self._mission and flight:
-            if status.stage in _SOLVER_IS_OFF:
-                reason = next(it.reason for it in status.log if it.stage in _SOLVER_IS_OFF)
-                wait = _RESULT_SECONDS if flight.phase == "flying" else 0
-                asyncio.get_running_loop().call_later(wait, self._live.cut_short, flight.id, reason)
+            if status.stage in _STAGES_AFTER_SOLVER:
+                reason = next(
+                    entry.reason for entry in status.log if entry.stage in _STAGES_AFTER_SOLVER
+                )
+                timeout = _RESULT_TIMEOUT_SECONDS if flight.phase == "flying" else 0
+                asyncio.get_running_loop().call_later(
+                    timeout, self._live.cut_short, flight.id, reason
+                )
                 self._mission = None
             elif status.stage is FlightStage.PREFLIGHT and flight.phase == "ended":
-                self._host.order(Condition.LAND)
-        elif self._mission and time.monotonic() > self._prepared_at + _PREPARE_SECONDS:
+                self._host.send(Condition.LAND)
+        elif self._mission and time.monotonic() > self._prepared_at + _PREPARE_TIMEOUT_SECONDS:
             self._live.cut_short(self._mission, "the link never began the checks")
             self._mission = None
         self._changed.set()

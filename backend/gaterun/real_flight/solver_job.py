@@ -1,6 +1,5 @@
-"""The job that flies a real drone: the usual closed loop, in step with the link's pilot."""
+"""The solver's job in a real flight: the same closed loop as in simulation, paced by the link."""
 
-import gc
 from collections.abc import Iterator
 
 from gaterun.control.terminal_set import TerminalSet
@@ -9,48 +8,64 @@ from gaterun.flight.loop import Flight
 from gaterun.flight.monitor import Monitor
 from gaterun.flight.result import FlightResult
 from gaterun.flight.settings import FlightSettings
-from gaterun.link.datagrams import Mailbox
-from gaterun.link.solver_line import LinkPlant, Phase
+from gaterun.link.mailbox import Mailbox
+from gaterun.link.solver_channel import LinkPlant, SolverPhase
 from gaterun.live.paced_flight import Update, telemetry_of
 from gaterun.live.requests import NewTunnel
-from gaterun.realtime import Priority, claim_priority
+from gaterun.realtime import Priority, enter_real_time
 from gaterun.workers.worker import Inbox
 
 _STEPS_PER_MESSAGE = 2
-_HOVER_TOLERANCE_SCALE = 6  # An estimate from poses never stands as still as a simulator's state.
+_HOVER_TOLERANCE_SCALE = 6  # A state that is estimated from poses is noisier than a simulator's.
+
+
+class SolverLoop:
+    def __init__(
+        self,
+        link: Mailbox,
+        delay: float,
+        mission: str,
+        settings: FlightSettings,
+        terminal_set: TerminalSet | None,
+    ) -> None:
+        course = make_course(settings, terminal_set)
+        controller = make_controller(settings, course, delay)
+        self._plant = LinkPlant(link, mission, controller.record_applied_command)
+        self._flight = Flight(settings, course, controller, self._plant, _HOVER_TOLERANCE_SCALE)
+        self._monitor = Monitor(self._flight)
+
+    def run(self, inbox: Inbox) -> Iterator[Update | FlightResult]:
+        """Replies to each request of the link. Yields the telemetry, and then the result."""
+        flight, plant, monitor = self._flight, self._plant, self._monitor
+        plant.wait_for_start()
+        for index, step in enumerate(flight):
+            plant.reply(self._phase(), step.output.solved)
+            monitor.observe(step)
+            if plant.brake_requested:
+                flight.stop()
+            while not inbox.empty():
+                if isinstance(request := inbox.get(), NewTunnel):
+                    flight.change_widths(request.widths, request.walls)
+            if flight.ended or index % _STEPS_PER_MESSAGE == 0:
+                yield Update(monitor.report(), telemetry_of(flight, step, plant.late_steps))
+        plant.reply(self._phase(), solved=True)
+        yield flight.result()
+
+    def _phase(self) -> SolverPhase:
+        if self._flight.ended:
+            return "off course" if self._flight.judge.fault else "done"
+        return "stopping" if self._flight.stopping else "racing"
 
 
 def fly_real(
-    pilot: Mailbox,
+    link: Mailbox,
     delay: float,
     mission: str,
     settings: FlightSettings,
     terminal_set: TerminalSet | None,
     inbox: Inbox,
 ) -> Iterator[Update | FlightResult]:
-    course = make_course(settings, terminal_set)
-    controller = make_controller(settings, course, delay)
-    plant = LinkPlant(pilot, mission, controller.record_applied_command)
-    flight = Flight(settings, course, controller, plant, _HOVER_TOLERANCE_SCALE)
-    monitor = Monitor(flight)
-    gc.freeze()
-    claim_priority(Priority.SOLVER)
-    plant.wait_for_the_start()
-    for index, step in enumerate(flight):
-        plant.answer(_phase(flight), step.output.solved)
-        monitor.observe(step)
-        if plant.told_to_brake:
-            flight.stop()
-        while not inbox.empty():
-            if isinstance(order := inbox.get(), NewTunnel):
-                flight.change_widths(order.widths, order.walls)
-        if flight.ended or index % _STEPS_PER_MESSAGE == 0:
-            yield Update(monitor.report(), telemetry_of(flight, step, plant.late_steps))
-    plant.answer(_phase(flight), solved=True)
-    yield flight.result()
-
-
-def _phase(flight: Flight) -> Phase:
-    if flight.ended:
-        return "off course" if flight.judge.fault else "done"
-    return "stopping" if flight.stopping else "racing"
+    """The entry point of the solver's process."""
+    loop = SolverLoop(link, delay, mission, settings, terminal_set)
+    enter_real_time(Priority.SOLVER)
+    yield from loop.run(inbox)

@@ -1,1 +1,1 @@
-"""Commands out: one class for each kind of flight controller."""
+"""Radios, which carry commands to a flight controller and its telemetry back."""

@@ -1,98 +1,104 @@
-"""PX4 in Offboard mode, or ArduPilot Copter in Guided mode, by MAVLink.
+"""PX4 in Offboard mode and ArduPilot Copter in Guided mode, over MAVLink.
 
-A safety pilot can take either over with a handset. So it is told to disarm only if we armed it and
-it is still in our mode, or on a kill.
+A safety pilot can take either over with a handset. So the link sends a disarm only if it armed the
+drone and the autopilot is still in the link's mode, or on a kill.
 """
 
 import math
-from typing import Any
+from abc import abstractmethod
+from typing import TYPE_CHECKING, Any, ClassVar
 
-from gaterun.link.config import LinkFile
-from gaterun.link.radios.base import Output, Radio, Switch
+from gaterun.link.radios.base import Arming, Odometry, RadioCommand
+from gaterun.link.radios.port import PortRadio, SerialFormat
 from gaterun.link.wire import mavlink
 from gaterun.link.wire.mavlink import dialect
 
+if TYPE_CHECKING:
+    from gaterun.link.config import LinkFile
+
 PX4_OFFBOARD, ARDUPILOT_GUIDED_NOGPS = 6, 20
-FORCE = 21196
-"""Makes a command to disarm count in flight."""
+FORCE_DISARM = 21196
+"""The second parameter with which an autopilot accepts a disarm in flight."""
 THRUST_AS_THRUST = 8
 """The bit of ArduPilot's GUID_OPTIONS without which thrust means a rate of climb."""
 _STATUS_HZ = 10
 _REPEAT_SECONDS, _HOUSEKEEPING_SECONDS = 0.05, 0.5
 _STREAM_BEFORE_ARMING_SECONDS = 1.2
-_INSIST_SECONDS = 1.0
+_MIN_DISARM_SECONDS = 1.0
+_UNKNOWN_VOLTAGE = 0xFFFF
 
 
-class AutopilotRadio(Radio):
-    def __init__(self, link: LinkFile) -> None:
+class AutopilotRadio(PortRadio):
+    serial_format = SerialFormat(921_600)
+    reports_voltage = True
+    offers_odometry = True
+    autopilot_type: ClassVar[int]
+    """The MAV_AUTOPILOT value of this autopilot's heartbeats."""
+    control_mode: ClassVar[int]
+    """The flight mode in which it follows the link's setpoints."""
+
+    def __init__(self, link: "LinkFile") -> None:
         super().__init__(link)
-        self._px4, self._system = link.radio.protocol == "px4", link.radio.system
+        self._system = self._config.system
         self._parser, self._writer = mavlink.Parser(), mavlink.Writer(*mavlink.GROUND_STATION)
-        self._streams = {dialect.MAVLINK_MSG_ID_HEARTBEAT: _STATUS_HZ * 1.0}
-        self._streams[dialect.MAVLINK_MSG_ID_SYS_STATUS] = _STATUS_HZ
-        if link.state.source == "mavlink":
-            self._streams[dialect.MAVLINK_MSG_ID_ODOMETRY] = link.state.rate
-        self.odometry: list[Any] = []
-        """What the last `listen` brought."""
+        self._stream_rates: dict[int, float] = {
+            dialect.MAVLINK_MSG_ID_HEARTBEAT: _STATUS_HZ,
+            dialect.MAVLINK_MSG_ID_SYS_STATUS: _STATUS_HZ,
+        }
         self._heartbeat: Any = None
-        self._guided_options: int | None = None
-        self._ours = self._obeyed = False
+        self._has_authority = False
+        """Whether the link may command the drone: it armed it, or a kill was ordered."""
+        self._arming_confirmed = False
         self._now = self._streaming_since = 0.0
-        self._insist_until = self._repeat_at = self._housekeeping_at = -math.inf
+        self._disarm_until = self._repeat_at = self._housekeeping_at = -math.inf
 
     @property
     def bad_frames(self) -> int:
         return self._parser.bad_frames
 
-    def insist_on_disarming(self) -> None:
-        self._ours, self._obeyed, self._repeat_at = True, False, -math.inf
-        self._insist_until = self._now + _INSIST_SECONDS
+    def request_odometry(self, rate: float) -> None:
+        self._stream_rates[dialect.MAVLINK_MSG_ID_ODOMETRY] = rate
 
-    def objections(self) -> list[str]:
-        wanted = dialect.MAV_AUTOPILOT_PX4 if self._px4 else dialect.MAV_AUTOPILOT_ARDUPILOTMEGA
-        streamed = self._now - self._streaming_since
-        found = {
-            "it is not the kind of autopilot that the link file names": (
-                self._heartbeat and self._heartbeat.autopilot != wanted
-            ),
-            "it is armed already": self._motors_on,
-            "it needs a second of set points first": streamed < _STREAM_BEFORE_ARMING_SECONDS,
-            f"its GUID_OPTIONS must include {THRUST_AS_THRUST}, or thrust means a rate of climb": (
-                not self._px4 and not (self._guided_options or 0) & THRUST_AS_THRUST
-            ),
-        }
-        return [words for words, holds in found.items() if holds]
+    def force_disarm(self) -> None:
+        self._has_authority, self._arming_confirmed, self._repeat_at = True, False, -math.inf
+        self._disarm_until = self._now + _MIN_DISARM_SECONDS
 
-    def listen(self, now: float) -> None:
+    def arming_problems(self) -> list[str]:
+        problems = []
+        if self._heartbeat and self._heartbeat.autopilot != self.autopilot_type:
+            problems.append("it is not the kind of autopilot that the link file names")
+        if self._motors_on:
+            problems.append("it is armed already")
+        if self._now - self._streaming_since < _STREAM_BEFORE_ARMING_SECONDS:
+            problems.append("it needs a second of set points first")
+        return problems
+
+    def receive(self, now: float) -> None:
         self._now, self.odometry = now, []
-        for message in self._parser.feed(self.port.read()):
-            if (message.get_srcSystem(), message.get_srcComponent()) != (self._system, 1):
-                continue
-            match message.get_type():
-                case "HEARTBEAT":
-                    self._hear(message, now)
-                case "SYS_STATUS" if message.voltage_battery != 0xFFFF:
-                    self._note_volts(message.voltage_battery / 1000, now)
-                case "PARAM_VALUE" if message.param_id == "GUID_OPTIONS":
-                    value = message.param_value
-                    self._guided_options = int(value) if math.isfinite(value) else None
-                case "ODOMETRY":
-                    self.odometry.append(message)
+        for message in self._parser.feed(self._port.read()):
+            if (message.get_srcSystem(), message.get_srcComponent()) == (self._system, 1):
+                self._handle(message, now)
 
-    def send(self, output: Output, now: float) -> None:
+    def send(self, command: RadioCommand, now: float) -> None:
+        arming, throttle, rates = command
         messages = []
-        if output.switch is Switch.OFF:
+        if arming is Arming.DISARMED:
             self._streaming_since = now
-        # Zero thrust goes with every disarm, but never to a drone that somebody else is flying.
-        if self._ours or (output.switch is not Switch.OFF and not self._motors_on):
-            messages += [mavlink.attitude_target(now, self._system, output.rates, output.throttle)]
-        if now >= self._repeat_at and (commands := self._arming_commands(output.switch)):
-            messages += commands
+        # Zero thrust accompanies every disarm, but never goes to a drone that a pilot is flying.
+        if self._has_authority or (arming is not Arming.DISARMED and not self._motors_on):
+            messages.append(mavlink.attitude_target(now, self._system, rates, throttle))
+        if now >= self._repeat_at and (arming_commands := self._arming_commands(arming)):
+            messages += arming_commands
             self._repeat_at = now + _REPEAT_SECONDS
         if now >= self._housekeeping_at:
-            messages += self._housekeeping(output.switch)
+            messages.append(_ground_station_heartbeat())
+            if arming is not Arming.ARMED:
+                messages += self._setup_requests()
             self._housekeeping_at = now + _HOUSEKEEPING_SECONDS
-        self.port.write(b"".join(map(self._writer.encode, messages)), now)
+        self._port.write(b"".join(map(self._writer.encode, messages)), now)
+
+    @abstractmethod
+    def _flight_mode(self, heartbeat: Any) -> int: ...
 
     @property
     def _motors_on(self) -> bool:
@@ -100,48 +106,94 @@ class AutopilotRadio(Radio):
             self._heartbeat and self._heartbeat.base_mode & dialect.MAV_MODE_FLAG_SAFETY_ARMED
         )
 
-    def _hear(self, heartbeat: Any, now: float) -> None:
-        self._heartbeat, self.heard_at = heartbeat, now
-        mode = heartbeat.custom_mode >> 16 & 0xFF if self._px4 else heartbeat.custom_mode
-        self.armed = self._motors_on and mode == self._our_mode
-        if self._obeyed and not self.armed:
-            self._ours = False
-        elif self._ours and self.armed and now > self._insist_until:
-            self._obeyed = True
+    def _handle(self, message: Any, now: float) -> None:
+        match message.get_type():
+            case "HEARTBEAT":
+                self._handle_heartbeat(message, now)
+            case "SYS_STATUS" if message.voltage_battery != _UNKNOWN_VOLTAGE:
+                self._update_voltage(message.voltage_battery / 1000, now)
+            case "ODOMETRY":
+                self.odometry.append(Odometry(message.time_usec / 1e6, mavlink.body_state(message)))
 
-    @property
-    def _our_mode(self) -> int:
-        return PX4_OFFBOARD if self._px4 else ARDUPILOT_GUIDED_NOGPS
+    def _handle_heartbeat(self, heartbeat: Any, now: float) -> None:
+        self._heartbeat, self.telemetry_at = heartbeat, now
+        self.armed = self._motors_on and self._flight_mode(heartbeat) == self.control_mode
+        if self._arming_confirmed and not self.armed:
+            self._has_authority = False
+        elif self._has_authority and self.armed and now > self._disarm_until:
+            self._arming_confirmed = True
 
-    def _arming_commands(self, switch: Switch) -> list[Any]:
-        arm = dialect.MAV_CMD_COMPONENT_ARM_DISARM
-        if switch is Switch.ARMED:
-            if self._obeyed:
+    def _arming_commands(self, arming: Arming) -> list[Any]:
+        """Returns the commands to repeat until the heartbeats confirm the wanted arming state."""
+        arm_disarm = dialect.MAV_CMD_COMPONENT_ARM_DISARM
+        if arming is Arming.ARMED:
+            if self._arming_confirmed:
                 return []
-            self._ours, self._insist_until = True, -math.inf
-            custom = dialect.MAV_MODE_FLAG_CUSTOM_MODE_ENABLED
-            mode = self._command(dialect.MAV_CMD_DO_SET_MODE, custom, self._our_mode)
-            return [mode, self._command(arm, 1)]
-        if self._ours and self._insist_until == -math.inf:
-            self._insist_until = self._now + _INSIST_SECONDS
-        self._obeyed = False
-        if self.heard_at > self._insist_until and not self._motors_on:
-            self._ours = False
-        return [self._command(arm, 0, FORCE)] if self._ours else []
+            self._has_authority, self._disarm_until = True, -math.inf
+            custom_mode = dialect.MAV_MODE_FLAG_CUSTOM_MODE_ENABLED
+            set_mode = self._command(dialect.MAV_CMD_DO_SET_MODE, custom_mode, self.control_mode)
+            return [set_mode, self._command(arm_disarm, 1)]
+        if self._has_authority and self._disarm_until == -math.inf:
+            self._disarm_until = self._now + _MIN_DISARM_SECONDS
+        self._arming_confirmed = False
+        if self.telemetry_at > self._disarm_until and not self._motors_on:
+            self._has_authority = False
+        return [self._command(arm_disarm, 0, FORCE_DISARM)] if self._has_authority else []
 
-    def _housekeeping(self, switch: Switch) -> list[Any]:
-        kind = dialect.MAV_TYPE_GCS, dialect.MAV_AUTOPILOT_INVALID
-        messages = [dialect.MAVLink_heartbeat_message(*kind, 0, 0, dialect.MAV_STATE_ACTIVE, 3)]
-        if switch is not Switch.ARMED:
-            interval = dialect.MAV_CMD_SET_MESSAGE_INTERVAL
-            messages += [self._command(interval, it, 1e6 / hz) for it, hz in self._streams.items()]
-            if not self._px4:
-                read = dialect.MAVLink_param_request_read_message
-                messages.append(read(self._system, 1, b"GUID_OPTIONS", -1))
-        return messages
+    def _setup_requests(self) -> list[Any]:
+        """Returns the requests that are repeated while the drone is disarmed."""
+        return [
+            self._command(dialect.MAV_CMD_SET_MESSAGE_INTERVAL, message_id, 1e6 / rate)
+            for message_id, rate in self._stream_rates.items()
+        ]
 
-    def _command(self, command: int, first: float, second: float = 0) -> Any:
-        rest = [0] * 5
+    def _command(self, command: int, param1: float, param2: float = 0) -> Any:
+        unused = [0] * 5
         return dialect.MAVLink_command_long_message(
-            self._system, 1, command, 0, first, second, *rest
+            self._system, 1, command, 0, param1, param2, *unused
         )
+
+
+class Px4Radio(AutopilotRadio):
+    autopilot_type = dialect.MAV_AUTOPILOT_PX4
+    control_mode = PX4_OFFBOARD
+
+    def _flight_mode(self, heartbeat: Any) -> int:
+        """Returns PX4's main mode, which is the third byte of the custom mode."""
+        return int(heartbeat.custom_mode) >> 16 & 0xFF
+
+
+class ArduPilotRadio(AutopilotRadio):
+    autopilot_type = dialect.MAV_AUTOPILOT_ARDUPILOTMEGA
+    control_mode = ARDUPILOT_GUIDED_NOGPS
+
+    def __init__(self, link: "LinkFile") -> None:
+        super().__init__(link)
+        self._guided_options = 0
+
+    def arming_problems(self) -> list[str]:
+        problems = super().arming_problems()
+        if not self._guided_options & THRUST_AS_THRUST:
+            problems.append(
+                f"its GUID_OPTIONS must include {THRUST_AS_THRUST}, or thrust means a rate of climb"
+            )
+        return problems
+
+    def _flight_mode(self, heartbeat: Any) -> int:
+        return int(heartbeat.custom_mode)
+
+    def _handle(self, message: Any, now: float) -> None:
+        if message.get_type() == "PARAM_VALUE" and message.param_id == "GUID_OPTIONS":
+            value = message.param_value
+            self._guided_options = int(value) if math.isfinite(value) else 0
+        else:
+            super()._handle(message, now)
+
+    def _setup_requests(self) -> list[Any]:
+        read = dialect.MAVLink_param_request_read_message(self._system, 1, b"GUID_OPTIONS", -1)
+        return [*super()._setup_requests(), read]
+
+
+def _ground_station_heartbeat() -> Any:
+    sender = dialect.MAV_TYPE_GCS, dialect.MAV_AUTOPILOT_INVALID
+    return dialect.MAVLink_heartbeat_message(*sender, 0, 0, dialect.MAV_STATE_ACTIVE, 3)

@@ -1,70 +1,123 @@
-"""What every radio offers the pilot."""
+"""The interface of a radio."""
 
 import math
 from abc import ABC, abstractmethod
 from enum import Enum, auto
-from typing import NamedTuple
+from typing import TYPE_CHECKING, Annotated, ClassVar, NamedTuple
 
 import numpy as np
 
 from gaterun.arrays import Array
-from gaterun.link.config import LinkFile
-from gaterun.link.ports import Port
+from gaterun.documents import Model
+from gaterun.link.fields import ANY_CASE
 
-_SILENCE_SECONDS = 2.0
-_VOLTS_SECONDS = 1.0  # A racing battery sags with every turn.
+if TYPE_CHECKING:
+    from gaterun.link.config import LinkFile
+
+_TELEMETRY_TIMEOUT_SECONDS = 2.0
+_VOLTAGE_TIME_CONSTANT = 1.0  # A racing battery sags in every turn.
 
 
-class Switch(Enum):
-    OFF = auto()
+class RadioConfig(Model):
+    """The `[radio]` section of a link file. A radio with further keys declares a subclass."""
+
+    protocol: Annotated[str, ANY_CASE]
+
+
+class Arming(Enum):
+    DISARMED = auto()
     READY = auto()
-    """Disarmed, but about to be armed."""
+    """The drone is disarmed, but about to be armed."""
     ARMED = auto()
 
 
-class Output(NamedTuple):
-    switch: Switch
+class RadioCommand(NamedTuple):
+    arming: Arming
     throttle: float = 0.0
+    """The throttle, from 0 to 1."""
     rates: Array = np.zeros(3)
+    """The body rates, in rad/s."""
+
+
+class Odometry(NamedTuple):
+    time: float
+    """The time on the flight controller's clock, in seconds."""
+    state: Array | None
+    """The body state, or None if the message was invalid."""
 
 
 class Radio(ABC):
-    has_telemetry = True
+    """A connection to a flight controller, over a transport that the subclass owns.
 
-    def __init__(self, link: LinkFile) -> None:
-        self.port = Port(link.radio)
+    In each control period the link calls `receive` and then `send`. Neither may block, or raise
+    because the transport has failed: that is reported as `fault`. The class attributes declare
+    what the rest of gaterun needs to know about the protocol.
+    """
+
+    config_model: ClassVar[type[RadioConfig]] = RadioConfig
+    """The model that reads this radio's section of the link file."""
+    has_telemetry: ClassVar[bool] = True
+    """Whether `receive` keeps `armed` and `telemetry_at` up to date."""
+    reports_voltage: ClassVar[bool] = False
+    """Whether `receive` calls `_update_voltage`."""
+    offers_odometry: ClassVar[bool] = False
+    """Whether `receive` fills `odometry`."""
+    needs_rates: ClassVar[bool] = False
+    """Whether the link file must have Betaflight's `[rates]`."""
+
+    def __init__(self, link: "LinkFile") -> None:
+        self.address = link.radio.protocol
+        """The name of the transport in the message of a fault."""
         self.armed: bool | None = None
-        """As the flight controller reports it, and obeying us. None if it cannot say."""
+        """Whether the drone is armed and following this link. It is None until that is known."""
+        self.telemetry_at = -math.inf
+        """The time at which the flight controller last reported its status."""
+        self.odometry: list[Odometry] = []
+        """The odometry that arrived in the last `receive`."""
         self.volts: float | None = None
-        self.heard_at = self._volts_at = -math.inf
+        self._volts_at = -math.inf
+
+    @property
+    @abstractmethod
+    def fault(self) -> str | None:
+        """Why the transport is down, or None while it works."""
+
+    @abstractmethod
+    def receive(self, now: float) -> None:
+        """Reads the telemetry that has arrived."""
+
+    @abstractmethod
+    def send(self, command: RadioCommand, now: float) -> None: ...
+
+    @abstractmethod
+    def force_disarm(self) -> None:
+        """Makes the next commands to disarm apply even to a drone that this link is not flying."""
+
+    @abstractmethod
+    def close(self) -> None: ...
 
     @property
     def bad_frames(self) -> int:
         return 0
 
-    def silent(self, now: float) -> bool:
-        return self.has_telemetry and now - self.heard_at > _SILENCE_SECONDS
+    def telemetry_lost(self, now: float) -> bool:
+        return self.has_telemetry and now - self.telemetry_at > _TELEMETRY_TIMEOUT_SECONDS
 
-    def objections(self) -> list[str]:
-        """Why the flight controller should not be armed, by its own account."""
+    def arming_problems(self) -> list[str]:
+        """Returns the reasons, from the telemetry, why the drone should not be armed."""
         return []
 
-    def why_disarmed(self) -> str | None:
+    def disarm_reason(self) -> str | None:
+        """Returns why the flight controller has disarmed by itself, if the protocol says."""
         return None
 
-    @abstractmethod
-    def insist_on_disarming(self) -> None:
-        """Even if it was not we who armed it."""
+    def request_odometry(self, rate: float) -> None:
+        """Asks for odometry at this rate in Hz. A radio that offers odometry overrides this."""
+        raise NotImplementedError(f"{type(self).__name__} offers no odometry")
 
-    @abstractmethod
-    def listen(self, now: float) -> None: ...
-
-    @abstractmethod
-    def send(self, output: Output, now: float) -> None:
-        """Once every control period."""
-
-    def _note_volts(self, volts: float | None, now: float) -> None:
-        """Zero is what a flight controller without a sensor reports."""
+    def _update_voltage(self, volts: float | None, now: float) -> None:
+        """Low-pass filters the voltage. Zero is ignored, because it means there is no sensor."""
         if volts:
-            share, before = min((now - self._volts_at) / _VOLTS_SECONDS, 1), self.volts or volts
-            self.volts, self._volts_at = before + share * (volts - before), now
+            gain = min((now - self._volts_at) / _VOLTAGE_TIME_CONSTANT, 1)
+            previous = self.volts or volts
+            self.volts, self._volts_at = previous + gain * (volts - previous), now

@@ -1,47 +1,61 @@
-"""Betaflight, to which we are the handset: by SBUS, CRSF or MSP."""
+"""Betaflight over SBUS, CRSF or MSP. The link takes the place of the RC handset."""
 
 from abc import abstractmethod
 from itertools import cycle
+from typing import TYPE_CHECKING
 
-from gaterun.link.config import LinkFile
-from gaterun.link.radios.base import Output, Radio, Switch
-from gaterun.link.radios.betaflight_settings import SETTINGS, blocker_words, disagreements
+from gaterun.link.radios.base import Arming, RadioCommand
+from gaterun.link.radios.betaflight_settings import (
+    SETTINGS,
+    describe_arming_flags,
+    settings_mismatches,
+)
+from gaterun.link.radios.port import PortRadio, SerialFormat
 from gaterun.link.wire import crsf, msp, sbus
 
+if TYPE_CHECKING:
+    from gaterun.link.config import LinkFile
+
 _FRAMES_PER_POLL = 5
-_MOST_UNANSWERED = 10
+_MAX_UNACKNOWLEDGED_FRAMES = 10
 
 
-class _Handset(Radio):
-    def __init__(self, link: LinkFile) -> None:
+class BetaflightRadio(PortRadio):
+    needs_rates = True
+
+    def __init__(self, link: "LinkFile") -> None:
         super().__init__(link)
         assert link.rates
-        self._link, self._rates = link, link.rates
+        self._channels, self._rates = link.channels, link.rates
 
-    def insist_on_disarming(self) -> None:
-        """Every frame that does not arm says so already."""
+    def force_disarm(self) -> None:
+        """Does nothing, because every frame with the arm channel low already disarms."""
 
-    def send(self, output: Output, now: float) -> None:
-        armed = output.switch is Switch.ARMED
-        sticks = self._link.channels.microseconds(self._rates, armed, output.throttle, output.rates)
-        self.port.write(self._encode(sticks, armed), now)
+    def send(self, command: RadioCommand, now: float) -> None:
+        armed = command.arming is Arming.ARMED
+        channels = self._channels.microseconds(self._rates, armed, command.throttle, command.rates)
+        self._port.write(self._encode(channels, armed), now)
 
     @abstractmethod
     def _encode(self, microseconds: list[float], armed: bool) -> bytes: ...
 
 
-class SbusRadio(_Handset):
+class SbusRadio(BetaflightRadio):
+    serial_format = SerialFormat(100_000, parity="E", stop_bits=2)
     has_telemetry = False
 
-    def listen(self, now: float) -> None:
-        self.port.read()
+    def receive(self, now: float) -> None:
+        self._port.read()
 
     def _encode(self, microseconds: list[float], armed: bool) -> bytes:
         return sbus.encode(list(map(sbus.SCALE.value, microseconds)))
 
 
-class CrsfRadio(_Handset):
-    def __init__(self, link: LinkFile) -> None:
+class CrsfRadio(BetaflightRadio):
+    serial_format = SerialFormat(420_000)
+    reports_voltage = True
+
+    def __init__(self, link: "LinkFile") -> None:
         super().__init__(link)
         self._parser, self._mode = crsf.Parser(), ""
 
@@ -49,71 +63,75 @@ class CrsfRadio(_Handset):
     def bad_frames(self) -> int:
         return self._parser.bad_frames
 
-    def objections(self) -> list[str]:
+    def arming_problems(self) -> list[str]:
         if not self._mode:
             return ["it reports no flight mode; turn its telemetry on"]
         if self._mode.endswith("!"):
             return ["it is in failsafe" if "FS" in self._mode else "something blocks its arming"]
         return [] if self._mode.startswith(("ACRO", "AIR")) else ["it is not in acro mode"]
 
-    def listen(self, now: float) -> None:
-        for frame in self._parser.feed(self.port.read()):
-            self._note_volts(crsf.volts(frame), now)
-            # A transmitter module goes on talking when the drone is out of reach.
+    def receive(self, now: float) -> None:
+        for frame in self._parser.feed(self._port.read()):
+            self._update_voltage(crsf.volts(frame), now)
+            # Only the flight mode shows that the drone is in range, because a transmitter module
+            # sends other frames without it.
             if mode := crsf.flight_mode(frame):
-                self._mode, self.heard_at = mode, now
+                self._mode, self.telemetry_at = mode, now
                 self.armed = not mode.endswith(("*", "!", "?"))
 
     def _encode(self, microseconds: list[float], armed: bool) -> bytes:
         values = list(map(crsf.SCALE.value, microseconds))
-        return crsf.encode_channels(values, self._link.radio.crsf_address)
+        return crsf.encode_channels(values, self._config.crsf_address)
 
 
-class MspRadio(_Handset):
-    def __init__(self, link: LinkFile) -> None:
+class MspRadio(BetaflightRadio):
+    serial_format = SerialFormat(115_200)
+    reports_voltage = True
+
+    def __init__(self, link: "LinkFile") -> None:
         super().__init__(link)
         self._parser = msp.Parser()
-        self._blockers: list[int] = []
+        self._arming_flags: list[int] = []
         self._settings: dict[int, bytes] = {}
-        self._frames = self._unanswered = 0
-        self._polls_in_flight = cycle([msp.STATUS, msp.ANALOG])
-        self._polls_on_the_ground = cycle([msp.STATUS, msp.ANALOG, *SETTINGS])
+        self._frames_sent = self._unacknowledged = 0
+        self._polls_armed = cycle([msp.STATUS, msp.ANALOG])
+        self._polls_disarmed = cycle([msp.STATUS, msp.ANALOG, *SETTINGS])
 
     @property
     def bad_frames(self) -> int:
         return self._parser.bad_frames
 
-    def why_disarmed(self) -> str | None:
-        return "; ".join(blocker_words(self._blockers))
+    def disarm_reason(self) -> str | None:
+        return "; ".join(describe_arming_flags(self._arming_flags))
 
-    def objections(self) -> list[str]:
-        found = [*blocker_words(self._blockers), *disagreements(self._link, self._settings)]
-        if self._unanswered > _MOST_UNANSWERED:
-            found.append("it answers too slowly; set serial_update_rate_hz = 1000")
-        return found
+    def arming_problems(self) -> list[str]:
+        problems = describe_arming_flags(self._arming_flags)
+        problems += settings_mismatches(self._channels, self._rates, self._settings)
+        if self._unacknowledged > _MAX_UNACKNOWLEDGED_FRAMES:
+            problems.append("it answers too slowly; set serial_update_rate_hz = 1000")
+        return problems
 
-    def listen(self, now: float) -> None:
-        for direction, command, payload in self._parser.feed(self.port.read()):
+    def receive(self, now: float) -> None:
+        for direction, command, payload in self._parser.feed(self._port.read()):
             if direction != msp.REPLY:
                 continue
             if command == msp.SET_RAW_RC:
-                self._unanswered = max(self._unanswered - 1, 0)
+                self._unacknowledged = max(self._unacknowledged - 1, 0)
             elif command == msp.ANALOG:
-                self._note_volts(msp.volts(payload), now)
+                self._update_voltage(msp.volts(payload), now)
             elif command == msp.STATUS and (status := msp.status(payload)):
-                (self.armed, self._blockers), self.heard_at = status, now
+                (self.armed, self._arming_flags), self.telemetry_at = status, now
             elif command in SETTINGS:
                 self._settings[command] = payload
-        if self.silent(now):
-            self._settings, self._unanswered = {}, 0
+        if self.telemetry_lost(now):
+            self._settings, self._unacknowledged = {}, 0
 
     def _encode(self, microseconds: list[float], armed: bool) -> bytes:
-        self._frames += 1
-        # One is forgiven each second, so that a frame lost on the wire does not count for ever.
-        self._unanswered = min(self._unanswered + bool(self._frames % 100), 2 * _MOST_UNANSWERED)
+        self._frames_sent += 1
+        # One frame a second is not counted, so that a frame lost on the wire is forgotten in time.
+        if self._frames_sent % 100:
+            self._unacknowledged = min(self._unacknowledged + 1, 2 * _MAX_UNACKNOWLEDGED_FRAMES)
         frames = msp.encode_channels(list(map(round, microseconds)))
-        if self._frames % _FRAMES_PER_POLL == 0:
-            frames += msp.encode(
-                next(self._polls_in_flight if armed else self._polls_on_the_ground)
-            )
+        if self._frames_sent % _FRAMES_PER_POLL == 0:
+            frames += msp.encode(next(self._polls_armed if armed else self._polls_disarmed))
         return frames

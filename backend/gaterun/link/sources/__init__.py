@@ -1,1 +1,1 @@
-"""State in: poses from motion capture or from an autopilot."""
+"""State sources, which deliver poses from motion capture or from an autopilot."""

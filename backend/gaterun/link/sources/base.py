@@ -1,55 +1,87 @@
-"""What every source of state offers."""
+"""The interface of a state source."""
 
 from abc import ABC, abstractmethod
-from typing import NamedTuple
+from typing import Annotated, ClassVar, NamedTuple, Self
+
+from pydantic import Field, field_validator, model_validator
 
 from gaterun.arrays import Array
+from gaterun.documents import LENIENT_NUMBER, Model
+from gaterun.link.fields import ANY_CASE, host_and_port
+from gaterun.link.radios.base import Radio
+from gaterun.link.sources.clock_offset import ClockOffsetEstimator
+from gaterun.realtime import Clock
 
-# The offset creeps, in seconds a second, since a step in time would look like one in position.
-_CREEP_LATER, _CREEP_EARLIER = 2e-4, 4e-3
-# Past these it steps: the first poses had been waiting, or the source has restarted.
-_FAR_EARLIER_SECONDS, _FAR_LATER_SECONDS = 0.02, 1.0
+
+class StateConfig(Model):
+    """The `[state]` section of a link file, with the keys that version 1 accepts for any source.
+
+    A source that requires some of them, or has further keys, declares a subclass.
+    """
+
+    required_keys: ClassVar[tuple[str, ...]] = ()
+
+    source: Annotated[str, ANY_CASE]
+    rate: Annotated[float, Field(ge=30, le=2000), LENIENT_NUMBER]
+    """The rate of the poses, in Hz."""
+    body: Annotated[str, Field(max_length=200)] = ""
+    """The name of the drone's rigid body in the motion capture."""
+    listen: str | None = None
+    """The HOST:PORT on this machine to which the poses are sent."""
+    system: Annotated[str, ANY_CASE] | None = None
+    """The kind of motion capture, such as "vicon", "optitrack" or "qualisys"."""
+    options: dict[str, str] = {}
+    """Options for the library that connects to the motion capture, such as its hostname."""
+    position_noise: Annotated[float, Field(ge=1e-5, le=0.1), LENIENT_NUMBER] = 0.0005
+    """The standard deviation of a measured position, in metres."""
+    attitude_noise_deg: Annotated[float, Field(ge=1e-3, le=5), LENIENT_NUMBER] = 0.1
+    """The standard deviation of a measured attitude."""
+    longest_dropout: Annotated[float, Field(ge=0.05, le=0.5), LENIENT_NUMBER] = 0.15
+    """The time without a pose after which the state is lost and the drone disarms, in seconds."""
+
+    @model_validator(mode="after")
+    def _check_required_keys(self) -> Self:
+        if missing := [key for key in self.required_keys if not getattr(self, key)]:
+            raise ValueError(f"the source {self.source} needs {' and '.join(missing)}")
+        return self
+
+    @field_validator("listen")
+    @classmethod
+    def _check_address(cls, listen: str) -> str:
+        host_and_port(listen)
+        return listen
 
 
 class Pose(NamedTuple):
     time: float
-    """When it was taken, on our clock."""
+    """The time of the measurement, on the link's clock."""
     position: Array
     quat_wxyz: Array
     motion: tuple[Array, Array] | None = None
-    """Velocity and body rates, if the source has them."""
+    """The velocity in the world frame and the body rates, if the source measures them."""
 
 
 class StateSource(ABC):
-    fault: str | None = None
-    """Why no poses come, if that is known."""
+    """Delivers the drone's poses. The link calls `poll` in each control period."""
+
+    config_model: ClassVar[type[StateConfig]] = StateConfig
+    """The model that reads this source's section of the link file."""
+    needs_odometry: ClassVar[bool] = False
+    """Whether it works only with a radio that offers odometry."""
+
+    def __init__(self, config: StateConfig, radio: Radio, clock: Clock) -> None:
+        self._config, self._radio, self._clock = config, radio, clock
+        self._clock_offset = ClockOffsetEstimator()
+        self.fault: str | None = None
+        """Why no poses arrive, if that is known."""
 
     @abstractmethod
     def poll(self) -> list[Pose]:
-        """The poses that have arrived, oldest first. It never waits."""
+        """Returns the poses that have arrived, oldest first. It must not block."""
 
     @abstractmethod
     def close(self) -> None: ...
 
-
-class ForeignClock:
-    """Puts a source's times on our clock, going by the poses that reached us soonest.
-
-    Times of arrival will not do: at 20 m/s, a millisecond of jitter is 2 cm.
-    """
-
-    def __init__(self) -> None:
-        self._offset: float | None = None
-        self._last = 0.0
-
-    def ours(self, theirs: list[float], arrived: float) -> list[float]:
-        """`arrived` must be read from the clock after the poses were."""
-        if not theirs:
-            return []
-        offset = arrived - max(theirs)
-        before, elapsed = self._offset, arrived - self._last
-        if before is not None and -_FAR_EARLIER_SECONDS < offset - before < _FAR_LATER_SECONDS:
-            offset = max(offset, before - _CREEP_EARLIER * elapsed)
-            offset = min(offset, before + _CREEP_LATER * elapsed)
-        self._offset, self._last = offset, arrived
-        return [time + offset for time in theirs]
+    def _local_times(self, source_times: list[float]) -> list[float]:
+        """Converts the timestamps of the poses that were just read to the link's clock."""
+        return self._clock_offset.to_local(source_times, self._clock.now())

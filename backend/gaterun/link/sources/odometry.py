@@ -1,28 +1,29 @@
-"""An autopilot's own estimate, which arrives over the radio."""
+"""The flight controller's own state estimate, which arrives over the radio."""
 
-import time
-
-from gaterun.link.radios.autopilot import AutopilotRadio
-from gaterun.link.sources.base import ForeignClock, Pose, StateSource
-from gaterun.link.wire import mavlink
+from gaterun.link.radios.base import Radio
+from gaterun.link.sources.base import Pose, StateConfig, StateSource
+from gaterun.realtime import Clock
 from gaterun.vehicle.state import POSITION, QUAT_WXYZ, RATES, VELOCITY
 
 
 class OdometrySource(StateSource):
-    def __init__(self, radio: AutopilotRadio) -> None:
-        self._radio, self._clock = radio, ForeignClock()
+    needs_odometry = True
+
+    def __init__(self, config: StateConfig, radio: Radio, clock: Clock) -> None:
+        super().__init__(config, radio, clock)
+        radio.request_odometry(config.rate)
 
     def poll(self) -> list[Pose]:
-        messages, poses = self._radio.odometry, []
-        times = self._clock.ours([it.time_usec / 1e6 for it in messages], time.monotonic())
-        for at, state in zip(times, map(mavlink.body_state, messages), strict=True):
-            self.fault = (
-                "its odometry is unsound, or in an unknown frame" if state is None else None
-            )
-            if state is not None:
+        samples, poses = self._radio.odometry, []
+        times = self._local_times([sample.time for sample in samples])
+        for time, (_, state) in zip(times, samples, strict=True):
+            if state is None:
+                self.fault = "its odometry is invalid, or in an unknown frame"
+            else:
+                self.fault = None
                 motion = state[VELOCITY], state[RATES]
-                poses.append(Pose(at, state[POSITION], state[QUAT_WXYZ], motion))
+                poses.append(Pose(time, state[POSITION], state[QUAT_WXYZ], motion))
         return poses
 
     def close(self) -> None:
-        """The port is the radio's."""
+        """Does nothing, because the transport belongs to the radio."""

@@ -1,1 +1,1 @@
-"""The bytes of each protocol, in both directions. Nothing here opens a port."""
+"""The encoder and decoder of each protocol. Nothing here opens a port."""

@@ -1,4 +1,4 @@
-"""CRSF: address, length, type, payload, CRC."""
+"""The CRSF codec. A frame has an address, a length, a type, a payload and a CRC."""
 
 import struct
 from collections.abc import Sequence
@@ -7,12 +7,12 @@ from typing import NamedTuple
 from fastcrc import crc8
 
 from gaterun.link.wire import channels
-from gaterun.link.wire.framing import Framer
+from gaterun.link.wire.framing import FrameParser
 
 SCALE = channels.Scale(881, 0.62477120)
 FLIGHT_CONTROLLER, TRANSMITTER, HANDSET = 0xC8, 0xEE, 0xEA
 BATTERY, RC_CHANNELS, FLIGHT_MODE = 0x08, 0x16, 0x21
-_LONGEST = 64
+_MAX_FRAME_BYTES = 64
 _BATTERY = struct.Struct(">HH3sB")
 
 
@@ -48,13 +48,13 @@ def flight_mode(frame: Frame) -> str | None:
     return frame.payload.partition(b"\0")[0].decode("ascii", "replace")
 
 
-class Parser(Framer[Frame]):
+class Parser(FrameParser[Frame]):
     HEADER_BYTES = 2
 
-    def _length(self, header: bytes) -> int | None:
+    def _frame_length(self, header: bytes) -> int | None:
         address, length = header
         known = address in (FLIGHT_CONTROLLER, TRANSMITTER, HANDSET)
-        return length + 2 if known and 2 <= length <= _LONGEST - 2 else None
+        return length + 2 if known and 2 <= length <= _MAX_FRAME_BYTES - 2 else None
 
     def _decode(self, frame: bytes) -> Frame | None:
         if crc8.dvb_s2(frame[2:-1]) != frame[-1]:

@@ -1,4 +1,4 @@
-"""Finding frames in a stream of bytes that may be split anywhere, or corrupt."""
+"""Finds the frames in a byte stream that may be split anywhere, or corrupt."""
 
 from abc import ABC, abstractmethod
 from typing import Generic, TypeVar
@@ -6,19 +6,19 @@ from typing import Generic, TypeVar
 Frame = TypeVar("Frame")
 
 
-class Framer(ABC, Generic[Frame]):
-    """After a bad frame it looks again from the next byte, so that no good one is skipped."""
+class FrameParser(ABC, Generic[Frame]):
+    """After a corrupt frame it resynchronises from the next byte, so no valid frame is lost."""
 
     HEADER_BYTES: int
 
     def __init__(self) -> None:
-        self._unread = b""
+        self._buffer = b""
         self.bad_frames = 0
 
     def feed(self, data: bytes) -> list[Frame]:
-        stream, start, frames = self._unread + data, 0, []
+        stream, start, frames = self._buffer + data, 0, []
         while start + self.HEADER_BYTES <= len(stream):
-            length = self._length(stream[start : start + self.HEADER_BYTES])
+            length = self._frame_length(stream[start : start + self.HEADER_BYTES])
             if length and start + length > len(stream):
                 break
             if length and (frame := self._decode(stream[start : start + length])) is not None:
@@ -27,13 +27,13 @@ class Framer(ABC, Generic[Frame]):
             else:
                 self.bad_frames += bool(length)
                 start += 1
-        self._unread = stream[start:]
+        self._buffer = stream[start:]
         return frames
 
     @abstractmethod
-    def _length(self, header: bytes) -> int | None:
-        """Of the whole frame, if this can be the start of one."""
+    def _frame_length(self, header: bytes) -> int | None:
+        """Returns the length of the whole frame, or None if no frame begins with this header."""
 
     @abstractmethod
     def _decode(self, frame: bytes) -> Frame | None:
-        """None if it is corrupt."""
+        """Returns None if the frame is corrupt."""

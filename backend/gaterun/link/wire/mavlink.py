@@ -1,6 +1,9 @@
-"""MAVLink 2, through pymavlink's codec alone: its connections can execute the file they are given.
+"""The MAVLink 2 codec.
 
-Our world is north, west, up and our body forward, left, up. MAVLink's have y and z the other way.
+Only pymavlink's codec is used, because its connection classes can execute the file they are given.
+
+gaterun's world frame is north-west-up and its body frame forward-left-up. MAVLink's are
+north-east-down and forward-right-down, so y and z change sign.
 """
 
 from typing import Any
@@ -9,13 +12,21 @@ import numpy as np
 from pymavlink.dialects.v20 import common as dialect
 
 from gaterun.arrays import Array
-from gaterun.link.rotations import matrix
-from gaterun.link.wire.framing import Framer
+from gaterun.link.rotations import rotation_matrix
+from gaterun.link.wire.framing import FrameParser
 
-__all__ = ["FLIP", "GROUND_STATION", "Parser", "Writer", "attitude_target", "body_state", "dialect"]
+__all__ = [
+    "AXIS_SIGNS",
+    "GROUND_STATION",
+    "Parser",
+    "Writer",
+    "attitude_target",
+    "body_state",
+    "dialect",
+]
 
 GROUND_STATION = (255, 190)
-FLIP = np.array([1.0, -1.0, -1.0])
+AXIS_SIGNS = np.array([1.0, -1.0, -1.0])
 _START, _OVERHEAD, _SIGNATURE_BYTES = 0xFD, 12, 13
 _BODY_FRAMES = (dialect.MAV_FRAME_BODY_FRD, dialect.MAV_FRAME_BODY_NED)
 _WORLD_FRAMES = (dialect.MAV_FRAME_LOCAL_NED, dialect.MAV_FRAME_LOCAL_FRD)
@@ -31,8 +42,8 @@ class Writer:
         return frame
 
 
-class Parser(Framer[Any]):
-    """pymavlink's own parser drops the good frames that lie within a bad one's length."""
+class Parser(FrameParser[Any]):
+    """Replaces pymavlink's parser, which drops the valid frames within a corrupt one's length."""
 
     HEADER_BYTES = 3
 
@@ -40,7 +51,7 @@ class Parser(Framer[Any]):
         super().__init__()
         self._codec = dialect.MAVLink(None)
 
-    def _length(self, header: bytes) -> int | None:
+    def _frame_length(self, header: bytes) -> int | None:
         start, length, signed = header
         if start != _START or signed > 1:
             return None
@@ -48,7 +59,8 @@ class Parser(Framer[Any]):
 
     def _decode(self, frame: bytes) -> Any:
         if int.from_bytes(frame[7:10], "little") not in dialect.mavlink_map:
-            self.bad_frames -= 1  # Of another dialect, so its checksum cannot be checked.
+            # The checksum of another dialect's message cannot be checked, so it is not counted.
+            self.bad_frames -= 1
             return None
         try:
             return self._codec.decode(bytearray(frame))
@@ -57,7 +69,7 @@ class Parser(Framer[Any]):
 
 
 def attitude_target(seconds: float, system: int, rates: Array, thrust: float) -> Any:
-    """Body rates, and thrust from 0 to 1. pymavlink would encode anything."""
+    """Returns a setpoint of body rates and of thrust from 0 to 1. pymavlink checks neither."""
     if not (np.isfinite(rates).all() and 0 <= thrust <= 1):
         raise ValueError("rates must be finite, and thrust between 0 and 1")
     ignore_attitude = dialect.ATTITUDE_TARGET_TYPEMASK_ATTITUDE_IGNORE
@@ -67,22 +79,22 @@ def attitude_target(seconds: float, system: int, rates: Array, thrust: float) ->
         1,
         ignore_attitude,
         [1, 0, 0, 0],
-        *FLIP * rates,
+        *AXIS_SIGNS * rates,
         thrust,
     )
 
 
 def body_state(odometry: Any) -> Array | None:
-    """None if its frames are not ones that we know, or its numbers are not sound."""
-    quat = np.array(odometry.q) * [1, *FLIP]
-    position = FLIP * [odometry.x, odometry.y, odometry.z]
-    velocity = FLIP * [odometry.vx, odometry.vy, odometry.vz]
-    rates = FLIP * [odometry.rollspeed, odometry.pitchspeed, odometry.yawspeed]
-    sound = np.isfinite([*position, *quat, *velocity, *rates]).all() and abs(quat @ quat - 1) < 0.1
-    known = odometry.child_frame_id in _BODY_FRAMES + _WORLD_FRAMES
-    if not (sound and known and odometry.frame_id in _WORLD_FRAMES):
+    """Returns the state in an ODOMETRY message, or None if it is invalid or in unknown frames."""
+    quat = np.array(odometry.q) * [1, *AXIS_SIGNS]
+    position = AXIS_SIGNS * [odometry.x, odometry.y, odometry.z]
+    velocity = AXIS_SIGNS * [odometry.vx, odometry.vy, odometry.vz]
+    rates = AXIS_SIGNS * [odometry.rollspeed, odometry.pitchspeed, odometry.yawspeed]
+    valid = np.isfinite([*position, *quat, *velocity, *rates]).all() and abs(quat @ quat - 1) < 0.1
+    known_frame = odometry.child_frame_id in _BODY_FRAMES + _WORLD_FRAMES
+    if not (valid and known_frame and odometry.frame_id in _WORLD_FRAMES):
         return None
     quat /= np.linalg.norm(quat)
     if odometry.child_frame_id in _BODY_FRAMES:
-        velocity = matrix(quat) @ velocity
+        velocity = rotation_matrix(quat) @ velocity
     return np.concatenate([position, quat, velocity, rates])

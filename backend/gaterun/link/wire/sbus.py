@@ -1,10 +1,10 @@
-"""SBUS: 0F, the channels, flags, 00. It has no checksum and no way back."""
+"""The SBUS codec. A frame is 0x0F, the channels, flags and 0x00, with no checksum or reply."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from gaterun.link.wire import channels
-from gaterun.link.wire.framing import Framer
+from gaterun.link.wire.framing import FrameParser
 
 SCALE = channels.Scale(880, 0.625)
 _START, _END = 0x0F, 0x00
@@ -20,10 +20,10 @@ def encode(values: Sequence[int]) -> bytes:
     return bytes([_START, *channels.pack(values), 0, _END])
 
 
-class Parser(Framer[Frame]):
+class Parser(FrameParser[Frame]):
     HEADER_BYTES = 1
 
-    def _length(self, header: bytes) -> int | None:
+    def _frame_length(self, header: bytes) -> int | None:
         return channels.BLOCK_BYTES + 3 if header[0] == _START else None
 
     def _decode(self, frame: bytes) -> Frame | None:

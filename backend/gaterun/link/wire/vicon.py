@@ -1,4 +1,4 @@
-"""Vicon Tracker's UDP object stream. It has millimetres, and rotations as Rx·Ry·Rz."""
+"""The codec of Vicon Tracker's UDP object stream, which has millimetres and Rx·Ry·Rz angles."""
 
 import math
 import struct
@@ -7,40 +7,40 @@ from typing import NamedTuple
 import numpy as np
 
 from gaterun.arrays import Array
-from gaterun.link.rotations import from_rotation_vector, matrix, multiply
+from gaterun.link.rotations import from_rotation_vector, multiply, rotation_matrix
 
 _HEADER = struct.Struct("<IB")
 _ITEM = struct.Struct("<BH24s6d")
 _ITEM_DATA_BYTES, _BLOCK_BYTES = 72, 256
 
 
-class Sighting(NamedTuple):
+class ObjectPose(NamedTuple):
     frame: int
     position: Array
     quat_wxyz: Array
 
 
-def decode(datagram: bytes, name: str) -> Sighting | None:
-    """None if it is malformed, or does not show this object."""
+def decode(datagram: bytes, name: str) -> ObjectPose | None:
+    """Returns the named object's pose, or None if it is absent or the datagram is malformed."""
     if len(datagram) < _HEADER.size:
         return None
     frame, count = _HEADER.unpack_from(datagram)
     for index in range(min(count, (len(datagram) - _HEADER.size) // _ITEM.size)):
         _, size, label, *pose = _ITEM.unpack_from(datagram, _HEADER.size + index * _ITEM.size)
-        ours = size == _ITEM_DATA_BYTES and label.partition(b"\0")[0] == name.encode()
-        # An object that is hidden comes as zeros.
-        if ours and any(pose) and all(abs(value) < 1e9 for value in pose):
+        matches = size == _ITEM_DATA_BYTES and label.partition(b"\0")[0] == name.encode()
+        # An occluded object is sent as zeros.
+        if matches and any(pose) and all(abs(value) < 1e9 for value in pose):
             x, y, z = (from_rotation_vector(axis) for axis in np.diag(pose[3:]))
-            return Sighting(frame, np.array(pose[:3]) / 1000, multiply(multiply(x, y), z))
+            return ObjectPose(frame, np.array(pose[:3]) / 1000, multiply(multiply(x, y), z))
     return None
 
 
-def encode(name: str, sighting: Sighting) -> bytes:
-    turn = matrix(sighting.quat_wxyz)
+def encode(name: str, pose: ObjectPose) -> bytes:
+    rotation = rotation_matrix(pose.quat_wxyz)
     angles = (
-        math.atan2(-turn[1, 2], turn[2, 2]),
-        math.atan2(turn[0, 2], math.hypot(turn[0, 0], turn[0, 1])),
-        math.atan2(-turn[0, 1], turn[0, 0]),
+        math.atan2(-rotation[1, 2], rotation[2, 2]),
+        math.atan2(rotation[0, 2], math.hypot(rotation[0, 0], rotation[0, 1])),
+        math.atan2(-rotation[0, 1], rotation[0, 0]),
     )
-    item = _ITEM.pack(0, _ITEM_DATA_BYTES, name.encode(), *1000 * sighting.position, *angles)
-    return (_HEADER.pack(sighting.frame, 1) + item).ljust(_BLOCK_BYTES, b"\0")
+    item = _ITEM.pack(0, _ITEM_DATA_BYTES, name.encode(), *1000 * pose.position, *angles)
+    return (_HEADER.pack(pose.frame, 1) + item).ljust(_BLOCK_BYTES, b"\0")

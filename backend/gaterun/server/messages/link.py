@@ -1,4 +1,4 @@
-"""The WebSocket at /api/link/operate."""
+"""The messages of the WebSocket at /api/link/operate."""
 
 from typing import Annotated, Literal
 
@@ -10,29 +10,31 @@ from gaterun.link.status import LinkStatus
 from gaterun.server.messages.general import Refusal
 
 
-class Prepare(Model):
+class PrepareRequest(Model):
     """Begins the pre-flight checks, and makes the sender the operator."""
 
     type: Literal["prepare"]
     settings: FlightSettings
 
 
-class Command(Model):
-    """The operator must send something every second, or the drone lands: `present` will do."""
+class OperatorCommand(Model):
+    """The drone lands unless the operator sends a message every second. `present` is enough."""
 
     type: Literal["present", "arm", "take-off", "race", "land", "kill"]
 
 
-class LinkOrder(RootModel[Annotated[Prepare | Command, Field(discriminator="type")]]):
+class LinkOrder(
+    RootModel[Annotated[PrepareRequest | OperatorCommand, Field(discriminator="type")]]
+):
     """One text frame to the WebSocket at /api/link/operate."""
 
 
-class Operating(Model):
+class LinkStatusMessage(Model):
     type: Literal["link"]
     link: LinkStatus
     yours: bool
-    """This connection is the operator."""
+    """Whether this connection is the operator."""
 
 
-class LinkMessage(RootModel[Annotated[Operating | Refusal, Field(discriminator="type")]]):
-    """One text frame from it."""
+class LinkMessage(RootModel[Annotated[LinkStatusMessage | Refusal, Field(discriminator="type")]]):
+    """One text frame from the WebSocket at /api/link/operate."""

@@ -1,0 +1,114 @@
+"""The bench drone's real-time loop, and the faults that can be injected into it."""
+
+import itertools
+import math
+from collections.abc import Iterator
+from queue import SimpleQueue
+from typing import cast, get_args
+
+import numpy as np
+
+from gaterun.bench_drone.body import (
+    RATED_VOLTS,
+    Battery,
+    SimulatedBody,
+    rate_loop_tick,
+    rated_thrust,
+)
+from gaterun.bench_drone.firmware import Firmware
+from gaterun.bench_drone.mocap import FRAME_RATE, MocapFault, SimulatedMocap
+from gaterun.bench_drone.referee import Event, Referee
+from gaterun.flight.settings import Setup
+from gaterun.realtime import Clock
+from gaterun.vehicle.state import RATES
+
+FAULTS = {
+    "freeze [S]": "the motion capture repeats one pose, until reset or for S seconds",
+    "hide [S]": "the motion capture sends nothing",
+    "flip [S]": "the motion capture has the drone back to front",
+    "unplug": "the radio's port goes away",
+    "drain": "the battery is nearly empty",
+    "shove": "the drone is thrown some 8 m up",
+    "reset": "every fault is cleared, and the drone is back on the start",
+}
+_RADIO_DELAY = 0.017  # With the time to poll and to solve, this makes the simulators' 20 ms.
+_FRAMES_PER_REFEREE_CHECK = 4
+_STALL_SECONDS = 0.01
+_DRAINED_VOLTS = 13.0
+
+
+class BenchDrone:
+    def __init__(
+        self, setup: Setup, firmware: Firmware, mocap: SimulatedMocap, strength: float
+    ) -> None:
+        """`strength` is the ratio of its actual thrust to the thrust in its link file."""
+        self._drone, self._strength, centerline = setup.drone, strength, setup.tunnel().centerline
+        self._firmware, self._mocap = firmware, mocap
+        self._body = SimulatedBody(
+            rate_loop_tick(setup.drone), centerline.start, centerline.start_yaw
+        )
+        self._battery, self._referee = Battery(), Referee(setup)
+        self._unplugged = False
+
+    def run(self, faults: SimpleQueue[str], clock: Clock) -> Iterator[Event]:
+        """Steps once for each motion capture frame, and injects the FAULTS that are queued."""
+        started_at = stepped_at = clock.now()
+        was_armed = False
+        for frame in itertools.count():
+            clock.sleep(max(started_at + frame / FRAME_RATE - clock.now(), 0))
+            gap, stepped_at = clock.now() - stepped_at, clock.now()
+            if gap > _STALL_SECONDS and self._firmware.armed:
+                yield {"event": "this machine stalled", "seconds": round(gap, 3)}
+            while not faults.empty():
+                yield self._inject(faults.get(), frame / FRAME_RATE)
+            self._step(frame)
+            if self._firmware.armed and not was_armed:
+                yield {"event": "armed"}
+            if was_armed and not self._firmware.armed:
+                yield {"event": "disarmed", "by": self._firmware.disarmed_by}
+            was_armed = self._firmware.armed
+            if frame % _FRAMES_PER_REFEREE_CHECK == 0:
+                yield from self._referee.observe(self._body)
+
+    def _step(self, frame: int) -> None:
+        now, firmware, volts = frame / FRAME_RATE, self._firmware, self._battery.volts
+        state = self._body.state_at(now)
+        self._mocap.capture(frame, state)
+        firmware.step(now, state, volts)
+        thrust = self._strength * rated_thrust(self._drone, firmware.throttle)
+        command = firmware.armed * np.append(thrust * (volts / RATED_VOLTS) ** 2, firmware.rates)
+        if not firmware.armed:
+            command[1:] = state[RATES]  # With no rate error, the rate loop leaves the motors off.
+        self._body.schedule_inputs(command, now + _RADIO_DELAY)
+        self._battery.discharge(command[0] / (4 * self._drone.thrust_max), 1 / FRAME_RATE)
+
+    def _inject(self, line: str, now: float) -> Event:
+        match line.lower().replace(",", ".").split():
+            case [fault] if fault in get_args(MocapFault):
+                self._mocap.set_fault(cast(MocapFault, fault))
+            case [fault, seconds] if fault in get_args(MocapFault) and _is_finite_number(seconds):
+                self._mocap.set_fault(cast(MocapFault, fault), now + float(seconds))
+            case ["unplug"]:
+                self._firmware.set_connected(False)
+                self._unplugged = True
+            case ["drain"]:
+                self._battery.open_circuit_volts = _DRAINED_VOLTS
+            case ["shove"]:
+                self._body.shove()
+            case ["reset"]:
+                self._mocap.set_fault(None)
+                self._body.reset()
+                self._battery = Battery()
+                if self._unplugged:
+                    self._firmware.set_connected(True)
+                self._unplugged = False
+            case _:
+                return {"event": "not understood", "try": ", ".join(FAULTS)}
+        return {"event": line.strip().lower()}
+
+
+def _is_finite_number(text: str) -> bool:
+    try:
+        return math.isfinite(float(text))
+    except ValueError:
+        return False
