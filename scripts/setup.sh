@@ -16,7 +16,7 @@ find_python() {
 fingerprint() {
   (
     cd "$root" && pwd -P
-    find pyproject.toml hatch_build.py tracks drones residuals weights shared frontend \
+    find pyproject.toml hatch_build.py tracks drones residuals weights licenses shared frontend \
       \( -name node_modules -o -name dist -o -name schema.d.ts \) -prune -o -type f -exec cksum {} + | sort
   ) | cksum
 }

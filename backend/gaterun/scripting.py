@@ -54,6 +54,8 @@ class TuningResult:
     min_clearance: float | None
     training_success_rate: float | None
     """The share of the search's episodes that were clean."""
+    lost_episodes: int = 0
+    """The number of episodes that were lost to failing workers. They count in no figure."""
 
 
 def fly(
@@ -112,6 +114,7 @@ def tune(
         success_rate=winner.success_rate if winner else None,
         min_clearance=winner.min_clearance if winner else None,
         training_success_rate=entry.standing.training_success_rate,
+        lost_episodes=entry.standing.lost_episodes,
     )
 
 

@@ -8,12 +8,12 @@ from gaterun.control.minimum_time import MinimumTimeLap
 from gaterun.control.terminal_set import TerminalSet
 from gaterun.flight.settings import Setup
 from gaterun.server.messages.geometry import (
-    Check,
     GateShape,
-    LimitShape,
+    MinimumTimeLapShape,
     Profile,
     Scene,
     TerminalSetShape,
+    TrackCheck,
 )
 from gaterun.track.checks import survey
 from gaterun.track.findings import Finding
@@ -84,8 +84,8 @@ def _tunnel_fields(tunnel: Tunnel) -> dict[str, object]:
     }
 
 
-def _to_check(finding: Finding) -> Check:
-    return Check(
+def _to_check(finding: Finding) -> TrackCheck:
+    return TrackCheck(
         kind=finding.kind,
         blocks=finding.blocks,
         message=finding.message,
@@ -95,10 +95,10 @@ def _to_check(finding: Finding) -> Check:
     )
 
 
-def minimum_time_lap_shape(lap: MinimumTimeLap) -> LimitShape:
+def minimum_time_lap_shape(lap: MinimumTimeLap) -> MinimumTimeLapShape:
     times = np.linspace(0, lap.lap_time, 3 * len(lap.times))
     points, _ = trajectory(lap.times, lap.states[:, POSITION], lap.states[:, VELOCITY], times)
-    return LimitShape(lap_time=lap.lap_time, points=rounded(points))
+    return MinimumTimeLapShape(lap_time=lap.lap_time, points=rounded(points))
 
 
 def terminal_set_shape(terminal_set: TerminalSet, closed: bool) -> TerminalSetShape:

@@ -5,18 +5,24 @@ import { fixed } from "../text/format";
 export const mean = (values: number[]): number =>
   values.reduce((sum, value) => sum + value, 0) / values.length;
 
+/** An episode that was lost to failing workers says nothing about the weights. */
+export const scoredEpisodes = (trial: Trial): Trial["episodes"] =>
+  trial.episodes.filter(({ lost }) => !lost);
 export const meanReward = (trial: Trial): number =>
-  mean(trial.episodes.map((episode) => episode.reward));
+  mean(scoredEpisodes(trial).map((episode) => episode.reward));
 export const countCleanEpisodes = (trial: Trial): number =>
   trial.episodes.filter((episode) => !episode.fault).length;
 export const isClean = (trial: Trial): boolean =>
-  countCleanEpisodes(trial) === trial.episodes.length;
+  countCleanEpisodes(trial) === scoredEpisodes(trial).length;
 export const trustRegionColor = ({ region }: Candidate): string =>
   `var(--line-${region?.number ?? 1})`;
 
-/** Returns the trials of the search in order, without the retests and the final test. */
+/** Returns the trials of the search in order, without those that were wholly lost. */
 export function searchTrials(trials: Trial[]): Trial[] {
-  return trials.filter(({ stage }) => stage === "search").sort((a, b) => a.number - b.number);
+  return trials
+    .filter(({ stage }) => stage === "search")
+    .filter((trial) => scoredEpisodes(trial).length > 0)
+    .sort((a, b) => a.number - b.number);
 }
 
 /** Returns the trials whose episodes were all clean, highest mean reward first. */
@@ -25,7 +31,7 @@ export function rankCleanTrials(trials: Trial[]): Trial[] {
 }
 
 export function describeTrial(trial: Trial): string {
-  const fault = trial.episodes.find((episode) => episode.fault)?.fault;
+  const fault = scoredEpisodes(trial).find((episode) => episode.fault)?.fault;
   return `Trial ${trial.number}: ${fault ?? `reward ${fixed(meanReward(trial), 3)}`}. Click to fly it.`;
 }
 
@@ -48,7 +54,7 @@ export function bestRewardSoFar(trials: Trial[]): StepLine {
 export function cumulativeSuccessRate(trials: Trial[]): StepLine {
   let [clean, total] = [0, 0];
   const steps = trials.map((trial): StepLine["steps"][number] => {
-    [clean, total] = [clean + countCleanEpisodes(trial), total + trial.episodes.length];
+    [clean, total] = [clean + countCleanEpisodes(trial), total + scoredEpisodes(trial).length];
     return [trial, (100 * clean) / total];
   });
   return { color: "var(--good)", steps };
@@ -74,5 +80,5 @@ export function describeRetest(retest: Trial | undefined): string {
   if (!retest) return "";
   const clean = countCleanEpisodes(retest);
   const lap = clean ? `, ${fixed(meanLap(retest), 3)} s` : "";
-  return `${clean} of ${retest.episodes.length} clean${lap}`;
+  return `${clean} of ${scoredEpisodes(retest).length} clean${lap}`;
 }

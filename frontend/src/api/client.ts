@@ -1,3 +1,4 @@
+import { signal } from "@preact/signals";
 import { truncateToHeader } from "./logHeader";
 import type { components } from "./schema";
 import type {
@@ -49,6 +50,18 @@ async function request<Result>(path: string, options?: RequestInit): Promise<Res
   return (await (await send(path, options)).json()) as Result;
 }
 
+/** The number of records that the server could not read and left out of each list, by its path. */
+export const unreadableCounts = signal<Record<string, number>>({});
+
+async function list<Entry>(path: string): Promise<Entry[]> {
+  const response = await send(path);
+  const header = response.headers.get("Gaterun-Unreadable");
+  const count = header ? (JSON.parse(header) as { count: number }).count : 0;
+  if (count !== (unreadableCounts.peek()[path] ?? 0))
+    unreadableCounts.value = { ...unreadableCounts.peek(), [path]: count };
+  return (await response.json()) as Entry[];
+}
+
 /** Yields the items of a JSON Lines response as they arrive, and throws if one is an error. */
 async function* streamJsonLines<Item extends object>(
   path: string,
@@ -96,7 +109,7 @@ export const api = {
   controllers: (): Promise<ControllerInfo[]> => request("controllers"),
   simulators: (): Promise<SimulatorInfo[]> => request("simulators"),
 
-  tracks: (): Promise<TrackEntry[]> => request("tracks"),
+  tracks: (): Promise<TrackEntry[]> => list("tracks"),
   track: async (id: string): Promise<{ track: Track; revision: number }> => {
     const response = await send(`tracks/${encodeURIComponent(id)}`);
     const revision = Number(response.headers.get("Gaterun-Revision"));
@@ -105,17 +118,17 @@ export const api = {
   saveTrack: (id: string, save: Schemas["SaveTrack"]): Promise<Schemas["Saved"]> =>
     request(`tracks/${id}`, jsonRequest("PUT", save)),
   deleteTrack: (id: string): Promise<Response> => send(`tracks/${id}`, { method: "DELETE" }),
-  drones: (): Promise<DroneEntry[]> => request("drones"),
+  drones: (): Promise<DroneEntry[]> => list("drones"),
   saveDrone: (id: string, save: Schemas["SaveDrone"]): Promise<Schemas["Saved"]> =>
     request(`drones/${id}`, jsonRequest("PUT", save)),
   deleteDrone: (id: string): Promise<Response> => send(`drones/${id}`, { method: "DELETE" }),
 
-  residuals: (): Promise<ResidualEntry[]> => request("residuals"),
+  residuals: (): Promise<ResidualEntry[]> => list("residuals"),
   saveResidual: (id: string, save: Schemas["SaveResidual"]): Promise<Schemas["Saved"]> =>
     request(`residuals/${id}`, jsonRequest("PUT", save)),
   deleteResidual: (id: string): Promise<Response> => send(`residuals/${id}`, { method: "DELETE" }),
 
-  weights: (): Promise<WeightsEntry[]> => request("weights"),
+  weights: (): Promise<WeightsEntry[]> => list("weights"),
   saveWeights: (id: string, save: Schemas["SaveWeights"]): Promise<Schemas["Saved"]> =>
     request(`weights/${id}`, jsonRequest("PUT", save)),
   deleteWeights: (id: string): Promise<Response> => send(`weights/${id}`, { method: "DELETE" }),
@@ -141,7 +154,7 @@ export const api = {
   scene: (setup: Setup): Promise<Scene> => request("scene", jsonRequest("POST", setup)),
   terminalSet: (setup: Setup, signal: AbortSignal): Promise<Schemas["TerminalSetShape"]> =>
     request("terminal-set", jsonRequest("POST", setup, signal)),
-  limit: (setup: Setup, signal: AbortSignal): Promise<Schemas["LimitShape"]> =>
+  limit: (setup: Setup, signal: AbortSignal): Promise<Schemas["MinimumTimeLapShape"]> =>
     request("limit", jsonRequest("POST", setup, signal)),
   fly: (settings: Schemas["FlightSettings"], speed: number): Promise<FlightStatus> =>
     request(`flight?speed=${speed}`, jsonRequest("POST", settings)),
@@ -152,7 +165,7 @@ export const api = {
 
   kill: (): Promise<Response> => send("link/kill", { method: "POST" }),
 
-  runs: (): Promise<RunEntry[]> => request("runs"),
+  runs: (): Promise<RunEntry[]> => list("runs"),
   run: (id: string): Promise<Run> => request(`runs/${id}`),
   trace: (id: string, span?: [number, number]): Promise<Trace> =>
     request(`runs/${id}/trace${span ? `?start=${span[0]}&end=${span[1]}` : ""}`),
@@ -160,7 +173,7 @@ export const api = {
     send(`runs/${id}`, jsonRequest("PATCH", { name })),
   deleteRun: (id: string): Promise<Response> => send(`runs/${id}`, { method: "DELETE" }),
 
-  studies: (): Promise<StudyEntry[]> => request("studies"),
+  studies: (): Promise<StudyEntry[]> => list("studies"),
   study: (id: string): Promise<Study> => request(`studies/${id}`),
   startStudy: (plan: StudyPlan): Promise<StudyEntry> =>
     request("studies", jsonRequest("POST", plan)),

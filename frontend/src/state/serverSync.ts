@@ -1,8 +1,9 @@
 /** This module keeps the page's state in sync with the server, across reconnections. */
 import { batch } from "@preact/signals";
+import { unreadableCounts } from "../api/client";
 import { openLiveSocket } from "../api/liveSocket";
 import type { LiveMessage } from "../api/types";
-import { lastError, reportError } from "./alerts";
+import { lastError, notice, reportError } from "./alerts";
 import { connection } from "./connection";
 import { refreshWeights } from "./controller";
 import { syncTracks } from "./document";
@@ -28,7 +29,15 @@ function handleMessage(message: LiveMessage): void {
   }
 }
 
+function reportUnreadableRecords(counts: Record<string, number>): void {
+  const lists = Object.entries(counts).filter(([, count]) => count > 0);
+  if (!lists.length) return;
+  const summary = lists.map(([kind, count]) => `${kind}: ${count}`).join(", ");
+  notice.value = `Some records are from a newer gaterun and are not listed (${summary}). They are unchanged; upgrade to open them.`;
+}
+
 export function connectToServer(): void {
+  unreadableCounts.subscribe(reportUnreadableRecords);
   const refreshAll = () =>
     Promise.all([
       refreshRegistries(),

@@ -39,6 +39,9 @@ export const TYPICAL_DISTURBANCES: Required<Disturbances> = {
 /** Undefined selects the server's default simulator. */
 export const requestedSimulator = signal<SimulatorId | undefined>(undefined);
 export const simulatorId = computed(() => requestedSimulator.value ?? simulators.value[0]?.id);
+export const selectedSimulator = computed(() =>
+  simulators.value.find(({ id }) => id === simulatorId.value),
+);
 export const model = signal<ModelKind>("nominal");
 /** Null selects the server's default residual for the simulator. */
 export const residual = signal<Residual | null>(null);
@@ -55,7 +58,7 @@ export const simulationSettings = computed(() => ({
   sim: simulatorId.value,
   model: effectiveModel.value,
   residual: effectiveModel.value === "augmented" ? residual.value : null,
-  sim_residual: simulatorId.value === "residual" ? simResidual.value : null,
+  sim_residual: selectedSimulator.value?.uses_residual ? simResidual.value : null,
   disturbances: disturbances.value,
 }));
 

@@ -8,6 +8,7 @@ import type { Setup } from "../api/types";
 import { errorMessage } from "./alerts";
 import { connection } from "./connection";
 import { fingerprint } from "./identity";
+import { realFlightActive } from "./link";
 import { flyable, sceneKey, setup, showsTerminalSet } from "./setup";
 
 const DEBOUNCE_MS = 400;
@@ -31,6 +32,8 @@ function debouncedSolution<Value>(
   sceneKey.subscribe(() => (solved.value = undefined));
 
   effect(() => {
+    // The server refuses new solves during a real flight, so this must run again when one ends.
+    realFlightActive.valueOf();
     const [key, currentSetup] = [inputs.value, setup.peek()];
     error.value = undefined;
     if (!currentSetup || !stale.value || !flyable.value || needed?.value === false) return;

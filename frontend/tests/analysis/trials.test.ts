@@ -108,3 +108,12 @@ describe("the statistics of a study", () => {
     ]);
   });
 });
+
+test("lost episodes count neither as crashes nor in a trial's reward", () => {
+  const lost = { seed: 9, reward: -20_000, fault: "was not flown: killed", lost: true };
+  const partly = { ...fast, episodes: [...fast.episodes, lost] };
+  const kept = searchTrials([partly, { ...slow, episodes: [lost] }]);
+  expect(kept.map(meanReward)).toEqual([-5]);
+  expect(kept.map(isClean)).toEqual([true]);
+  expect(stepsOf(cumulativeSuccessRate(kept))).toEqual([[3, 100]]);
+});

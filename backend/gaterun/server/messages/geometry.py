@@ -16,7 +16,7 @@ class GateShape(Model):
     bar_width: float
 
 
-class Check(Model):
+class TrackCheck(Model):
     """An error or a warning about a track."""
 
     kind: Kind
@@ -58,7 +58,7 @@ class Scene(Model):
     """The half-width at which the drone would touch the smallest gate, in m."""
     arena: Arena | None
     profile: Profile
-    checks: list[Check]
+    checks: list[TrackCheck]
 
 
 class TerminalSetShape(Model):
@@ -66,7 +66,7 @@ class TerminalSetShape(Model):
     """The positions along the periodic lap, or along the path to the hover on an open track."""
 
 
-class LimitShape(Model):
+class MinimumTimeLapShape(Model):
     """The minimum-time lap."""
 
     lap_time: float

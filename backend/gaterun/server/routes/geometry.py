@@ -6,7 +6,7 @@ from fastapi import APIRouter, HTTPException, Request
 
 from gaterun.flight.settings import Setup
 from gaterun.real_flight.real_drone import RealDrone
-from gaterun.server.messages.geometry import LimitShape, Scene, TerminalSetShape
+from gaterun.server.messages.geometry import MinimumTimeLapShape, Scene, TerminalSetShape
 from gaterun.server.real_flight_priority import cancel_if_engaged
 from gaterun.server.routes.common import ServicesDep, problems
 from gaterun.server.scene import build_scene, minimum_time_lap_shape, terminal_set_shape
@@ -33,7 +33,7 @@ async def terminal_set(setup: Setup, request: Request, services: ServicesDep) ->
 
 
 @router.post("/limit", responses=problems(409, 422, 503))
-async def limit(setup: Setup, request: Request, services: ServicesDep) -> LimitShape:
+async def limit(setup: Setup, request: Request, services: ServicesDep) -> MinimumTimeLapShape:
     """Solves the minimum-time lap, which takes seconds. Closing the connection cancels it."""
     cache = services.minimum_time_laps
     lap = await _solve_while_connected(request, cache, setup, yield_to=services.real_drone)

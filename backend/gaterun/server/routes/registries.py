@@ -1,9 +1,11 @@
 """The controllers and simulators that a flight can name, so that the page need not know them."""
 
+from collections.abc import Mapping
+
 from fastapi import APIRouter
 
 from gaterun.control.registry import CONTROLLERS, ControllerName
-from gaterun.documents import Model
+from gaterun.documents import Model, ModelT
 from gaterun.physics.registry import SIMULATORS, SimulatorName
 
 router = APIRouter()
@@ -29,22 +31,27 @@ class SimulatorInfo(Model):
     id: SimulatorName
     label: str
     description: str
+    fitted_residual: str | None
+    """The id of the built-in residual that the augmented model uses with it by default."""
+    uses_residual: bool
+    """It takes its aerodynamics from a flight's `sim_residual`."""
 
 
 @router.get("/controllers")
 def list_controllers() -> list[ControllerInfo]:
     """Lists the controllers, with the default first."""
-    fields = ControllerInfo.model_fields.keys() - {"id"}
-    return [
-        ControllerInfo(id=name, **{field: getattr(controller, field) for field in fields})
-        for name, controller in CONTROLLERS.items()
-    ]
+    return _describe(CONTROLLERS, ControllerInfo)
 
 
 @router.get("/simulators")
 def list_simulators() -> list[SimulatorInfo]:
     """Lists the simulators, with the default first."""
+    return _describe(SIMULATORS, SimulatorInfo)
+
+
+def _describe(registry: Mapping[str, object], model: type[ModelT]) -> list[ModelT]:
+    fields = model.model_fields.keys() - {"id"}
     return [
-        SimulatorInfo(id=name, label=simulator.label, description=simulator.description)
-        for name, simulator in SIMULATORS.items()
+        model(**{"id": name} | {field: getattr(entry, field) for field in fields})
+        for name, entry in registry.items()
     ]

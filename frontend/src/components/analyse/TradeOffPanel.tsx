@@ -55,7 +55,7 @@ export function TradeOffPanel(): JSX.Element {
           label="Sweep"
           request={tradeOff}
           start={startSweep}
-          disabled={!pairs || !selectedController.value.can_change_widths}
+          disabled={!pairs || !selectedController.value.needs_tunnel}
         />
         <p class="hint">{sweepHint(pairs)}</p>
       </section>
@@ -73,8 +73,8 @@ export function TradeOffPanel(): JSX.Element {
 }
 
 function sweepHint(pairs: number): string {
-  const { label, can_change_widths } = selectedController.value;
-  if (label && !can_change_widths)
+  const { label, needs_tunnel } = selectedController.value;
+  if (label && !needs_tunnel)
     return `${label} has no adjustable tunnel to sweep. Choose another controller.`;
   return pairs
     ? `${plural(pairs * sweepSeeds.value, "flight")}, all with the same weights.`

@@ -15,7 +15,7 @@ import {
   residual,
   residuals,
   simResidual,
-  simulatorId,
+  selectedSimulator,
   TYPICAL_DISTURBANCES,
 } from "../../state/simulation";
 import { mode } from "../../state/view";
@@ -62,7 +62,7 @@ export function SimulationControls({ separateDisturbances }: Props): JSX.Element
           )}
         </div>
       )}
-      {simulated && simulatorId.value === "residual" && (
+      {simulated && selectedSimulator.value?.uses_residual && (
         <ResidualChoice label="Simulator's residual" selected={simResidual} />
       )}
       {effectiveModel.value === "augmented" && (
@@ -89,7 +89,7 @@ function ResidualChoice({
   const savedEntry = findSavedResidual(selected.value);
   const choices = {
     "":
-      simulatorId.value === "simple" || (realDroneMode.value && mode.value === "fly")
+      !selectedSimulator.value?.fitted_residual || (realDroneMode.value && mode.value === "fly")
         ? "None: motor lag alone"
         : "Built in, for this simulator",
     ...Object.fromEntries(residuals.value.map((entry) => [`#${entry.id}`, entry.residual.name])),

@@ -133,6 +133,16 @@ function Progress({ entry }: { entry: StudyEntry }): JSX.Element {
         </div>
       </dl>
       {state === "running" && <RunningTrials running={activity?.running ?? []} />}
+      {activity?.excluded_workers?.map(({ worker, reason }) => (
+        <p class="warning" key={worker}>
+          The worker {worker} is no longer used: {reason}
+        </p>
+      ))}
+      {!!summary.lost_episodes && (
+        <p class="warning">
+          Episodes lost to failing workers: {summary.lost_episodes}. They count in no figure here.
+        </p>
+      )}
       {state === "interrupted" && (
         <p class="warning">
           This study was cut off: {entry.error ?? "gaterun was stopped"}. Every trial that had ended

@@ -4,6 +4,7 @@ import {
   meanLap,
   meanReward,
   rankCleanTrials,
+  scoredEpisodes,
   searchTrials,
   trustRegionColor,
 } from "../../analysis/trials";
@@ -60,7 +61,10 @@ export function BestTrials({ trials }: { trials: Trial[] }): JSX.Element | null 
             <td>{fixed(meanReward(trial), 3)}</td>
             <td>{fixed(meanLap(trial), 3)}</td>
             <td>
-              {fixed(Math.min(...trial.episodes.map((episode) => episode.clearance ?? 0)), 3)}
+              {fixed(
+                Math.min(...scoredEpisodes(trial).map((episode) => episode.clearance ?? 0)),
+                3,
+              )}
             </td>
             <td class="text">
               {describeRetest(
