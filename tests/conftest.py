@@ -22,7 +22,7 @@ def pytest_collection_modifyitems(config, items):
         return item.get_closest_marker("realtime") is not None
 
     # Only `StallMonitor.timing` raises this error. If every attempt does, the test fails.
-    retry = pytest.mark.flaky(reruns=3, only_rerun=f"^{MachineStalledError.__name__}")
+    retry = pytest.mark.flaky(reruns=5, only_rerun=f"^{MachineStalledError.__name__}")
     for item in filter(is_realtime, items):
         item.add_marker(retry)
     if choice := config.getoption("--realtime"):

@@ -1,9 +1,16 @@
 """The console with a bench drone, by the wall clock. See tests/link/test_processes.py on stalls."""
 
+from functools import partial
+
 import pytest
 from playwright.sync_api import expect
 
-from tests.support.bench_drone import bench_drone, kill_and_assert_motors_stop, linked_server
+from tests.support.bench_drone import (
+    Operator,
+    bench_drone,
+    kill_and_assert_motors_stop,
+    linked_server,
+)
 from tests.support.browser import press
 from tests.support.stalls import StallMonitor
 
@@ -24,8 +31,9 @@ def server(bench):
 
 @pytest.fixture
 def timing(server, bench, page):
-    with StallMonitor() as stalls:
-        yield lambda: stalls.timing(lambda: kill_and_assert_motors_stop(server, bench))
+    observer, end_attempt = Operator(server), partial(kill_and_assert_motors_stop, server, bench)
+    with observer.socket, StallMonitor(bench.stalls) as stalls:
+        yield partial(stalls.timing, end_attempt, observer.stalled_seconds)
 
 
 def arm_and_take_off(page):

@@ -8,6 +8,7 @@ only if gaterun commands it, however late. Exact limits are tested on the simula
 import json
 import time
 from contextlib import ExitStack
+from functools import partial
 
 import psutil
 import pytest
@@ -34,10 +35,11 @@ class Rig(ExitStack):
         self.server = self.enter_context(linked_server(self.bench.link))
         self.operator = Operator(self.server)
         self.callback(self.operator.socket.close)
-        self.stalls = self.enter_context(StallMonitor())
+        self.stalls = self.enter_context(StallMonitor(self.bench.stalls))
 
     def timing(self):
-        return self.stalls.timing(lambda: kill_and_assert_motors_stop(self.server, self.bench))
+        end_attempt = partial(kill_and_assert_motors_stop, self.server, self.bench)
+        return self.stalls.timing(end_attempt, self.operator.stalled_seconds)
 
     def alarm(self):
         """Returns the stage and the reason of the flight's first alarm, once there is one."""
@@ -49,7 +51,8 @@ class Rig(ExitStack):
         return wait_until(alarms, 20)[0]
 
     def assert_landed(self):
-        assert self.bench.wait_for("landed", "crashed", "touched")["event"] == "landed"
+        end = self.bench.wait_for("landed", "crashed", "touched")
+        assert end["event"] == "landed", (end, self.operator.status["log"])
 
     def assert_stopped_in_time(self, since):
         delay = self.bench.wait_for("disarmed")["clock"] - since

@@ -14,10 +14,8 @@ from tests.support.stalls import StallMonitor
 
 pytestmark = pytest.mark.realtime
 
-def monitor(stalled_seconds):
-    stalls = StallMonitor()
-    stalls.seconds = lambda: stalled_seconds
-    return stalls
+def monitor(seconds):
+    return StallMonitor([{"clock": 1, "seconds": seconds}])
 
 def test_timing_in_a_stall():
     with monitor(1).timing():
@@ -42,9 +40,9 @@ def test_only_timing_is_retried_and_the_last_failure_stands(tmp_path):
         capture_output=True,
         text=True,
     ).stdout
-    assert output.count("RERUN test_failing.py::test_timing_in_a_stall") == 3, output
+    assert output.count("RERUN test_failing.py::test_timing_in_a_stall") == 5, output
     summary = output.splitlines()[-1]
-    assert ("3 failed" in summary, "3 rerun" in summary) == (True, True), output
+    assert ("3 failed" in summary, "5 rerun" in summary) == (True, True), output
 
 
 def test_the_monitor_measures_a_suspension_of_its_process():

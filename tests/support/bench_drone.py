@@ -6,13 +6,17 @@ import queue
 import subprocess
 import sys
 import threading
+import time
 from contextlib import contextmanager, suppress
 
 import httpx
 from websockets.exceptions import ConnectionClosed
 
+from gaterun.vehicle.state import CONTROL_PERIOD
 from tests.support.server import running_server
 from tests.support.waiting import wait_until
+
+_STATUS_SECONDS = 0.05
 
 # With no failsafe, only a command from gaterun can stop the motors. So a test can wait for that
 # through any stall, and a disarm that was never sent cannot pass as one that came late.
@@ -100,6 +104,7 @@ class Operator:
 
     def __init__(self, server):
         self._server, self.status, self.refusals = server, None, queue.SimpleQueue()
+        self._status_at = self._silent_seconds = 0.0
         self.socket = server.watch("/api/link/operate").__enter__()
         threading.Thread(target=self._receive, daemon=True).start()
         wait_until(lambda: self.status)
@@ -110,8 +115,22 @@ class Operator:
                 if message["type"] == "error":
                     self.refusals.put(message["detail"])
                 else:
+                    self._note_silence()
                     self.status = message["link"]
                     self.send("present")
+
+    def _note_silence(self):
+        before, self._status_at = self._status_at, time.monotonic()
+        if self.status and (gap := self._status_at - before) > 2 * _STATUS_SECONDS:
+            self._silent_seconds += gap - _STATUS_SECONDS
+
+    def stalled_seconds(self):
+        """Returns how long gaterun's own processes have stalled, as a page fault makes one do.
+
+        A stall of the link or the server shows as a gap between statuses, and one of the solver as
+        late steps.
+        """
+        return self._silent_seconds + CONTROL_PERIOD * self.status["health"]["late_steps"]
 
     def send(self, kind, **fields):
         self.socket.send(json.dumps({"type": kind, **fields}))

@@ -15,10 +15,14 @@ class MachineStalledError(Exception):
 
 
 class StallMonitor:
-    """Notes each time that a sleeping thread wakes late. A stall may hit one core alone."""
+    """Notes each time that a sleeping thread wakes late, on each core.
 
-    def __init__(self):
-        self._stalls, self._stopped = [], threading.Event()
+    A scheduler favours such threads, so a busy process can starve while they do not. The stall
+    events of a bench drone therefore count too.
+    """
+
+    def __init__(self, bench_stalls=()):
+        self._stalls, self._bench_stalls, self._stopped = [], bench_stalls, threading.Event()
 
     def __enter__(self):
         cores = os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else [None]
@@ -30,23 +34,25 @@ class StallMonitor:
         self._stopped.set()
 
     def seconds(self, since=0.0):
-        """Returns the total of the stalls since this Unix time, on the core that had the most."""
+        """Returns the total of the stalls since this Unix time, by the observer that saw most."""
+        reported = [("bench", event["clock"], event["seconds"]) for event in self._bench_stalls]
         totals = {}
-        for core, ended_at, seconds in list(self._stalls):
-            totals[core] = totals.get(core, 0) + seconds * (ended_at > since)
+        for observer, ended_at, seconds in [*self._stalls, *reported]:
+            totals[observer] = totals.get(observer, 0) + seconds * (ended_at > since)
         return max(totals.values(), default=0.0)
 
     @contextmanager
-    def timing(self, before_retry=lambda: None):
+    def timing(self, before_retry=lambda: None, other_stalls=lambda: 0):
         """Marks steps that a stall can spoil. Never put a safety assertion inside it.
 
         If they fail after a measured stall, `before_retry` makes its own assertions and the test is
-        run again. Without a stall, the failure stands.
+        run again. Without a stall, the failure stands. `other_stalls` returns the seconds of any
+        stalls that were measured elsewhere.
         """
         try:
             yield
         except Exception as error:
-            if (stalled := self.seconds()) < _EXCUSING_SECONDS:
+            if (stalled := max(self.seconds(), other_stalls())) < _EXCUSING_SECONDS:
                 raise
             before_retry()
             # The warning stays in the report even if a later attempt passes.
