@@ -43,7 +43,7 @@ def main():
                     flush=True,
                 )
         server.http.post("/api/flight/stop")
-        server.wait_for_the_end()
+        server.wait_for_end()
         entry = server.http.get(f"/api/runs/{run_id}").json()["entry"]
         size = len(server.http.get(f"/api/runs/{run_id}/mcap").content) / 1e6
         print(f"\n{entry['laps']} laps, {entry['outcome']}, in a log of {size:.0f} MB")

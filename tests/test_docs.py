@@ -13,7 +13,7 @@ PAGES = [*CHECKOUT.glob("*.md"), *CHECKOUT.glob("docs/*.md")]
 
 def anchors(page):
     headings = re.findall(r"(?m)^#+ (.*)", page.read_text())
-    return {re.sub(r"[^\w -]", "", it).lower().replace(" ", "-") for it in headings}
+    return {re.sub(r"[^\w -]", "", item).lower().replace(" ", "-") for item in headings}
 
 
 def test_every_link_leads_somewhere():
@@ -29,7 +29,11 @@ def test_every_link_leads_somewhere():
 
 def test_the_architecture_page_names_every_part_of_the_package():
     package = CHECKOUT / "backend" / "gaterun"
-    parts = [it.name + "/" * it.is_dir() for it in package.glob("[a-z]*") if it.suffix != ".typed"]
+    parts = [
+        item.name + "/" * item.is_dir()
+        for item in package.glob("[a-z]*")
+        if item.suffix != ".typed"
+    ]
     text = (CHECKOUT / "docs" / "architecture.md").read_text()
     assert [part for part in parts if f"`{part}`" not in text] == []
 

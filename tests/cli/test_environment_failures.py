@@ -75,7 +75,7 @@ def test_a_read_only_data_folder_shows_its_runs_and_still_flies(disk):
         assert server.http.get("/api/studies").json() == []
         assert "library.sqlite cannot be written" in save(server, "New").json()["detail"]
         server.start("sprint", speed=20)
-        status = server.wait_for_the_end()
+        status = server.wait_for_end()
         assert status["result"]["success"]
         assert "set GATERUN_HOME to another" in status["recording_error"]
     assert disk.files() == before
@@ -94,7 +94,7 @@ def test_two_servers_share_a_data_folder_and_keep_each_others_work(server):
 
         for each in (server, second):
             each.start("sprint", speed=4).raise_for_status()
-        assert all(each.wait_for_the_end()["result"]["success"] for each in (server, second))
+        assert all(each.wait_for_end()["result"]["success"] for each in (server, second))
         assert [run["outcome"] for run in second.http.get("/api/runs").json()] == ["clean"] * 2
 
     port = server.url.rpartition(":")[2]

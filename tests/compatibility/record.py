@@ -74,7 +74,7 @@ def fly_runs(server):
 
     start_slowly("Narrowed")
     server.http.post("/api/flight/widths", json={"w_gate": 0.2}).raise_for_status()
-    server.wait_for_the_end()
+    server.wait_for_end()
     rename(server.fly("mine", controller="mpcc")["entry"]["id"], "Baseline")
     crash = {"wind": 20, "delay_min": 0.1, "delay_max": 0.1}
     rename(server.fly("mine", sim="bem", disturbances=crash)["entry"]["id"], "Crashed")

@@ -100,7 +100,7 @@ def fly(server, operator, drone, settings):
     operator.race(**settings)
     operator.wait_for_stage("disarmed")
     end = drone.wait_for("landed", "crashed")
-    result = server.wait_for_the_end()["result"] or {}
+    result = server.wait_for_end()["result"] or {}
     laps = [lap["seconds"] for lap in drone.seen("lap")]
     alarms = [entry["reason"] for entry in operator.status["log"] if entry["alarm"]]
     clean = len(laps) == 3 and end["event"] == "landed" and not (drone.seen("touched") or alarms)

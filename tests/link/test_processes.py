@@ -118,7 +118,7 @@ def test_a_kill_stops_the_motors_and_interrupts_the_run(rig):
     with rig.timing():
         assert rig.alarm() == ("disarmed", "the kill switch was pressed")
         rig.assert_stopped_in_time(killed_at)
-        assert "the kill switch" in rig.server.wait_for_the_end()["error"]
+        assert "the kill switch" in rig.server.wait_for_end()["error"]
         assert rig.last_run()["outcome"] == "interrupted"
 
 
@@ -132,7 +132,7 @@ def test_the_server_refuses_a_wide_tunnel_and_passes_on_a_landing(rig):
     operator.send("land")
     rig.bench.assert_motors_stop()
     with rig.timing():
-        assert (rig.bench.seen("took off"), server.wait_for_the_end()["error"]) == ([], None)
+        assert (rig.bench.seen("took off"), server.wait_for_end()["error"]) == ([], None)
         assert operator.wait_for_stage("disarmed")["reason"] == "the operator called it off"
         operator.race(laps=100, speed_cap=3)
     server.http.post("/api/link/land")

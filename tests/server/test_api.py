@@ -15,9 +15,7 @@ from tests.support.command import gaterun
 def test_the_generated_contract_is_up_to_date():
     for name, content in contract_files().items():
         stored = Path(__file__).parents[2] / "shared" / name
-        assert stored.read_text("utf-8") == content, (
-            "run `python -m gaterun.server.contract shared`"
-        )
+        assert stored.read_text("utf-8") == content, "run `python scripts/generate.py`"
 
 
 def test_the_health_check_the_page_and_the_track_list_are_served(server):

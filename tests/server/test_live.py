@@ -197,7 +197,7 @@ def test_a_full_or_missing_disk_ends_the_recording_and_not_the_flight(server, tm
     server.http.post("/api/terminal-set", json={"track": server.track("sprint")})
     server.process.rlimit(resource.RLIMIT_FSIZE, (60_000, resource.RLIM_INFINITY))
     server.start("sprint", speed=20)
-    status = server.wait_for_the_end()
+    status = server.wait_for_end()
     assert status["result"]["success"]
     assert "File too large" in status["recording_error"]
     server.process.rlimit(resource.RLIMIT_FSIZE, (resource.RLIM_INFINITY,) * 2)
@@ -207,7 +207,7 @@ def test_a_full_or_missing_disk_ends_the_recording_and_not_the_flight(server, tm
     shutil.rmtree(tmp_path / "home" / "runs")
     (tmp_path / "home" / "runs").touch()
     server.start("sprint", speed=20)
-    status = server.wait_for_the_end()
+    status = server.wait_for_end()
     assert status["result"]["success"]
     assert "cannot be written" in status["recording_error"]
 

@@ -11,7 +11,7 @@ from gaterun.track.model import Widths
 from tests.support.cases import some_always
 from tests.support.flying import builtin_flight, fly, watched
 from tests.support.reference import verdict
-from tests.support.tracks import AWKWARD, random_circuit, random_jumble
+from tests.support.tracks import EDGE_CASES, random_circuit, random_jumble
 
 PAPER_LAP = 5.16
 
@@ -64,9 +64,9 @@ def test_a_seed_gives_the_same_flight_whatever_flew_before():
     assert not np.array_equal(first[100], other[100])
 
 
-@pytest.mark.parametrize("name", some_always(AWKWARD, 3))
+@pytest.mark.parametrize("name", some_always(EDGE_CASES, 3))
 def test_an_awkward_track_is_clean(name):
-    result = fly(AWKWARD[name], laps=2)
+    result = fly(EDGE_CASES[name], laps=2)
     assert result.success, result.fault
 
 

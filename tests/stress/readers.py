@@ -17,7 +17,7 @@ from gaterun.identify.mapping import LogMapping
 from gaterun.link.config import load_link
 from gaterun.link.wire import crsf, mavlink, msp, sbus, vicon
 from gaterun.store.run_log import samples_of_any_log
-from gaterun.track.checks import survey
+from gaterun.track.checks import check_track
 from gaterun.track.files import load_track
 from gaterun.track.formats.exporting import Target, export_track
 from gaterun.track.formats.importing import import_track
@@ -37,7 +37,7 @@ def track(raw):
 
 
 def geometry(raw):
-    survey(track(raw), KINGFISHER.radius)
+    check_track(track(raw), KINGFISHER.radius)
 
 
 def document(raw):

@@ -17,8 +17,8 @@ def builtin_terminal_set(name):
 
 
 def builtin_flight(name, **settings):
-    chosen = FlightSettings(track=load_track(name), **settings)
-    return simulated_flight(chosen, builtin_terminal_set(name))
+    flight_settings = FlightSettings(track=load_track(name), **settings)
+    return simulated_flight(flight_settings, builtin_terminal_set(name))
 
 
 def fly(track, **settings):
@@ -33,5 +33,5 @@ def watched(flight):
         if flight.ended or index % 50 == 0:
             parts.append(monitor.report())
     kinds = ("samples", "passes", "events", "horizons")
-    joined = {kind: [it for part in parts for it in getattr(part, kind)] for kind in kinds}
+    joined = {kind: [item for part in parts for item in getattr(part, kind)] for kind in kinds}
     return TelemetryBatch(**joined, tunnel=parts[0].tunnel)

@@ -14,8 +14,8 @@ START = at_rest(np.array([0, 0, 5.0]), 0)
 
 def plant_of(sim="simple", seed=0, **conditions):
     settings = FlightSettings(track=load_track("oval"), sim=sim, seed=seed)
-    drone, drawn = settings.drone, DisturbanceSample(**conditions)
-    return SimulatedPlant(make_physics(settings, drawn.perturb(drone)), drone, START, seed, drawn)
+    drone, sample = settings.drone, DisturbanceSample(**conditions)
+    return SimulatedPlant(make_physics(settings, sample.perturb(drone)), drone, START, seed, sample)
 
 
 def respond(command, steps, sim="simple", **conditions):

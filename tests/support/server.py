@@ -33,10 +33,10 @@ class Server:
     def fly(self, name, **settings):
         """Flies at the highest speed, and returns the stored run."""
         flight = self.start(name, speed=20, **settings).raise_for_status().json()
-        self.wait_for_the_end()
+        self.wait_for_end()
         return self.http.get(f"/api/runs/{flight['id']}").json()
 
-    def wait_for_the_end(self):
+    def wait_for_end(self):
         """Returns the flight's status once it has ended."""
 
         def final_status():
@@ -49,11 +49,11 @@ class Server:
         """Stops the flight and deletes everything stored, so that the next test starts afresh."""
         self.http.post("/api/flight/pace", json={"speed": 20})
         self.http.post("/api/flight/stop")
-        self.wait_for_the_end()
+        self.wait_for_end()
         # The page shows the last flight with its track, so that must be one that no test opens.
         self.start("oval", track=self.track("oval") | {"name": "Cancelled"})
         self.http.post("/api/flight/stop")
-        self.wait_for_the_end()
+        self.wait_for_end()
         for kind in ("studies", "tracks", "drones", "residuals", "weights", "runs"):
             for entry in self.http.get(f"/api/{kind}").json():
                 if entry.get("revision", 1):

@@ -13,7 +13,7 @@ def track(*gates, name="Test", **fields):
     return Track(format="gaterun-track", version=1, name=name, gates=list(gates), **fields)
 
 
-AWKWARD = {
+EDGE_CASES = {
     "a gate behind the last": track(gate(0, 0, 1.5, 0), gate(-6, 0, 1.5, 0), gate(3, 8, 2, 180)),
     "a single gate": track(gate(0, 0, 1.2, 0)),
     "one gate twice in a row": track(gate(0, 0, 1.2, 0), gate(0, 0, 1.2, 0), gate(10, 3, 2, 90)),

@@ -10,10 +10,10 @@ from gaterun.track.files import builtin_track_names, load_track
 from gaterun.track.gates import Frames
 from gaterun.track.hermite import trajectory
 from gaterun.track.model import Start
-from tests.support.tracks import AWKWARD, gate, random_jumble, track
+from tests.support.tracks import EDGE_CASES, gate, random_jumble, track
 
 RADIUS = 0.2
-NAMED = AWKWARD | {name: load_track(name) for name in builtin_track_names()}
+NAMED = EDGE_CASES | {name: load_track(name) for name in builtin_track_names()}
 
 
 def centerline_of(layout, radius):

@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
-from gaterun.track.checks import survey
+from gaterun.track.checks import check_track
 from gaterun.track.files import builtin_track_names, load_track
 from gaterun.track.model import Arena, Start
-from tests.support.tracks import AWKWARD, gate, track
+from tests.support.tracks import EDGE_CASES, gate, track
 
 HALL = Arena(x=(-6, 20), y=(-3, 3), height=4)
 
@@ -15,12 +15,12 @@ def row(*more, **first):
 
 @pytest.mark.parametrize("name", builtin_track_names())
 def test_built_in_tracks_have_nothing_to_report(name):
-    assert survey(load_track(name), 0.2)[1] == []
+    assert check_track(load_track(name), 0.2)[1] == []
 
 
 def test_a_gate_flown_twice_or_both_ways_is_no_overlap():
     for name in ("one gate twice in a row", "out and back through one gate"):
-        assert survey(AWKWARD[name], 0.2)[1] == []
+        assert check_track(EDGE_CASES[name], 0.2)[1] == []
 
 
 CASES = {
@@ -46,7 +46,7 @@ CASES = {
 @pytest.mark.parametrize("case", CASES)
 def test_each_finding_has_its_position_and_remedy(case):
     layout, blocks, position, message = CASES[case]
-    tunnel, findings = survey(layout, 0.2)
+    tunnel, findings = check_track(layout, 0.2)
     found = next(
         finding
         for finding in findings
@@ -61,6 +61,6 @@ def test_a_turn_that_is_too_tight_is_a_warning():
     corridor = Arena(x=(-6, 9), y=(-0.55, 0.55), height=1.1)
     small = {"width": 0.6, "height": 0.6, "bar_width": 0.05}
     layout = track(gate(0, 0, 0.55, 0, **small), gate(0, 0, 0.55, 180, **small), arena=corridor)
-    turn = next(finding for finding in survey(layout, 0.2)[1] if finding.kind == "turn")
+    turn = next(finding for finding in check_track(layout, 0.2)[1] if finding.kind == "turn")
     assert not turn.blocks
     assert "must almost stop" in turn.message

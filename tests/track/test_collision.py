@@ -8,7 +8,7 @@ import pytest
 from gaterun.flight.judge import Judge
 from gaterun.flight.settings import FlightSettings
 from gaterun.sim.episode import simulated_flight
-from gaterun.track.checks import flyable_tunnel, survey
+from gaterun.track.checks import check_track, flyable_tunnel
 from gaterun.track.collision.world import OBSTACLE_KINDS, CollisionWorld
 from gaterun.track.model import Arena, Start
 from tests.support.tracks import gate, random_jumble, track
@@ -79,7 +79,7 @@ def test_the_centerline_goes_around_an_obstacle(add_spheres, size):
     straight = flyable_tunnel(ROW, RADIUS).centerline.samples()[1]
     spheres = add_spheres(FAR_AWAY, (7, 0, 2, size))
     assert spheres.distances(straight).min() < RADIUS
-    tunnel, findings = survey(ROW, RADIUS)
+    tunnel, findings = check_track(ROW, RADIUS)
     assert findings == []
     assert spheres.distances(tunnel.centerline.samples()[1]).min() > 2 * RADIUS
     assert spheres.distances(tunnel_points(tunnel)).min() > RADIUS
@@ -103,7 +103,7 @@ def test_the_default_start_moves_away_from_an_obstacle(add_spheres):
 
 def test_a_check_names_the_obstacle_that_blocks_the_route(add_spheres):
     add_spheres(FAR_AWAY, (14, 0, 2, 0.3))
-    finding = survey(ROW, RADIUS)[1][0]
+    finding = check_track(ROW, RADIUS)[1][0]
     assert (finding.kind, finding.field, finding.blocks) == ("obstacle", "spheres[1]", True)
     assert finding.message.startswith("the tunnel from gate 1 to gate 2 runs into sphere 2; move")
     np.testing.assert_allclose(finding.position, (14, 0, 2), atol=0.2)
@@ -112,7 +112,9 @@ def test_a_check_names_the_obstacle_that_blocks_the_route(add_spheres):
 def test_a_check_names_the_obstacle_beside_the_start(add_spheres):
     add_spheres((-5, 0.8, 2, 0.5))
     layout = ROW.model_copy(update={"start": Start(position=(-5, 0, 2))})
-    assert survey(layout, RADIUS)[1][0].message.startswith("the start is only 0.30 m from sphere 1")
+    assert check_track(layout, RADIUS)[1][0].message.startswith(
+        "the start is only 0.30 m from sphere 1"
+    )
 
 
 @pytest.mark.parametrize(("y", "touches"), [(0.71, False), (0.69, True)])

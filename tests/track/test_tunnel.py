@@ -11,7 +11,7 @@ from gaterun.track.checks import flyable_tunnel
 from gaterun.track.files import load_track
 from gaterun.track.gates import Frames
 from gaterun.track.model import Arena, Start, Widths
-from tests.support.tracks import AWKWARD, gate, random_jumble, track
+from tests.support.tracks import EDGE_CASES, gate, random_jumble, track
 
 RADIUS = 0.2
 
@@ -35,9 +35,9 @@ def assert_safe(layout, widths=None):
         assert tunnel.walls[index].min() > 0
 
 
-@pytest.mark.parametrize("name", AWKWARD)
+@pytest.mark.parametrize("name", EDGE_CASES)
 def test_the_tunnel_is_safe_on_awkward_tracks(name):
-    assert_safe(AWKWARD[name])
+    assert_safe(EDGE_CASES[name])
 
 
 @settings(max_examples=25)

@@ -3,7 +3,7 @@ import pytest
 from scipy.integrate import dblquad
 
 from gaterun.identify.logs import read_log
-from gaterun.identify.motion import motion_of
+from gaterun.identify.motion import extract_motion
 from gaterun.vehicle.bem import bem_load, tabulated_rotor
 from gaterun.vehicle.blade_elements import induced_speed, rotor_loads
 from gaterun.vehicle.drone import KINGFISHER, load_drone
@@ -79,9 +79,9 @@ def test_a_drone_of_another_size_hovers_on_its_own_thrust_coefficient():
 
 def test_on_a_real_flight_it_beats_thrust_alone_along_every_axis():
     drone = KINGFISHER.model_copy(update={"mass": 0.772})
-    flight = motion_of(read_log(reference_file("data/logs/race-track.csv"), drone), drone)
+    flight = extract_motion(read_log(reference_file("data/logs/race-track.csv"), drone), drone)
     flow = flight.velocity.T, flight.rates.T, flight.rotor_speeds.T
-    nominal = flight.unexplained_load(drone)[:, :3]
+    nominal = flight.residual_wrench(drone)[:, :3]
     remaining = nominal - bem_load()(*flow, airframe_values(drone)).full().T[:, :3]
     errors = [np.sqrt((item**2).mean(axis=0)) for item in (nominal, remaining)]
     np.testing.assert_allclose(errors, [[1.19, 0.94, 1.25], [0.54, 0.36, 1.18]], atol=0.01)

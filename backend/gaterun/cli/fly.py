@@ -57,7 +57,7 @@ def _fly_with_progress(settings: FlightSettings, csv: Path | None, save: bool) -
                 if not live and phase != shown:
                     stderr.print(phase)
                 shown = phase
-                total = flight.judge.passes_wanted
+                total = flight.judge.required_passes
                 progress.update(task, description=phase, completed=step.gates_passed, total=total)
     return flight.result()
 

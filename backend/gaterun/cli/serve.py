@@ -17,7 +17,7 @@ from gaterun.cli.options import ClusterOption
 from gaterun.cli.output import console
 from gaterun.cli.printable import printable
 from gaterun.errors import InputError, SetupError
-from gaterun.store.folder import check_data_folder, serving
+from gaterun.store.folder import check_data_folder, register_server
 
 _DEFAULT_PORTS = range(8400, 8420)
 
@@ -67,7 +67,7 @@ def serve(
 
     access = AccessPolicy(is_loopback(address), frozenset(map(str.lower, allowed_hosts)), token)
     app = create_app(access, cluster, link_file)
-    with serving(url) as other_servers:
+    with register_server(url) as other_servers:
         _warn_about_data_folder(other_servers)
         run_server(app, listener, has_link=bool(link))
 

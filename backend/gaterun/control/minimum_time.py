@@ -6,8 +6,8 @@ import casadi as ca
 import numpy as np
 
 from gaterun.arrays import Array, interpolate_rows
-from gaterun.control.nlp import flat_guess, ipopt_options, solved
-from gaterun.control.speed_profile import cautious_speed_profile
+from gaterun.control.nlp import flatness_initial_guess, ipopt_options, solve_nlp
+from gaterun.control.speed_profile import conservative_speed_profile
 from gaterun.track.centerline import Centerline
 from gaterun.track.collision.world import CollisionWorld
 from gaterun.track.model import Track
@@ -107,7 +107,7 @@ def solve_minimum_time_lap(track: Track, centerline: Centerline, drone: Drone) -
         )
         for end in (1, 2)
     )
-    solution = solved(
+    solution = solve_nlp(
         ca.nlpsol("limit", "ipopt", problem, options),
         f"the best lap of the {drone.name} on this track was not found",
         x0=initial_guess,
@@ -133,7 +133,7 @@ def _discrete_dynamics(drone: Drone) -> ca.Function:
 
 def _initial_guess(centerline: Centerline, drone: Drone) -> tuple[Array, list[int]]:
     """Returns nodes along the centerline, and the index of each leg's first node."""
-    profile = cautious_speed_profile(centerline, drone)
+    profile = conservative_speed_profile(centerline, drone)
     legs = centerline.legs[1:] if centerline.closed else centerline.legs[:-1]
     spans = [np.interp(leg.progress[[0, -1]], profile.progress, profile.time) for leg in legs]
     counts = [
@@ -147,7 +147,7 @@ def _initial_guess(centerline: Centerline, drone: Drone) -> tuple[Array, list[in
     )
     time_steps = _INITIAL_TIME_FRACTION * np.append(np.diff(times), times[-1] - times[-2])
     nodes = np.column_stack(
-        [flat_guess(points, time_steps, centerline.start_yaw, drone), time_steps]
+        [flatness_initial_guess(points, time_steps, centerline.start_yaw, drone), time_steps]
     )
     return nodes[:-1] if centerline.closed else nodes, np.cumsum([0, *counts[:-1]]).tolist()
 

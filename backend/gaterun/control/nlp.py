@@ -13,7 +13,7 @@ from gaterun.vehicle.drone import GRAVITY, Drone
 from gaterun.vehicle.state import POSITION, QUAT_WXYZ, ROTORS, VELOCITY
 
 
-def flat_guess(points: Array, durations: Array, yaw: float, drone: Drone) -> Array:
+def flatness_initial_guess(points: Array, durations: Array, yaw: float, drone: Drone) -> Array:
     """Returns (K, 17) model states along `points`, by differential flatness.
 
     Finite differences give the velocity and acceleration a, and the thrust points along a - g.
@@ -40,7 +40,7 @@ def ipopt_options(**ipopt: float | str) -> dict[str, Any]:
     return {"no_nlp_grad": True, "calc_lam_p": False, "ipopt": quiet | ipopt} | silent
 
 
-def solved(solver: ca.Function, failure: str, **arguments: Array) -> Array:
+def solve_nlp(solver: ca.Function, failure: str, **arguments: Array) -> Array:
     """Returns the solution in the shape of `x0`, or raises an InputError with `failure`."""
     solution = solver(**{name: values.ravel() for name, values in arguments.items()})
     status = solver.stats()["return_status"]

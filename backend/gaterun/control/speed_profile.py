@@ -29,7 +29,7 @@ class SpeedProfile:
     """(S,): the time since the start, in s."""
 
 
-def cautious_speed_profile(centerline: Centerline, drone: Drone) -> SpeedProfile:
+def conservative_speed_profile(centerline: Centerline, drone: Drone) -> SpeedProfile:
     legs = centerline.legs
     progress = np.append(0.0, np.concatenate([leg.progress[1:] for leg in legs]))
     curvature = np.vstack([legs[0].curvature[:1], *(leg.curvature[1:] for leg in legs)])

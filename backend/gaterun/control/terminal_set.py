@@ -21,9 +21,9 @@ from gaterun.control.model import (
     model_bounds,
     model_step,
 )
-from gaterun.control.nlp import flat_guess, ipopt_options, solved
+from gaterun.control.nlp import flatness_initial_guess, ipopt_options, solve_nlp
 from gaterun.control.rotors import THRUST_RATE_MAX
-from gaterun.control.speed_profile import cautious_speed_profile
+from gaterun.control.speed_profile import conservative_speed_profile
 from gaterun.track.centerline import Centerline
 from gaterun.vehicle.drone import Drone
 from gaterun.vehicle.rigid_body import AIRFRAME, airframe_values
@@ -66,7 +66,7 @@ class TerminalSet:
 def solve_terminal_set(centerline: Centerline, drone: Drone) -> TerminalSet:
     progress, durations, loop_start = _time_grid(centerline, drone)
     points = interpolate_rows(progress, *centerline.samples())
-    guess = flat_guess(points, durations, centerline.start_yaw, drone)
+    guess = flatness_initial_guess(points, durations, centerline.start_yaw, drone)
     target = np.column_stack([guess, np.zeros((len(guess), 4))])
 
     lower, upper = np.full((2, *target.shape), [[[-np.inf]], [[np.inf]]])
@@ -88,13 +88,15 @@ def solve_terminal_set(centerline: Centerline, drone: Drone) -> TerminalSet:
 
     solver = _least_squares_solver(target, durations, loop_start, drone)
     failure = f"no trajectory of the {drone.name} follows this track"
-    nodes = solved(solver, failure, x0=target, lbx=lower, ubx=upper, lbg=-tolerance, ubg=tolerance)
+    nodes = solve_nlp(
+        solver, failure, x0=target, lbx=lower, ubx=upper, lbg=-tolerance, ubg=tolerance
+    )
     return TerminalSet(nodes[:, :MODEL_SIZE], nodes[:, _INPUTS], durations, progress, loop_start)
 
 
 def _time_grid(centerline: Centerline, drone: Drone) -> tuple[Array, Array, int]:
     """Returns each node's progress and duration, and the index at which the loop starts."""
-    profile = cautious_speed_profile(centerline, drone)
+    profile = conservative_speed_profile(centerline, drone)
     split = centerline.approach_length if centerline.closed else centerline.length
     split_time = float(np.interp(split, profile.progress, profile.time))
     # A drone at rest must tilt before it can move, and must level after it has stopped.

@@ -1,7 +1,7 @@
 """Reading and writing users' files, with errors that name the cause and the place."""
 
 from gaterun.documents.builtin import builtin_names, locate
-from gaterun.documents.json_files import parse_document, read_document, versioned
+from gaterun.documents.json_files import parse_document, read_document, validate_versioned
 from gaterun.documents.model import (
     LENIENT_NUMBER,
     Model,
@@ -31,6 +31,6 @@ __all__ = [
     "read_bytes",
     "read_document",
     "validate",
-    "versioned",
+    "validate_versioned",
     "write_file",
 ]

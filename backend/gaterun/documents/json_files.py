@@ -29,10 +29,10 @@ def parse_document(text: str, model: type[ModelT], format_name: str, version: in
     content = _parse_json(text)
     if not isinstance(content, dict):
         raise InputError(f'should be a JSON object with "format": "{format_name}"')
-    return versioned(content, model, format_name, version)
+    return validate_versioned(content, model, format_name, version)
 
 
-def versioned(
+def validate_versioned(
     content: dict[str, Any], model: type[ModelT], format_name: str, version: int
 ) -> ModelT:
     """Checks the `format` and `version` of parsed content, and validates it as `model`."""

@@ -13,15 +13,15 @@ _TITLE = re.compile(r"\A(?:[^=\[\n]*\n)+")
 _DECIMAL_COMMA = re.compile(r"(?m)^([ \t]*\w+[ \t]*=[ \t]*)([+-]?\d+,\d+)(?=[ \t]*(?:#|$))")
 
 
-def parse_toml(text: str, levels_in_any_case: float = math.inf) -> dict[str, Any]:
-    """Returns the table, with the keys of its first `levels_in_any_case` levels in lower case.
+def parse_toml(text: str, case_insensitive_levels: float = math.inf) -> dict[str, Any]:
+    """Returns the table, with the keys of its first `case_insensitive_levels` levels in lower case.
 
     A number with a decimal comma is returned as a string.
     """
     text = _TITLE.sub(lambda rows: "\n" * rows[0].count("\n"), _PASTE_ARTEFACTS.sub(" ", text))
     try:
         table: dict[str, Any] = _normalise(
-            tomllib.loads(_DECIMAL_COMMA.sub(r'\1"\2"', text)), levels_in_any_case
+            tomllib.loads(_DECIMAL_COMMA.sub(r'\1"\2"', text)), case_insensitive_levels
         )
     except InputError:
         raise

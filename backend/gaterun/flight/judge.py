@@ -68,7 +68,7 @@ class Judge:
         self._obstacle_trackers = [ClearanceTracker(kind, radius) for kind in world.obstacles]
         self.passes_per_lap = len(track.gates) - (not track.closed)
         laps = laps if track.closed else 1
-        self.passes_wanted = None if laps is None else laps * self.passes_per_lap + 1
+        self.required_passes = None if laps is None else laps * self.passes_per_lap + 1
         self._previous: tuple[float, Position] | None = None
         self._distance_to_plane = 0.0
         """A lower bound on the distance to the next gate's plane, in metres."""
@@ -151,7 +151,7 @@ class Judge:
             and fraction > last_fraction
         ):
             self.pass_times.append(start_time + fraction * (end_time - start_time))
-            self.finished = len(self.pass_times) == self.passes_wanted
+            self.finished = len(self.pass_times) == self.required_passes
             self.next_gate = len(self.pass_times) % len(self._gate_planes)
             last_fraction = fraction
 

@@ -110,7 +110,7 @@ class Flight:
         return self.result()
 
     def result(self) -> FlightResult:
-        done = self.judge.finished if self.judge.passes_wanted else self.judge.laps_done > 0
+        done = self.judge.finished if self.judge.required_passes else self.judge.laps_done > 0
         return FlightResult(
             success=done and self._hovering and not self.judge.fault,
             fault=self.fault(),

@@ -16,7 +16,7 @@ from gaterun.identify.least_squares import (
     valid_range,
 )
 from gaterun.identify.logs import Log
-from gaterun.identify.motion import Motion, motion_of
+from gaterun.identify.motion import Motion, extract_motion
 from gaterun.identify.report import Comparison, Identification, LogSummary
 from gaterun.vehicle.drone import Drone
 from gaterun.vehicle.residual import Residual
@@ -33,10 +33,10 @@ def identify(
     logs: Sequence[Log], test_logs: Sequence[Log], drone: Drone, name: str
 ) -> Identification:
     """Fits by least squares. Without test logs, every fifth block of each log is held out."""
-    motions = [motion_of(log, drone) for log in (*logs, *test_logs)]
+    motions = [extract_motion(log, drone) for log in (*logs, *test_logs)]
     velocity = np.vstack([motion.velocity for motion in motions])
     squared_rotor_speed = np.concatenate([motion.squared_rotor_speed for motion in motions])
-    load = np.vstack([motion.unexplained_load(drone) for motion in motions])
+    load = np.vstack([motion.residual_wrench(drone) for motion in motions])
     held_out = np.concatenate(
         [
             _held_out_mask(motion, index >= len(logs) if test_logs else None)

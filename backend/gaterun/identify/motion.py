@@ -52,7 +52,7 @@ class Motion:
         mean: Array = (self.rotor_speeds**2).mean(axis=1)
         return mean
 
-    def unexplained_load(self, drone: Drone) -> Array:
+    def residual_wrench(self, drone: Drone) -> Array:
         """Returns the (N, 6) residual force and torque, which are the regression's targets.
 
         They are m a and J ω' + ω × J ω, less the wrench of the rotor thrusts kf Ω².
@@ -66,7 +66,7 @@ class Motion:
         return load
 
 
-def motion_of(log: Log, drone: Drone) -> Motion:
+def extract_motion(log: Log, drone: Drone) -> Motion:
     rows, unreadable, gaps = _rows_with_neighbours(log)
     now = rows[1]
     if not len(now):

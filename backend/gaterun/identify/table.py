@@ -42,7 +42,7 @@ class Header:
             if _normalise(name) not in present
         ]
 
-    def known_as(self) -> str | None:
+    def builtin_mapping_name(self) -> str | None:
         """Returns the name of the built-in mapping that fits these headings, if any."""
         return next(
             (name for name, mapping in KNOWN_MAPPINGS.items() if not self.missing_columns(mapping)),
@@ -83,7 +83,7 @@ def choose_mapping(header: Header, custom: LogMapping | None) -> tuple[str, LogM
     """Returns the log's kind and mapping. A custom mapping that fits overrides the built-ins."""
     if custom and not header.missing_columns(custom):
         return "mapped", custom
-    if known := header.known_as():
+    if known := header.builtin_mapping_name():
         return known, KNOWN_MAPPINGS[known]
     nearest = custom or min(
         KNOWN_MAPPINGS.values(), key=lambda known: len(header.missing_columns(known))

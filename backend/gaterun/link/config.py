@@ -15,7 +15,7 @@ from gaterun.documents import (
     error_context,
     parse_toml,
     read_bytes,
-    versioned,
+    validate_versioned,
 )
 from gaterun.link.fields import ANY_CASE
 from gaterun.link.radios.base import RadioConfig
@@ -106,5 +106,5 @@ def load_link(path: Path) -> LinkFile:
     raw = read_bytes(path)
     with error_context(path):
         # Deeper keys are another library's options, so they keep their case.
-        content = parse_toml(decode(raw), levels_in_any_case=2)
-        return versioned(content, LinkFile, LINK_FORMAT, LINK_VERSION)
+        content = parse_toml(decode(raw), case_insensitive_levels=2)
+        return validate_versioned(content, LinkFile, LINK_FORMAT, LINK_VERSION)

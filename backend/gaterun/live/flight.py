@@ -13,16 +13,18 @@ from gaterun.flight.result import FlightResult
 from gaterun.flight.settings import MAX_WIDTH_CHANGES, FlightSettings
 from gaterun.live.feed import Feed
 from gaterun.live.messages import FlightStatus
-from gaterun.live.paced_flight import Update, fly_live
-from gaterun.live.requests import FlightRequest, NewTunnel, Pace, Stop
+from gaterun.live.paced_flight import FlightUpdate, fly_live
+from gaterun.live.requests import ChangeWidths, FlightRequest, Pace, Stop
 from gaterun.store.run import Run
-from gaterun.store.runs import CUT_OFF, Recording, Runs
+from gaterun.store.runs import INTERRUPTED_MESSAGE, Recording, Runs
 from gaterun.track.model import Widths
 from gaterun.workers.terminal_sets import TerminalSetCache
 from gaterun.workers.worker import Inbox, Worker
 
 _WORKER_TIMEOUT_SECONDS = 3.0
-FlightJob = Callable[[FlightSettings, TerminalSet | None, Inbox], Iterator[Update | FlightResult]]
+FlightJob = Callable[
+    [FlightSettings, TerminalSet | None, Inbox], Iterator[FlightUpdate | FlightResult]
+]
 
 
 class LiveFlight:
@@ -30,11 +32,11 @@ class LiveFlight:
         self.feed = Feed()
         self._terminal_sets, self._runs = terminal_sets, runs
         self._task: asyncio.Task[None] | None = None
-        self._worker: Worker[Update | FlightResult] | None = None
+        self._worker: Worker[FlightUpdate | FlightResult] | None = None
         self._pending_requests: list[FlightRequest] = []
         self._recording: Recording | None = None
         self._width_change_count = 0
-        self._abort_reason = CUT_OFF
+        self._abort_reason = INTERRUPTED_MESSAGE
         self._last_update_at = 0.0
         self._widths_lock = asyncio.Lock()
 
@@ -47,7 +49,7 @@ class LiveFlight:
     def start_real(self, run: Run, job: FlightJob) -> FlightStatus:
         return self._begin(run, Pace(), job)
 
-    def cut_short(self, flight_id: str, reason: str) -> None:
+    def abort(self, flight_id: str, reason: str) -> None:
         """Aborts the flight without waiting for a result, since its worker may be hung."""
         status = self._active_status()
         if status and status.id == flight_id and self._task:
@@ -73,7 +75,7 @@ class LiveFlight:
         )
         self.feed.begin(status)
         self._worker, self._pending_requests, self._width_change_count = None, [], 0
-        self._abort_reason = CUT_OFF
+        self._abort_reason = INTERRUPTED_MESSAGE
         self._task = asyncio.create_task(self._fly(run, job))
         return status
 
@@ -83,7 +85,7 @@ class LiveFlight:
         if status and status.phase == "flying":
             timed_out = time.monotonic() > self._last_update_at + _WORKER_TIMEOUT_SECONDS
             if timed_out and not status.pace.paused:
-                self.cut_short(status.id, "its worker no longer answered, and was ended")
+                self.abort(status.id, "its worker no longer answered, and was ended")
                 return
             self._send(Stop())
             if status.pace.paused:
@@ -112,7 +114,7 @@ class LiveFlight:
             if len(before.settings.width_changes) + self._width_change_count >= MAX_WIDTH_CHANGES:
                 raise BusyError(f"a flight can change its widths {MAX_WIDTH_CHANGES} times at most")
             self._width_change_count += 1
-            self._send(NewTunnel(widths, walls))
+            self._send(ChangeWidths(widths, walls))
             return self.feed.update(widths=widths)
 
     async def close(self) -> None:
@@ -136,7 +138,9 @@ class LiveFlight:
             self._pending_requests.append(request)
 
     async def _fly(self, run: Run, job: FlightJob) -> None:
-        end: FlightResult | str = CUT_OFF  # A string is the reason why there is no result.
+        end: FlightResult | str = (
+            INTERRUPTED_MESSAGE  # A string is the reason why there is no result.
+        )
         try:
             end = await self._run_worker(run, job)
         except asyncio.CancelledError:
@@ -161,11 +165,11 @@ class LiveFlight:
         for request in self._pending_requests:
             self._worker.send(request)
         async with aclosing(self._worker.outputs()) as outputs:
-            while isinstance(output := await anext(outputs), Update):
+            while isinstance(output := await anext(outputs), FlightUpdate):
                 self._receive(run, output)
         return output
 
-    def _receive(self, run: Run, update: Update) -> None:
+    def _receive(self, run: Run, update: FlightUpdate) -> None:
         self._last_update_at = time.monotonic()
         if self._require_active().phase == "preparing":
             with self._isolate_recording_errors():

@@ -15,7 +15,7 @@ from gaterun.flight.result import FlightResult
 from gaterun.flight.settings import MAX_LAPS, FlightSettings
 from gaterun.flight.telemetry import Step
 from gaterun.live.messages import Telemetry
-from gaterun.live.requests import NewTunnel, Pace, Stop
+from gaterun.live.requests import ChangeWidths, Pace, Stop
 from gaterun.sim.episode import simulated_flight
 from gaterun.vehicle.state import CONTROL_PERIOD
 from gaterun.workers.worker import Inbox
@@ -26,7 +26,7 @@ _LATE_PERIOD_FRACTION = 0.5
 
 
 @dataclass(frozen=True)
-class Update:
+class FlightUpdate:
     report: TelemetryBatch
     telemetry: Telemetry
     """The latest values only. Its lists of records are empty, and the feed fills them."""
@@ -34,7 +34,7 @@ class Update:
 
 def fly_live(
     pace: Pace, settings: FlightSettings, terminal_set: TerminalSet | None, inbox: Inbox
-) -> Iterator[Update | FlightResult]:
+) -> Iterator[FlightUpdate | FlightResult]:
     flight = simulated_flight(settings, terminal_set)
     monitor, pacer = Monitor(flight), _Pacer(flight, pace, inbox)
     gc.freeze()  # A full collection of all that was imported would take several steps' time.
@@ -45,7 +45,7 @@ def fly_live(
         monitor.observe(step)
         if flight.ended or pacer.stepped_at - sent_at > _MIN_UPDATE_SECONDS:
             sent_at = pacer.stepped_at
-            yield Update(monitor.report(), telemetry_of(flight, step, pacer.late_steps))
+            yield FlightUpdate(monitor.report(), build_telemetry(flight, step, pacer.late_steps))
         pacer.wait()
     yield flight.result()
 
@@ -74,13 +74,13 @@ class _Pacer:
             match request:
                 case Stop():
                     self._flight.stop()
-                case NewTunnel(widths, walls):
+                case ChangeWidths(widths, walls):
                     self._flight.change_widths(widths, walls)
                 case Pace():
                     self.pace, self.due = request, time.monotonic()
 
 
-def telemetry_of(flight: Flight, step: Step, late_steps: int) -> Telemetry:
+def build_telemetry(flight: Flight, step: Step, late_steps: int) -> Telemetry:
     return Telemetry(
         type="telemetry",
         samples=[],

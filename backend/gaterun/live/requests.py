@@ -19,7 +19,7 @@ class Pace(Model):
 
 
 @dataclass(frozen=True)
-class NewTunnel:
+class ChangeWidths:
     widths: Widths
     walls: Walls
 
@@ -28,4 +28,4 @@ class Stop:
     """A request to brake to a hover."""
 
 
-FlightRequest = Pace | NewTunnel | Stop
+FlightRequest = Pace | ChangeWidths | Stop

@@ -13,7 +13,7 @@ from gaterun.link.process import FINAL_DISARM_SECONDS, disarm_for_dead_link, lin
 from gaterun.link.status import LinkStatus, LoggedTransition
 from gaterun.link.supervisor import MOTORS_ON, FlightStage
 from gaterun.realtime import SYSTEM_CLOCK
-from gaterun.workers.worker import PROCESSES, start
+from gaterun.workers.worker import PROCESS_CONTEXT, start_process
 
 _WATCHDOG_PERIOD_SECONDS = 0.02
 _ARMED_TIMEOUT_SECONDS, _DISARMED_TIMEOUT_SECONDS = 0.25, 20.0
@@ -51,9 +51,9 @@ class LinkHost:
     async def _keep_running(self) -> None:
         while True:
             arguments = self._link, self._link_to_server, self._link_to_solver
-            process = PROCESSES.Process(target=link_main, args=arguments, daemon=True)
+            process = PROCESS_CONTEXT.Process(target=link_main, args=arguments, daemon=True)
             try:
-                await asyncio.to_thread(start, process)
+                await asyncio.to_thread(start_process, process)
                 await self._wait_for_failure(process)
                 process.kill()
             finally:

@@ -93,14 +93,12 @@ class RealDrone:
                     entry.reason for entry in status.log if entry.stage in _STAGES_AFTER_SOLVER
                 )
                 timeout = _RESULT_TIMEOUT_SECONDS if flight.phase == "flying" else 0
-                asyncio.get_running_loop().call_later(
-                    timeout, self._live.cut_short, flight.id, reason
-                )
+                asyncio.get_running_loop().call_later(timeout, self._live.abort, flight.id, reason)
                 self._mission = None
             elif status.stage is FlightStage.PREFLIGHT and flight.phase == "ended":
                 self._host.send(Condition.LAND)
         elif self._mission and time.monotonic() > self._prepared_at + _PREPARE_TIMEOUT_SECONDS:
-            self._live.cut_short(self._mission, "the link never began the checks")
+            self._live.abort(self._mission, "the link never began the checks")
             self._mission = None
         self._changed.set()
         self._changed = asyncio.Event()

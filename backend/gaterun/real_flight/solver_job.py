@@ -10,8 +10,8 @@ from gaterun.flight.result import FlightResult
 from gaterun.flight.settings import FlightSettings
 from gaterun.link.mailbox import Mailbox
 from gaterun.link.solver_channel import LinkPlant, SolverPhase
-from gaterun.live.paced_flight import Update, telemetry_of
-from gaterun.live.requests import NewTunnel
+from gaterun.live.paced_flight import FlightUpdate, build_telemetry
+from gaterun.live.requests import ChangeWidths
 from gaterun.realtime import Priority, enter_real_time
 from gaterun.workers.worker import Inbox
 
@@ -34,7 +34,7 @@ class SolverLoop:
         self._flight = Flight(settings, course, controller, self._plant, _HOVER_TOLERANCE_SCALE)
         self._monitor = Monitor(self._flight)
 
-    def run(self, inbox: Inbox) -> Iterator[Update | FlightResult]:
+    def run(self, inbox: Inbox) -> Iterator[FlightUpdate | FlightResult]:
         """Replies to each request of the link. Yields the telemetry, and then the result."""
         flight, plant, monitor = self._flight, self._plant, self._monitor
         plant.wait_for_start()
@@ -44,10 +44,12 @@ class SolverLoop:
             if plant.brake_requested:
                 flight.stop()
             while not inbox.empty():
-                if isinstance(request := inbox.get(), NewTunnel):
+                if isinstance(request := inbox.get(), ChangeWidths):
                     flight.change_widths(request.widths, request.walls)
             if flight.ended or index % _STEPS_PER_MESSAGE == 0:
-                yield Update(monitor.report(), telemetry_of(flight, step, plant.late_steps))
+                yield FlightUpdate(
+                    monitor.report(), build_telemetry(flight, step, plant.late_steps)
+                )
         plant.reply(self._phase(), solved=True)
         yield flight.result()
 
@@ -64,7 +66,7 @@ def fly_real(
     settings: FlightSettings,
     terminal_set: TerminalSet | None,
     inbox: Inbox,
-) -> Iterator[Update | FlightResult]:
+) -> Iterator[FlightUpdate | FlightResult]:
     """The entry point of the solver's process."""
     loop = SolverLoop(link, delay, mission, settings, terminal_set)
     enter_real_time(Priority.SOLVER)

@@ -68,7 +68,7 @@ async def _lifespan(
     runs = Runs(data_dir() / "runs")
     live = LiveFlight(terminal_sets, runs)
     studies = Studies(data_dir() / "studies")
-    tuner = StudyManager(studies, data_dir(), cluster)
+    study_manager = StudyManager(studies, data_dir(), cluster)
     real_drone = RealDrone(link, live) if link else None
     app.state.services = Services(
         tracks=Catalog(Library(database, Track), TRACKS_DIR, load_track),
@@ -80,7 +80,7 @@ async def _lifespan(
         runs=runs,
         live=live,
         studies=studies,
-        tuner=tuner,
+        study_manager=study_manager,
         real_drone=real_drone,
     )
     solver_build = asyncio.create_task(_prebuild_solver())
@@ -89,7 +89,7 @@ async def _lifespan(
     if real_drone:
         await real_drone.close()
     await live.close()
-    await tuner.close()
+    await study_manager.close()
 
 
 async def _prebuild_solver() -> None:

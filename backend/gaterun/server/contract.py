@@ -1,8 +1,6 @@
-"""Generates the contract between backend and page: `python -m gaterun.server.contract shared`."""
+"""Generates the contract between backend and page: `python scripts/generate.py`."""
 
 import json
-import sys
-from pathlib import Path
 
 from gaterun.control.weights import Weights
 from gaterun.identify.mapping import LogMapping
@@ -37,8 +35,3 @@ def contract_files() -> dict[str, str]:
         name: json.dumps(document, indent=1, ensure_ascii=False) + "\n"
         for name, document in documents.items()
     }
-
-
-if __name__ == "__main__":
-    for name, content in contract_files().items():
-        Path(sys.argv[1], name).write_text(content, encoding="utf-8")

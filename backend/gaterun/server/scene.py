@@ -15,12 +15,12 @@ from gaterun.server.messages.geometry import (
     TerminalSetShape,
     TrackCheck,
 )
-from gaterun.track.checks import survey
+from gaterun.track.checks import check_track
 from gaterun.track.findings import Finding
 from gaterun.track.gates import Frames
 from gaterun.track.hermite import trajectory
 from gaterun.track.model import Track
-from gaterun.track.tunnel import Tunnel, gate_room
+from gaterun.track.tunnel import Tunnel, max_gate_clearances
 from gaterun.vehicle.state import POSITION, QUAT_WXYZ, VELOCITY, at_rest
 
 _CROSS_SECTION_STRIDE = 3  # The page is sent every third sample of the centerline.
@@ -36,7 +36,7 @@ _EMPTY_TUNNEL_FIELDS: dict[str, object] = {
 
 def build_scene(setup: Setup) -> Scene:
     track, radius = setup.track, setup.drone.radius
-    tunnel, findings = survey(track, radius, setup.widths)
+    tunnel, findings = check_track(track, radius, setup.widths)
     frames = Frames.of(track.gates) if track.gates else None
     fields = {
         "gates": _gate_shapes(track, frames) if frames else [],
@@ -48,7 +48,9 @@ def build_scene(setup: Setup) -> Scene:
         start = {"start": track.start.position} if track.start else {}
         return Scene.model_validate(fields | _EMPTY_TUNNEL_FIELDS | start)
     return Scene.model_validate(
-        fields | _tunnel_fields(tunnel) | {"w_gate_limit": gate_room(frames, radius).min()}
+        fields
+        | _tunnel_fields(tunnel)
+        | {"w_gate_limit": max_gate_clearances(frames, radius).min()}
     )
 
 

@@ -25,7 +25,7 @@ def check_data_folder() -> None:
 
 
 @contextmanager
-def serving(address: str) -> Iterator[list[str]]:
+def register_server(address: str) -> Iterator[list[str]]:
     """Registers this server in the data folder, and yields the addresses of the other servers.
 
     Each server holds a lock on its own file, so the file of a killed server is found and removed.

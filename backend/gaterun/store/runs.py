@@ -30,7 +30,7 @@ _MIGRATIONS = [
     )
     """
 ]
-CUT_OFF = "gaterun was stopped in mid-flight"
+INTERRUPTED_MESSAGE = "gaterun was stopped in mid-flight"
 
 
 class Runs:
@@ -117,7 +117,7 @@ class Runs:
                 fcntl.flock(file, fcntl.LOCK_EX)
                 log = LogWriter(file, run)
                 log.copy_from(truncated)
-                finished_run = log.finish(CUT_OFF)
+                finished_run = log.finish(INTERRUPTED_MESSAGE)
                 os.replace(partial, self.log_path(run))
                 _store_outcome(self._database, finished_run)
         finally:

@@ -10,7 +10,7 @@ from gaterun.track.route_checks import check_route
 from gaterun.track.tunnel import Tunnel, build_tunnel
 
 
-def survey(
+def check_track(
     track: Track, radius: float, widths: Widths | None = None
 ) -> tuple[Tunnel | None, list[Finding]]:
     """Returns the tunnel and the findings, with the blocking ones first.
@@ -30,7 +30,7 @@ def survey(
 
 def flyable_tunnel(track: Track, radius: float, widths: Widths | None = None) -> Tunnel:
     """Returns the tunnel, or raises the first blocking finding. `widths` override the track's."""
-    tunnel, findings = survey(track, radius, widths)
+    tunnel, findings = check_track(track, radius, widths)
     if tunnel is None or (findings and findings[0].blocks):
         raise InputError(f"{findings[0].field}: {findings[0].message}")
     return tunnel

@@ -5,14 +5,14 @@ from typing import Literal
 
 from numpy.typing import ArrayLike
 
-Kind = Literal[
+FindingKind = Literal[
     "gates", "opening", "width", "frame", "floor", "wall", "obstacle", "turn", "overlap", "start"
 ]
 
 
 @dataclass(frozen=True)
 class Finding:
-    kind: Kind
+    kind: FindingKind
     field: str
     """The path of the field in the track file, such as "start.position"."""
     message: str

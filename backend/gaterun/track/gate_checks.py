@@ -9,7 +9,7 @@ from gaterun.track.collision.world import CollisionWorld
 from gaterun.track.findings import Finding, gate_field
 from gaterun.track.gates import Frames
 from gaterun.track.model import Gate, Track, Widths
-from gaterun.track.tunnel import gate_room
+from gaterun.track.tunnel import max_gate_clearances
 
 MAX_ROUTE_LENGTH = 5000.0
 _MIN_CLEARANCE = 0.02
@@ -38,7 +38,9 @@ def check_gates(
     frames = world.frames
     heights = world.floor.heights(frames.centers)
     from_walls = world.arena.min_distances(frames.centers)
-    for index, (gate, room) in enumerate(zip(track.gates, gate_room(frames, radius), strict=True)):
+    for index, (gate, room) in enumerate(
+        zip(track.gates, max_gate_clearances(frames, radius), strict=True)
+    ):
         yield from _check_size_and_position(index, gate, radius, heights[index], from_walls[index])
         if room >= _MIN_CLEARANCE - 1e-9:
             yield from _check_width(index, gate, room, radius, widths)

@@ -18,7 +18,7 @@ from gaterun.track.gates import Frames
 from gaterun.track.model import Track, Widths
 
 _DEFAULT_W_GATE_FRACTION = 8 / 11
-"""The default W_gate is this fraction of a gate's `gate_room`."""
+"""The default W_gate is this fraction of a gate's `max_gate_clearances`."""
 _DEFAULT_W_N_FRACTION = 2 / 3
 """The default W_n is this fraction of the typical gate size."""
 _GATE_SECTION_IN_RADII = 1.0
@@ -56,7 +56,7 @@ class Tunnel:
         return corners
 
 
-def gate_room(frames: Frames, radius: float) -> Array:
+def max_gate_clearances(frames: Frames, radius: float) -> Array:
     """Returns the (G,) clearances between each frame and a drone at the centre of its opening."""
     return frames.opening_radii - radius
 
@@ -65,7 +65,7 @@ def build_tunnel(
     track: Track, world: CollisionWorld, centerline: Centerline, radius: float, widths: Widths
 ) -> Tunnel:
     frames, arena = world.frames, world.arena
-    room = gate_room(frames, radius)
+    room = max_gate_clearances(frames, radius)
     default = (
         np.full(len(room), widths.w_gate) if widths.w_gate else _DEFAULT_W_GATE_FRACTION * room
     )

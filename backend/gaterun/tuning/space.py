@@ -10,7 +10,7 @@ from gaterun.documents import Model
 from gaterun.errors import InputError
 from gaterun.track.gates import Frames
 from gaterun.track.model import Widths
-from gaterun.track.tunnel import gate_room
+from gaterun.track.tunnel import max_gate_clearances
 from gaterun.tuning.plan import StudyPlan
 
 _W_GATE_FRACTIONS = (0.1, 0.9)  # The bounds of w_gate, relative to the smallest gate's room.
@@ -81,7 +81,7 @@ def _width_axes(plan: StudyPlan) -> list[Axis]:
     settings, tunnel = plan.settings, plan.settings.tunnel()
     if plan.min_clearance is None:
         return []
-    rooms = gate_room(Frames.of(settings.track.gates), settings.drone.radius)
+    rooms = max_gate_clearances(Frames.of(settings.track.gates), settings.drone.radius)
     room = float(rooms.min())
     if plan.min_clearance >= room:
         raise InputError(

@@ -21,8 +21,8 @@ Job = Callable[[Inbox], Iterator[Output]]
 """A generator of outputs. Messages that are sent to its worker arrive in the inbox."""
 
 # The fork server does the slow imports once, and has none of the web server's threads or sockets.
-PROCESSES = multiprocessing.get_context("forkserver")
-PROCESSES.set_forkserver_preload(["gaterun.workers.preload", "gaterun.workers.jobs"])
+PROCESS_CONTEXT = multiprocessing.get_context("forkserver")
+PROCESS_CONTEXT.set_forkserver_preload(["gaterun.workers.preload", "gaterun.workers.jobs"])
 _EXTERNAL_SIGNALS = (signal.SIGKILL, signal.SIGTERM, signal.SIGHUP)
 
 
@@ -36,8 +36,10 @@ class WorkerKilledError(WorkerError):
 
 class Worker(Generic[Output]):
     def __init__(self, job: Job[Output]) -> None:
-        self._pipe, child_pipe = PROCESSES.Pipe()
-        self._process = PROCESSES.Process(target=_run_job, args=(job, child_pipe), daemon=True)
+        self._pipe, child_pipe = PROCESS_CONTEXT.Pipe()
+        self._process = PROCESS_CONTEXT.Process(
+            target=_run_job, args=(job, child_pipe), daemon=True
+        )
         self._child_pipe = child_pipe
         self._sender = ThreadPoolExecutor(1)  # A worker that hangs must not block the server.
 
@@ -49,7 +51,7 @@ class Worker(Generic[Output]):
         """Starts the job and yields its outputs, or raises its error. Cancelling this kills it."""
         loop, readable = asyncio.get_running_loop(), asyncio.Event()
         try:
-            await asyncio.to_thread(start, self._process)
+            await asyncio.to_thread(start_process, self._process)
             self._child_pipe.close()
             loop.add_reader(self._pipe.fileno(), readable.set)
             while True:
@@ -74,7 +76,7 @@ class Worker(Generic[Output]):
                 self._process.kill()  # A worker inside native code would not notice the pipe.
 
 
-def start(process: BaseProcess) -> None:
+def start_process(process: BaseProcess) -> None:
     """Starts a process with SIGINT blocked, so that Ctrl-C cannot hit a starting fork server."""
     resource_tracker.ensure_running()  # Starting the tracker later would unblock SIGINT.
     previous_mask = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])

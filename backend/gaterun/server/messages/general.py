@@ -19,7 +19,7 @@ class Problem(Model):
     """A message that names the cause of the error and the field at fault."""
 
 
-class Refusal(Model):
+class ErrorMessage(Model):
     """The reply to a WebSocket message that the server rejects."""
 
     type: Literal["error"]

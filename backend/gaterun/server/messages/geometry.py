@@ -2,7 +2,7 @@
 
 from gaterun.documents import Model
 from gaterun.flight.records import Point, Quaternion
-from gaterun.track.findings import Kind
+from gaterun.track.findings import FindingKind
 from gaterun.track.model import Arena
 
 
@@ -19,7 +19,7 @@ class GateShape(Model):
 class TrackCheck(Model):
     """An error or a warning about a track."""
 
-    kind: Kind
+    kind: FindingKind
     blocks: bool
     """True for an error, which prevents a flight, and false for a warning."""
     message: str

@@ -7,7 +7,7 @@ from pydantic import Field, RootModel
 from gaterun.documents import Model
 from gaterun.flight.settings import FlightSettings
 from gaterun.link.status import LinkStatus
-from gaterun.server.messages.general import Refusal
+from gaterun.server.messages.general import ErrorMessage
 
 
 class PrepareRequest(Model):
@@ -36,5 +36,7 @@ class LinkStatusMessage(Model):
     """Whether this connection is the operator."""
 
 
-class LinkMessage(RootModel[Annotated[LinkStatusMessage | Refusal, Field(discriminator="type")]]):
+class LinkMessage(
+    RootModel[Annotated[LinkStatusMessage | ErrorMessage, Field(discriminator="type")]]
+):
     """One text frame from the WebSocket at /api/link/operate."""

@@ -6,7 +6,7 @@ from pydantic import ConfigDict, Field, RootModel
 
 from gaterun.documents import Model
 from gaterun.live.messages import FlightStatus, Idle, Telemetry
-from gaterun.server.messages.general import Refusal
+from gaterun.server.messages.general import ErrorMessage
 
 
 class Ping(Model):
@@ -21,7 +21,9 @@ class Pong(Model):
 
 class LiveMessage(
     RootModel[
-        Annotated[Idle | FlightStatus | Telemetry | Pong | Refusal, Field(discriminator="type")]
+        Annotated[
+            Idle | FlightStatus | Telemetry | Pong | ErrorMessage, Field(discriminator="type")
+        ]
     ]
 ):
     """One text frame on the WebSocket at /api/live."""

@@ -14,21 +14,21 @@ from gaterun.flight.result import FlightResult
 from gaterun.flight.settings import FlightSettings
 from gaterun.server.messages.general import Problem
 from gaterun.server.real_flight_priority import cancel_if_engaged
-from gaterun.server.routes.common import Services, ServicesDep, problems
+from gaterun.server.routes.common import Services, ServicesDep, error_responses
 from gaterun.workers.episodes import fly_all
 
-router = APIRouter(responses=problems(409, 422))
+router = APIRouter(responses=error_responses(409, 422))
 
 # The episodes come from dependencies, which run before the response's status line is sent.
 
 
 def _sweep_episodes(sweep: Sweep, services: ServicesDep) -> list[FlightSettings]:
-    services.refuse_during_a_real_flight()
+    services.refuse_during_real_flight()
     return sweep.episodes()
 
 
 def _robustness_episodes(request: RobustnessRequest, services: ServicesDep) -> list[FlightSettings]:
-    services.refuse_during_a_real_flight()
+    services.refuse_during_real_flight()
     return request.flights()
 
 

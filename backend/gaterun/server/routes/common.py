@@ -34,10 +34,10 @@ class Services:
     runs: Runs
     live: LiveFlight
     studies: Studies
-    tuner: StudyManager
+    study_manager: StudyManager
     real_drone: RealDrone | None
 
-    def refuse_during_a_real_flight(self) -> None:
+    def refuse_during_real_flight(self) -> None:
         refuse_if_engaged(self.real_drone)
 
 
@@ -53,6 +53,6 @@ FILE_BODY_OPENAPI = {
 FileName = Annotated[str, Query(max_length=255)]
 
 
-def problems(*codes: int) -> dict[int | str, dict[str, Any]]:
+def error_responses(*codes: int) -> dict[int | str, dict[str, Any]]:
     """Returns the OpenAPI declaration of error responses with these status codes."""
     return {code: {"model": Problem} for code in codes}

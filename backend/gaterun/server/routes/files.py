@@ -7,7 +7,7 @@ from fastapi import APIRouter, Query, Request
 
 from gaterun.control.weights import WEIGHTS_FORMAT, WEIGHTS_VERSION, Weights
 from gaterun.documents import ModelT, decode, error_context, parse_document
-from gaterun.server.routes.common import FILE_BODY_OPENAPI, FileName, problems
+from gaterun.server.routes.common import FILE_BODY_OPENAPI, FileName, error_responses
 from gaterun.track.formats.assumptions import parse_overrides
 from gaterun.track.formats.exporting import Exported, Target, export_track
 from gaterun.track.formats.importing import Imported, import_track
@@ -15,7 +15,7 @@ from gaterun.track.model import Track
 from gaterun.vehicle.drone import DRONE_FORMAT, DRONE_VERSION, Drone
 from gaterun.vehicle.residual import RESIDUAL_FORMAT, RESIDUAL_VERSION, Residual
 
-router = APIRouter(responses=problems(413, 422))
+router = APIRouter(responses=error_responses(413, 422))
 
 
 @router.post("/import/track", openapi_extra=FILE_BODY_OPENAPI)

@@ -12,24 +12,24 @@ from gaterun.flight.settings import FlightSettings
 from gaterun.link.supervisor import Condition
 from gaterun.live.messages import FlightStatus
 from gaterun.live.requests import Pace, Speed
-from gaterun.server.messages.general import Refusal
+from gaterun.server.messages.general import ErrorMessage
 from gaterun.server.messages.live import Ping, Pong
-from gaterun.server.routes.common import ServicesDep, problems
+from gaterun.server.routes.common import ServicesDep, error_responses
 from gaterun.track.model import Widths
 
 router = APIRouter()
 
 
-@router.post("/flight", status_code=202, responses=problems(409, 422))
+@router.post("/flight", status_code=202, responses=error_responses(409, 422))
 async def start_flight(
     settings: FlightSettings, services: ServicesDep, speed: Annotated[Speed, Query()] = 1
 ) -> FlightStatus:
     """Starts a simulated flight at `speed` times real time. /api/live streams its telemetry."""
-    services.refuse_during_a_real_flight()
+    services.refuse_during_real_flight()
     return await services.live.start(settings, Pace(speed=speed))
 
 
-@router.get("/flight", responses=problems(404))
+@router.get("/flight", responses=error_responses(404))
 async def get_flight(services: ServicesDep) -> FlightStatus:
     """Returns the status of the flight in progress, or else of the last flight."""
     if services.live.feed.status is None:
@@ -46,13 +46,13 @@ async def stop_flight(services: ServicesDep) -> None:
         services.live.stop()
 
 
-@router.post("/flight/pace", responses=problems(409, 422))
+@router.post("/flight/pace", responses=error_responses(409, 422))
 async def set_pace(pace: Pace, services: ServicesDep) -> FlightStatus:
     """Pauses or resumes the flight, or changes its speed. An omitted field keeps its value."""
     return services.live.set_pace(pace)
 
 
-@router.post("/flight/widths", responses=problems(409, 422))
+@router.post("/flight/widths", responses=error_responses(409, 422))
 async def change_widths(widths: Widths, services: ServicesDep) -> FlightStatus:
     """Blends into these widths. An omitted width keeps its value, and null restores the track's."""
     if services.real_drone:
@@ -79,7 +79,7 @@ async def watch(socket: WebSocket, services: ServicesDep) -> None:
         sender.cancel()
 
 
-def _reply_to(text: str | None) -> Pong | Refusal:
+def _reply_to(text: str | None) -> Pong | ErrorMessage:
     try:
         Ping.model_validate_json(text or "")
     except ValidationError as error:
@@ -87,5 +87,5 @@ def _reply_to(text: str | None) -> Pong | Refusal:
             "not a text frame" if text is None else describe_validation_errors(error.errors()[:1])
         )
         advice = 'this socket takes only {"type": "ping"}, and commands go to /api/flight'
-        return Refusal(type="error", detail=f"{reason}; {advice}")
+        return ErrorMessage(type="error", detail=f"{reason}; {advice}")
     return Pong(type="pong")

@@ -8,20 +8,20 @@ from gaterun.flight.settings import Setup
 from gaterun.real_flight.real_drone import RealDrone
 from gaterun.server.messages.geometry import MinimumTimeLapShape, Scene, TerminalSetShape
 from gaterun.server.real_flight_priority import cancel_if_engaged
-from gaterun.server.routes.common import ServicesDep, problems
+from gaterun.server.routes.common import ServicesDep, error_responses
 from gaterun.server.scene import build_scene, minimum_time_lap_shape, terminal_set_shape
 from gaterun.workers.background import BackgroundCache, Result
 
 router = APIRouter()
 
 
-@router.post("/scene", responses=problems(422))
+@router.post("/scene", responses=error_responses(422))
 def scene(setup: Setup) -> Scene:
     """Returns the gates, centerline, tunnel and checks, even of a track that cannot be flown."""
     return build_scene(setup)
 
 
-@router.post("/terminal-set", responses=problems(409, 422, 503))
+@router.post("/terminal-set", responses=error_responses(409, 422, 503))
 async def terminal_set(setup: Setup, request: Request, services: ServicesDep) -> TerminalSetShape:
     """Solves the terminal set, which takes about a second. Closing the connection cancels it."""
     # The real flight solves its own terminal set anyway, and the page shares that computation.
@@ -32,7 +32,7 @@ async def terminal_set(setup: Setup, request: Request, services: ServicesDep) ->
     return terminal_set_shape(solution, setup.track.closed)
 
 
-@router.post("/limit", responses=problems(409, 422, 503))
+@router.post("/limit", responses=error_responses(409, 422, 503))
 async def limit(setup: Setup, request: Request, services: ServicesDep) -> MinimumTimeLapShape:
     """Solves the minimum-time lap, which takes seconds. Closing the connection cancels it."""
     cache = services.minimum_time_laps

@@ -21,15 +21,15 @@ from gaterun.server.routes.common import (
     FileName,
     Services,
     ServicesDep,
-    problems,
+    error_responses,
 )
-from gaterun.server.routes.runs import landed_run, stored_run
+from gaterun.server.routes.runs import finished_run, stored_run
 from gaterun.store.run_log import MCAP_MAGIC
 from gaterun.vehicle.drone import KINGFISHER, Drone
 from gaterun.workers.jobs import LogSource, fit_residual
 from gaterun.workers.worker import Worker
 
-router = APIRouter(responses=problems(413, 422))
+router = APIRouter(responses=error_responses(413, 422))
 
 
 class LogChoice(Model):
@@ -62,17 +62,17 @@ async def read_log_columns(request: Request, name: FileName) -> LogColumns:
         return LogColumns(kind="run", headings=[])
     with error_context(name):
         header = await asyncio.to_thread(lambda: find_header(decode(raw).split("\n")))
-    return LogColumns(kind=header.known_as(), headings=header.headings)
+    return LogColumns(kind=header.builtin_mapping_name(), headings=header.headings)
 
 
-@router.post("/identify", responses=problems(404, 409, 503))
+@router.post("/identify", responses=error_responses(404, 409, 503))
 async def identify(
     request: Annotated[str, Form(description="A FitRequest, as JSON.")],
     services: ServicesDep,
     files: Annotated[list[UploadFile] | None, File()] = None,
 ) -> Identification:
     """Fits a residual and stores nothing. To keep the residual, PUT it to /api/residuals."""
-    services.refuse_during_a_real_flight()
+    services.refuse_during_real_flight()
     try:
         fit = FitRequest.model_validate_json(request)
     except ValidationError as error:
@@ -106,7 +106,7 @@ def _collect_logs(
                 shutil.copyfileobj(upload.file, file)
             name = (upload.filename or f"log {index + 1}")[:200]
         else:
-            run = landed_run(stored_run(choice.run, services))
+            run = finished_run(stored_run(choice.run, services))
             name, path = run.entry.name, services.runs.log_path(run)
         sources.append(LogSource(name, path, choice.test))
     return sources

@@ -15,11 +15,11 @@ from gaterun.server.messages.library import (
     TrackEntry,
     WeightsEntry,
 )
-from gaterun.server.routes.common import ServicesDep, problems
+from gaterun.server.routes.common import ServicesDep, error_responses
 from gaterun.server.routes.unreadable import LIST_RESPONSES, report_unreadable
 from gaterun.track.model import Track
 
-router = APIRouter(responses=problems(503))
+router = APIRouter(responses=error_responses(503))
 NewId = Annotated[str, Path(pattern=r"^[a-z0-9-]{1,64}$")]
 
 
@@ -38,7 +38,7 @@ def list_tracks(response: Response, services: ServicesDep) -> list[TrackEntry]:
     ]
 
 
-@router.get("/tracks/{track_id}", responses=problems(404, 422))
+@router.get("/tracks/{track_id}", responses=error_responses(404, 422))
 def get_track(track_id: str, response: Response, services: ServicesDep) -> Track:
     """The header Gaterun-Revision gives the revision to base a save on."""
     response.headers["Cache-Control"] = "no-store"
@@ -49,13 +49,13 @@ def get_track(track_id: str, response: Response, services: ServicesDep) -> Track
     return stored.content
 
 
-@router.put("/tracks/{track_id}", responses=problems(422))
+@router.put("/tracks/{track_id}", responses=error_responses(422))
 def save_track(track_id: NewId, save: SaveTrack, services: ServicesDep) -> Saved:
     """If the save conflicts with another client's, it is stored as a copy with another id."""
     return services.tracks.save(track_id, save.track, save)
 
 
-@router.delete("/tracks/{track_id}", status_code=204, responses=problems(422))
+@router.delete("/tracks/{track_id}", status_code=204, responses=error_responses(422))
 def delete_track(track_id: str, services: ServicesDep) -> None:
     services.tracks.delete(track_id)
 
@@ -68,12 +68,12 @@ def list_drones(response: Response, services: ServicesDep) -> list[DroneEntry]:
     ]
 
 
-@router.put("/drones/{drone_id}", responses=problems(422))
+@router.put("/drones/{drone_id}", responses=error_responses(422))
 def save_drone(drone_id: NewId, save: SaveDrone, services: ServicesDep) -> Saved:
     return services.drones.save(drone_id, save.drone, save)
 
 
-@router.delete("/drones/{drone_id}", status_code=204, responses=problems(422))
+@router.delete("/drones/{drone_id}", status_code=204, responses=error_responses(422))
 def delete_drone(drone_id: str, services: ServicesDep) -> None:
     services.drones.delete(drone_id)
 
@@ -86,12 +86,12 @@ def list_residuals(response: Response, services: ServicesDep) -> list[ResidualEn
     ]
 
 
-@router.put("/residuals/{residual_id}", responses=problems(422))
+@router.put("/residuals/{residual_id}", responses=error_responses(422))
 def save_residual(residual_id: NewId, save: SaveResidual, services: ServicesDep) -> Saved:
     return services.residuals.save(residual_id, save.residual, save)
 
 
-@router.delete("/residuals/{residual_id}", status_code=204, responses=problems(422))
+@router.delete("/residuals/{residual_id}", status_code=204, responses=error_responses(422))
 def delete_residual(residual_id: str, services: ServicesDep) -> None:
     services.residuals.delete(residual_id)
 
@@ -104,11 +104,11 @@ def list_weights(response: Response, services: ServicesDep) -> list[WeightsEntry
     ]
 
 
-@router.put("/weights/{weights_id}", responses=problems(422))
+@router.put("/weights/{weights_id}", responses=error_responses(422))
 def save_weights(weights_id: NewId, save: SaveWeights, services: ServicesDep) -> Saved:
     return services.weights.save(weights_id, save.weights, save)
 
 
-@router.delete("/weights/{weights_id}", status_code=204, responses=problems(422))
+@router.delete("/weights/{weights_id}", status_code=204, responses=error_responses(422))
 def delete_weights(weights_id: str, services: ServicesDep) -> None:
     services.weights.delete(weights_id)

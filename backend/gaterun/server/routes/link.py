@@ -12,11 +12,11 @@ from gaterun.errors import BusyError, GaterunError
 from gaterun.link.status import LinkStatus
 from gaterun.link.supervisor import Condition
 from gaterun.real_flight.real_drone import RealDrone
-from gaterun.server.messages.general import Refusal
+from gaterun.server.messages.general import ErrorMessage
 from gaterun.server.messages.link import LinkOrder, LinkStatusMessage, PrepareRequest
-from gaterun.server.routes.common import Services, ServicesDep, problems
+from gaterun.server.routes.common import Services, ServicesDep, error_responses
 
-router = APIRouter(prefix="/link", responses=problems(404))
+router = APIRouter(prefix="/link", responses=error_responses(404))
 _CONDITIONS = {
     "arm": Condition.ARM,
     "take-off": Condition.TAKE_OFF,
@@ -35,7 +35,7 @@ async def _real_drone(services: ServicesDep) -> RealDrone:
 RealDroneDep = Annotated[RealDrone, Depends(_real_drone)]
 
 
-@router.get("", responses=problems(409))
+@router.get("", responses=error_responses(409))
 async def get_link(drone: RealDroneDep) -> LinkStatus:
     if drone.status is None:
         raise BusyError("the link is still starting")
@@ -76,7 +76,9 @@ async def operate(socket: WebSocket, services: ServicesDep) -> None:
                 if detail := await _handle_message(
                     frame.get("text") or "", socket, drone, services
                 ):
-                    await socket.send_text(Refusal(type="error", detail=detail).model_dump_json())
+                    await socket.send_text(
+                        ErrorMessage(type="error", detail=detail).model_dump_json()
+                    )
     finally:
         sender_task.cancel()
         drone.report_presence(socket, present=False)

@@ -13,12 +13,12 @@ from gaterun.errors import BusyError, InputError
 from gaterun.flight.records import Sample
 from gaterun.flight.telemetry import CsvLog
 from gaterun.server.messages.library import Rename
-from gaterun.server.routes.common import ServicesDep, problems
+from gaterun.server.routes.common import ServicesDep, error_responses
 from gaterun.server.routes.unreadable import LIST_RESPONSES, report_unreadable
 from gaterun.store.run import Run, RunEntry, Trace
 from gaterun.store.run_log import read_samples, read_trace
 
-router = APIRouter(prefix="/runs", responses=problems(503))
+router = APIRouter(prefix="/runs", responses=error_responses(503))
 _ROWS_PER_CHUNK = 1000
 Seconds = Annotated[float, Query(ge=0, le=1e9)]
 
@@ -32,13 +32,13 @@ def stored_run(run_id: str, services: ServicesDep) -> Run:
 StoredRun = Annotated[Run, Depends(stored_run)]
 
 
-def landed_run(run: StoredRun) -> Run:
+def finished_run(run: StoredRun) -> Run:
     if run.entry.outcome == "flying":
         raise BusyError("this run is still being flown; stop the flight first")
     return run
 
 
-FinishedRun = Annotated[Run, Depends(landed_run)]
+FinishedRun = Annotated[Run, Depends(finished_run)]
 
 
 @router.get("", responses=LIST_RESPONSES)
@@ -47,23 +47,23 @@ def list_runs(response: Response, services: ServicesDep) -> list[RunEntry]:
     return report_unreadable(services.runs.all(), response)
 
 
-@router.get("/{run_id}", responses=problems(404, 422))
+@router.get("/{run_id}", responses=error_responses(404, 422))
 def get_run(run: StoredRun) -> Run:
     """Post its `details.settings` to /api/flight to fly it again."""
     return run
 
 
-@router.patch("/{run_id}", status_code=204, responses=problems(404, 422))
+@router.patch("/{run_id}", status_code=204, responses=error_responses(404, 422))
 def rename_run(run: StoredRun, change: Rename, services: ServicesDep) -> None:
     services.runs.rename(run, change.name)
 
 
-@router.delete("/{run_id}", status_code=204, responses=problems(404, 409, 422))
+@router.delete("/{run_id}", status_code=204, responses=error_responses(404, 409, 422))
 def delete_run(run: FinishedRun, services: ServicesDep) -> None:
     services.runs.delete(run)
 
 
-@router.get("/{run_id}/trace", responses=problems(404, 409, 422))
+@router.get("/{run_id}/trace", responses=error_responses(404, 409, 422))
 def get_trace(
     run: FinishedRun, services: ServicesDep, start: Seconds = 0, end: Seconds = 1e9
 ) -> Trace:
@@ -73,7 +73,9 @@ def get_trace(
     return read_trace(services.runs.log_path(run), run, start, end)
 
 
-@router.get("/{run_id}/csv", response_class=StreamingResponse, responses=problems(404, 409, 422))
+@router.get(
+    "/{run_id}/csv", response_class=StreamingResponse, responses=error_responses(404, 409, 422)
+)
 def get_csv(run: FinishedRun, services: ServicesDep) -> StreamingResponse:
     """Returns the flight CSV, with a row for every step."""
     chunks = _csv_chunks(read_samples(services.runs.log_path(run), run))
@@ -81,7 +83,7 @@ def get_csv(run: FinishedRun, services: ServicesDep) -> StreamingResponse:
     return StreamingResponse(chain([first], chunks), 200, _download_headers(run, "csv"), "text/csv")
 
 
-@router.get("/{run_id}/mcap", response_class=FileResponse, responses=problems(404, 409, 422))
+@router.get("/{run_id}/mcap", response_class=FileResponse, responses=error_responses(404, 409, 422))
 def get_mcap(run: FinishedRun, services: ServicesDep) -> FileResponse:
     """Returns the log as it is stored, for Foxglove or PlotJuggler."""
     path = services.runs.log_path(run)

@@ -6,14 +6,14 @@ from typing import Annotated
 from fastapi import APIRouter, Depends, HTTPException, Query, Response
 
 from gaterun.flight.settings import FlightSettings
-from gaterun.server.routes.common import ServicesDep, problems
+from gaterun.server.routes.common import ServicesDep, error_responses
 from gaterun.server.routes.unreadable import LIST_RESPONSES, report_unreadable
 from gaterun.store.study import Study, StudyEntry
 from gaterun.tuning.plan import StudyPlan
 from gaterun.tuning.schedule import episode_settings
 from gaterun.tuning.trial import StudyStage, Trial
 
-router = APIRouter(prefix="/studies", responses=problems(422, 503))
+router = APIRouter(prefix="/studies", responses=error_responses(422, 503))
 
 
 def _stored_study(study_id: str, services: ServicesDep) -> Study:
@@ -36,48 +36,48 @@ def list_studies(response: Response, services: ServicesDep) -> list[StudyEntry]:
     return report_unreadable(services.studies.all(), response)
 
 
-@router.post("", status_code=201, responses=problems(409))
+@router.post("", status_code=201, responses=error_responses(409))
 async def begin_study(plan: StudyPlan, services: ServicesDep) -> StudyEntry:
     """Starts a study. Its winner will be saved among the weights, under the study's id."""
-    services.refuse_during_a_real_flight()
-    return await _current_entry(await services.tuner.begin(plan), services)
+    services.refuse_during_real_flight()
+    return await _current_entry(await services.study_manager.begin(plan), services)
 
 
-@router.get("/{study_id}", responses=problems(404))
+@router.get("/{study_id}", responses=error_responses(404))
 def get_study(study: StoredStudy) -> Study:
     return study
 
 
-@router.delete("/{study_id}", status_code=204, responses=problems(404))
+@router.delete("/{study_id}", status_code=204, responses=error_responses(404))
 async def delete_study(study: StoredStudy, services: ServicesDep) -> None:
     """Deletes the study and its trials. Its winner stays among the weights."""
-    await services.tuner.stop(study.entry.id)
+    await services.study_manager.stop(study.entry.id)
     await asyncio.to_thread(services.studies.delete, study)
 
 
-@router.post("/{study_id}/pause", responses=problems(404))
+@router.post("/{study_id}/pause", responses=error_responses(404))
 async def pause_study(study: StoredStudy, services: ServicesDep) -> StudyEntry:
-    await services.tuner.stop(study.entry.id)
+    await services.study_manager.stop(study.entry.id)
     await asyncio.to_thread(services.studies.pause, study.entry.id)
     return await _current_entry(study.entry.id, services)
 
 
-@router.post("/{study_id}/resume", responses=problems(404, 409))
+@router.post("/{study_id}/resume", responses=error_responses(404, 409))
 async def resume_study(study: StoredStudy, services: ServicesDep) -> StudyEntry:
-    services.refuse_during_a_real_flight()
-    await services.tuner.resume(study.entry.id)
+    services.refuse_during_real_flight()
+    await services.study_manager.resume(study.entry.id)
     return await _current_entry(study.entry.id, services)
 
 
-@router.post("/{study_id}/cancel", responses=problems(404))
+@router.post("/{study_id}/cancel", responses=error_responses(404))
 async def cancel_study(study: StoredStudy, services: ServicesDep) -> StudyEntry:
     """Stops the study permanently. Its trials stay, and can still be flown."""
-    await services.tuner.stop(study.entry.id)
+    await services.study_manager.stop(study.entry.id)
     await asyncio.to_thread(services.studies.cancel, study.entry.id)
     return await _current_entry(study.entry.id, services)
 
 
-@router.get("/{study_id}/trials", responses=problems(404))
+@router.get("/{study_id}/trials", responses=error_responses(404))
 def list_trials(
     study: StoredStudy, services: ServicesDep, skip: Annotated[int, Query(ge=0, le=10**9)] = 0
 ) -> list[Trial]:
@@ -85,7 +85,7 @@ def list_trials(
     return services.studies.trials(study.entry.id, skip)
 
 
-@router.get("/{study_id}/trials/{number}/flight", responses=problems(404))
+@router.get("/{study_id}/trials/{number}/flight", responses=error_responses(404))
 def trial_flight(study: StoredStudy, number: int, services: ServicesDep) -> FlightSettings:
     """Returns the settings of the trial's first crashed episode, or else of its first episode."""
     trials = services.studies.trials(study.entry.id)

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gaterun.arrays import Array, dot, norm
-from gaterun.track.findings import Kind
+from gaterun.track.findings import FindingKind
 
 Indices = NDArray[np.intp]
 
@@ -32,7 +32,7 @@ class Collider(ABC):
     inside an object they are negative, or zero if it has no thickness.
     """
 
-    finding_kind: ClassVar[Kind] = "obstacle"
+    finding_kind: ClassVar[FindingKind] = "obstacle"
     remedy: ClassVar[str] = "move it, or add a shaping point"
     """What a check advises when the centerline comes too close."""
 

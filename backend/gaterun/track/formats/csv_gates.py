@@ -10,9 +10,9 @@ from gaterun.documents import error_context
 from gaterun.errors import InputError
 from gaterun.track.formats.assumptions import Assumptions
 from gaterun.track.formats.csv_table import Table, find_table
+from gaterun.track.formats.euler import rotation_matrix
 from gaterun.track.formats.interface import Feature, TrackFile, TrackFormat, TrackWriter
 from gaterun.track.formats.partial_track import DEFAULT_OPENING, PartialGate, PartialTrack
-from gaterun.track.formats.sketch import turned
 from gaterun.track.formats.values import is_number, number, yes_or_no
 from gaterun.track.model import Track
 
@@ -57,7 +57,7 @@ def _read(file: TrackFile, assumptions: Assumptions) -> PartialTrack:
         partial.gates.append(
             PartialGate(
                 position,
-                turned(row[heading], *tilt) if heading in row else None,
+                rotation_matrix(row[heading], *tilt) if heading in row else None,
                 (sides[0], sides[-1]) if sides else None,
                 {"bar_width": row["bar_width"]} if "bar_width" in row else {},
             )

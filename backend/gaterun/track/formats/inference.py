@@ -9,8 +9,8 @@ from gaterun.arrays import Array, dot, norm, unit
 from gaterun.documents import validate
 from gaterun.errors import InputError
 from gaterun.track.formats.assumptions import Assumptions
+from gaterun.track.formats.euler import rotation_matrix, yaw_pitch_roll
 from gaterun.track.formats.partial_track import DEFAULT_OPENING, PartialGate, PartialTrack
-from gaterun.track.formats.sketch import turned, yaw_pitch_roll
 from gaterun.track.model import MAX_GATES, TRACK_FORMAT, TRACK_VERSION, Track
 
 _AXIS_YAWS_DEG = {"+x": 0, "+y": 90, "-x": 180, "-y": -90}
@@ -96,7 +96,7 @@ def _orient_gates(
 ) -> list[PartialGate]:
     """Returns the gates, each with a rotation whose x axis is the direction of flight."""
     has_rotation = np.array([gate.world_from_gate is not None for gate in gates])
-    along_route = [turned(np.degrees(np.arctan2(y, x))) for x, y, _ in route]
+    along_route = [rotation_matrix(np.degrees(np.arctan2(y, x))) for x, y, _ in route]
     rotations = np.array(
         [
             gate.world_from_gate if known else inferred
@@ -107,7 +107,8 @@ def _orient_gates(
     if partial.candidate_axes and has_rotation.any():
         alignment = {
             axis: dot(
-                rotations[has_rotation] @ turned(_AXIS_YAWS_DEG[axis])[:, 0], route[has_rotation]
+                rotations[has_rotation] @ rotation_matrix(_AXIS_YAWS_DEG[axis])[:, 0],
+                route[has_rotation],
             ).sum()
             for axis in _AXIS_YAWS_DEG
         }
@@ -120,13 +121,13 @@ def _orient_gates(
         axis = assumptions.choose(
             "axis", "Gates are flown along their own", [*_AXIS_YAWS_DEG], default, reason
         )
-        rotations[has_rotation] = rotations[has_rotation] @ turned(_AXIS_YAWS_DEG[axis])
+        rotations[has_rotation] = rotations[has_rotation] @ rotation_matrix(_AXIS_YAWS_DEG[axis])
     faces_backward = has_rotation & (dot(rotations[:, :, 0], route) < -0.3)
     if partial.undirected_gates and faces_backward.any():
         label = f"Turn gate {_gate_numbers(faces_backward)} round"
         reason = "the file gives no direction of flight, and the route runs the other way"
         if assumptions.choose("flip", label, ["yes", "no"], "yes", reason) == "yes":
-            rotations[faces_backward] = rotations[faces_backward] @ turned(180)
+            rotations[faces_backward] = rotations[faces_backward] @ rotation_matrix(180)
     if not has_rotation.all():
         which = "any gate" if not has_rotation.any() else f"gate {_gate_numbers(~has_rotation)}"
         assumptions.notices.append(

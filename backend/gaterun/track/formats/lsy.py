@@ -6,9 +6,9 @@ import numpy as np
 
 from gaterun.documents import parse_toml
 from gaterun.track.formats.assumptions import Assumptions
+from gaterun.track.formats.euler import rotation_matrix
 from gaterun.track.formats.interface import TrackFile, TrackFormat
 from gaterun.track.formats.partial_track import PartialGate, PartialTrack, check_gate_count
-from gaterun.track.formats.sketch import turned
 from gaterun.track.formats.values import Node
 
 _OPENING, _BAR_WIDTH = 0.4, 0.16
@@ -30,7 +30,7 @@ def _read(file: TrackFile, assumptions: Assumptions) -> PartialTrack:
     gates = [
         PartialGate(
             gate["pos"].numbers(3),
-            turned(*np.degrees(gate["rpy"].numbers(3))[::-1]),
+            rotation_matrix(*np.degrees(gate["rpy"].numbers(3))[::-1]),
             (opening, opening),
             {"bar_width": _BAR_WIDTH},
         )

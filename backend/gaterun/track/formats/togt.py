@@ -5,16 +5,16 @@ import yaml
 
 from gaterun.errors import InputError
 from gaterun.track.formats.assumptions import Assumptions
+from gaterun.track.formats.euler import rotation_matrix, yaw_pitch_roll
 from gaterun.track.formats.interface import TrackFile, TrackFormat, TrackWriter
 from gaterun.track.formats.partial_track import PartialGate, PartialTrack, check_gate_count
-from gaterun.track.formats.sketch import turned, yaw_pitch_roll
 from gaterun.track.formats.values import Node
 from gaterun.track.formats.yaml_tracks import YAML_SUFFIXES, is_yaml_track
 from gaterun.track.gates import Frames
 from gaterun.track.model import Track
 
 # The columns are gaterun's normal, left and up in TOGT's gate axes.
-_TOGT_FROM_GATERUN = turned(0, 90)
+_TOGT_FROM_GATERUN = rotation_matrix(0, 90)
 _DIRECTED_KEY = "gaterun_directed"
 """This key marks gaterun's exports, whose gates face the direction of flight. TOGT ignores it."""
 
@@ -45,7 +45,7 @@ def _read(file: TrackFile, assumptions: Assumptions) -> PartialTrack:
         if shape == "singleball" and ball_opening is not None:
             gates.append(PartialGate(position, None, (ball_opening, ball_opening)))
         else:
-            rotation = turned(*node["rpy"].numbers(3)[::-1]) @ _TOGT_FROM_GATERUN
+            rotation = rotation_matrix(*node["rpy"].numbers(3)[::-1]) @ _TOGT_FROM_GATERUN
             gates.append(PartialGate(position, rotation, _opening(node, shape)))
 
     for shape in sorted(set(shapes) - {"rectangleprisma"}):

@@ -7,9 +7,9 @@ from scipy.spatial.transform import Rotation
 from gaterun.arrays import Array, norm
 from gaterun.errors import InputError
 from gaterun.track.formats.assumptions import Assumptions
+from gaterun.track.formats.euler import yaw_pitch_roll
 from gaterun.track.formats.interface import TrackFile, TrackFormat
 from gaterun.track.formats.partial_track import PartialGate, PartialTrack, check_gate_count
-from gaterun.track.formats.sketch import yaw_pitch_roll
 from gaterun.track.formats.values import Node
 from gaterun.track.formats.yaml_tracks import is_yaml_track
 

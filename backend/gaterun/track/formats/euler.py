@@ -7,7 +7,7 @@ from scipy.spatial.transform import Rotation
 from gaterun.arrays import Array
 
 
-def turned(yaw: float, pitch: float = 0.0, roll: float = 0.0) -> Array:
+def rotation_matrix(yaw: float, pitch: float = 0.0, roll: float = 0.0) -> Array:
     """Returns the rotation matrix Rz(yaw) Ry(pitch) Rx(roll)."""
     return Rotation.from_euler("ZYX", [yaw, pitch, roll], degrees=True).as_matrix()
 
