@@ -47,7 +47,7 @@ class Condition(StrEnum):
     GEOFENCE_BREACH = "the drone left the geofence"
     SOLVER_FAILING = "the solver failed repeatedly"
     SOLVER_LATE = "the solver missed its deadlines"
-    OFF_COURSE = "the drone touched or missed a gate, or stalled"
+    OFF_COURSE = "the drone touched something, missed a gate or stalled"
     LOW_BATTERY = "the battery is low"
     FLIGHT_TIME_LIMIT = "the longest flight time is up"
     TELEMETRY_LOST = "the flight controller fell silent"
