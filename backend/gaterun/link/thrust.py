@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from gaterun.documents import LENIENT_NUMBER, Model
-from gaterun.vehicle.drone import GRAVITY, Drone, Positive
+from gaterun.vehicle.drone import GRAVITY, Drone, Positive, effective_motor_lag
 from gaterun.vehicle.state import CONTROL_PERIOD
 
 Throttle = Annotated[float, Field(ge=0, le=1), LENIENT_NUMBER]
@@ -70,7 +70,7 @@ class ThrustGainEstimator:
     def record_command(self, newtons: float) -> None:
         """Takes the thrust that was requested of the map. Call it in every control period."""
         self._delay_line.append(newtons)
-        lag_gain = min(CONTROL_PERIOD / self._drone.motor_lag, 1)
+        lag_gain = min(CONTROL_PERIOD / effective_motor_lag(self._drone), 1)
         self._predicted_thrust += lag_gain * (self._delay_line[0] - self._predicted_thrust)
 
     def update(self, specific_force: float) -> None:

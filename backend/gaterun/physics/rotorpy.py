@@ -12,7 +12,7 @@ from gaterun.physics.base import SimulatorType
 from gaterun.physics.delay_line import DelayLine
 from gaterun.vehicle.bem import BODY_AREAS, scale_from_kingfisher
 from gaterun.vehicle.blade_elements import AIR_DENSITY
-from gaterun.vehicle.drone import Drone
+from gaterun.vehicle.drone import Drone, effective_motor_lag
 from gaterun.vehicle.rate_loop import TICK
 from gaterun.vehicle.rigid_body import MIXER_SIGNS
 from gaterun.vehicle.state import (
@@ -94,7 +94,7 @@ def _parameters(drone: Drone, actual: Drone) -> dict[str, object]:
         "k_d": _ROTOR_DRAG * size**3,
         "k_z": _INFLOW * size**3,
         "k_h": _TRANSLATIONAL_LIFT * size**2,
-        "tau_m": drone.motor_lag,
+        "tau_m": effective_motor_lag(actual),
         "rotor_speed_min": math.sqrt(drone.thrust_min / drone.thrust_coefficient),
         "rotor_speed_max": math.sqrt(drone.thrust_max / drone.thrust_coefficient),
     }

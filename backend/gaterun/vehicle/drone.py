@@ -10,6 +10,8 @@ from gaterun.documents import LENIENT_NUMBER, Model, builtin_names, locate, read
 from gaterun.paths import DRONES_DIR
 
 GRAVITY = 9.81
+MIN_MOTOR_LAG = 0.001
+"""One step of the 1 kHz simulation, in s. A faster motor is simulated with this time constant."""
 DRONE_FORMAT: Final = "gaterun-drone"
 DRONE_VERSION: Final = 1
 
@@ -39,7 +41,7 @@ class Drone(Model):
     """Thrust over squared rotor speed, in N s²."""
     torque_ratio: Positive
     """A rotor's drag torque over its thrust, in m."""
-    motor_lag: Annotated[float, Field(ge=0.002, le=1), LENIENT_NUMBER]
+    motor_lag: Annotated[float, Field(ge=0, le=1), LENIENT_NUMBER]
     """The time constant of the rotor speed, in s."""
     rate_max: tuple[Positive, Positive, Positive]
     """The limits on the body rates, in rad/s."""
@@ -68,6 +70,11 @@ class Drone(Model):
     def level_acceleration(self) -> float:
         """The horizontal acceleration at full thrust and constant height, in m/s²."""
         return math.sqrt(self.acceleration_max**2 - GRAVITY**2)
+
+
+def effective_motor_lag(drone: Drone) -> float:
+    """Returns the motor time constant that the equations use, which is never zero."""
+    return max(drone.motor_lag, MIN_MOTOR_LAG)
 
 
 def builtin_drone_names() -> list[str]:

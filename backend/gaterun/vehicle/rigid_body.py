@@ -5,7 +5,7 @@ from collections.abc import Callable
 import casadi as ca
 
 from gaterun.arrays import Array
-from gaterun.vehicle.drone import GRAVITY, Drone
+from gaterun.vehicle.drone import GRAVITY, Drone, effective_motor_lag
 from gaterun.vehicle.state import QUAT_WXYZ, RATES, VELOCITY
 from gaterun.vehicle.symbols import Layout
 
@@ -35,7 +35,7 @@ MIXER_SIGNS = ca.DM([[1, 1, 1, 1], [1, 1, -1, -1], [-1, 1, 1, -1], [1, -1, 1, -1
 
 
 def airframe_values(drone: Drone) -> Array:
-    return AIRFRAME.pack(drone.model_dump())
+    return AIRFRAME.pack(drone.model_dump() | {"motor_lag": effective_motor_lag(drone)})
 
 
 def _moment_arms(airframe: Airframe) -> ca.SX:
