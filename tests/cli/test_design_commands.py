@@ -18,6 +18,15 @@ def test_a_converted_track_is_flown_with_another_drone(tmp_path):
         assert json.loads(gaterun("fly", out, "--drone", drone, "--json").stdout)["success"]
 
 
+@pytest.mark.parametrize("command", ["fly", "limit"])
+def test_a_command_takes_another_tools_file_and_prints_its_assumptions(command):
+    run = gaterun(command, SAMPLES / "imports" / "utm.csv", "--json")
+    assert (run.returncode, json.loads(run.stdout)["track"]) == (0, "utm")
+    assert "Assumed: Origin: gate1" in run.stderr
+    assert "gaterun convert --assume" in run.stderr
+    assert "Warning" not in run.stderr
+
+
 def test_the_format_to_write_comes_from_the_option_or_the_suffix(tmp_path):
     assert gaterun("convert", "oval", "--format", "csv").stdout.startswith("gate,x_m,y_m,z_m,")
     gaterun("convert", "oval", "-o", tmp_path / "oval.yaml")

@@ -1,11 +1,13 @@
 import json
 import re
+import warnings
 from pathlib import Path
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+import gaterun
 from gaterun.control.weights import load_weights
 from gaterun.errors import InputError
 from gaterun.identify.mapping import LogMapping
@@ -56,6 +58,25 @@ def test_the_built_in_tracks_load_by_name_in_any_letter_case():
 def test_an_unknown_name_lists_the_built_in_ones():
     with pytest.raises(InputError, match=r"'spilt-s' is neither .*split-s"):
         load_track("spilt-s")
+
+
+def test_another_tools_file_loads_with_a_warning_at_the_callers_line():
+    with pytest.warns(UserWarning, match=r"(?s)Frame: ned .*gaterun convert --assume") as caught:
+        loaded = gaterun.load_track(SAMPLES / "imports" / "north-east-down.csv")
+    assert [gate.position[2] for gate in loaded.gates] == [1.5, 2, 1.5, 3]
+    assert [warning.filename for warning in caught] == [__file__]
+
+
+def test_a_script_flies_another_tools_file_with_a_warning():
+    with pytest.warns(UserWarning, match="the gates' scale") as caught:
+        assert gaterun.fly(SAMPLES / "imports" / "below-origin.yaml").success
+    assert [warning.filename for warning in caught] == [__file__]
+
+
+def test_gateruns_own_files_load_without_a_warning():
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        load_track("oval"), load_track(SAMPLES / "track-v1.json")
+    assert caught == []
 
 
 RESAVED = {

@@ -7,15 +7,13 @@ from typing import Annotated
 
 import typer
 
-from gaterun.cli.options import JsonFlag, refuse_to_overwrite
-from gaterun.cli.output import console
-from gaterun.cli.printable import printable
+from gaterun.cli.options import JsonFlag, print_remarks, refuse_to_overwrite
 from gaterun.documents import locate, read_bytes, write_file
 from gaterun.errors import InputError
 from gaterun.paths import TRACKS_DIR
 from gaterun.track.formats.assumptions import parse_overrides
 from gaterun.track.formats.exporting import Target, export_track, target_for_suffix
-from gaterun.track.formats.importing import Imported, import_track
+from gaterun.track.formats.importing import import_track
 
 
 def convert(
@@ -60,15 +58,4 @@ def convert(
         print(json.dumps(imported.model_dump(mode="json")))
     elif not output:
         sys.stdout.buffer.write(exported.text.encode())
-    _print_report(imported)
-
-
-def _print_report(imported: Imported) -> None:
-    track = imported.track
-    lines = [f"{imported.source}: {len(track.gates)} gates, {'closed' if track.closed else 'open'}"]
-    for assumption in imported.assumptions:
-        change = f"--assume {assumption.key}={'|'.join(assumption.choices) or 'NUMBER'}"
-        assumed = f"{assumption.label}: {assumption.value} ({assumption.reason})"
-        lines.append(f"Assumed: {assumed}. Change with {change}")
-    for line in lines + [f"Notice: {notice}" for notice in imported.notices]:
-        console(stderr=True).print(printable(line), soft_wrap=True)
+    print_remarks([imported.summary(), *imported.remarks()])

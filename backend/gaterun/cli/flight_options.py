@@ -9,13 +9,12 @@ from typing import Annotated, Any, Literal, get_args
 
 import typer
 
-from gaterun.cli.options import TrackArgument
+from gaterun.cli.options import TrackArgument, load_track_argument
 from gaterun.documents import error_context, validate
 from gaterun.flight.disturbances import Disturbances
 from gaterun.flight.options import FieldOption, build_settings, options_of
 from gaterun.flight.settings import FlightSettings
 from gaterun.registry import Registry
-from gaterun.track.files import load_track
 from gaterun.track.formats.values import number
 from gaterun.track.model import Track
 
@@ -55,7 +54,9 @@ def with_flight_options(
     def decorate(command: Command) -> Command:
         @wraps(command, assigned=("__name__", "__doc__"))
         def run(track: str, **flags: Any) -> None:
-            loaded = default_track(flags) if default_track and not track else load_track(track)
+            loaded = (
+                default_track(flags) if default_track and not track else load_track_argument(track)
+            )
             values = {declared.name: flags.pop(declared.name) for declared in flight_options}
             files = [declared for declared in flight_options if declared.option.load]
             for declared in files:

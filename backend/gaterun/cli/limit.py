@@ -3,12 +3,11 @@
 import json
 
 from gaterun.arrays import norm
-from gaterun.cli.options import DroneOption, JsonFlag, TrackArgument
+from gaterun.cli.options import DroneOption, JsonFlag, TrackArgument, load_track_argument
 from gaterun.cli.output import console
 from gaterun.cli.printable import printable
 from gaterun.control.minimum_time import solve_minimum_time_lap
 from gaterun.flight.settings import Setup
-from gaterun.track.files import load_track
 from gaterun.vehicle.drone import load_drone
 from gaterun.vehicle.state import VELOCITY
 
@@ -17,7 +16,7 @@ def limit(
     track: TrackArgument, drone: DroneOption = "kingfisher", as_json: JsonFlag = False
 ) -> None:
     """Find the best lap that this drone's thrust and rates allow on this track."""
-    setup = Setup(track=load_track(track), drone=load_drone(drone))
+    setup = Setup(track=load_track_argument(track), drone=load_drone(drone))
     with console(stderr=True).status("Optimising the lap"):
         lap = solve_minimum_time_lap(setup.track, setup.tunnel().centerline, setup.drone)
     top_speed = float(norm(lap.states[:, VELOCITY]).max())

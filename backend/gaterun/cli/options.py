@@ -7,12 +7,18 @@ from typing import Annotated
 
 import typer
 
+from gaterun.cli.output import console
+from gaterun.cli.printable import printable
 from gaterun.errors import InputError
-from gaterun.track.files import builtin_track_names
+from gaterun.track.files import builtin_track_names, load_and_report
+from gaterun.track.model import Track
 from gaterun.vehicle.drone import builtin_drone_names
 
 TrackArgument = Annotated[
-    str, typer.Argument(help=f"A track file, or one of {', '.join(builtin_track_names())}.")
+    str,
+    typer.Argument(
+        help=f"A track file in any known format, or one of {', '.join(builtin_track_names())}."
+    ),
 ]
 DroneOption = Annotated[
     str, typer.Option(help=f"A drone file, or one of {', '.join(builtin_drone_names())}.")
@@ -24,6 +30,17 @@ JsonFlag = Annotated[bool, typer.Option("--json", help="Print one JSON object, a
 WorkersOption = Annotated[
     int | None, typer.Option(min=1, max=1024, help="Parallel episodes. Default: one per core.")
 ]
+
+
+def load_track_argument(name_or_path: str) -> Track:
+    """Loads a track in any known format, and prints what was assumed about it."""
+    return load_and_report(name_or_path, print_remarks)
+
+
+def print_remarks(lines: list[str]) -> None:
+    """Prints to standard error, which keeps standard output for the result."""
+    for line in lines:
+        console(stderr=True).print(printable(line), soft_wrap=True)
 
 
 def refuse_to_overwrite(

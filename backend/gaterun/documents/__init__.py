@@ -1,7 +1,12 @@
 """Reading and writing users' files, with errors that name the cause and the place."""
 
 from gaterun.documents.builtin import builtin_names, locate
-from gaterun.documents.json_files import parse_document, read_document, validate_versioned
+from gaterun.documents.json_files import (
+    parse_document,
+    parse_json,
+    read_document,
+    validate_versioned,
+)
 from gaterun.documents.model import (
     LENIENT_NUMBER,
     Model,
@@ -27,6 +32,7 @@ __all__ = [
     "error_context",
     "locate",
     "parse_document",
+    "parse_json",
     "parse_toml",
     "read_bytes",
     "read_document",

@@ -26,7 +26,7 @@ def read_document(path: Path, model: type[ModelT], format_name: str, version: in
 
 def parse_document(text: str, model: type[ModelT], format_name: str, version: int) -> ModelT:
     """Parses JSON that declares this `format` and at most this `version`."""
-    content = _parse_json(text)
+    content = parse_json(text)
     if not isinstance(content, dict):
         raise InputError(f'should be a JSON object with "format": "{format_name}"')
     return validate_versioned(content, model, format_name, version)
@@ -51,7 +51,9 @@ def validate_versioned(
     return validate(model, content | {"format": format_name, "version": declared})
 
 
-def _parse_json(text: str) -> object:
+def parse_json(text: str) -> object:
+    """Returns the content, with its keys in lower case."""
+
     def lower_case_keys(pairs: list[tuple[str, object]]) -> dict[str, object]:
         fields: dict[str, object] = {}
         for key, value in pairs:

@@ -6,6 +6,8 @@ from gaterun.documents import Model, error_context
 from gaterun.errors import InputError
 from gaterun.track.formats.values import number
 
+_MAX_LISTED = 100
+
 
 class Assumption(Model):
     key: str
@@ -25,29 +27,57 @@ class Assumptions:
         self.notices: list[str] = []
         """Messages about what was changed or left out, where the user has no choice."""
 
+    def override(self, key: str) -> str | None:
+        """Returns the value that the user has set for this key, if any."""
+        return " ".join(self._overrides[key].lower().split()) if key in self._overrides else None
+
     def choose(
-        self, key: str, label: str, choices: Sequence[str], default: str, reason: str
+        self,
+        key: str,
+        label: str,
+        choices: Sequence[str],
+        default: str,
+        reason: str,
+        *,
+        stated: bool = True,
     ) -> str:
-        """Returns the user's override, or else `default`, for which `reason` is shown."""
-        value = self._record(key, label, choices, default, reason)
+        """Returns the user's override, or else `default`, for which `reason` is shown.
+
+        A default that only repeats the file need not be `stated`. It can still be overridden.
+        """
+        value = self._record(key, label, choices, default, reason, stated)
         if value not in choices:
             raise InputError(f"{key}: should be one of {', '.join(choices)}, got '{value}'")
         return value
 
-    def length(self, key: str, label: str, default: float, reason: str) -> float:
+    def length(
+        self, key: str, label: str, default: float, reason: str, *, stated: bool = True
+    ) -> float:
         """Returns the user's override, or else `default`, in metres."""
         with error_context(key):
-            return number(self._record(key, f"{label}, m", [], f"{default:.4g}", reason))
+            return number(self._record(key, f"{label}, m", [], f"{default:.10g}", reason, stated))
+
+    def report_left_out(self, kind: str, names: Sequence[str]) -> None:
+        if names:
+            self.notices.append(f"These {kind} were not used: {listed(names)}.")
 
     def _record(
-        self, key: str, label: str, choices: Sequence[str], default: str, reason: str
+        self, key: str, label: str, choices: Sequence[str], default: str, reason: str, stated: bool
     ) -> str:
-        value = self._overrides.get(key, default).strip().lower()
-        reason = reason if value == default else "set by you"
-        self.recorded.append(
-            Assumption(key=key, label=label, value=value, choices=[*choices], reason=reason)
-        )
+        override = self.override(key)
+        value = default if override is None else override
+        if stated or override is not None:
+            reason = reason if stated and value == default else "set by you"
+            self.recorded.append(
+                Assumption(key=key, label=label, value=value, choices=[*choices], reason=reason)
+            )
         return value
+
+
+def listed(names: Sequence[str]) -> str:
+    """Joins the names with commas. Only an absurdly long list is cut short."""
+    rest = f" and {len(names) - _MAX_LISTED} more" if len(names) > _MAX_LISTED else ""
+    return ", ".join(names[:_MAX_LISTED]) + rest
 
 
 def parse_overrides(pairs: Sequence[str]) -> dict[str, str]:

@@ -21,6 +21,20 @@ class Imported(Model):
     assumptions: list[Assumption]
     notices: list[str]
 
+    def summary(self) -> str:
+        shape = "closed" if self.track.closed else "open"
+        return f"{self.source}: {len(self.track.gates)} gates, {shape}"
+
+    def remarks(self) -> list[str]:
+        """Returns a line for each assumption, with the option that changes it, and each notice."""
+        lines = []
+        for assumption in self.assumptions:
+            values = "|".join(assumption.choices) or "NUMBER"
+            values = f"'{values}'" if " " in values else values
+            assumed = f"{assumption.label}: {assumption.value} ({assumption.reason})"
+            lines.append(f"Assumed: {assumed}. Change with --assume {assumption.key}={values}")
+        return lines + [f"Notice: {notice}" for notice in self.notices]
+
 
 def import_track(
     raw: bytes, file_name: str, overrides: Mapping[str, str] | None = None

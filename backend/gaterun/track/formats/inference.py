@@ -3,17 +3,16 @@
 from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 
-from gaterun.arrays import Array, dot, norm, unit
+from gaterun.arrays import norm
 from gaterun.documents import validate
 from gaterun.errors import InputError
 from gaterun.track.formats.assumptions import Assumptions
-from gaterun.track.formats.euler import rotation_matrix, yaw_pitch_roll
-from gaterun.track.formats.partial_track import DEFAULT_OPENING, PartialGate, PartialTrack
+from gaterun.track.formats.euler import yaw_pitch_roll
+from gaterun.track.formats.orientation import gate_numbers, orient_gates
+from gaterun.track.formats.partial_track import MIN_OPENING, PartialGate, PartialTrack
+from gaterun.track.formats.placement import place_track
 from gaterun.track.model import MAX_GATES, TRACK_FORMAT, TRACK_VERSION, Track
-
-_AXIS_YAWS_DEG = {"+x": 0, "+y": 90, "-x": 180, "-y": -90}
 
 
 def complete_track(partial: PartialTrack, name: str, assumptions: Assumptions) -> Track:
@@ -22,18 +21,17 @@ def complete_track(partial: PartialTrack, name: str, assumptions: Assumptions) -
     gates, closed = _one_lap(partial, assumptions)
     if len(gates) > MAX_GATES:
         raise InputError(f"has {len(gates)} gates; the limit is {MAX_GATES}")
-    route = _route_directions(np.array([gate.position for gate in gates]), partial.start, closed)
-    gates = _orient_gates(gates, route, partial, assumptions)
-    opening = DEFAULT_OPENING
-    if any(gate.size is None for gate in gates):
-        opening = assumptions.length("opening", "Gate opening", opening, "the file gives no size")
+    partial = place_track(
+        replace(partial, gates=_with_sizes(gates, partial, assumptions)), assumptions
+    )
+    gates = orient_gates(partial, closed, assumptions)
     content = {
         "format": TRACK_FORMAT,
         "version": TRACK_VERSION,
         "name": name,
         "closed": closed,
         "arena": partial.arena,
-        "gates": [_gate_fields(gate, opening) for gate in gates],
+        "gates": [_gate_fields(gate) for gate in gates],
     }
     if partial.start is not None:
         content["start"] = {
@@ -43,14 +41,41 @@ def complete_track(partial: PartialTrack, name: str, assumptions: Assumptions) -
     return validate(Track, content)
 
 
-def _gate_fields(gate: PartialGate, opening: float) -> dict[str, object]:
+def _with_sizes(
+    gates: list[PartialGate], partial: PartialTrack, assumptions: Assumptions
+) -> list[PartialGate]:
+    """Gives an opening to each gate that lacks a usable one, or to all if the user sets it."""
+    opening, reason = partial.default_opening
+    smallest = 0.0 if partial.is_export else MIN_OPENING
+    is_point = np.array([bool(gate.size and 0 <= min(gate.size) < smallest) for gate in gates])
+    needs_size = is_point | [gate.size is None for gate in gates]
+    if is_point.any():
+        reason = f"no drone fits through gate {gate_numbers(is_point)}, under {MIN_OPENING:g} m"
+    if not needs_size.any():
+        if assumptions.override("opening") is None:
+            return gates
+        needs_size[:] = True
+    opening = assumptions.length("opening", "Gate opening", opening, reason)
+    return [
+        replace(gate, size=(opening, opening)) if needed else gate
+        for gate, needed in zip(gates, needs_size, strict=True)
+    ]
+
+
+def _gate_fields(gate: PartialGate) -> dict[str, object]:
     assert gate.world_from_gate is not None
-    width, height = gate.size or (opening, opening)
+    assert gate.size is not None
+    width, height = gate.size
     angles = zip(
         ("yaw_deg", "pitch_deg", "roll_deg"), yaw_pitch_roll(gate.world_from_gate), strict=True
     )
     sizes = {"width": round(width, 6), "height": round(height, 6)}
-    return {"position": gate.position.round(6).tolist(), **dict(angles), **sizes, **gate.extras}
+    return {
+        "position": (gate.position.round(6) + 0.0).tolist(),
+        **dict(angles),
+        **sizes,
+        **gate.extras,
+    }
 
 
 def _one_lap(partial: PartialTrack, assumptions: Assumptions) -> tuple[list[PartialGate], bool]:
@@ -65,10 +90,12 @@ def _one_lap(partial: PartialTrack, assumptions: Assumptions) -> tuple[list[Part
     period = next(
         shift
         for shift in range(1, count + 1)
-        if np.allclose(poses[shift:], poses[: count - shift], atol=1e-4)
+        if np.allclose(poses[shift:], poses[: count - shift], rtol=0, atol=1e-4)
     )
     leg_lengths = norm(np.diff(poses[:, :3], axis=0, append=poses[:1, :3]))
-    if period < count:
+    if partial.lists_passes and count < 2 * period:
+        default, reason = "no", f"the file lists a race of {count} passes"
+    elif period < count:
         default, reason = "yes", f"its {count} gates repeat after {period}, so they are laps"
     elif partial.open_unless_repeated:
         default, reason = "no", "no gate is listed for a second lap"
@@ -78,66 +105,3 @@ def _one_lap(partial: PartialTrack, assumptions: Assumptions) -> tuple[list[Part
         default, reason = "no" if count > 1 else "yes", "the route does not lead back to gate 1"
     closed = assumptions.choose("closed", "Closed circuit", ["yes", "no"], default, reason) == "yes"
     return (gates[:period] if closed else gates), closed
-
-
-def _route_directions(positions: Array, start: Array | None, closed: bool) -> Array:
-    """Returns (G, 3), the sum of the unit vectors into and out of each gate."""
-    leaving = unit(np.roll(positions, -1, axis=0) - positions)
-    arriving = np.roll(leaving, 1, axis=0)
-    if not closed:
-        leaving[-1] = 0
-        arriving[0] = 0 if start is None else unit(positions[0] - start)
-    # Where the route doubles back, the two cancel, and the incoming direction is used.
-    return np.where(norm((arriving + leaving)[:, :2])[:, None] < 1e-3, arriving, arriving + leaving)
-
-
-def _orient_gates(
-    gates: list[PartialGate], route: Array, partial: PartialTrack, assumptions: Assumptions
-) -> list[PartialGate]:
-    """Returns the gates, each with a rotation whose x axis is the direction of flight."""
-    has_rotation = np.array([gate.world_from_gate is not None for gate in gates])
-    along_route = [rotation_matrix(np.degrees(np.arctan2(y, x))) for x, y, _ in route]
-    rotations = np.array(
-        [
-            gate.world_from_gate if known else inferred
-            for gate, known, inferred in zip(gates, has_rotation, along_route, strict=True)
-        ]
-    )
-
-    if partial.candidate_axes and has_rotation.any():
-        alignment = {
-            axis: dot(
-                rotations[has_rotation] @ rotation_matrix(_AXIS_YAWS_DEG[axis])[:, 0],
-                route[has_rotation],
-            ).sum()
-            for axis in _AXIS_YAWS_DEG
-        }
-        default = max(partial.candidate_axes, key=lambda axis: alignment[axis].round(6))
-        reason = (
-            "it fits the route best"
-            if len(partial.candidate_axes) > 1
-            else "the angle is a heading"
-        )
-        axis = assumptions.choose(
-            "axis", "Gates are flown along their own", [*_AXIS_YAWS_DEG], default, reason
-        )
-        rotations[has_rotation] = rotations[has_rotation] @ rotation_matrix(_AXIS_YAWS_DEG[axis])
-    faces_backward = has_rotation & (dot(rotations[:, :, 0], route) < -0.3)
-    if partial.undirected_gates and faces_backward.any():
-        label = f"Turn gate {_gate_numbers(faces_backward)} round"
-        reason = "the file gives no direction of flight, and the route runs the other way"
-        if assumptions.choose("flip", label, ["yes", "no"], "yes", reason) == "yes":
-            rotations[faces_backward] = rotations[faces_backward] @ rotation_matrix(180)
-    if not has_rotation.all():
-        which = "any gate" if not has_rotation.any() else f"gate {_gate_numbers(~has_rotation)}"
-        assumptions.notices.append(
-            f"The file has no heading for {which}; it was inferred from the route."
-        )
-    return [
-        replace(gate, world_from_gate=rotation)
-        for gate, rotation in zip(gates, rotations, strict=True)
-    ]
-
-
-def _gate_numbers(mask: NDArray[np.bool_]) -> str:
-    return ", ".join(str(index + 1) for index in np.flatnonzero(mask))

@@ -4,7 +4,10 @@ from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 from functools import cached_property
+from typing import Any
 
+from gaterun.documents import parse_json
+from gaterun.errors import InputError
 from gaterun.track.formats.assumptions import Assumptions
 from gaterun.track.formats.partial_track import PartialTrack
 from gaterun.track.formats.values import Node
@@ -23,7 +26,17 @@ class TrackFile:
     @cached_property
     def yaml(self) -> Node:
         """The text parsed as YAML. Several formats inspect it, so it is parsed once."""
-        return parse_yaml(self.text)
+        # JSON is YAML but for details, such as tabs.
+        return Node(self.json) if self.json else parse_yaml(self.text)
+
+    @cached_property
+    def json(self) -> dict[str, Any] | list[Any] | None:
+        """The text parsed as JSON, or None if it is not a valid object or list."""
+        try:
+            content = parse_json(self.text)
+        except InputError:
+            return None
+        return content if isinstance(content, dict | list) else None
 
 
 class Feature(StrEnum):

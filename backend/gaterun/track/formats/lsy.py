@@ -1,10 +1,12 @@
 """lsy_drone_racing's TOML levels."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
 from gaterun.documents import parse_toml
+from gaterun.errors import InputError
 from gaterun.track.formats.assumptions import Assumptions
 from gaterun.track.formats.euler import rotation_matrix
 from gaterun.track.formats.interface import TrackFile, TrackFormat
@@ -21,24 +23,32 @@ def _detect(file: TrackFile) -> bool:
 def _read(file: TrackFile, assumptions: Assumptions) -> PartialTrack:
     # Parsing is slow, so an oversized file is refused first.
     check_gate_count(file.text.lower().count("track.gates]]"))
-    track = Node(parse_toml(file.text))["env"]["track"]
+    root = Node(parse_toml(file.text))
+    track = root["env"]["track"]
     listed = track["gates"].items()
     check_gate_count(len(listed))
-    opening = assumptions.length(
-        "opening", "Gate opening", _OPENING, "that is the size of lsy's gates"
-    )
     gates = [
         PartialGate(
             gate["pos"].numbers(3),
             rotation_matrix(*np.degrees(gate["rpy"].numbers(3))[::-1]),
-            (opening, opening),
-            {"bar_width": _BAR_WIDTH},
+            extras={"bar_width": _BAR_WIDTH},
         )
         for gate in listed
     ]
+    if "randomize" in track and track["randomize"].flag():
+        _check_placeholders(gates, assumptions)
     # Gates are flown along +x since October 2025 and were along +y before, with no marker.
     partial = PartialTrack(gates, open_unless_repeated=True, candidate_axes=("+x", "+y"))
-    for drone in track["drones"].items()[:1] if "drones" in track else []:
+    partial.default_opening = _OPENING, "that is the size of lsy's gates"
+    if "gate_order" in track:
+        # This field is newer than the change of axis.
+        partial.gates, partial.candidate_axes = (
+            _passes(track["gate_order"], gates, assumptions),
+            ("+x",),
+        )
+        partial.lists_passes = True
+    drones = track["drones"].items() if "drones" in track else []
+    for drone in drones[:1] or ([track["drone"]] if "drone" in track else []):
         partial.start = drone["pos"].numbers(3)
         if "rpy" in drone:
             partial.start_yaw_deg = float(np.degrees(drone["rpy"].numbers(3)[2]).round(3))
@@ -52,7 +62,43 @@ def _read(file: TrackFile, assumptions: Assumptions) -> PartialTrack:
         assumptions.notices.append(
             f"{len(poles)} pole obstacles were left out, and will not be avoided: {positions}."
         )
+    assumptions.report_left_out("fields", root.unread_fields(listed))
     return partial
+
+
+def _check_placeholders(gates: list[PartialGate], assumptions: Assumptions) -> None:
+    """With `randomize`, lsy draws each gate's x, y and yaw anew, and keeps only its height."""
+    cause = "this file has no fixed positions, as lsy places its gates at random for each race"
+    if len({tuple(gate.position[:2]) for gate in gates}) <= 1:
+        raise InputError(
+            f"env.track.randomize: {cause}; import a level with randomize = false instead"
+        )
+    assumptions.notices.append(f"With randomize = true, {cause}. The listed ones were used.")
+
+
+def _passes(order: Node, gates: list[PartialGate], assumptions: Assumptions) -> list[PartialGate]:
+    """The order counts from 1, and a minus sign means that the gate is flown backwards."""
+    entries = order.items()
+    check_gate_count(len(entries))
+    passes, unused = [], set(range(1, len(gates) + 1))
+    for entry in entries:
+        signed = entry.number()
+        if signed % 1 or not 1 <= abs(signed) <= len(gates):
+            raise InputError(
+                f"{entry.path}: should be a gate's number from 1 to {len(gates)}, or its "
+                f"negative, got {signed:g}"
+            )
+        gate = gates[int(abs(signed)) - 1]
+        unused.discard(int(abs(signed)))
+        if signed < 0 and gate.world_from_gate is not None:
+            gate = replace(gate, world_from_gate=gate.world_from_gate @ rotation_matrix(180))
+        passes.append(gate)
+    if unused:
+        assumptions.notices.append(
+            f"Gate {', '.join(map(str, sorted(unused)))} of the file is not in gate_order, so it "
+            "was left out, and will not be avoided."
+        )
+    return passes
 
 
 FORMAT = TrackFormat(_read, _detect, suffixes=[".toml"])

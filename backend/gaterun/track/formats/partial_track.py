@@ -11,6 +11,9 @@ from gaterun.track.model import MAX_GATES
 MAX_LISTED_GATES = 2000
 """A file may list each gate once for every lap, so this is more than MAX_GATES."""
 DEFAULT_OPENING = 1.5
+DEFAULT_HEIGHT = 1.5
+MIN_OPENING = 0.1
+"""No drone fits through less, so a smaller gate stands for a waypoint."""
 
 
 @dataclass(frozen=True)
@@ -37,6 +40,14 @@ class PartialTrack:
     """The gate axes along which the format may mean the flight to go. Empty means +x."""
     undirected_gates: bool = False
     """Whether the format lets a gate be flown in either direction."""
+    lists_passes: bool = False
+    """Whether the gates are a whole race, so that one passed again need not begin a second lap."""
+    default_opening: tuple[float, str] = (DEFAULT_OPENING, "the file gives no size")
+    """The opening of a gate that has no size, and the reason to show."""
+    is_elevation: bool = False
+    """Whether the heights may be above sea level."""
+    is_export: bool = False
+    """Whether gaterun wrote the file, so that its heights and sizes are meant as they stand."""
 
 
 def check_gate_count(count: int) -> None:

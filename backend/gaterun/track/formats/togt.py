@@ -7,7 +7,13 @@ from gaterun.errors import InputError
 from gaterun.track.formats.assumptions import Assumptions
 from gaterun.track.formats.euler import rotation_matrix, yaw_pitch_roll
 from gaterun.track.formats.interface import TrackFile, TrackFormat, TrackWriter
-from gaterun.track.formats.partial_track import PartialGate, PartialTrack, check_gate_count
+from gaterun.track.formats.partial_track import (
+    DEFAULT_OPENING,
+    MIN_OPENING,
+    PartialGate,
+    PartialTrack,
+    check_gate_count,
+)
 from gaterun.track.formats.values import Node
 from gaterun.track.formats.yaml_tracks import YAML_SUFFIXES, is_yaml_track
 from gaterun.track.gates import Frames
@@ -37,16 +43,21 @@ def _read(file: TrackFile, assumptions: Assumptions) -> PartialTrack:
             if shape == "singleball"
         )
         reason = "it fits in the ball, which bounds the drone's centre; a real gate is larger"
+        if inscribed < MIN_OPENING:
+            inscribed, reason = DEFAULT_OPENING, "the ball is too small for any drone"
         ball_opening = assumptions.length("ball_opening", "Opening at a ball", inscribed, reason)
 
-    gates = []
+    gates, closed_by_margins = [], []
     for node, shape in zip(nodes, shapes, strict=True):
         position = node["position"].numbers(3)
         if shape == "singleball" and ball_opening is not None:
             gates.append(PartialGate(position, None, (ball_opening, ball_opening)))
         else:
             rotation = rotation_matrix(*node["rpy"].numbers(3)[::-1]) @ _TOGT_FROM_GATERUN
-            gates.append(PartialGate(position, rotation, _opening(node, shape)))
+            size, full_size = _opening(node, shape), _opening(node, shape, with_margins=False)
+            is_closed = min(size) < MIN_OPENING <= min(full_size)
+            closed_by_margins += [min(full_size)] * is_closed
+            gates.append(PartialGate(position, rotation, None if is_closed else size))
 
     for shape in sorted(set(shapes) - {"rectangleprisma"}):
         name = shape.removesuffix("prisma").removeprefix("single")
@@ -56,16 +67,22 @@ def _read(file: TrackFile, assumptions: Assumptions) -> PartialTrack:
             f"Prisms with a length became flat gates at their centres: {', '.join(prisms)}."
         )
     start = root["initstate"]["pos"].numbers(3) if "initstate" in root else None
-    return PartialTrack(
-        gates, start, open_unless_repeated=True, undirected_gates=_DIRECTED_KEY not in root
+    is_export = _DIRECTED_KEY in root and root[_DIRECTED_KEY].flag()
+    partial = PartialTrack(
+        gates, start, open_unless_repeated=True, undirected_gates=not is_export, is_export=is_export
     )
+    if closed_by_margins:
+        reason = "the margins leave no opening, so this is the gate's size without them"
+        partial.default_opening = min(closed_by_margins), reason
+    assumptions.report_left_out("fields", root.unread_fields(nodes))
+    return partial
 
 
-def _opening(gate: Node, shape: str) -> tuple[float, float]:
+def _opening(gate: Node, shape: str, *, with_margins: bool = True) -> tuple[float, float]:
     """Returns the width and height of a centred rectangle that fits inside the gate's shape."""
 
     def minus_margin(key: str, margin: str = "margin") -> float:
-        return gate[key].number() - gate.number_or(margin, 0)
+        return gate[key].number() - (gate.number_or(margin, 0) if with_margins else 0)
 
     match shape:
         case "rectangleprisma":

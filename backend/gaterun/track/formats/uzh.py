@@ -42,6 +42,7 @@ def _read_rpg_time_optimal(file: TrackFile, assumptions: Assumptions) -> Partial
         partial.start = root["initial"]["position"].numbers(3)
     if "ring" in root and root["ring"].flag():
         partial.closed = True
+    assumptions.report_left_out("fields", root.unread_fields())
     return partial
 
 
@@ -82,6 +83,7 @@ def _read_named_gates(root: Node, assumptions: Assumptions, has_sizes: bool) -> 
     if "world_box" in root:
         box = root["world_box"].numbers(6).tolist()
         partial.arena = {"x": box[0::3], "y": box[1::3], "height": box[5]}
+    assumptions.report_left_out("fields", root.unread_fields(listed[key] for _, key in order))
     return partial
 
 

@@ -2,7 +2,8 @@
 
 import re
 import reprlib
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -23,7 +24,7 @@ def number(value: object) -> float:
     """Parses a finite number, which may have a decimal comma or a typographic minus sign."""
     text = str(value).strip().replace("−", "-")
     parsed = float(text.replace(",", ".")) if is_number(text) else np.nan
-    if not abs(parsed) < 1e9:
+    if not abs(parsed) < 1e10:
         raise InputError(f"should be a finite number, got {reprlib.repr(value)}")
     return parsed
 
@@ -41,6 +42,8 @@ class Node:
 
     value: Any
     path: str = ""
+    visited: set[str] = field(default_factory=set, compare=False)
+    """The paths that have been looked up. All nodes of a file share this set."""
 
     def __contains__(self, key: str) -> bool:
         return isinstance(self.value, dict) and key in self.value
@@ -49,12 +52,16 @@ class Node:
         path = f"{self.path}.{key}".lstrip(".")
         if key not in self:
             raise InputError(f"{path}: is missing")
-        return Node(self.value[key], path)
+        self.visited.add(path)
+        return Node(self.value[key], path, self.visited)
 
     def items(self) -> list["Node"]:
         if not isinstance(self.value, list):
             raise InputError(f"{self.path}: should be a list")
-        return [Node(item, f"{self.path}[{index}]") for index, item in enumerate(self.value)]
+        return [
+            Node(item, f"{self.path}[{index}]", self.visited)
+            for index, item in enumerate(self.value)
+        ]
 
     def number(self) -> float:
         with error_context(self.path):
@@ -73,3 +80,24 @@ class Node:
     def flag(self) -> bool:
         with error_context(self.path):
             return yes_or_no(self.value)
+
+    def unread_fields(self, gates: Iterable["Node"] = ()) -> list[str]:
+        """Returns the paths that were never looked up. A field of the `gates` is named once."""
+        gate_paths = {gate.path for gate in gates}
+        names = (
+            f"the gates' {key[:60]}" if parent in gate_paths else f"{parent}.{key[:60]}".lstrip(".")
+            for parent, key in self._unread()
+        )
+        return list(dict.fromkeys(names))
+
+    def _unread(self) -> Iterator[tuple[str, str]]:
+        """Yields the parent's path and the key of each outermost field that was not looked up."""
+        if isinstance(self.value, list):
+            for item in self.items():
+                yield from item._unread() if isinstance(item.value, dict) else ()
+        elif isinstance(self.value, dict):
+            for key in self.value:
+                if f"{self.path}.{key}".lstrip(".") in self.visited:
+                    yield from self[key]._unread()
+                else:
+                    yield self.path, key
