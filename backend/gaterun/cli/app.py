@@ -9,6 +9,7 @@ from gaterun.cli.bench import bench
 from gaterun.cli.bench_drone import bench_drone
 from gaterun.cli.convert import convert
 from gaterun.cli.doctor import doctor
+from gaterun.cli.drone import drone
 from gaterun.cli.fly import fly
 from gaterun.cli.identify import identify
 from gaterun.cli.limit import limit
@@ -27,6 +28,7 @@ for command in (
     identify,
     limit,
     convert,
+    drone,
     bench,
     bench_drone,
     doctor,

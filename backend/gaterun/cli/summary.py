@@ -38,6 +38,8 @@ def summary(settings: FlightSettings, result: FlightResult) -> Group:
         rows.add_row("Solve time", percentiles)
         rows.add_row("Failed solves", f"{result.solver_failures} of {result.steps}")
     rows.add_row("Simulated", f"{result.sim_seconds:.1f} s in {result.wall_seconds:.1f} s")
+    if settings.drone.estimated:
+        rows.add_row("Estimated", ", ".join(settings.drone.estimated))
     if result.conditions:
         rows.add_row("Conditions", result.conditions.describe())
     if result.fault:

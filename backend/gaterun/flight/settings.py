@@ -14,13 +14,17 @@ from gaterun.control.rotors import ModelKind
 from gaterun.control.weights import Weights, builtin_weights_names, default_peak, load_weights
 from gaterun.documents import Model, error_context
 from gaterun.errors import InputError
+from gaterun.flight.checks import check_duration
 from gaterun.flight.disturbances import Disturbances
 from gaterun.flight.option import Option
 from gaterun.physics.base import SimulatorType
 from gaterun.physics.registry import DEFAULT_SIMULATOR, SIMULATORS, SimulatorName
-from gaterun.track.checks import flyable_tunnel
+from gaterun.track.checks import check_track, flyable_tunnel
+from gaterun.track.findings import Finding, raise_if_blocked
+from gaterun.track.gate_checks import check_underground
 from gaterun.track.model import Track, Widths
 from gaterun.track.tunnel import Tunnel
+from gaterun.vehicle.checks import check_drone
 from gaterun.vehicle.drone import KINGFISHER, Drone, builtin_drone_names, load_drone
 from gaterun.vehicle.residual import Residual, load_residual
 
@@ -58,7 +62,24 @@ class Setup(Model):
 
     def tunnel(self) -> Tunnel:
         """Raises InputError if this drone cannot fly this track at these widths."""
-        return self._tunnel_at(self.widths)
+        raise_if_blocked(check_drone(self.drone))
+        tunnel = self._tunnel_at(self.widths)
+        raise_if_blocked(check_duration(tunnel.centerline, self.drone))
+        return tunnel
+
+    def check(self) -> tuple[Tunnel | None, list[Finding]]:
+        """Returns the tunnel if one can be built, and all findings with the blocking ones first."""
+        findings = check_drone(self.drone)
+        tunnel, on_track = check_track(self.track, self.drone.radius, self.widths)
+        findings += on_track
+        if tunnel and not any(finding.blocks for finding in findings):
+            findings += check_duration(tunnel.centerline, self.drone)
+        return tunnel, sorted(findings, key=lambda finding: not finding.blocks)
+
+    def warnings(self) -> list[str]:
+        """Describes what is probably mistyped in the drone or the gates, yet allows a flight."""
+        findings = [*check_drone(self.drone), *check_underground(self.track)]
+        return [finding.describe() for finding in findings if not finding.blocks]
 
     def geometry_key(self) -> str:
         """Returns the cache key of a terminal set or a best lap. It ignores names and widths."""

@@ -15,7 +15,6 @@ from gaterun.server.messages.geometry import (
     TerminalSetShape,
     TrackCheck,
 )
-from gaterun.track.checks import check_track
 from gaterun.track.findings import Finding
 from gaterun.track.gates import Frames
 from gaterun.track.hermite import trajectory
@@ -36,13 +35,13 @@ _EMPTY_TUNNEL_FIELDS: dict[str, object] = {
 
 def build_scene(setup: Setup) -> Scene:
     track, radius = setup.track, setup.drone.radius
-    tunnel, findings = check_track(track, radius, setup.widths)
+    tunnel, findings = setup.check()
     frames = Frames.of(track.gates) if track.gates else None
     fields = {
         "gates": _gate_shapes(track, frames) if frames else [],
         "drone_radius": radius,
         "arena": track.arena,
-        "checks": [_to_check(finding) for finding in findings],
+        "checks": [to_check(finding) for finding in findings],
     }
     if tunnel is None or frames is None:
         start = {"start": track.start.position} if track.start else {}
@@ -86,7 +85,7 @@ def _tunnel_fields(tunnel: Tunnel) -> dict[str, object]:
     }
 
 
-def _to_check(finding: Finding) -> TrackCheck:
+def to_check(finding: Finding) -> TrackCheck:
     return TrackCheck(
         kind=finding.kind,
         blocks=finding.blocks,

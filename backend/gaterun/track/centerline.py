@@ -5,6 +5,7 @@ It is sampled by arc length, with a rotation-minimising frame for the tunnel's c
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from gaterun.arrays import Array, cross, dot, norm, unit
 from gaterun.track import hermite
 from gaterun.track.collision.world import CollisionWorld
 from gaterun.track.model import Track
-from gaterun.track.routing import Router, Waypoint
+from gaterun.track.routing import Router, Waypoint, waypoints_through
 
 _SAMPLES_PER_GATE_SIZE = 12
 _ARC_LENGTH_STEPS = 200
@@ -75,21 +76,33 @@ class Centerline:
         return self.legs[gate].progress.item(-1) + lap * self.lap_length
 
 
-def build_centerline(track: Track, world: CollisionWorld, radius: float) -> Centerline:
-    """Returns the centerline for a drone of this radius. It may collide; `checks` reports that."""
-    frames, router = world.frames, Router(world, radius)
+def waypoints_of_legs(track: Track, world: CollisionWorld) -> list[list[Waypoint]]:
+    """Returns the waypoints from each gate to the next, with both gates included."""
+    frames = world.frames
     gates = [Waypoint(*pose) for pose in zip(frames.centers, frames.normals, strict=True)]
+    return [
+        waypoints_through(start, np.reshape(track.gates[index].shaping_points, (-1, 3)), end)
+        for index, (start, end) in enumerate(pairwise(gates + gates[:1] * track.closed))
+    ]
+
+
+def build_centerline(
+    track: Track, world: CollisionWorld, radius: float, router: Router | None = None
+) -> Centerline:
+    """Returns the centerline for a drone of this radius. It may collide; `checks` reports that.
+
+    A `router` for this world and radius contributes the splines that it has already found.
+    """
+    frames, router = world.frames, router or Router(world, radius)
+    first, last = (Waypoint(frames.centers[end], frames.normals[end]) for end in (0, -1))
     start, start_yaw = _start_pose(track, world, radius, router.gate_size)
 
     routes: list[tuple[int | None, int | None, Array]] = []
-    routes.append((None, 0, router.connect(_start_waypoint(start, gates[0]), gates[0])))
-    for index, gate in enumerate(gates):
-        following = (index + 1) % len(gates)
-        if following or track.closed:
-            points = np.reshape(track.gates[index].shaping_points, (-1, 3))
-            routes.append((index, following, router.through(gate, points, gates[following])))
-        else:
-            routes.append((index, None, router.run_out(gate)))
+    routes.append((None, 0, router.connect(_start_waypoint(start, first), first)))
+    for index, waypoints in enumerate(waypoints_of_legs(track, world)):
+        routes.append((index, (index + 1) % len(frames), router.through(waypoints)))
+    if not track.closed:
+        routes.append((len(frames) - 1, None, router.run_out(last)))
 
     legs: list[Leg] = []
     spacing = router.gate_size / _SAMPLES_PER_GATE_SIZE

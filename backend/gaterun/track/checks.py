@@ -1,12 +1,13 @@
 """Builds a track's tunnel and runs every check on the track."""
 
-from gaterun.errors import InputError
 from gaterun.track.centerline import build_centerline
 from gaterun.track.collision.world import CollisionWorld
-from gaterun.track.findings import Finding
-from gaterun.track.gate_checks import check_extent, check_gates
+from gaterun.track.findings import Finding, raise_if_blocked
+from gaterun.track.gate_checks import check_gates, check_overlaps, check_underground
 from gaterun.track.model import Track, Widths
 from gaterun.track.route_checks import check_route
+from gaterun.track.routing import Router
+from gaterun.track.size_checks import check_extent, check_tangle
 from gaterun.track.tunnel import Tunnel, build_tunnel
 
 
@@ -17,20 +18,31 @@ def check_track(
 
     The tunnel is built despite blocking findings where possible, so that the designer can show it.
     """
-    findings = list(check_extent(track))
-    if findings:
+    if findings := list(check_extent(track, radius)):
+        return None, findings
+    world = CollisionWorld.of(track)
+    router = Router(world, radius)
+    if findings := list(check_tangle(track, world, router)):
         return None, findings
     widths = widths.over(track.tunnel) if widths else track.tunnel
-    world = CollisionWorld.of(track)
-    centerline = build_centerline(track, world, radius)
+    centerline = build_centerline(track, world, radius, router)
     tunnel = build_tunnel(track, world, centerline, radius, widths)
-    findings = [*check_gates(track, world, radius, widths), *check_route(world, centerline, radius)]
+    findings = [
+        *check_gates(track, world, radius, widths),
+        *check_overlaps(world.frames, radius),
+        *check_route(world, centerline, radius),
+        *check_underground(track),
+    ]
     return tunnel, sorted(findings, key=lambda finding: not finding.blocks)
 
 
 def flyable_tunnel(track: Track, radius: float, widths: Widths | None = None) -> Tunnel:
     """Returns the tunnel, or raises the first blocking finding. `widths` override the track's."""
+    # These checks need no centerline, which is slowest to find on a track that fails them.
+    raise_if_blocked(check_extent(track, radius))
+    widths = widths.over(track.tunnel) if widths else track.tunnel
+    raise_if_blocked(check_gates(track, CollisionWorld.of(track), radius, widths))
     tunnel, findings = check_track(track, radius, widths)
-    if tunnel is None or (findings and findings[0].blocks):
-        raise InputError(f"{findings[0].field}: {findings[0].message}")
+    raise_if_blocked(findings)
+    assert tunnel is not None
     return tunnel

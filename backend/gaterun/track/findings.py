@@ -1,12 +1,25 @@
-"""The result of a failed check on a track: the problem, its place and its remedy."""
+"""The result of a failed check on a track or a drone: the problem, its place and its remedy."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
 
 from numpy.typing import ArrayLike
 
+from gaterun.errors import InputError
+
 FindingKind = Literal[
-    "gates", "opening", "width", "frame", "floor", "wall", "obstacle", "turn", "overlap", "start"
+    "gates",
+    "opening",
+    "width",
+    "frame",
+    "floor",
+    "wall",
+    "obstacle",
+    "turn",
+    "overlap",
+    "start",
+    "drone",
 ]
 
 
@@ -14,13 +27,23 @@ FindingKind = Literal[
 class Finding:
     kind: FindingKind
     field: str
-    """The path of the field in the track file, such as "start.position"."""
+    """The path of the field, such as "start.position" in the track file, or "drone.inertia"."""
     message: str
     position: ArrayLike | None = None
     gate: int | None = None
     """An index into the track's gates."""
     blocks: bool = True
     """Whether it rules out a flight, or is only a warning."""
+
+    def describe(self) -> str:
+        return f"{self.field}: {self.message}"
+
+
+def raise_if_blocked(findings: Iterable[Finding]) -> None:
+    """Raises the first blocking finding as an InputError."""
+    for finding in findings:
+        if finding.blocks:
+            raise InputError(finding.describe())
 
 
 def gate_field(index: int, name: str) -> str:

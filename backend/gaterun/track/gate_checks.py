@@ -11,23 +11,9 @@ from gaterun.track.gates import Frames
 from gaterun.track.model import Gate, Track, Widths
 from gaterun.track.tunnel import max_gate_clearances
 
-MAX_ROUTE_LENGTH = 5000.0
 _MIN_CLEARANCE = 0.02
 _SAFE_MARGIN_IN_RADII = 0.25
-
-
-def check_extent(track: Track) -> Iterator[Finding]:
-    """Reports a track that is empty or too long for a centerline to be built."""
-    if not track.gates:
-        yield Finding("gates", "gates", "a track needs at least 1 gate; add one")
-        return
-    waypoints = [track.start.position] if track.start else []
-    waypoints += [point for gate in track.gates for point in (gate.position, *gate.shaping_points)]
-    waypoints += [track.gates[0].position] * track.closed
-    length = norm(np.diff(waypoints, axis=0)).sum()
-    if length > MAX_ROUTE_LENGTH:
-        limit = f"the limit is {MAX_ROUTE_LENGTH:.0f} m; positions are in metres"
-        yield Finding("gates", "gates", f"the route is {length:.0f} m long and {limit}")
+_UNDERGROUND_TOLERANCE = 0.01
 
 
 def check_gates(
@@ -50,7 +36,23 @@ def check_gates(
             "narrower between the gates than in them"
         )
         yield Finding("width", "w_n", message)
-    yield from _check_overlaps(frames, radius)
+
+
+def check_underground(track: Track) -> Iterator[Finding]:
+    """Warns of an opening that reaches below the floor. A bar may, as a gate often stands on it."""
+    if not track.gates:
+        return
+    frames = Frames.of(track.gates)
+    drops = (np.abs(frames.world_from_gate[:, 2, 1:]) * frames.half_openings).sum(axis=1)
+    for index in frames.distinct().tolist():
+        gate = track.gates[index]
+        if (depth := drops[index] - gate.position[2]) > _UNDERGROUND_TOLERANCE:
+            message = (
+                f"the opening of gate {index + 1} reaches {depth:.2f} m below the floor; its "
+                f"position is the opening's centre, so raise that to {drops[index]:.2f} m or more"
+            )
+            field = gate_field(index, "position")
+            yield Finding("floor", field, message, gate.position, index, blocks=False)
 
 
 def _check_size_and_position(
@@ -103,7 +105,7 @@ def _check_width(
         yield Finding("width", field, message, gate.position, index, blocks=False)
 
 
-def _check_overlaps(frames: Frames, radius: float) -> Iterator[Finding]:
+def check_overlaps(frames: Frames, radius: float) -> Iterator[Finding]:
     """Warns of a bar across another gate's opening. Shared bars and repeated gates are allowed."""
     distinct = frames.distinct()
     centers, radii = frames.centers[distinct], frames.bounding_radii[distinct]

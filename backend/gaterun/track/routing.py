@@ -21,6 +21,7 @@ import numpy as np
 from gaterun.arrays import Array, cross, dot, norm, unit
 from gaterun.track import hermite
 from gaterun.track.collision.world import CollisionWorld
+from gaterun.track.gates import Frames
 
 # Lengths are in gate sizes, so that a track for a small drone is a scaled copy of a large one.
 _BENDING_LENGTH = 1.5
@@ -48,10 +49,34 @@ SplineBuilder = Callable[[Array], Array]
 """Maps (B, D) search parameters to B splines."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Waypoint:
     position: Array
     direction: Array
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Waypoint) and self._key() == other._key()
+
+    def __hash__(self) -> int:
+        return hash(self._key())
+
+    def _key(self) -> bytes:
+        return self.position.tobytes() + self.direction.tobytes()
+
+
+def gate_size(frames: Frames, radius: float) -> float:
+    """Returns the length scale L of a track."""
+    return max(frames.typical_size, 2 * radius)
+
+
+def waypoints_through(start: Waypoint, points: Array, end: Waypoint) -> list[Waypoint]:
+    """Gives each of the (P, 3) shaping points between `start` and `end` a direction."""
+    if not len(points):
+        return [start, end]
+    chords = unit(np.diff(np.vstack([start.position, points, end.position]), axis=0))
+    # The bisector vanishes where the path doubles back, so a small term turns it sideways.
+    bisectors = chords[:-1] + chords[1:] + 1e-6 * (cross(_UP, chords[:-1]) + 1e-3)
+    return [start, *map(Waypoint, points, unit(bisectors)), end]
 
 
 class Router:
@@ -60,36 +85,59 @@ class Router:
     def __init__(self, world: CollisionWorld, radius: float) -> None:
         self._world = world
         self._radius = radius
-        self.gate_size = max(world.frames.typical_size, 2 * radius)
+        self.gate_size = gate_size(world.frames, radius)
+        self._splines: dict[tuple[Waypoint, Waypoint], Array] = {}
 
-    def through(self, start: Waypoint, points: Array, end: Waypoint) -> Array:
-        """Returns the spline from `start` to `end` through (P, 3) shaping points."""
-        if not len(points):
-            return self.connect(start, end)
-        chords = unit(np.diff(np.vstack([start.position, points, end.position]), axis=0))
-        # The bisector vanishes where the path doubles back, so a small term turns it sideways.
-        bisectors = chords[:-1] + chords[1:] + 1e-6 * (cross(_UP, chords[:-1]) + 1e-3)
-        waypoints = [start, *map(Waypoint, points, unit(bisectors)), end]
+    def through(self, waypoints: list[Waypoint]) -> Array:
         return np.concatenate([self.connect(*pair) for pair in pairwise(waypoints)])
 
     def connect(self, start: Waypoint, end: Waypoint) -> Array:
         """Returns the spline from `start` to `end` that is tangent to both directions."""
-        span = max(float(norm(end.position - start.position)), self.gate_size)
+        if not self._connects_directly(start, end):
+            self._splines[start, end] = self._search(start, end)
+        return self._splines[start, end]
 
-        def single_piece(log_lengths: Array) -> Array:
+    def search_effort(self, start: Waypoint, end: Waypoint) -> float:
+        """Predicts the work that `connect` has left to do, in arbitrary units.
+
+        It is max(d / L, 12) (1 + n / 8) for a distance d with n solids nearby, since the search
+        measures points along each candidate against those. It is zero if no search is needed.
+        """
+        if self._connects_directly(start, end):
+            return 0.0
+        span, middle = self._span(start, end), (start.position + end.position) / 2
+        reach = max(span, 2 * self.gate_size)
+        nearby = sum(len(solids.near(middle[None], reach)) for solids in self._world.solids)
+        return max(span / self.gate_size, 12) * (1 + nearby / 8)
+
+    def _connects_directly(self, start: Waypoint, end: Waypoint) -> bool:
+        """Keeps the smoothest single piece if it is acceptable, and says whether one is kept."""
+        if (start, end) not in self._splines:
+            spline = _grid_search(self._single_piece(start, end), self._quadrature_shape_cost)
+            if self._is_acceptable(spline):
+                self._splines[start, end] = spline
+        return (start, end) in self._splines
+
+    def _search(self, start: Waypoint, end: Waypoint) -> Array:
+        spline = _grid_search(self._single_piece(start, end), self._cost)
+        if self._is_acceptable(spline):
+            return spline
+        detour = self._detour(start, end, self._span(start, end))
+        return min(spline, detour, key=lambda candidate: self._cost(candidate[None])[0])
+
+    def _span(self, start: Waypoint, end: Waypoint) -> float:
+        return max(float(norm(end.position - start.position)), self.gate_size)
+
+    def _single_piece(self, start: Waypoint, end: Waypoint) -> SplineBuilder:
+        span = self._span(start, end)
+
+        def build(log_lengths: Array) -> Array:
             first, last = span * np.exp(log_lengths.T[..., None])
             return hermite.piece(
                 start.position, first * start.direction, end.position, last * end.direction
             )
 
-        spline = _grid_search(single_piece, self._quadrature_shape_cost)
-        if self._is_acceptable(spline):
-            return spline
-        spline = _grid_search(single_piece, self._cost)
-        if self._is_acceptable(spline):
-            return spline
-        detour = self._detour(start, end, span)
-        return min(spline, detour, key=lambda candidate: self._cost(candidate[None])[0])
+        return build
 
     def run_out(self, last_gate: Waypoint) -> Array:
         """Returns a spline to brake along after the last gate. It ends level."""

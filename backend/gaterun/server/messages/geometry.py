@@ -17,7 +17,7 @@ class GateShape(Model):
 
 
 class TrackCheck(Model):
-    """An error or a warning about a track."""
+    """An error or a warning about a track or a drone."""
 
     kind: FindingKind
     blocks: bool

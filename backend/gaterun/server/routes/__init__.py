@@ -6,6 +6,7 @@ from gaterun import __version__
 from gaterun.server.messages.general import Health
 from gaterun.server.routes import (
     analyses,
+    drones,
     files,
     flight,
     geometry,
@@ -28,6 +29,7 @@ async def health(services: ServicesDep) -> Health:
 
 for module in (
     library,
+    drones,
     files,
     geometry,
     flight,
