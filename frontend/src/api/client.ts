@@ -2,6 +2,7 @@ import { signal } from "@preact/signals";
 import { truncateToHeader } from "./logHeader";
 import type { components } from "./schema";
 import type {
+  Check,
   ControllerInfo,
   Drone,
   DroneEntry,
@@ -10,6 +11,7 @@ import type {
   Identification,
   Imported,
   Pace,
+  PartialDrone,
   Residual,
   ResidualEntry,
   Robustness,
@@ -122,6 +124,10 @@ export const api = {
   saveDrone: (id: string, save: Schemas["SaveDrone"]): Promise<Schemas["Saved"]> =>
     request(`drones/${id}`, jsonRequest("PUT", save)),
   deleteDrone: (id: string): Promise<Response> => send(`drones/${id}`, { method: "DELETE" }),
+  estimateDrone: (known: PartialDrone): Promise<Drone> =>
+    request("estimate-drone", jsonRequest("POST", known)),
+  checkDrone: (drone: Drone): Promise<Check[]> =>
+    request("check-drone", jsonRequest("POST", drone)),
 
   residuals: (): Promise<ResidualEntry[]> => list("residuals"),
   saveResidual: (id: string, save: Schemas["SaveResidual"]): Promise<Schemas["Saved"]> =>

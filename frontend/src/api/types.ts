@@ -16,6 +16,7 @@ export type Point = Sample["position"];
 export type Arena = Schemas["Arena"];
 export type Check = Schemas["TrackCheck"];
 export type Drone = Schemas["Drone"];
+export type PartialDrone = Schemas["PartialDrone"];
 export type DroneEntry = Schemas["DroneEntry"];
 export type ExportTarget = Schemas["Target"];
 export type Gate = Schemas["Gate"];

@@ -1,50 +1,71 @@
 import type { JSX } from "preact";
-import { useState } from "preact/hooks";
+import { useEffect, useState } from "preact/hooks";
 import { api } from "../../api/client";
-import type { Drone, DroneEntry } from "../../api/types";
+import type { Check, Drone, DroneEntry } from "../../api/types";
 import { errorMessage } from "../../state/alerts";
+import { canEstimate, type DroneDraft, toDraft } from "../../state/droneDraft";
 import { refreshDrones } from "../../state/drones";
 import { EDITOR_ID, newId } from "../../state/identity";
+import { describeCheck } from "../../text/describe";
 import { closeDialog, Dialog } from "../common/Dialog";
 import { download, FileButton } from "../common/files";
-import { NumberField } from "../common/NumberField";
+import { CheckBadge } from "../setup/Checks";
+import { DroneFields } from "./DroneFields";
 
-const SCALAR_FIELDS = [
-  ["mass", "Mass", "kg"],
-  ["radius", "Collision radius", "m"],
-  ["motor_lag", "Motor lag", "s"],
-  ["thrust_min", "Least rotor thrust", "N"],
-  ["thrust_max", "Most rotor thrust", "N"],
-  ["thrust_coefficient", "Thrust coefficient", "N s²"],
-  ["arm_x", "Arm, forward", "m"],
-  ["arm_y", "Arm, sideways", "m"],
-  ["torque_ratio", "Torque ratio", "m"],
-] as const;
-const PER_AXIS_FIELDS = [
-  ["inertia", "inertia", "kg m²"],
-  ["rate_max", "rate limit", "rad/s"],
-  ["rate_gain", "rate gain", "1/s"],
-] as const;
+async function complete(draft: DroneDraft): Promise<Drone> {
+  if (canEstimate(draft)) return api.estimateDrone(draft);
+  // Without both sizes, nothing is estimated. Only a drone with one of them needs version 2.
+  return { ...draft, version: (draft.wheelbase ?? draft.propeller_diameter) ? 2 : 1 } as Drone;
+}
 
 export function DroneDialog({ entry }: { entry: DroneEntry }): JSX.Element {
   const isUserDrone = entry.revision > 0;
-  const [drone, setDrone] = useState(
-    isUserDrone ? entry.drone : { ...entry.drone, name: `My ${entry.drone.name}`, description: "" },
+  const [draft, setDraft] = useState(() =>
+    toDraft(
+      isUserDrone
+        ? entry.drone
+        : { ...entry.drone, name: `My ${entry.drone.name}`, description: "" },
+    ),
   );
+  const [completed, setCompleted] = useState(entry.drone);
+  const [checks, setChecks] = useState<Check[]>([]);
   const [error, setError] = useState<string>();
-  const change = (fields: Partial<Drone>) => setDrone((before) => ({ ...before, ...fields }));
+  const change = (fields: Partial<DroneDraft>) => setDraft((before) => ({ ...before, ...fields }));
+
+  useEffect(() => {
+    let isCurrent = true;
+    const refresh = async () => {
+      const drone = await complete(draft);
+      const found = await api.checkDrone(drone);
+      if (!isCurrent) return;
+      setCompleted(drone);
+      setChecks(found);
+      setError(undefined);
+    };
+    refresh().catch((failure: unknown) => {
+      if (!isCurrent) return;
+      setChecks([]);
+      setError(errorMessage(failure));
+    });
+    return () => {
+      isCurrent = false;
+    };
+  }, [draft]);
+
   const showAnyError = (promise: Promise<unknown>) =>
     void promise.catch((failure: unknown) => setError(errorMessage(failure)));
 
   const save = async () => {
     const saved = await api.saveDrone(isUserDrone ? entry.id : newId(), {
-      drone,
+      drone: await complete(draft),
       based_on: entry.revision,
       editor: EDITOR_ID,
     });
     await refreshDrones(saved.id);
     closeDialog();
   };
+  const downloadFile = async () =>
+    download(draft.name, "json", JSON.stringify(await complete(draft), null, 2));
   const remove = async () => {
     if (!confirm(`Delete the drone “${entry.drone.name}” for good?`)) return;
     await api.deleteDrone(entry.id);
@@ -60,12 +81,9 @@ export function DroneDialog({ entry }: { entry: DroneEntry }): JSX.Element {
       )}
       <FileButton
         label="Load file"
-        onFile={(file) => showAnyError(api.importDrone(file).then(setDrone))}
+        onFile={(file) => showAnyError(api.importDrone(file).then(toDraft).then(setDraft))}
       />
-      <button
-        type="button"
-        onClick={() => download(drone.name, "json", JSON.stringify(drone, null, 2))}
-      >
+      <button type="button" onClick={() => showAnyError(downloadFile())}>
         Download
       </button>
       <button type="button" class="primary" onClick={() => showAnyError(save())}>
@@ -73,43 +91,35 @@ export function DroneDialog({ entry }: { entry: DroneEntry }): JSX.Element {
       </button>
     </>
   );
-  const range = { min: 0, max: 10_000 };
   return (
-    <Dialog title="Drone" error={error} actions={actions}>
+    <Dialog title="Drone" actions={actions}>
       <div class="fields one">
         <label>
           Name
           <input
             type="text"
             maxLength={200}
-            value={drone.name}
+            value={draft.name}
             onInput={(event) => change({ name: event.currentTarget.value })}
           />
         </label>
       </div>
-      <div class="fields three">
-        {SCALAR_FIELDS.map(([key, label, unit]) => (
-          <NumberField
-            key={key}
-            {...{ label, unit }}
-            {...range}
-            values={[drone[key]]}
-            set={(value) => change({ [key]: value })}
-          />
-        ))}
-        {PER_AXIS_FIELDS.flatMap(([key, label, unit]) =>
-          ["Roll", "Pitch", "Yaw"].map((axis, index) => (
-            <NumberField
-              key={key + axis}
-              label={`${axis} ${label}`}
-              unit={unit}
-              {...range}
-              values={[drone[key][index]]}
-              set={(value) => change({ [key]: drone[key].with(index, value) })}
-            />
-          )),
+      <DroneFields {...{ draft, completed, checks, change }} />
+      {/* The height is fixed, so that no button moves away between a field's blur and the click. */}
+      <section class="drone-checks" aria-label="Drone checks">
+        {error && (
+          <p class="bad" role="alert">
+            {error}
+          </p>
         )}
-      </div>
+        {checks.map((check) => (
+          <p key={check.message} class="notice">
+            <CheckBadge blocks={check.blocks} />
+            {describeCheck(check)}
+          </p>
+        ))}
+        {!error && !checks.length && <p class="muted">The checks find nothing wrong.</p>}
+      </section>
     </Dialog>
   );
 }

@@ -2,13 +2,30 @@ import type { JSX } from "preact";
 import type { Check } from "../../api/types";
 import { select, selectGates } from "../../design/selection";
 import { scene } from "../../state/setup";
-import { mode } from "../../state/view";
+import { dialog, mode } from "../../state/view";
 import { describeCheck } from "../../text/describe";
 
 export function showInDesigner({ kind, gate }: Check): void {
   mode.value = "design";
   if (kind === "start") select([{ kind }]);
   else selectGates(gate === null ? [] : [gate - 1]);
+}
+
+function showCause(check: Check): void {
+  if (check.kind === "drone") dialog.value = "drone";
+  else showInDesigner(check);
+}
+
+export function CheckBadge({ blocks }: { blocks: boolean }): JSX.Element {
+  return (
+    <i
+      class={blocks ? "badge error" : "badge"}
+      role="img"
+      aria-label={blocks ? "Error" : "Warning"}
+    >
+      !
+    </i>
+  );
 }
 
 export function Checks(): JSX.Element | null {
@@ -20,15 +37,9 @@ export function Checks(): JSX.Element | null {
       <ul class="checks">
         {checks.map((check, index) => (
           <li key={index}>
-            <button type="button" onClick={() => showInDesigner(check)}>
-              <i
-                class={check.blocks ? "badge error" : "badge"}
-                role="img"
-                aria-label={check.blocks ? "Error" : "Warning"}
-              >
-                !
-              </i>
-              {describeCheck(check)}
+            <button type="button" onClick={() => showCause(check)}>
+              <CheckBadge blocks={check.blocks} />
+              {check.kind === "drone" ? `Drone: ${check.message}.` : describeCheck(check)}
             </button>
           </li>
         ))}
