@@ -1,8 +1,10 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from gaterun.errors import InputError
-from gaterun.identify.fit import identify
+from gaterun.identify.fit import identify, without_torque
 from gaterun.identify.least_squares import predict
 from gaterun.identify.logs import Log, read_log
 from gaterun.vehicle.drone import KINGFISHER
@@ -11,24 +13,12 @@ from tests.support import physics
 from tests.support.logs import (
     KNOWN,
     OTHER_MAPPING,
-    as_csv,
     coefficients,
     flown_columns,
     flown_csv,
     in_other_conventions,
 )
 from tests.support.reference import reference_file
-
-
-@pytest.fixture
-def fit(tmp_path):
-    def fitted(*texts, drone=KINGFISHER, mapping=None):
-        paths = [tmp_path / f"{index}.csv" for index in range(len(texts))]
-        for path, text in zip(paths, texts, strict=True):
-            path.write_text(text if isinstance(text, str) else as_csv(text))
-        return identify([read_log(path, drone, mapping) for path in paths], [], drone, "Test")
-
-    return fitted
 
 
 def test_the_real_flights_give_the_shipped_residual_and_the_published_error():
@@ -158,6 +148,34 @@ def test_nan_rows_gaps_and_the_ground_are_skipped_and_counted(fit):
         InputError, match=r"0 rows in the air are too few to fit \(48 are on the ground"
     ):
         fit(parked)
+
+
+def test_a_torque_fit_that_is_worse_than_none_is_named_and_can_be_left_out(read):
+    log = read(flown_csv("ladder"))
+    # The centre of mass was off in this flight, so the front rotors worked harder.
+    nose_heavy = replace(log, rotor_speeds=log.rotor_speeds * np.sqrt([1.3, 0.7, 0.7, 1.3]))
+    result = identify([nose_heavy], [log], KINGFISHER, "Test")
+    [warning] = result.warnings
+    assert "the torque fit is worse than none about y (" in warning
+    assert "--force-only" in warning
+    assert result.test_torque_rmse[1] > result.nominal_torque_rmse[1]
+
+    force_only = without_torque(result)
+    load = predict(force_only.residual, np.array([[9.0, -5, 3]]), np.array([1500.0**2]))
+    assert load[0, :3].all()
+    assert not load[0, 3:].any()
+    assert (force_only.warnings, force_only.residual.fz) == ([], result.residual.fz)
+    assert force_only.test_torque_rmse == result.nominal_torque_rmse
+
+
+def test_a_real_take_off_gives_a_yaw_torque_that_is_worse_than_none_in_a_race():
+    drone = KINGFISHER.model_copy(update={"mass": 0.772})
+    take_off, race = (
+        read_log(reference_file(f"data/logs/{name}.csv"), drone)
+        for name in ("take-off", "race-track")
+    )
+    warning = identify([take_off], [race], drone, "Test").warnings[-1]
+    assert "the torque fit is worse than none about z (" in warning
 
 
 def test_past_its_range_a_residual_grows_no_faster_than_the_speed():

@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from tests.support.logs import flown_csv
+from tests.support.logs import ARDUPILOT_MAPPING, as_csv, flown_as_ardupilot, flown_csv
 
 
 def identify(server, request, *files):
@@ -21,10 +21,19 @@ def test_a_log_larger_than_other_requests_is_fitted_and_its_residual_saved(serve
     assert server.http.get("/api/residuals").json()[-1]["residual"] == report["residual"]
 
 
+def test_euler_angles_and_pwm_are_fitted_and_the_rotors_right_order_is_returned(server):
+    mapping = ARDUPILOT_MAPPING.model_dump() | {"rotors": ["C1", "C2", "C3", "C4"]}
+    request = {"logs": [{}], "mapping": mapping, "force_only": True}
+    report = identify(server, request, ("a.csv", as_csv(flown_as_ardupilot("ladder")))).json()
+    assert report["logs"][0]["suggested_rotors"] == ["C3", "C2", "C4", "C1"]
+    assert report["residual"]["tx"] == [0, 0, 0]
+    assert all(report["residual"]["fx"])
+
+
 @pytest.mark.parametrize(
     ("request_", "status", "message"),
     [
-        ({"logs": [{}]}, 422, "a.csv: no row of 15 or more headings"),
+        ({"logs": [{}]}, 422, "a.csv: no row of 14 or more headings"),
         ({"logs": [{}, {}]}, 422, "files: 1 were sent, but logs lists 2"),
         ({"logs": [{"test": True}]}, 422, "none to fit to"),
         ({"logs": [{}], "mass": -1}, 422, "mass: should be greater"),

@@ -2,12 +2,13 @@
 
 import io
 from functools import cache
+from pathlib import Path
 
 import numpy as np
 from scipy.spatial.transform import Rotation
 
 from gaterun.flight.telemetry import CsvLog
-from gaterun.identify.mapping import LogMapping
+from gaterun.identify.mapping import LogMapping, load_mapping
 from gaterun.vehicle.residual import AXES, load_residual
 from tests.support.flying import builtin_flight, watched
 
@@ -27,6 +28,7 @@ OTHER_MAPPING = LogMapping(
     rotors_unit="rpm",
     axes="frd",
 )
+ARDUPILOT_MAPPING = load_mapping(Path(__file__).parents[1] / "samples" / "log-mapping-v2.json")
 
 
 def coefficients(residual):
@@ -51,6 +53,46 @@ def as_csv(columns):
     return "\n".join(
         [",".join(columns), *(",".join(f"{value:.9g}" for value in row) for row in rows)]
     )
+
+
+def lagged_setpoints(time, speeds, lag):
+    """Returns the setpoints Ω + τ Ω' under which motors of this lag turn at these speeds."""
+    return speeds + lag * np.gradient(speeds, time, axis=0)
+
+
+def throttle_for(share, expo):
+    """Inverts the autopilots' thrust curve, share = (1 - expo) u + expo u²."""
+    return (expo - 1 + np.sqrt((1 - expo) ** 2 + 4 * expo * share)) / (2 * expo)
+
+
+def as_ardupilot(time, world_velocity, attitude, rates, speeds):
+    """Returns a flight with Euler angles and PWM, as samples/log-mapping-v2.json describes it."""
+    flip = Rotation.from_euler("x", 180, degrees=True)
+    yaw, pitch, roll = (flip * attitude * flip).as_euler("ZYX", degrees=True).T
+    thrusts = 1.562522e-6 * lagged_setpoints(time, speeds, 0.033).clip(0) ** 2
+    pwm = np.rint(1100 + 850 * throttle_for(thrusts / 20, 0.65))
+    values = [
+        1e6 * time,
+        roll,
+        pitch,
+        yaw % 360,
+        flip.apply(world_velocity),
+        flip.apply(rates),
+        pwm,
+    ]
+    names = "TimeUS Roll Pitch Yaw VN VE VD GyrX GyrY GyrZ C3 C2 C4 C1"
+    return dict(zip(names.split(), np.column_stack(values).T, strict=True))
+
+
+def flown_as_ardupilot(name):
+    ours = flown_columns(name)
+
+    def stacked(keys):
+        return np.column_stack([ours[key] for key in keys.split()])
+
+    attitude = Rotation.from_quat(stacked("qx qy qz qw"))
+    speeds = np.sqrt(stacked("f1 f2 f3 f4") / 1.562522e-6)
+    return as_ardupilot(ours["t"], stacked("vx vy vz"), attitude, stacked("wx wy wz"), speeds)
 
 
 def in_other_conventions(name):

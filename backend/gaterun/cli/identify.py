@@ -38,6 +38,9 @@ def identify(
         Path | None,
         typer.Option(metavar="FILE", help="A log mapping, for CSVs with other columns."),
     ] = None,
+    force_only: Annotated[
+        bool, typer.Option("--force-only", help="Leave the residual torque at zero.")
+    ] = False,
     name: Annotated[
         str | None, typer.Option(help="The residual's name. The default is the drone's.")
     ] = None,
@@ -63,6 +66,8 @@ def identify(
         training = [read_log(path, vehicle, log_mapping) for path in logs]
         testing = [read_log(path, vehicle, log_mapping) for path in tests]
         result = fit.identify(training, testing, vehicle, name or vehicle.name)
+    if force_only:
+        result = fit.without_torque(result)
     if out:
         write_file("-o", out, result.residual.model_dump_json(indent=2) + "\n")
     if plot:

@@ -7,7 +7,7 @@ import numpy as np
 from gaterun.arrays import Array, norm, rounded
 from gaterun.documents import validate
 from gaterun.errors import InputError
-from gaterun.identify.consistency import consistency_warnings
+from gaterun.identify.consistency import Findings, check_consistency
 from gaterun.identify.least_squares import (
     MIN_VELOCITY_SPREAD,
     least_squares,
@@ -19,7 +19,7 @@ from gaterun.identify.logs import Log
 from gaterun.identify.motion import Motion, extract_motion
 from gaterun.identify.report import Comparison, Identification, LogSummary
 from gaterun.vehicle.drone import Drone
-from gaterun.vehicle.residual import Residual
+from gaterun.vehicle.residual import AXES, Residual
 
 _MIN_TRAINING_ROWS = 100
 _BLOCKS = 23  # A prime keeps the held-out blocks from falling on the same part of each lap.
@@ -27,6 +27,10 @@ _HELD_OUT_EVERY = 5
 _MIN_TOP_SPEED = 5.0
 """Below this speed in m/s, the data show too little drag."""
 _MAX_PLOTTED_ROWS = 2000
+_TORQUE_TOLERANCE = 0.02
+_NEGLIGIBLE_ANGULAR_ACCELERATION = 0.1
+"""A torque error that grows by less than the inertia times this, in rad/s², does no harm."""
+_TORQUE_WARNING = "On the held-out rows the torque fit is worse than none"
 
 
 def identify(
@@ -58,11 +62,13 @@ def identify(
     measured = load[held_out]
     predicted = predict(residual, velocity[held_out], squared_rotor_speed[held_out])
     nominal_error, test_error = rmse(measured), rmse(measured - predicted)
-    warnings = [warning for motion in motions for warning in consistency_warnings(motion, drone)]
+    findings = [check_consistency(motion, drone) for motion in motions]
+    warnings = [warning for found in findings for warning in found.warnings]
     warnings += _excitation_warnings(training[0], unidentifiable)
     if norm(test_error[:3]) > norm(nominal_error[:3]) + 0.01 * drone.weight:
         warnings.append("On the held-out rows this residual is worse than none. Do not fly it.")
-    steps = np.concatenate([_time_steps(motion) for motion in motions])[held_out]
+    warnings += _torque_warnings(test_error[3:], nominal_error[3:], drone, findings)
+    steps = np.concatenate([motion.time_steps for motion in motions])[held_out]
     plotted = slice(None, None, -(-len(measured) // _MAX_PLOTTED_ROWS))
     return Identification(
         residual=residual,
@@ -72,13 +78,31 @@ def identify(
         nominal_force_rmse=nominal_error[:3],
         test_torque_rmse=test_error[3:],
         nominal_torque_rmse=nominal_error[3:],
-        logs=[_summary(motion, index >= len(logs)) for index, motion in enumerate(motions)],
+        logs=[
+            _summary(motion, index >= len(logs), findings[index])
+            for index, motion in enumerate(motions)
+        ],
         warnings=warnings,
         comparison=Comparison(
             seconds=rounded(steps.cumsum()[plotted]),
             measured=rounded(measured[plotted].T, 6),
             predicted=rounded(predicted[plotted].T, 6),
         ),
+    )
+
+
+def without_torque(result: Identification) -> Identification:
+    """Returns the result with a residual torque of zero. The force is fitted on its own anyway."""
+    residual, comparison = result.residual, result.comparison
+    zeros = {axis: [0.0] * len(getattr(residual, axis)) for axis in AXES[3:]}
+    predicted = comparison.predicted[:3] + [[0.0] * len(comparison.seconds)] * 3
+    return result.model_copy(
+        update={
+            "residual": validate(Residual, residual.model_dump() | zeros),
+            "test_torque_rmse": result.nominal_torque_rmse,
+            "warnings": [text for text in result.warnings if not text.startswith(_TORQUE_WARNING)],
+            "comparison": comparison.model_copy(update={"predicted": predicted}),
+        }
     )
 
 
@@ -124,17 +148,38 @@ def _excitation_warnings(velocity: Array, unidentifiable: list[str]) -> Iterator
         )
 
 
-def _time_steps(motion: Motion) -> Array:
-    before, _, after = motion.log.time[motion.rows]
-    steps: Array = (after - before) / 2
-    return steps
+def _torque_warnings(
+    test_error: Array, nominal_error: Array, drone: Drone, findings: Sequence[Findings]
+) -> Iterator[str]:
+    """Yields a warning if the held-out torque error about any axis is larger with the residual."""
+    margins = np.maximum(
+        _TORQUE_TOLERANCE * nominal_error,
+        _NEGLIGIBLE_ANGULAR_ACCELERATION * np.array(drone.inertia),
+    )
+    if worse := [
+        f"{axis} ({test:.3g} against {nominal:.3g} N m)"
+        for axis, test, nominal, margin in zip(
+            "xyz", test_error, nominal_error, margins, strict=True
+        )
+        if test > nominal + margin
+    ]:
+        remedy = (
+            "Fix the problems with the logs that are named above, and fit again."
+            if any(found.warnings for found in findings)
+            else "Check the drone's inertia and arms, and add flights like the held-out ones."
+        )
+        yield (
+            f"{_TORQUE_WARNING} about {' and '.join(worse)}. {remedy} "
+            "Or leave the torque out, with Force only (--force-only)."
+        )
 
 
-def _summary(motion: Motion, tested_on: bool) -> LogSummary:
+def _summary(motion: Motion, tested_on: bool, findings: Findings) -> LogSummary:
     return LogSummary(
         name=motion.log.name,
         kind=motion.log.kind,
         tested_on=tested_on,
         rows=motion.counts,
         top_speed=norm(motion.velocity).max(initial=0),
+        suggested_rotors=findings.suggested_rotors,
     )

@@ -52,6 +52,21 @@ class Motion:
         mean: Array = (self.rotor_speeds**2).mean(axis=1)
         return mean
 
+    @property
+    def time_steps(self) -> Array:
+        """(N,), the time that each row stands for, in s."""
+        before, _, after = self.log.time[self.rows]
+        steps: Array = (after - before) / 2
+        return steps
+
+    def torque(self, drone: Drone) -> Array:
+        """Returns the (N, 3) torque on the body by Euler's equation, J ω' + ω × J ω."""
+        inertia = np.array(drone.inertia)
+        torque: Array = inertia * self.angular_acceleration + cross(
+            self.rates, inertia * self.rates
+        )
+        return torque
+
     def residual_wrench(self, drone: Drone) -> Array:
         """Returns the (N, 6) residual force and torque, which are the regression's targets.
 
@@ -59,9 +74,7 @@ class Motion:
         """
         thrusts = ca.DM(drone.thrust_coefficient * self.rotor_speeds.T**2)
         nominal = wrench_from_thrusts(thrusts, AIRFRAME.split(ca.DM(airframe_values(drone))))
-        inertia = np.array(drone.inertia)
-        torque = inertia * self.angular_acceleration + cross(self.rates, inertia * self.rates)
-        load: Array = np.hstack([drone.mass * self.specific_force, torque])
+        load: Array = np.hstack([drone.mass * self.specific_force, self.torque(drone)])
         load[:, 2:] -= nominal.full().T
         return load
 

@@ -12,6 +12,8 @@ class LogSummary(Model):
     tested_on: bool
     rows: RowCounts
     top_speed: float
+    suggested_rotors: tuple[str, ...] | None = None
+    """The `rotors` that the mapping should have, if the data show that their order is wrong."""
 
 
 class Comparison(Model):

@@ -7,8 +7,9 @@ import reprlib
 import unicodedata
 from array import array
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 
@@ -20,10 +21,11 @@ from gaterun.track.formats.values import is_number
 MAX_ROWS = 1_000_000
 _MAX_HEADER_LINE = 500
 _SEPARATORS = ";\t|, "
-_MIN_COLUMNS = 15
+_MIN_COLUMNS = 14
 _SAMPLED_LINES = 200
 _NUMERIC_CELL = re.compile(r"\s*[+−-]?([.,]?\d[\d.,eE+ -]*|nan)\s*$", re.IGNORECASE)
 _LAST_MARK = re.compile(r"([.,])[^.,]*$")
+_AMBIGUOUS_MARK = re.compile(r"\s*[+−-]?[1-9]\d{0,2}([.,])\d{3}(\1\d{3})*\s*")
 
 
 @dataclass(frozen=True)
@@ -75,7 +77,7 @@ def find_header(lines: Sequence[str]) -> Header:
         raise InputError(f"line {candidates[0].line}: no rows of numbers follow these headings")
     raise InputError(
         f"no row of {_MIN_COLUMNS} or more headings was found; a log needs time, velocity, "
-        "quaternion, body rates and four rotor speeds"
+        "attitude, body rates and four rotor speeds or motor commands"
     )
 
 
@@ -113,7 +115,8 @@ def read_columns(
     indices = [keys.index(_normalise(name)) for name in names]
     width = max(index for index, key in enumerate(keys) if key) + 1
     body = lines[header.line :]
-    number = _number_parser(_rows(body[:_SAMPLED_LINES], header.separator))
+    sample = list(_rows(body[:_SAMPLED_LINES], header.separator))
+    parsers = [(index, _number_parser(mark)) for index, mark in _decimal_marks(sample, indices)]
 
     values, first_error = array("d"), None
     for line, cells in enumerate(_rows(body, header.separator), header.line + 1):
@@ -121,7 +124,7 @@ def read_columns(
         if not any(map(_NUMERIC_CELL.match, cells)) or cells[0].startswith(("#", "//")):
             continue
         is_aligned = len(cells) > max(indices) and not any(cells[width:])
-        row = [number(cells[index]) if is_aligned else math.nan for index in indices]
+        row = [number(cells[index]) if is_aligned else math.nan for index, number in parsers]
         values.extend(row)
         if not (first_error or is_aligned):
             first_error = f"line {line} has {len(cells)} cells under {width} headings"
@@ -151,12 +154,31 @@ def _rows(lines: Sequence[str], separator: str) -> Iterator[list[str]]:
             yield ["0"]
 
 
-def _number_parser(sample: Iterator[list[str]]) -> Callable[[str], float]:
-    """Returns a number parser for the decimal mark that most of the sampled cells use."""
-    marks = Counter(
-        found[1] for cells in sample for cell in cells if (found := _LAST_MARK.search(cell))
-    )
-    thousands = "." if marks[","] > marks["."] else ","
+def _decimal_marks(sample: list[list[str]], indices: list[int]) -> list[tuple[int, str]]:
+    """Returns each index with the decimal mark that most of its column uses, or else of the file.
+
+    A cell such as 1.500 could have either kind of mark, so it counts only if no other cell tells.
+    """
+
+    def commonest_mark(cells: Iterable[str]) -> str | None:
+        marks = Counter(found[1] for cell in cells if (found := _LAST_MARK.search(cell)))
+        return None if not marks else "," if marks[","] > marks["."] else "."
+
+    telling = [
+        (index, cell)
+        for cells in sample
+        for index, cell in enumerate(cells)
+        if _NUMERIC_CELL.match(cell) and not _AMBIGUOUS_MARK.fullmatch(cell)
+    ]
+    default = commonest_mark(cell for _, cell in telling) or commonest_mark(chain(*sample)) or "."
+    return [
+        (index, commonest_mark(cell for column, cell in telling if column == index) or default)
+        for index in indices
+    ]
+
+
+def _number_parser(decimal_mark: str) -> Callable[[str], float]:
+    thousands = "." if decimal_mark == "," else ","
     grouped = re.compile(
         rf"\s*[+-]?[1-9]\d{{0,2}}([{thousands} ']\d{{3}})+([^\d{thousands}]\d+)?\s*"
     )

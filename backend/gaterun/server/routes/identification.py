@@ -12,6 +12,7 @@ from pydantic import Field, ValidationError
 
 from gaterun.documents import Model, decode, describe_validation_errors, error_context, validate
 from gaterun.errors import InputError
+from gaterun.identify.fit import without_torque
 from gaterun.identify.mapping import LogMapping
 from gaterun.identify.report import Identification
 from gaterun.identify.table import find_header
@@ -45,6 +46,8 @@ class FitRequest(Model):
     mass: float | None = None
     """The mass during these flights, in kg, if it differs from the drone's."""
     mapping: LogMapping | None = None
+    force_only: bool = False
+    """Whether to leave the residual torque at zero."""
     name: Annotated[str, Field(min_length=1, max_length=200)] = "Residual"
 
 
@@ -87,7 +90,7 @@ async def identify(
         job = partial(fit_residual, sources, drone, fit.mapping, fit.name)
         async with cancel_if_engaged(services.real_drone):
             [identification] = [output async for output in Worker(job).outputs()]
-    return identification
+    return without_torque(identification) if fit.force_only else identification
 
 
 def _collect_logs(
