@@ -1,5 +1,6 @@
 /** This module holds the flight logs for system identification, and the last fitted residual. */
 import { batch, computed, signal } from "@preact/signals";
+import { mappingDocument } from "../analysis/columnMapping";
 import { api } from "../api/client";
 import type { Identification, LogMapping, RunEntry } from "../api/types";
 import { errorMessage } from "./alerts";
@@ -24,6 +25,7 @@ const MAPPING_KEY = "gaterun.mapping";
 
 export const logs = signal<SelectedLog[]>([]);
 export const mass = signal<number | null>(null);
+export const forceOnly = signal(false);
 export const residualName = signal("");
 export const fitting = signal(false);
 export const fitError = signal<string | null>(null);
@@ -36,6 +38,10 @@ export const columnMapping = signal(
 );
 columnMapping.subscribe((value) => localStorage.setItem(MAPPING_KEY, JSON.stringify(value)));
 
+export function updateMapping(changes: Partial<LogMapping>): void {
+  columnMapping.value = { ...columnMapping.value, ...changes };
+}
+
 export const unmappedLog = computed(() => logs.value.find(({ kind }) => kind === null));
 
 const request = computed(() => ({
@@ -45,7 +51,8 @@ const request = computed(() => ({
   })),
   drone: selectedDrone.value?.drone,
   mass: mass.value,
-  mapping: unmappedLog.value ? (columnMapping.value as LogMapping) : null,
+  force_only: forceOnly.value,
+  mapping: unmappedLog.value ? mappingDocument(columnMapping.value) : null,
 }));
 const inputFingerprint = computed(() =>
   fingerprint([request.value, logs.value.map(({ key }) => key)]),

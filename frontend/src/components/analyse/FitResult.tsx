@@ -1,8 +1,8 @@
 import { computed, signal } from "@preact/signals";
 import type { JSX } from "preact";
 import { useEffect } from "preact/hooks";
-import type { Identification } from "../../api/types";
-import { fitResult } from "../../state/identification";
+import type { Identification, LogMapping } from "../../api/types";
+import { fitIsStale, fitResult, runFit, updateMapping } from "../../state/identification";
 import { enlargedChart } from "../../state/view";
 import { fixed } from "../../text/format";
 import { Chart } from "../charts/Chart";
@@ -62,6 +62,13 @@ export function FitResult({ result }: { result: Identification }): JSX.Element {
     "Thrust alone": [...result.nominal_force_rmse, ...result.nominal_torque_rmse],
     "With the residual": [...result.test_force_rmse, ...result.test_torque_rmse],
   };
+  const rotors = result.logs.find(
+    (log) => log.kind === "mapped" && log.suggested_rotors,
+  )?.suggested_rotors;
+  const reorderRotors = () => {
+    updateMapping({ rotors: rotors as LogMapping["rotors"] });
+    void runFit();
+  };
   return (
     <>
       {result.warnings.map((warning) => (
@@ -69,6 +76,13 @@ export function FitResult({ result }: { result: Identification }): JSX.Element {
           {warning}
         </p>
       ))}
+      {rotors && !fitIsStale.value && (
+        <div class="group">
+          <button type="button" onClick={reorderRotors}>
+            Reorder the rotors and fit again
+          </button>
+        </div>
+      )}
       <table class="wide" aria-label="Held-out error">
         <thead>
           <tr>

@@ -1,5 +1,5 @@
 import type { JSX } from "preact";
-import { lacksColumns } from "../../analysis/columnMapping";
+import { missingInput } from "../../analysis/columnMapping";
 import { api } from "../../api/client";
 import type { Residual } from "../../api/types";
 import { reportError } from "../../state/alerts";
@@ -13,6 +13,7 @@ import {
   fitError,
   fitIsStale,
   fitting,
+  forceOnly,
   logs,
   mass,
   namedResidual,
@@ -32,9 +33,7 @@ export function IdentifyPanel(): JSX.Element {
   const drone = selectedDrone.value?.drone;
   const disabledReason = !logs.value.some(({ test }) => !test)
     ? "Add a log to fit to."
-    : unmappedLog.value &&
-      lacksColumns(columnMapping.value, unmappedLog.value.headings) &&
-      "Say which column is which.";
+    : unmappedLog.value && missingInput(columnMapping.value, unmappedLog.value.headings);
   const ready = !disabledReason && !fitting.value && connection.value === "connected";
   return (
     <>
@@ -52,6 +51,14 @@ export function IdentifyPanel(): JSX.Element {
               set: () => (mass.value = null),
             }}
           />
+          <label class="checkbox" title="Leave the residual torque at zero">
+            <input
+              type="checkbox"
+              checked={forceOnly.value}
+              onChange={(event) => (forceOnly.value = event.currentTarget.checked)}
+            />
+            Force only
+          </label>
         </div>
         <button type="button" class="action" disabled={!ready} onClick={() => void runFit()}>
           {fitting.value ? "Fitting…" : "Fit"}
