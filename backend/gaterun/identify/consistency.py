@@ -19,6 +19,7 @@ _MAX_UNREADABLE_FRACTION = 0.05
 _FILTER_WINDOW_ROWS = 21
 _RELATIVE_TOLERANCE = 0.5
 _GOOD_FIT = 0.1
+"""Euler angles that match the body rates to this share need no other reading."""
 _NEAR_TIE = 1.1
 _MAX_SLOW_SPEED = 2.0
 """Below this speed in m/s, thrust is kf Ω² to within a few per cent."""
@@ -127,7 +128,7 @@ def _check_euler_angles(motion: Motion, angles: Array) -> str | None:
 
     readings = list(product((1, other_scale), permutations(range(3)), product((1, -1), repeat=3)))
     given = error(*readings[0])
-    if given < _GOOD_FIT * _rms(rates):
+    if given <= _GOOD_FIT * _rms(rates):
         return None
     errors = np.array([error(*reading) for reading in readings])
     if errors.min() > _RELATIVE_TOLERANCE * min(given, _rms(rates)):
