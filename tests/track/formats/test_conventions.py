@@ -80,6 +80,8 @@ CASES = {
         1.5,
         {"floor": "-18.5"},
     ),
+    "mission.waypoints": (DIAMOND, None, 1.5, {"start": "home"}),
+    "mission.plan": (DIAMOND, None, 1.5, {"start": "home"}),
     "utm.csv": (DIAMOND, ROUND, 1.5, {"origin": "gate1", "floor": "440"}),
     "no-header-rpy.csv": (
         DIAMOND,
@@ -119,6 +121,11 @@ RESAVES = {
     "empty cells": lambda text: ",,,\n" + text.replace("\n", ",,\r\n\r\n"),
     "a title": lambda text: f"Race 20 12 2026\n# x and y by tape\n\n{text}",
     "upper case": str.upper,
+    "columns reversed": lambda text: (
+        "\n".join(",".join(row.split(",")[::-1]) for row in text.split())
+        if text[0] != "0"
+        else text
+    ),
 }
 
 
@@ -135,6 +142,15 @@ LAYOUTS = {
     "103,465000,5247012,441.5,g\n104,464990,5247006,443,g",
     "a surveyor's x for north": "x,y,z\n5247000,465000,1.5\n5247006,465010,2\n"
     "5247012,465000,1.5\n5247006,464990,3",
+    "a surveyor's Y before X": "PtID;Y;X;H\n1;2683000;1248000;441.5\n2;2683010;1248006;442\n"
+    "3;2683000;1248012;441.5\n4;2682990;1248006;443",
+    "two kinds of altitude": "Easting,Northing,Elevation,Ellipsoidal height\n0,0,441.5,489\n"
+    "10,6,442,489\n0,12,441.5,489\n-10,6,443,489",
+    "a unit and a datum": "x (m),y (m),Altitude (ft AGL)\n0,0,4.92\n"
+    "10,6,6.56\n0,12,4.92\n-10,6,9.84",
+    "times and poses": "1305031102.1 0 0 1.5 0 0 0 1\n1305031103.1 10 6 2 0 0 0.7071 0.7071\n"
+    "1305031104.1 0 12 1.5 0 0 1 0\n1305031105.1 -10 6 3 0 0 -0.7071 0.7071",
+    "a direction in words": "x,y,z,direction\n0,0,1.5,on\n10,6,2,back\n0,12,1.5,on\n-10,6,3,on",
     "P N E Z D": "P,N,E,Z,D\n1,0,0,1.5,a\n2,6,10,2,b\n3,12,0,1.5,c\n4,6,-10,3,d",
     "N E D": "n,e,d\n0,0,-1.5\n6,10,-2\n12,0,-1.5\n6,-10,-3",
     "a negative z": "x,y,z\n0,0,-1.5\n6,10,-2\n12,0,-1.5\n6,-10,-3",
@@ -163,6 +179,19 @@ LAYOUTS = {
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_another_layout_gives_the_same_diamond(layout):
     assert_gates(read(LAYOUTS[layout]), DIAMOND)
+
+
+@pytest.mark.parametrize(
+    ("text", "yaws"),
+    [
+        ("0,0,0\n10,6,1.571\n0,12,3.141\n-10,6,-1.571", ROUND),
+        ("x,y,h\n0,0,0\n10,6,90\n0,12,180\n-10,6,-90", ROUND),
+        ("1,0,0\n2,10,6\n3,0,12\n4,-10,6", ROUND),
+        ("x,y,nx,ny,nz\n0,0,1,1,0\n10,6,0,2,0\n0,12,-1,0,0\n-10,6,0,-1,0", [45, 90, 180, -90]),
+    ],
+)
+def test_a_plan_with_no_heights_does_not_take_another_column_for_them(text, yaws):
+    assert_gates(read(text), [(x, y, 1.5) for x, y, _ in DIAMOND], yaws)
 
 
 @pytest.mark.parametrize(
@@ -202,6 +231,11 @@ def test_lsy_gives_the_start_of_a_single_drone():
     assert read(sample("lsy-single-drone.toml")).track.start.position == (-1.5, 1, 0.05)
 
 
+@pytest.mark.parametrize("name", ["mission.waypoints", "mission.plan"])
+def test_a_mission_starts_at_its_home(name):
+    assert read(sample(name)).track.start.position == pytest.approx((-7.6, 0, 0), abs=0.05)
+
+
 def test_whole_laps_in_a_gate_order_become_a_circuit():
     laps = read(sample("lsy-gate-order.toml").replace("1, 3, -2, 1", "1, 2, 3, 1, 2, 3")).track
     assert (len(laps.gates), laps.closed) == (3, True)
@@ -226,6 +260,8 @@ def test_an_export_is_not_second_guessed(target, height):
 
 
 NOTICES = {
+    "items were not used: command 22 on line 3, command 20 on line 8.": sample("mission.waypoints"),
+    "items were not used: command 22 in item 1.": sample("mission.plan"),
     "fields were not used: the gates' scale, the gates' uncertainty.": sample("below-origin.yaml"),
     "fields were not used: laps, g9.": "laps: 3\n" + sample("togt-point-gates.yaml") + "G9: {}",
     "fields were not used: end, initial.velocity.": "gates: [[0, 0, 1], [5, 0, 1]]\nend: 1\n"
@@ -260,6 +296,12 @@ def test_a_sound_track_gets_no_notice(name):
 
 UNKNOWN_JSON = {"name": "Cup", "gates": [{"x": 0, "y": 0, "z": 1}, {"x": 9, "y": 0, "z": 1}]}
 REFUSED = [
+    ("line 1: z: should be a finite number", sample("no-header-rpy.csv").replace("1.5", "n/a", 1)),
+    ("line 1: x: should be a finite number", "#REF!" + sample("no-header-rpy.csv")[1:]),
+    ("line 3: east: should be a finite", sample("unknown-headings.csv").replace("1000", "#N/A")),
+    ("'1.000' could have a decimal or", sample("unknown-headings.csv").replace("1000", "1.000")),
+    ("line 4: frame 1 is not one", sample("mission.waypoints").replace("2\t0\t3", "2\t0\t1")),
+    ("mission.items[0]: is a pattern", sample("mission.plan").replace('"command": 22,', "")),
     ("env.track.randomize: this file has no fixed positions", sample("lsy-randomize.toml")),
     *(
         (

@@ -141,7 +141,8 @@ def test_ordinary_yaml_aliases_work():
 @given(st.data())
 def test_a_damaged_file_gives_a_track_or_an_input_error(data):
     togt = export_track(load_track("oval"), "togt").text
-    text = data.draw(st.sampled_from([*TEXTS.values(), togt]))
+    others = [path.read_text() for path in sorted((SAMPLES / "imports").iterdir())]
+    text = data.draw(st.sampled_from([*TEXTS.values(), togt, *others]))
     for _ in range(data.draw(st.integers(1, 3))):
         at, cut = data.draw(st.integers(0, len(text))), data.draw(st.integers(0, 30))
         text = (

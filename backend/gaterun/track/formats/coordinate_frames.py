@@ -82,7 +82,8 @@ def guess_frame(x: Array, y: Array, z: Array, has_header: bool) -> tuple[str, st
         return "ned", "north, east, down, as most of z is negative"
     if is_utm(easting=y, northing=x):
         return "neu", "north, east, up, as x and y look like a UTM northing and easting"
-    return "enu", "right-handed with z up, as the file names no frame"
+    reason = "z up, as the file names no frame; north, east, up (neu) would be its mirror image"
+    return "enu", reason
 
 
 def is_utm(easting: Array, northing: Array) -> bool:

@@ -23,7 +23,7 @@ _EXPORTED_HEADER = (
     *("width_m", "height_m", "bar_width_m", "closed"),
 )
 _NOT_A_GATE = re.compile(
-    r"(?i)(stn|station|bs|backsight|cp|control|bm|tbm|benchmark|base|obstacle)[ _#-]*\d*"
+    r"(?i)(stn|station|bs|backsight|cp|control|bm|tbm|benchmark|base|obstacle|total)[ _#-]*\d*"
 )
 
 

@@ -12,9 +12,10 @@ _POSITION_FORMS = (
 )
 _QUATERNION_FORMS = "q{0} quat{0} {0}quat quaternion{0}"
 _ROTATION_FORMS = "r{0} rot{0} {0}rot rotation{0} {0}rotation orientation{0} ori{0} euler{0}"
+_NORMAL_FORMS = "n{0} normal{0} {0}normal dir{0} direction{0} forward{0}"
 _SYNONYMS = {
     "gate": "gate num number no nr id index idx order name gateid gateno gatenumber label seq "
-    "point pt p pointid pointno pointname pointnumber ptid wp waypoint",
+    "point pt p pointid pointno pointname pointnumber ptid wp waypoint waypointindex",
     **{axis: _POSITION_FORMS.format(axis) for axis in "xyz"},
     "north": "north northing n pn posn xnorth ynorth northx northy xnorthing ynorthing northingx "
     "northingy hochwert",
@@ -34,6 +35,7 @@ _SYNONYMS = {
     "roll": "roll rollangle",
     **{f"q{axis}": _QUATERNION_FORMS.format(axis) for axis in "wxyz01234"},
     **{f"r{axis}": _ROTATION_FORMS.format(axis) for axis in "wxyz"},
+    **{f"n{axis}": _NORMAL_FORMS.format(axis) for axis in "xyz"},
     "size": "size opening",
     "width": "width w",
     "height": "height h",
@@ -45,6 +47,7 @@ QUANTITIES = {word: quantity for quantity, words in _SYNONYMS.items() for word i
 HORIZONTAL_PAIRS = (("x", "y"), ("east", "north"), ("lon", "lat"))
 """The columns that can place a gate on the ground, in order of preference."""
 VERTICALS = ("z", "up", "down", "altitude")
+_DATUMS = ("agl", "amsl", "asl", "msl")
 _FILLER_WORDS = {"field", "pose", "transform", "local", "world", "utm", "wgs84", "val", "us"}
 
 
@@ -97,8 +100,10 @@ def _split(heading: str) -> tuple[str, str | None]:
     """Returns the name and the unit of a heading such as "Pos X (cm)"."""
     words = re.findall(r"""[^\W_]+|°|(?<=[(\[])['"]""", heading.lower())
     words = [word for word in words if word not in _FILLER_WORDS and word not in FRAME_WORDS]
+    # The unit may be followed by a datum, as in "altitude (ft AGL)".
+    datum = [words.pop()] if len(words) > 2 and words[-1] in _DATUMS else []
     unit = UNITS.get(words[-1]) if len(words) > 1 else None
     words = words[:-1] if unit else words
     if unit and len(words) > 1 and words[-1] == "in":
         words.pop()
-    return "".join(words), unit
+    return "".join(words + datum), unit

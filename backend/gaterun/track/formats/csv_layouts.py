@@ -7,7 +7,7 @@ import numpy as np
 from gaterun.arrays import Array, norm
 from gaterun.errors import InputError
 from gaterun.track.formats.assumptions import Assumptions
-from gaterun.track.formats.coordinate_frames import is_utm
+from gaterun.track.formats.coordinate_frames import guess_frame, is_utm
 from gaterun.track.formats.csv_headings import QUANTITIES, VERTICALS, Column, places_gates
 from gaterun.track.formats.measures import is_measure, parse_length
 
@@ -90,9 +90,7 @@ def _layouts(rows: list[list[str]]) -> list[str]:
     """Returns the layouts that have as many columns as the rows, the likeliest first."""
     has_note = not is_measure(rows[0][-1])
     numbers = _numbers(rows)[:, : -1 if has_note else None]
-    numbered = not is_measure(rows[0][0]) or (
-        numbers.shape[1] > 3 and _are_gate_numbers(numbers[:, 0], has_note)
-    )
+    numbered = bool(np.isnan(numbers[:, 0]).all()) or _has_label_column(numbers, has_note)
     layouts = []
     for skipped in (1, 0) if numbered else (0, 1):
         values = numbers[:, skipped:]
@@ -113,6 +111,33 @@ def _numbers(rows: list[list[str]]) -> Array:
     )
 
 
+def _has_label_column(numbers: Array, has_note: bool) -> bool:
+    """Returns whether the first column holds the gates' numbers, or times."""
+    if numbers.shape[1] == 3:
+        # These are x, y and z, unless the last cannot be a height, up or down.
+        crosses_zero = numbers[:, 2].min() <= 0 <= numbers[:, 2].max() and numbers[:, 2].any()
+        return bool(len(numbers) > 2 and crosses_zero and _are_gate_numbers(numbers[:, 0], False))
+    if numbers.shape[1] == 8 and _are_quaternions(numbers[:, 4:]):
+        return True
+    return _are_gate_numbers(numbers[:, 0], has_note)
+
+
+def look_like_yaws(values: Array) -> bool:
+    """Heights keep their sign, while angles go round in radians or in round degrees."""
+    if not values.min() <= 0 < values.max():
+        return False
+    in_degrees = (
+        (values % 15 == 0).all()
+        and (np.abs(values) <= 360).all()
+        and (values % 90 == 0).mean() >= 0.5
+    )
+    return bool(in_degrees or (values.min() < -1 and (np.abs(values) <= 3.15).all()))
+
+
+def _are_quaternions(values: Array) -> bool:
+    return bool((np.abs(norm(values) - 1) < 0.05).all())
+
+
 def _are_gate_numbers(first_column: Array, has_note: bool) -> bool:
     if has_note:
         return bool((first_column % 1 == 0).all() and (np.diff(first_column) > 0).all())
@@ -126,7 +151,10 @@ def _evidence(layout: str, values: Array, is_point_list: bool) -> int:
         # Total stations write point, northing, easting, elevation and description (PNEZD).
         return int(is_point_list and not is_utm(easting=values[:, 0], northing=values[:, 1]))
     if layout.startswith(_QUATERNION):
-        return 1 if (np.abs(norm(values[:, 3:7]) - 1) < 0.05).all() else -1
+        return 1 if _are_quaternions(values[:, 3:7]) else -1
+    if layout == "x y yaw":
+        x, y, last = values.T
+        return int(look_like_yaws(last) and guess_frame(x, y, last, has_header=False)[0] != "y-up")
     if layout == _SIDES:
         return int((values[:, 4:] > 0).all())
     return 0

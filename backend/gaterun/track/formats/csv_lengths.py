@@ -16,9 +16,10 @@ from gaterun.track.formats.coordinate_frames import (
     named_frame,
 )
 from gaterun.track.formats.csv_headings import HORIZONTAL_PAIRS, VERTICALS
+from gaterun.track.formats.csv_layouts import look_like_yaws
 from gaterun.track.formats.csv_numbers import Measures, read_column, require_cells
 from gaterun.track.formats.csv_table import Table
-from gaterun.track.formats.geodetic import east_and_north
+from gaterun.track.formats.geodetic import describe_origin, east_and_north
 from gaterun.track.formats.length_units import (
     Geometry,
     likeliest_opening_unit,
@@ -34,6 +35,7 @@ from gaterun.track.formats.measures import (
 from gaterun.track.formats.partial_track import DEFAULT_HEIGHT
 
 _LARGEST_OPENING = 15.0
+_FAR_ORIGIN = 900.0
 
 
 @dataclass(frozen=True)
@@ -103,9 +105,19 @@ def _vertical_column(table: Table, assumptions: Assumptions) -> str | None:
     if vertical := next(filter(table.has, VERTICALS), None):
         return vertical
     if table.has("height") and not table.has("width"):
-        label, reason = "The height column gives", "there is no z column"
-        if assumptions.choose("height_column", label, ["z", "opening"], "z", reason) == "z":
+        default, reason = "z", "there is no z column"
+        if table.columns["height"].heading.lower() == "h" and not table.has("heading"):
+            heights = read_column(table, "height", parse_length, METRES_PER_UNIT).values
+            if look_like_yaws(heights):
+                default, reason = "heading", "h looks like an angle"
+        choices = ["z", "opening", *["heading"] * (not table.has("heading"))]
+        meaning = assumptions.choose(
+            "height_column", "The height column gives", choices, default, reason
+        )
+        if meaning == "z":
             return "height"
+        if meaning == "heading":
+            table.reinterpret("height", "heading")
     return None
 
 
@@ -125,6 +137,11 @@ def _choose_frame(
         # The heading says that this is the vertical, so its numbers are no evidence.
         coordinates[2] = np.full(len(table.rows), -1.0 if vertical == "down" else 1.0)
     default, reason = guess_frame(coordinates[0], coordinates[1], coordinates[2], table.has_header)
+    quantities = list(table.columns)
+    is_far = min(abs(coordinates[0][0]), abs(coordinates[1][0])) > _FAR_ORIGIN
+    is_y_x_h = vertical == "height" and quantities.index("y") < quantities.index("x")
+    if default == "enu" and is_far and is_y_x_h:
+        default, reason = "neu", "north, east, up, as surveyors mean Y, X and H"
     if (named := named_frame(table.caption)) and named[0] in choices:
         default, reason = named
     choices += GEOGRAPHIC_FRAMES
@@ -164,10 +181,7 @@ def _from_degrees(
 ) -> tuple[Measures, Measures]:
     """Returns the metres to the east and to the north."""
     longitudes, latitudes = _degrees(table, lon, "EW", 180), _degrees(table, lat, "NS", 90)
-    assumptions.notices.append(
-        "Latitudes and longitudes (WGS 84) became metres east and north of gate 1, which is at "
-        f"{latitudes[origin]:.7f}°, {longitudes[origin]:.7f}°."
-    )
+    assumptions.notices.append(describe_origin(latitudes[origin], longitudes[origin]))
     east, north = east_and_north(latitudes, longitudes, origin)
     return _in_metres(east), _in_metres(north)
 

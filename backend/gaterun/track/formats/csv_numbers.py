@@ -57,6 +57,11 @@ def require_cells(table: Table, quantities: Iterable[str], *, all_or_none: bool 
             raise InputError(f"line {line}: {missing[0]}: is missing")
 
 
+def _has_small_units(table: Table) -> bool:
+    """Centimetres and millimetres run into thousands, and seldom have three decimals."""
+    return any(column.unit in ("cm", "mm") for column in table.columns.values())
+
+
 def refuse_ambiguous_marks(table: Table) -> None:
     """Refuses a number such as 1,500, unless other cells show that its mark is a decimal one."""
     cells = [
@@ -73,7 +78,8 @@ def refuse_ambiguous_marks(table: Table) -> None:
             if re.fullmatch(rf"[+-]?[1-9]\d{{0,2}}[{mark}]\d{{3}}( ?[a-zA-Z]+)?", cell)
         ]
         mixed = any(other in cell for _, cell in cells)
-        if ambiguous and len(ambiguous) == len(marked) and (mixed or mark == ","):
+        doubtful = mixed or mark == "," or _has_small_units(table)
+        if ambiguous and len(ambiguous) == len(marked) and doubtful:
             line, cell = ambiguous[0]
             raise InputError(
                 f"line {line}: '{cell}' could have a decimal or a thousands mark; "

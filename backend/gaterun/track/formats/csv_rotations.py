@@ -24,8 +24,9 @@ _YAW_CONVENTIONS = {
     "compass": "clockwise from y, the north",
     "clockwise": "clockwise from x",
 }
-# The route overrules a convention only if the mean cosine between it and the gates rises so much.
-_CLEAR_GAIN, _SLIGHT_GAIN, _GOOD_FIT = 0.4, 0.15, 0.65
+# Another convention wins if it raises the mean cosine between the gates and the route by the
+# first number, and to the second.
+_CLEAR_EVIDENCE, _SLIGHT_EVIDENCE = (0.4, 0.8), (0.15, 0.65)
 
 
 @dataclass(frozen=True)
@@ -44,14 +45,19 @@ def read_rotations(
     for names in (["qw", "qx", "qy", "qz"], ["q0", "q1", "q2", "q3"]):
         if table.has(*names):
             return _from_quaternions(table, names, lengths.frame, assumptions)
+    if table.has("nx", "ny", "nz"):
+        return _from_normals(table, lengths.frame)
     about_up, about_side, about_forward = (
         ("ry", "rx", "rz") if lengths.frame.is_y_up else ("rz", "ry", "rx")
     )
-    yaw = next(filter(table.has, ("yaw", "heading", "bearing", about_up, "theta")), None)
+    # A column such as "direction" may hold words, which are no angles.
+    headings = filter(table.has_digits, ("heading", "bearing"))
+    yaw = next(filter(table.has, ("yaw", *headings, about_up, "theta")), None)
     if not yaw:
         return Rotations([None] * len(table.rows), np.full(len(table.rows), np.nan))
-    pitch = next(filter(table.has, ("pitch", about_side)), None)
-    roll = next(filter(table.has, ("roll", about_forward)), None)
+    tilts = (about_side, about_forward) if yaw == about_up else ("pitch", "roll")
+    pitch = next(filter(table.has, ("pitch", tilts[0])), None)
+    roll = next(filter(table.has, ("roll", tilts[1])), None)
     angles, pitches, rolls = _in_degrees(table, [yaw, pitch, roll], assumptions)
     pitches, rolls = np.nan_to_num(pitches), np.nan_to_num(rolls)
 
@@ -119,21 +125,40 @@ def _likeliest_convention(
         return float(dot(normals, route).mean(axis=1).max().round(6))
 
     # "Heading" means either, and so does a yaw beside a latitude.
-    is_open = column == "heading" or (lengths.is_geographic and lengths.frame.yaw != "compass")
-    is_open = is_open and column != "bearing"
-    if known.sum() >= (2 if is_open else 3):
+    is_ambiguous = column == "heading" or (lengths.is_geographic and lengths.frame.yaw != "compass")
+    is_ambiguous = is_ambiguous and column != "bearing"
+    if known.sum() >= (2 if is_ambiguous else 3):
         best = max(_YAW_CONVENTIONS, key=fit)
-        if fit(best) > max(_GOOD_FIT, fit(usual) + (_SLIGHT_GAIN if is_open else _CLEAR_GAIN)):
+        gain, good_fit = (
+            _SLIGHT_EVIDENCE if is_ambiguous and best != "clockwise" else _CLEAR_EVIDENCE
+        )
+        if fit(best) > max(good_fit, fit(usual) + gain):
             return best, f"{_YAW_CONVENTIONS[best]}, as the gates then face the route"
     return usual, f"{_YAW_CONVENTIONS[usual]}, as is usual for such a column"
+
+
+def _read_vectors(table: Table, names: list[str]) -> Array:
+    require_cells(table, names, all_or_none=True)
+    columns = [read_column(table, name, lambda cell: (number(cell), None), {}) for name in names]
+    return np.column_stack([column.values for column in columns])
+
+
+def _from_normals(table: Table, frame: CoordinateFrame) -> Rotations:
+    """A normal gives the direction of flight, and leaves the gate level. A zero one gives none."""
+    normals = _read_vectors(table, ["nx", "ny", "nz"]) @ frame.world_from_file.T
+    yaws = np.degrees(np.where(norm(normals) > 0, np.arctan2(normals[:, 1], normals[:, 0]), np.nan))
+    pitches = np.degrees(np.arctan2(-normals[:, 2], norm(normals[:, :2])))
+    matrices = [
+        None if np.isnan(yaw) else rotation_matrix(yaw, pitch)
+        for yaw, pitch in zip(yaws, pitches, strict=True)
+    ]
+    return Rotations(matrices, yaws)
 
 
 def _from_quaternions(
     table: Table, names: list[str], frame: CoordinateFrame, assumptions: Assumptions
 ) -> Rotations:
-    require_cells(table, names, all_or_none=True)
-    columns = [read_column(table, name, lambda cell: (number(cell), None), {}) for name in names]
-    quaternions = np.column_stack([column.values for column in columns])
+    quaternions = _read_vectors(table, names)
     for (line, _), length in zip(table.rows, norm(quaternions), strict=True):
         if abs(length - 1) > 0.05:
             raise InputError(f"line {line}: {', '.join(names)}: should be a unit quaternion")

@@ -16,10 +16,12 @@ from gaterun.track.formats.partial_track import check_gate_count
 
 _SEPARATORS = ";\t|, "
 _COMMENT_MARKS = ("#", "//")
+_SPREADSHEET_ERROR = re.compile(r"(?i)#(n/a|name\?|(div/0|null|num|ref|value)!)")
 _MAX_HEADER_LINE = 100
-_MAX_SEARCHED_LENGTH = 2000
+_MAX_SEARCHED_LENGTH, _MAX_HEADER_LENGTH = 2000, 10_000
 _SAMPLED_LINES = 400
-_REPEATABLE = ("gate", "note")
+_REPEATABLE = ("gate", "note", "altitude", "heading", "bearing")
+"""Of several columns that give one of these, the first counts."""
 
 
 @dataclass
@@ -37,6 +39,15 @@ class Table:
 
     def has(self, *quantities: str) -> bool:
         return all(quantity in self.columns for quantity in quantities)
+
+    def reinterpret(self, quantity: str, meaning: str) -> None:
+        self.columns[meaning] = replace(self.columns.pop(quantity), quantity=meaning)
+        for _, cells in self.rows:
+            if quantity in cells:
+                cells[meaning] = cells.pop(quantity)
+
+    def has_digits(self, quantity: str) -> bool:
+        return any(_has_digit(cells.get(quantity, "")) for _, cells in self.rows)
 
     def unused_headings(self) -> list[str]:
         unused = [column for name, column in self.columns.items() if name not in self.used]
@@ -63,6 +74,7 @@ def find_table(text: str, assumptions: Assumptions) -> Table:
 
     header = [column.heading for column in columns]
     rows: list[tuple[int, dict[str, str]]] = []
+    counted = _counted_columns(columns)
     filled: set[int] = set()  # The indices of the columns that hold anything.
     read: dict[str, set[int]] = {quantity: set() for quantity in known}
     for line, cells in _data_rows(lines[first:], head.separator, first):
@@ -81,7 +93,7 @@ def find_table(text: str, assumptions: Assumptions) -> Table:
         for index, (column, cell) in enumerate(zip(columns, cells, strict=False)):
             if cell:
                 filled.add(index)
-                if column.quantity and column.quantity not in row:
+                if column.quantity and column.quantity not in row and index in counted:
                     row[column.quantity] = cell
                     read[column.quantity].add(index)
         rows.append((line, row))
@@ -102,6 +114,13 @@ def find_table(text: str, assumptions: Assumptions) -> Table:
     by_quantity = {column.quantity: column for column in reversed(columns) if column.quantity}
     by_quantity = {quantity: by_quantity[quantity] for quantity in known}
     return Table(rows, by_quantity, "\n".join(lines[:first]), head.has_header, unknown)
+
+
+def _counted_columns(columns: list[Column]) -> set[int]:
+    """A gate's name may stand in for its number, but two kinds of altitude must not be mixed."""
+    firsts = {column.quantity: index for index, column in reversed(list(enumerate(columns)))}
+    names = [index for index, column in enumerate(columns) if column.quantity == "gate"]
+    return {*firsts.values(), *names}
 
 
 def _report_titles(lines: list[str], assumptions: Assumptions) -> None:
@@ -134,7 +153,11 @@ def _data_rows(
     lines: list[str], separator: str, skipped: int = 0
 ) -> Iterator[tuple[int, list[str]]]:
     rows = _rows(lines, separator, skipped)
-    return (row for row in rows if not row[1][0].startswith(_COMMENT_MARKS))
+    return (row for row in rows if not _is_comment(row[1][0]))
+
+
+def _is_comment(first_cell: str) -> bool:
+    return first_cell.startswith(_COMMENT_MARKS) and not _SPREADSHEET_ERROR.fullmatch(first_cell)
 
 
 def _sample(lines: list[str], first: int, separator: str, count: int | None) -> list[list[str]]:
@@ -161,14 +184,15 @@ def _first_rows(lines: list[str]) -> Iterator[tuple[int, str, list[str]]]:
 def _find_header(lines: list[str]) -> _Head | None:
     """A title may mention x and y too, so a header that numbers follow is preferred."""
     fallback = None
-    for index, separator, cells in _first_rows(lines):
-        if not places_gates(parse_header(cells)):
+    for index, separator, first_cells in _first_rows(lines):
+        if not places_gates(parse_header(first_cells)):
             continue
+        line = lines[index][:_MAX_HEADER_LENGTH].rstrip(" ")
+        _, cells = next(_rows([line], separator))
         below = [row for row in _sample(lines, index + 1, separator, 2) if not _units_row(row)]
         if below and cells[0] in _COMMENT_MARKS and separator == " " and len(below[0]) < len(cells):
             cells.pop(0)  # This mark makes the header a comment, and heads no column.
         # Empty cells at the end of a header may stand above columns too.
-        line = lines[index][:_MAX_SEARCHED_LENGTH].rstrip(" ")
         cells += [""] * line[len(line.rstrip(f"{separator} ")) :].count(separator)
         head = _Head(separator, parse_header(cells), index, has_header=True)
         if below and sum(map(_has_digit, below[0])) >= 2:
@@ -191,11 +215,15 @@ def _infer_header(lines: list[str], assumptions: Assumptions) -> _Head:
         if not all(map(is_measure, cells)) and not (rows[1:] and _is_gate_row(rows[1])):
             continue
         above = list(_rows([line[:_MAX_SEARCHED_LENGTH] for line in lines[:index]], separator))
+        # A damaged first row is no title. It is read, so that its error is reported.
+        titles = index
+        while above and separator != " " and _is_damaged_row(above[-1][1], len(cells)):
+            titles = above.pop()[0] - 1
         if above and _is_header(above[-1][1], len(cells), separator):
             line, headings = above[-1]
             columns = guess_columns(rows, parse_header(headings), assumptions)
             return _Head(separator, columns, line - 1, has_header=True)
-        return _Head(separator, guess_columns(rows, None, assumptions), index, has_header=False)
+        return _Head(separator, guess_columns(rows, None, assumptions), titles, has_header=False)
     raise InputError(
         "no header row with columns x and y, east and north, or latitude and longitude was found"
     )
@@ -203,9 +231,13 @@ def _infer_header(lines: list[str], assumptions: Assumptions) -> _Head:
 
 def _is_gate_row(cells: list[str]) -> bool:
     """Accepts three or more numbers, with perhaps a name before them and a note after them."""
-    if len(cells) < 3 or cells[0].startswith(_COMMENT_MARKS):
+    if len(cells) < 3 or _is_comment(cells[0]):
         return False
     return all(map(is_measure, cells[1:-1])) and sum(map(is_measure, cells)) >= 3
+
+
+def _is_damaged_row(cells: list[str], width: int) -> bool:
+    return 2 * sum(map(is_measure, cells)) >= width and not _is_comment(cells[0])
 
 
 def _is_header(cells: list[str], width: int, separator: str) -> bool:

@@ -22,3 +22,10 @@ def east_and_north(latitudes_deg: Array, longitudes_deg: Array, origin: int) -> 
     x, y = radii * cosines * np.cos(longitudes), radii * cosines * np.sin(longitudes)
     z = radii * (1 - _ECCENTRICITY_SQUARED) * sines
     return y, cosines[origin] * (z - z[origin]) - sines[origin] * (x - x[origin])
+
+
+def describe_origin(latitude_deg: float, longitude_deg: float) -> str:
+    return (
+        "Latitudes and longitudes (WGS 84) became metres east and north of gate 1, which is at "
+        f"{latitude_deg:.7f}°, {longitude_deg:.7f}°."
+    )

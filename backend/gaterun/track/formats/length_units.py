@@ -44,8 +44,14 @@ def likeliest_unit(
         if unit in priors
     }
     unit = min(costs, key=costs.__getitem__)
-    extent = np.ptp(geometry_in(unit)[0][:, :2], axis=0).max()
-    return unit, f"judged by all the numbers; the track is then {extent:.1f} m across"
+    positions = geometry_in(unit)[0]
+    extent = np.ptp(positions[:, :2], axis=0).max()
+    reason = f"judged by all the numbers; the track is then {extent:.1f} m across"
+    # Heights above sea level say nothing about the unit, and American surveys are in feet.
+    is_survey = unit == "m" and np.abs(positions[:, 2]).min() > _USUAL_HEIGHT[1]
+    if is_survey and _cost(*geometry_in("ft"), "ft", is_elevation) <= costs[unit]:
+        reason += ", though ft would fit too"
+    return unit, reason
 
 
 def likeliest_opening_unit(sides: Array) -> str:

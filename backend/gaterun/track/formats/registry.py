@@ -1,7 +1,7 @@
 """The known track formats, by the names that the API reports as `source`."""
 
 from gaterun.registry import Registry
-from gaterun.track.formats import csv_gates, gaterun_json, lsy, togt, uzh
+from gaterun.track.formats import csv_gates, gaterun_json, lsy, mission, togt, uzh
 from gaterun.track.formats.interface import TrackFile, TrackFormat
 
 # Detection runs from the last entry to the first, so a format that is added at the end is tried
@@ -16,6 +16,7 @@ TRACK_FORMATS: Registry[TrackFormat] = Registry(
         "marl_racing": uzh.MARL_RACING,
         "agile_flight": uzh.AGILE_FLIGHT,
         "lsy": lsy.FORMAT,
+        "mavlink_mission": mission.FORMAT,
     },
 )
 

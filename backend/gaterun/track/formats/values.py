@@ -81,6 +81,10 @@ class Node:
         with error_context(self.path):
             return yes_or_no(self.value)
 
+    def skip_fields(self) -> None:
+        """Marks this mapping's fields as read, where the whole of it is reported as left out."""
+        self.visited.update(f"{self.path}.{key}" for key in self.value)
+
     def unread_fields(self, gates: Iterable["Node"] = ()) -> list[str]:
         """Returns the paths that were never looked up. A field of the `gates` is named once."""
         gate_paths = {gate.path for gate in gates}

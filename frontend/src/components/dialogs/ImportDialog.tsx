@@ -7,6 +7,25 @@ import { addToLibrary } from "../../state/document";
 import { mode } from "../../state/view";
 import { closeDialog, Dialog } from "../common/Dialog";
 
+const CHOICE_LABELS: Record<string, string> = {
+  enu: "east, north, up",
+  ned: "north, east, down",
+  neu: "north, east, up",
+  "y-up": "y up",
+  unity: "y up (Unity)",
+  "lon-lat": "x is longitude",
+  "lat-lon": "x is latitude",
+  gate1: "gate 1",
+};
+// Only the list scrolls, so that the drawing, an error and the buttons stay in view.
+const SCROLLING_LIST = {
+  display: "grid",
+  gap: "12px",
+  maxHeight: "max(120px, 100vh - 430px)",
+  paddingRight: "4px",
+  overflowY: "auto",
+};
+
 /** Shows how a track file was interpreted. Nothing changes until the user accepts it. */
 export function ImportDialog({ file }: { file: File }): JSX.Element {
   const [overrides, setOverrides] = useState<Record<string, string>>({});
@@ -50,43 +69,57 @@ export function ImportDialog({ file }: { file: File }): JSX.Element {
         <>
           <p>
             Read as {imported.source}: {imported.track.gates.length} gates,{" "}
-            {imported.track.closed ? "closed" : "open"}.
+            {imported.track.closed ? "closed" : "open"}. {describeExtent(imported.track)}
           </p>
           <TopView track={imported.track} />
-          {imported.assumptions.map(({ key, label, value, choices, reason }) => {
-            const field = {
-              value: overrides[key] ?? value,
-              onChange: (event: { currentTarget: { value: string } }) =>
-                setOverrides({ ...overrides, [key]: event.currentTarget.value }),
-            };
-            return (
-              <label key={key} class="assumption">
-                <span>
-                  {label}
-                  <small>{reason}</small>
-                </span>
-                {choices.length ? (
-                  <select {...field}>
-                    {choices.map((choice) => (
-                      <option key={choice}>{choice}</option>
-                    ))}
-                  </select>
-                ) : (
-                  <input type="text" inputMode="decimal" {...field} />
-                )}
-              </label>
-            );
-          })}
-          {imported.notices.map((notice) => (
-            <p key={notice} class="notice">
-              <i class="badge">!</i>
-              {notice}
-            </p>
-          ))}
+          <div style={SCROLLING_LIST}>
+            {imported.notices.map((notice) => (
+              <p key={notice} class="notice">
+                <i class="badge">!</i>
+                {notice}
+              </p>
+            ))}
+            {imported.assumptions.map(({ key, label, value, choices, reason }) => {
+              const field = {
+                value: overrides[key] ?? value,
+                onChange: (event: { currentTarget: { value: string } }) =>
+                  setOverrides({ ...overrides, [key]: event.currentTarget.value }),
+              };
+              return (
+                <label key={key} class="assumption">
+                  <span>
+                    {label}
+                    <small>{reason}</small>
+                  </span>
+                  {choices.length ? (
+                    <select {...field}>
+                      {choices.map((choice) => (
+                        <option key={choice} value={choice}>
+                          {CHOICE_LABELS[choice] ?? choice}
+                        </option>
+                      ))}
+                    </select>
+                  ) : (
+                    <input type="text" inputMode="decimal" {...field} />
+                  )}
+                </label>
+              );
+            })}
+          </div>
         </>
       )}
     </Dialog>
   );
+}
+
+/** Gives the track's size and heights, so that a wrong unit or floor is obvious. */
+function describeExtent({ gates }: Track): string {
+  if (!gates.length) return "";
+  const along = (axis: number) => gates.map((gate) => gate.position[axis] ?? 0);
+  const span = (axis: number) => (Math.max(...along(axis)) - Math.min(...along(axis))).toFixed(1);
+  const [lowest, highest] = [Math.min(...along(2)).toFixed(1), Math.max(...along(2)).toFixed(1)];
+  const heights = lowest === highest ? lowest : `${lowest} to ${highest}`;
+  return `They span ${span(0)} × ${span(1)} m, at a height of ${heights} m.`;
 }
 
 /** Draws the track from above, with an arrow through each gate, so that a wrong axis is obvious. */
