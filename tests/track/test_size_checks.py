@@ -2,9 +2,12 @@ import pytest
 
 from gaterun.bench.long_track import ring_of_copies
 from gaterun.flight.settings import Setup
+from gaterun.track.centerline import waypoints_of_legs
 from gaterun.track.checks import check_track
+from gaterun.track.collision.world import CollisionWorld
 from gaterun.track.model import Start
 from gaterun.track.routing import Router
+from gaterun.track.size_checks import check_tangle
 from tests.support.absurd import SPLIT_S, jumble, kingfisher, ring, with_gate
 from tests.support.tracks import gate, track
 
@@ -22,6 +25,15 @@ LARGE = {
 @pytest.mark.parametrize("name", LARGE)
 def test_a_large_track_is_accepted_even_for_a_weak_drone(name):
     assert Setup(track=LARGE[name], drone=kingfisher(thrust_max=3.13)).check()[1] == []
+
+
+def test_a_detour_after_each_of_200_gates_is_allowed():
+    gates = [gate(0, 4 * index, 1.5, 0) for index in range(200)]
+    layout = track(*gates, closed=False)
+    world = CollisionWorld.of(layout)
+    router = Router(world, 0.2)
+    assert all(router.search_effort(*leg) for leg in waypoints_of_legs(layout, world))
+    assert list(check_tangle(layout, world, router)) == []
 
 
 @pytest.mark.parametrize(

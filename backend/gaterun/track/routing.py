@@ -100,15 +100,18 @@ class Router:
     def search_effort(self, start: Waypoint, end: Waypoint) -> float:
         """Predicts the work that `connect` has left to do, in arbitrary units.
 
-        It is max(d / L, 12) (1 + n / 8) for a distance d with n solids nearby, since the search
-        measures points along each candidate against those. It is zero if no search is needed.
+        The search measures points along each candidate against the n solids nearby, and closely
+        against the p of those that an average point is next to. For a distance d, the effort is
+        max(d / L, 12) (1 + n / 8 + 3 max(p - 2, 0)). It is zero if no search is needed.
         """
         if self._connects_directly(start, end):
             return 0.0
-        span, middle = self._span(start, end), (start.position + end.position) / 2
-        reach = max(span, 2 * self.gate_size)
-        nearby = sum(len(solids.near(middle[None], reach)) for solids in self._world.solids)
-        return max(span / self.gate_size, 12) * (1 + nearby / 8)
+        span, chord = self._span(start, end), np.linspace(start.position, end.position, 9)
+        reach, solids = max(span, 2 * self.gate_size), self._world.solids
+        nearby = sum(len(kind.near(chord[4:5], reach)) for kind in solids)
+        pairs = sum(len(kind.close_pairs(chord, self.gate_size / 2).points) for kind in solids)
+        crowding = max(pairs / len(chord) - 2, 0)
+        return max(span / self.gate_size, 12) * (1 + nearby / 8 + 3 * crowding)
 
     def _connects_directly(self, start: Waypoint, end: Waypoint) -> bool:
         """Keeps the smoothest single piece if it is acceptable, and says whether one is kept."""

@@ -23,8 +23,9 @@ _MIN_THRUST_TO_WEIGHT = (1.4, 1.03)
 _MAX_THRUST_TO_WEIGHT = (16.0, 100.0)
 _MAX_IDLE_THRUST_TO_WEIGHT = (0.7, 0.95)
 _MIN_TILT_ACCELERATION = (15.0, 2.0)
-_MIN_TILT_RATE = (2.0, 0.5)
+_MIN_TILT_RATE = (3.0, 1.2)
 
+_MAX_ACCELERATION = 1e7  # Beyond this, the solvers' problems are too badly scaled.
 _MIN_YAW_ACCELERATION = 0.5
 _MIN_YAW_RATE = 0.5
 _MAX_RATE = math.radians(2000)  # This is the range of a flight controller's gyroscope.
@@ -107,6 +108,12 @@ def _torque(drone: Drone) -> Iterator[Finding]:
             f"{('arm_y', 'arm_x')[axis]} or thrust_max"
         )
         yield _finding("inertia", message, tilt < _MIN_TILT_ACCELERATION[1])
+    elif (greatest := max(accelerations)) > _MAX_ACCELERATION:
+        message = (
+            f"the rotors accelerate the {AXES[accelerations.index(greatest)]} by {greatest:.2g} "
+            "rad/s², unlike any drone; give the inertia in kg m², and lengths in m"
+        )
+        yield _finding("inertia", message, blocks=True)
     elif accelerations[2] < _MIN_YAW_ACCELERATION:
         yield _finding(
             "torque_ratio",
