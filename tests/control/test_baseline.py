@@ -18,7 +18,7 @@ SPLIT_S = load_track("split-s")
 def test_each_gate_has_a_gaussian_of_its_own_on_every_lap():
     centerline = Setup(track=SPLIT_S).tunnel().centerline
     peaks = [Peak(height=10 * gate, width=0.3) for gate in range(1, 8)]
-    grid, profile = peak_profile(centerline, peaks)
+    grid, profile = peak_profile(centerline, peaks, horizon_length=24)
     gates = np.array([centerline.gate_progress(passes) for passes in range(9)])
     heights = np.array([10, 20, 30, 40, 50, 60, 70, 10, 20])
     assert np.interp(gates, grid, profile) == pytest.approx(heights, rel=0.01)

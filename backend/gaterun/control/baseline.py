@@ -6,10 +6,10 @@ It passes the gates only because its contour weight rises near each of them.
 import numpy as np
 
 from gaterun.arrays import Array
-from gaterun.control.contouring import PROGRESS_SPEED_MAX, ContouringController
+from gaterun.control.contouring import ContouringController
 from gaterun.control.controller import ControllerType, ControlTask
-from gaterun.control.model import NODE_INTERVAL, NODES
 from gaterun.control.problem import mpcc_problem
+from gaterun.control.scaling import top_speed
 from gaterun.control.search_range import SearchRange, range_around
 from gaterun.control.weights import Peak, Weights
 from gaterun.native.routine import Routine
@@ -35,17 +35,19 @@ class BaselineMpcc(ContouringController):
 
     def _build_variant_update(self, weights: Weights) -> Routine:
         """Looks up the extra contour weight at each node's progress."""
-        grid, peaks = peak_profile(self._course.tunnel.centerline, weights.peaks)
+        horizon_length = top_speed(self._drone) * self._node_times[-1]
+        grid, peaks = peak_profile(self._course.tunnel.centerline, weights.peaks, horizon_length)
         table, column = self._course.table, self._parameters["peak"]
         return table.profile(grid[1], peaks / weights.mu, self._progress, column)
 
 
-def peak_profile(centerline: Centerline, peaks: list[Peak]) -> tuple[Array, Array]:
+def peak_profile(
+    centerline: Centerline, peaks: list[Peak], horizon_length: float
+) -> tuple[Array, Array]:
     """Returns a grid of progress θ, and the extra contour weight Σ h exp(-(θ - θ_g)² / 2σ²) on it.
 
     The Gaussians are functions of progress and not of distance, because gates may be stacked.
     """
-    horizon_length = PROGRESS_SPEED_MAX * NODES * NODE_INTERVAL
     laps = 2 + int(horizon_length // centerline.lap_length) if centerline.closed else 1
     end = centerline.length + horizon_length
     count = _SAMPLES_PER_WIDTH * end / min(peak.width for peak in peaks)

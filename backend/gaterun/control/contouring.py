@@ -16,7 +16,6 @@ from gaterun.control.cost import WEIGHTS
 from gaterun.control.lookup import CURVE, STATION, PathProjection
 from gaterun.control.model import (
     MODEL_SIZE,
-    NODE_INTERVAL,
     NODES,
     PROGRESS,
     PROGRESS_ACCELERATION_MAX,
@@ -26,17 +25,24 @@ from gaterun.control.model import (
     model_bounds,
 )
 from gaterun.control.observer import estimate_decay
-from gaterun.control.plan import STEPS_PER_PLAN, Plan
+from gaterun.control.plan import Plan
 from gaterun.control.predictor import Predictor
 from gaterun.control.problem import PARAMETERS, stopping_point
 from gaterun.control.rotors import ROTOR_MODELS, THRUST_RATE_MAX
+from gaterun.control.scaling import acceleration_scale, node_interval, top_speed
 from gaterun.control.weights import Weights
 from gaterun.native.routine import Routine, copy
 from gaterun.vehicle.residual import residual_values
-from gaterun.vehicle.rigid_body import airframe_values
-from gaterun.vehicle.state import POSITION, QUAT_WXYZ, RATES, ROTORS, VELOCITY, at_rest
+from gaterun.vehicle.state import (
+    CONTROL_PERIOD,
+    POSITION,
+    QUAT_WXYZ,
+    RATES,
+    ROTORS,
+    VELOCITY,
+    at_rest,
+)
 
-PROGRESS_SPEED_MAX = 30.0
 _LAG_MAX_IN_RADII = 1.5
 _BRAKING_SHARE = 0.35
 # Early progress is rewarded more than late progress, or else a plan could always start later.
@@ -46,13 +52,15 @@ _FAILURES_BEFORE_COLD_START = 3
 _HOVER_WEIGHT_FACTORS = {"q_contour_xy": 5.0, "q_contour_z": 5.0, "q_rate_xy": 2.5, "q_rate_z": 2.0}
 _WEIGHT_BLEND_PER_STEP = 0.02
 _LEVELLING_GAIN = 6.0
-_NODE_TIMES = np.linspace(0, NODES * NODE_INTERVAL, NODES + 1)
 
 
 class ContouringController(Controller):
     def __init__(self, task: ControlTask, problem: OcpSpec) -> None:
         self._course, self._drone = course, drone = task.course, task.drone
-        self._speed_cap = min(task.speed_cap or PROGRESS_SPEED_MAX, PROGRESS_SPEED_MAX)
+        self._speed_cap = min(task.speed_cap or np.inf, top_speed(drone))
+        interval = node_interval(drone, task.gate_size)
+        self._node_times = np.linspace(0, NODES * interval, NODES + 1)
+        self._steps_per_plan = round(NODES * interval / CONTROL_PERIOD)
         centerline = course.tunnel.centerline
         initial_state = at_rest(centerline.start, centerline.start_yaw)
         self._predictor = Predictor(drone, task.delay, initial_state, task.residual)
@@ -65,17 +73,17 @@ class ContouringController(Controller):
         self._set_bounds()
         parameters["residual"][:] = residual_values(task.residual)
         parameters["weights"][:] = _weight_rows(task.weights)
-        parameters["airframe"][:] = airframe_values(drone)
+        parameters["airframe"][:] = self._predictor.airframe
+        parameters["interval"][:] = interval
         parameters["floor"][:] = course.tunnel.floor
         parameters["lag_max"][:] = _LAG_MAX_IN_RADII * drone.radius
         parameters["braking"][:] = self._braking
         parameters["stop_progress"][:] = np.inf if centerline.closed else centerline.length
-        parameters["estimate_decay"][:] = estimate_decay(_NODE_TIMES)
+        parameters["estimate_decay"][:] = estimate_decay(self._node_times)
 
         self._progress = solver.states[:, PROGRESS]
         self._projected_progress = np.zeros(NODES + 1)
-        predicted = self._predictor.predicted_state
-        self._plan = Plan(drone, task.model, predicted, solver.states, solver.inputs)
+        self._plan = Plan(drone, task.model, interval, self._predictor, solver)
         self._consecutive_failures = 0
         self._build_routines(self._build_variant_update(task.weights))
         self._solve_initial_plan(np.append(initial_state, hover_shares(drone)))
@@ -106,7 +114,7 @@ class ContouringController(Controller):
             self._consecutive_failures = 0
             self._apply_new_plan.run()
         command = plan.command.copy()
-        if self._consecutive_failures >= STEPS_PER_PLAN:
+        if self._consecutive_failures >= self._steps_per_plan:
             self.record_applied_command(command := self._levelling_command())
         progress = self._projected_progress.item(0)
         thrusts, horizon = predictor.thrusts.copy(), plan.positions.copy()
@@ -129,12 +137,14 @@ class ContouringController(Controller):
         """A row bounds the rotor inputs, a_θ, the body rates, any rotor states, and v_θ."""
         rotors, solver = self._rotors, self._solver
         lower, upper = model_bounds(self._drone)
+        # If v_θ could change faster than the drone's speed, it would evade the terminal bound.
+        acceleration_max = PROGRESS_ACCELERATION_MAX * acceleration_scale(self._drone)
         for rows, sign, model in ((solver.lower, -1, lower), (solver.upper, 1, upper)):
             rates, limits = model[:3], rotors.states_for(model[3:])
             inputs = [sign * THRUST_RATE_MAX] * 4 if rotors.bounds_states else limits
             states = [*rates, *limits] if rotors.bounds_states else rates
             speed = max(sign, 0) * self._speed_cap
-            rows[:] = [*inputs, sign * PROGRESS_ACCELERATION_MAX, *states, speed]
+            rows[:] = [*inputs, sign * acceleration_max, *states, speed]
 
     def _build_routines(self, variant_update: Routine) -> None:
         parameters, predictor, plan = self._parameters, self._predictor, self._plan
@@ -154,6 +164,7 @@ class ContouringController(Controller):
         self._prepare = Routine(
             predictor.predict,
             copy(parameters["estimate"], predictor.estimate),
+            copy(parameters["airframe"], predictor.airframe),
             plan.warm_start,
             self._look_up_course,
         )
@@ -177,7 +188,7 @@ class ContouringController(Controller):
         guess, inputs = self._solver.states, self._solver.inputs
         state = guess[0, :MODEL_SIZE].copy()
         speed = min(float(np.linalg.norm(state[VELOCITY])), self._speed_cap)
-        progress = self._projected_progress[0] + speed * _NODE_TIMES
+        progress = self._projected_progress[0] + speed * self._node_times
         curve = self._course.table.at(progress)[:, STATION["curve"]]
         guess[:] = [*state, 0.0, speed]
         guess[:, POSITION] = curve[:, CURVE["point"]]

@@ -67,6 +67,8 @@ class ControlTask:
     drone: Drone
     delay: float
     """The expected time from a measurement until its command takes effect, in s."""
+    gate_size: float
+    """The median of the openings' shorter sides, in m, which is the scale of the track."""
     speed_cap: float | None
     weights: Weights
     model: ModelKind

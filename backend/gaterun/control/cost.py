@@ -21,7 +21,6 @@ WEIGHTS = Layout(
 _BARRIER_SHARPNESS = 100.0
 _BARRIER_WEIGHT = 5.0
 _BARRIER_FADE_DISTANCE = 0.15
-_OVERLOAD_PENALTY = 3000.0
 _PROGRESS_DAMPING = 0.1
 
 
@@ -45,15 +44,15 @@ def node_cost(
     barrier_margins: ca.SX,
     rotors: Rotors,
     motor_lag: ca.SX,
-    overload: ca.SX,
+    violations: list[tuple[ca.SX, float]],
 ) -> tuple[ca.SX, ca.SX]:
     """Returns the cost of a node and its Hessian approximation.
 
         Q_l e_l² + ‖e_c‖²_Qc + ‖ω‖²_Qω + R_vθ a_θ² + R_Δf ‖Δf‖² - μ v_θ
-        + c_n max(overload, 0)² + c Σ log(1 + exp(-α h))
+        + Σ c_i ‖max(g_i, 0)‖² + c Σ log(1 + exp(-α h))
 
-    Each margin h should stay positive. The Hessian is the Gauss-Newton approximation with
-    Levenberg-Marquardt damping.
+    `violations` holds each g_i with its penalty c_i, and each margin h should stay positive. The
+    Hessian is the Gauss-Newton approximation with Levenberg-Marquardt damping.
     """
     lag, contour = errors
     squares = [
@@ -62,7 +61,7 @@ def node_cost(
         (contour[2], weights["q_contour_z"]),
         (state[RATES][:2], weights["q_rate_xy"]),
         (state[RATES][2], weights["q_rate_z"]),
-        (ca.fmax(overload, 0), _OVERLOAD_PENALTY),
+        *((ca.fmax(violation, 0), penalty) for violation, penalty in violations),
     ]
     if inputs.numel():
         thrust_rates = rotors.thrust_rates(state[ROTORS], inputs[ROTOR_INPUTS], motor_lag)

@@ -28,11 +28,10 @@ MODEL_SIZE = ROTORS.stop
 PROGRESS_ACCELERATION_UNIT = 20.0
 """The input a_θ is scaled by this, in m/s², so that it is of order one."""
 PROGRESS_ACCELERATION_MAX = 4.0
-"""The bound on the scaled input."""
+"""The Kingfisher's bound on the scaled input."""
 
 # A node of the horizon adds the progress along the centerline, and its speed, to the drone's state.
 NODES = 20
-NODE_INTERVAL = 0.04
 PROGRESS = MODEL_SIZE
 PROGRESS_SPEED = MODEL_SIZE + 1
 NODE_STATE_SIZE = MODEL_SIZE + 2
@@ -94,10 +93,10 @@ def node_step(state: ca.SX, inputs: ca.SX, kind: ModelKind, parameters: dict[str
     )
     rotors, rotor_inputs = ROTOR_MODELS[kind], inputs[ROTOR_INPUTS]
     drone = model_step(
-        state, rotor_inputs, NODE_INTERVAL, airframe, rotors, load, parameters["error"]
+        state, rotor_inputs, parameters["interval"], airframe, rotors, load, parameters["error"]
     )
-    speed_change = PROGRESS_ACCELERATION_UNIT * inputs[PROGRESS_ACCELERATION] * NODE_INTERVAL
-    progress = state[PROGRESS] + (state[PROGRESS_SPEED] + speed_change / 2) * NODE_INTERVAL
+    speed_change = PROGRESS_ACCELERATION_UNIT * inputs[PROGRESS_ACCELERATION] * interval
+    progress = state[PROGRESS] + (state[PROGRESS_SPEED] + speed_change / 2) * interval
     return ca.vertcat(drone, progress, state[PROGRESS_SPEED] + speed_change)
 
 

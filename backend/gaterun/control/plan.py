@@ -4,38 +4,36 @@ from functools import cache
 
 import casadi as ca
 
-from gaterun.arrays import Array
+from gaterun.control.acados import Solver
 from gaterun.control.model import (
     MODEL_SIZE,
     NODE_INPUT_SIZE,
-    NODE_INTERVAL,
     NODE_STATE_SIZE,
     NODES,
     PROGRESS,
     ROTOR_INPUTS,
     model_bounds,
 )
+from gaterun.control.predictor import Predictor
 from gaterun.control.rotors import ROTOR_MODELS, ModelKind
 from gaterun.native.function import BoundFunction, CompiledFunction, compile_function
 from gaterun.native.routine import Routine, copy
 from gaterun.vehicle.drone import Drone
 from gaterun.vehicle.rate_loop import command_for_thrusts
-from gaterun.vehicle.rigid_body import AIRFRAME, airframe_values
+from gaterun.vehicle.rigid_body import AIRFRAME
 from gaterun.vehicle.state import CONTROL_PERIOD, POSITION, QUAT_WXYZ, RATES, ROTORS
-
-_SHIFT = CONTROL_PERIOD / NODE_INTERVAL
-STEPS_PER_PLAN = round(NODES / _SHIFT)
 
 
 class Plan:
     def __init__(
-        self, drone: Drone, kind: ModelKind, predicted: Array, states: Array, inputs: Array
+        self, drone: Drone, kind: ModelKind, interval: float, predictor: Predictor, solver: Solver
     ) -> None:
         """The routines read the predictor's state, and read and write the solver's arrays."""
-        advance = BoundFunction(_advance_function(kind))
-        self.states, plan_inputs, airframe = advance.inputs
+        states, inputs, predicted = solver.states, solver.inputs, predictor.predicted_state
+        advance = BoundFunction(_advance_function(kind), airframe=predictor.airframe)
+        self.states, plan_inputs, _, shift = advance.inputs
+        shift[:] = CONTROL_PERIOD / interval
         self.command, self.positions, shifted_states, shifted_inputs = advance.outputs
-        airframe[:] = airframe_values(drone)
         guess = BoundFunction(
             _warm_start_function(kind), predicted=predicted, planned=self.states, guess=states
         )
@@ -75,6 +73,7 @@ def _advance_function(kind: ModelKind) -> CompiledFunction:
     states = ca.SX.sym("states", NODE_STATE_SIZE, NODES + 1)
     inputs = ca.SX.sym("inputs", NODE_INPUT_SIZE, NODES)
     values = ca.SX.sym("airframe", AIRFRAME.size)
+    shift = ca.SX.sym("shift")
     airframe, first = AIRFRAME.split(values), states[:, 0]
     shares = ROTOR_MODELS[kind].requested_thrusts(
         first[ROTORS], inputs[ROTOR_INPUTS, 0], airframe["motor_lag"]
@@ -85,8 +84,16 @@ def _advance_function(kind: ModelKind) -> CompiledFunction:
     for moving in (POSITION, PROGRESS):
         extrapolated[moving] = 2 * states[moving, -1] - states[moving, -2]
     shifted = [
-        nodes + _SHIFT * (ca.horzcat(nodes[:, 1:], last) - nodes)
+        nodes + shift * (ca.horzcat(nodes[:, 1:], last) - nodes)
         for nodes, last in ((states, extrapolated), (inputs, inputs[:, -1]))
     ]
     outputs = [command, states[POSITION, :], *shifted]
-    return compile_function(ca.Function("advance", [states, inputs, values], outputs))
+    return compile_function(
+        ca.Function(
+            "advance",
+            [states, inputs, values, shift],
+            outputs,
+            ["states", "inputs", "airframe", "shift"],
+            ["command", "positions", "next_states", "next_inputs"],
+        )
+    )

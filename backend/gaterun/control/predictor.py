@@ -6,6 +6,13 @@ import casadi as ca
 import numpy as np
 
 from gaterun.arrays import Array
+from gaterun.control.adaptation import (
+    ADAPTATION,
+    PARAMETER_COUNT,
+    adaptation_update,
+    adapted_airframe,
+    adapted_estimate,
+)
 from gaterun.control.observer import ESTIMATE, measurement_update
 from gaterun.native.function import BoundFunction, CompiledFunction, compile_function
 from gaterun.native.routine import Routine, copy
@@ -20,7 +27,15 @@ from gaterun.vehicle.symbols import Layout
 # A position, quaternion, velocity or rate beyond these is invalid, and could overflow the model.
 _VALID_RANGE = np.repeat([1e5, 1.1, 200.0, 100.0], [3, 4, 3, 3])
 _OVERFLOW_LIMIT = 1e6
-_FILTER_STATE = Layout(state=ROTORS.stop, estimate=ESTIMATE.size, has_measurement=1)
+_FINITE_DIFFERENCE_STEP = 0.01
+
+_OBSERVER = Layout(state=ROTORS.stop, estimate=ESTIMATE.size)
+_FILTER_STATE = Layout(
+    observer=_OBSERVER.size,
+    sensitivities=PARAMETER_COUNT * _OBSERVER.size,  # The observer's derivative by each of η.
+    adaptation=ADAPTATION.size,
+    has_measurement=1,
+)
 _MODEL = Layout(airframe=AIRFRAME.size, residual=RESIDUAL.size)
 
 
@@ -35,11 +50,18 @@ class Predictor:
     ) -> None:
         step = BoundFunction(_step_function(round(delay / TICK)))
         self.measured, filter_state, sent, model = step.inputs
-        next_filter_state, self.predicted_state, self.thrusts = step.outputs
-        """The body state and thrust shares after the delay, and the current rotor thrusts in N."""
-        self.estimate = filter_state[_FILTER_STATE["estimate"]]
-        """The disturbance observer's ESTIMATE."""
-        filter_state[_FILTER_STATE["state"]] = np.append(body, hover_rotor_speeds(drone))
+        next_filter_state, *outputs = step.outputs
+        self.predicted_state = outputs[0]
+        """The body state and the thrust shares after the delay."""
+        self.thrusts = outputs[1]
+        """The current rotor thrusts, in N."""
+        self.airframe = outputs[2]
+        """The AIRFRAME values, with the identified rate gain and motor lag."""
+        self.estimate = outputs[3]
+        """The disturbance observer's ESTIMATE, with the identified thrust error."""
+        self.airframe[:] = airframe_values(drone)
+        observer = _OBSERVER.columns(filter_state[_FILTER_STATE["observer"]])
+        observer["state"][:] = np.append(body, hover_rotor_speeds(drone))
         self._sent = sent.reshape(-1, COMMAND_SIZE)
         self._sent[:] = hover_command(drone)
         model[:] = np.append(airframe_values(drone), residual_values(residual))
@@ -56,7 +78,7 @@ class Predictor:
 
 @cache
 def _step_function(delay_ticks: int) -> CompiledFunction:
-    """The time update, the measurement update, and then the prediction through the delay."""
+    """Updates the observer and the identified parameters, and then predicts through the delay."""
     ticks = delay_ticks + TICKS_PER_COMMAND
     count = -(-ticks // TICKS_PER_COMMAND)
     measured, filter_state, sent, model = inputs = [
@@ -66,56 +88,83 @@ def _step_function(delay_ticks: int) -> CompiledFunction:
         ca.MX.sym("model", _MODEL.size),
     ]
     at_each_tick = sent[:, np.repeat(range(count), TICKS_PER_COMMAND)[-ticks:].tolist()]
-    previous, parameters = _FILTER_STATE.split(filter_state), _MODEL.split(model)
-    airframe = AIRFRAME.split(parameters["airframe"])
+    applied, in_transit = at_each_tick[:, :TICKS_PER_COMMAND], at_each_tick[:, TICKS_PER_COMMAND:]
+    previous = _FILTER_STATE.split(filter_state)
+    nominal = model[_MODEL["airframe"]]
+    valid = _is_valid()(measured)
+    filtered = ca.logic_and(valid, previous["has_measurement"])
+    update = _measurement_update_function()
 
-    prior = _integrate(previous, at_each_tick[:, :TICKS_PER_COMMAND], parameters)
-    posterior = _measurement_update_function()(
-        prior, measured, filter_state, parameters["airframe"]
+    def observe(observer: ca.MX, parameters: ca.MX) -> tuple[ca.MX, ca.MX]:
+        """Returns the prior state and the posterior _OBSERVER."""
+        prior = _integrate(observer, applied, model, parameters)
+        estimate = observer[_OBSERVER["estimate"]]
+        return prior, update(prior, measured, estimate, nominal, valid, filtered)
+
+    parameters = previous["adaptation"][ADAPTATION["parameters"]]
+    prior, posterior = observe(previous["observer"], parameters)
+    gradients, sensitivities, epsilon = [], [], _FINITE_DIFFERENCE_STEP
+    for index, sensitivity in enumerate(ca.vertsplit(previous["sensitivities"], _OBSERVER.size)):
+        perturbed_prior, perturbed_posterior = observe(
+            previous["observer"] + epsilon * sensitivity,
+            parameters + epsilon * np.eye(PARAMETER_COUNT)[index],
+        )
+        gradients.append((perturbed_prior - prior)[BODY] / epsilon)
+        sensitivities.append((perturbed_posterior - posterior) / epsilon)
+    adapted = adaptation_update()(
+        previous["adaptation"], measured, prior[BODY], ca.horzcat(*gradients)
     )
-    predicted = _integrate(
-        _FILTER_STATE.split(posterior), at_each_tick[:, TICKS_PER_COMMAND:], parameters
+    adaptation = ca.if_else(filtered, adapted, previous["adaptation"])
+
+    parameters = adaptation[ADAPTATION["parameters"]]
+    airframe = adapted_airframe(nominal, parameters)
+    estimate = adapted_estimate(posterior[_OBSERVER["estimate"]], parameters)
+    fields = AIRFRAME.split(airframe)
+    predicted = _integrate(posterior, in_transit, model, parameters)
+    shares = fields["thrust_coefficient"] / fields["thrust_max"] * predicted[ROTORS] ** 2
+    thrusts = fields["thrust_coefficient"] * prior[ROTORS] ** 2
+    next_filter_state = _FILTER_STATE.join(
+        observer=posterior,
+        sensitivities=ca.vertcat(*sensitivities),
+        adaptation=adaptation,
+        has_measurement=valid,
     )
-    shares = airframe["thrust_coefficient"] / airframe["thrust_max"] * predicted[ROTORS] ** 2
-    thrusts = airframe["thrust_coefficient"] * prior[ROTORS] ** 2
-    return compile_function(
-        ca.Function("predictor", inputs, [posterior, ca.vertcat(predicted[BODY], shares), thrusts])
-    )
+    outputs = [next_filter_state, ca.vertcat(predicted[BODY], shares), thrusts, airframe, estimate]
+    return compile_function(ca.Function("predictor", inputs, outputs))
 
 
-def _integrate(
-    filter_state: dict[str, ca.MX], commands: ca.MX, parameters: dict[str, ca.MX]
-) -> ca.MX:
+def _integrate(observer: ca.MX, commands: ca.MX, model: ca.MX, parameters: ca.MX) -> ca.MX:
     """Integrates over the commands. If a bad residual makes that overflow, the state is kept."""
-    state = filter_state["state"]
+    state, estimate = _OBSERVER.split(observer).values()
     if not commands.numel():
         return state
+    airframe = adapted_airframe(model[_MODEL["airframe"]], parameters)
     rollout = ROLLOUT.join(
-        nominal=parameters["airframe"],
-        actual=parameters["airframe"],
-        residual=parameters["residual"],
+        nominal=airframe,
+        actual=airframe,
+        residual=model[_MODEL["residual"]],
         wind=ca.DM.zeros(3),
-        error=filter_state["estimate"][ESTIMATE["error"]],
+        error=adapted_estimate(estimate, parameters)[ESTIMATE["error"]],
     )
     integrated = residual_tick().fold(commands.size2())(state, commands, rollout)
     return ca.if_else(ca.sumsqr(integrated) < _OVERFLOW_LIMIT**2, integrated, state)
 
 
-def _measurement_update_function() -> ca.Function:
-    sizes = (ROTORS.stop, BODY_SIZE, _FILTER_STATE.size, AIRFRAME.size)
-    prior, measured, filter_state, airframe = inputs = [ca.SX.sym("input", size) for size in sizes]
-    previous = _FILTER_STATE.split(filter_state)
+def _is_valid() -> ca.Function:
+    measured = ca.SX.sym("measured", BODY_SIZE)
     in_range = ca.logic_all(ca.fabs(measured) < _VALID_RANGE)
     valid = ca.logic_and(in_range, ca.sumsqr(measured[QUAT_WXYZ]) > 0.8)
-    filtered = ca.logic_and(valid, previous["has_measurement"])
+    return ca.Function("is_valid", [measured], [valid])
 
-    body, estimate = measurement_update(
-        prior, measured, previous["estimate"], AIRFRAME.split(airframe)
-    )
+
+def _measurement_update_function() -> ca.Function:
+    """The first valid measurement after a gap replaces the state. Later ones are filtered."""
+    sizes = (ROTORS.stop, BODY_SIZE, ESTIMATE.size, AIRFRAME.size, 1, 1)
+    inputs = [ca.SX.sym("input", size) for size in sizes]
+    prior, measured, previous, airframe, valid, filtered = inputs
+    body, estimate = measurement_update(prior, measured, previous, AIRFRAME.split(airframe))
     body = ca.if_else(filtered, body, ca.if_else(valid, measured, prior[BODY]))
-    updated = _FILTER_STATE.join(
-        state=ca.vertcat(body, prior[ROTORS]),
-        estimate=ca.if_else(filtered, estimate, previous["estimate"]),
-        has_measurement=valid,
+    updated = _OBSERVER.join(
+        state=ca.vertcat(body, prior[ROTORS]), estimate=ca.if_else(filtered, estimate, previous)
     )
-    return ca.Function("correction", inputs, [updated])
+    return ca.Function("measurement_update", inputs, [updated])

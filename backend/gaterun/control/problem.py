@@ -15,14 +15,16 @@ from gaterun.control.model import (
     NODES,
     PROGRESS,
     PROGRESS_SPEED,
+    ROTOR_INPUTS,
     load_factor,
     node_step,
 )
 from gaterun.control.observer import ESTIMATE
-from gaterun.control.rotors import ROTOR_MODELS, ModelKind
+from gaterun.control.rotors import ROTOR_MODELS, ModelKind, Rotors
+from gaterun.vehicle.rate_loop import unsaturated_command
 from gaterun.vehicle.residual import RESIDUAL
-from gaterun.vehicle.rigid_body import AIRFRAME
-from gaterun.vehicle.state import POSITION, RATES
+from gaterun.vehicle.rigid_body import AIRFRAME, Airframe
+from gaterun.vehicle.state import COMMAND_RATES, POSITION, RATES, ROTORS
 from gaterun.vehicle.symbols import Layout
 
 PARAMETERS = Layout(
@@ -35,6 +37,7 @@ PARAMETERS = Layout(
     estimate=ESTIMATE.size,
     estimate_decay=ESTIMATE.size,
     peak=1,  # The baseline adds this to both contour weights.
+    interval=1,  # The time between two nodes, in s.
     floor=1,
     lag_max=1,
     stop_progress=1,  # The drone must be able to stop by this progress.
@@ -43,6 +46,8 @@ PARAMETERS = Layout(
 
 # Air that meets the rotors from below adds to their thrust. A plan may rely on this much at most.
 _LOAD_FACTOR_MAX = 1.15
+# These quadratic penalties are in units of μ.
+_OVERLOAD_PENALTY, _RATE_COMMAND_PENALTY, _MOTOR_COMMAND_PENALTY = 3000.0, 300.0, 1000.0
 
 # One-sided constraints get a finite upper bound, which keeps HPIPM well scaled.
 _UNBOUNDED, _MAX_STOP_DISTANCE = 1e3, 200.0
@@ -64,7 +69,7 @@ class TunnelForm(StrEnum):
 def mpcc_problem(form: TunnelForm | None, kind: ModelKind) -> OcpSpec:
     """Builds the problem of MPCC++, or that of the baseline MPCC if `form` is None.
 
-    The horizon has N = 20 intervals of 0.04 s, with one RK4 step each (multiple shooting).
+    The horizon has N = 20 intervals of 0.04 to 0.064 s, with one RK4 step each (multiple shooting).
 
     State   x = (p, q, v, ω, r, θ, v_θ): position, attitude, velocity, body rates, four rotor
             states, progress along the centerline, and progress speed.
@@ -75,6 +80,7 @@ def mpcc_problem(form: TunnelForm | None, kind: ModelKind) -> OcpSpec:
     minimise    Σ_{k=0..N}    Q_l e_l² + ‖e_c‖²_Qc + ‖ω‖²_Qω - μ_k v_θ
                               + c_n max(n - 1.15, 0)² + B(e_max - e_l) + B(e_max + e_l)
               + Σ_{k=0..N-1}  R_Δf ‖Δf‖² + R_vθ a_θ² + (tunnel and floor)
+                              + c_ω ‖excess of ω_cmd‖² + c_f ‖excess of f_cmd‖²
 
     subject to  x_0 = the state predicted through the delay, with θ and v_θ from the last plan
                 x_{k+1} = F(x_k, u_k, d_k)
@@ -87,7 +93,9 @@ def mpcc_problem(form: TunnelForm | None, kind: ModelKind) -> OcpSpec:
     load factor, and d_k is the disturbance observer's estimate, decayed to node k. The reward μ_k
     falls linearly from 1.2 μ to 0.8 μ over the horizon. B(h) = c log(1 + exp(-α h)) is a softplus
     barrier on h ≥ 0. y is the position in tunnel coordinates, and y_T and v_T are the terminal
-    set's position and speed. "Soft" means a slack variable with a linear and a quadratic penalty.
+    set's position and speed. ω_cmd and f_cmd are the rate and motor commands that a node
+    needs, and their excess is the part beyond the drone's limits.
+    "Soft" means a slack variable with a linear and a quadratic penalty.
 
     The tunnel is |y_i - m_i(θ)| ≤ W_i(θ) along the axes i = n, b, with centre m and half-width W,
     and the floor is p_z ≥ z_min. The barrier form adds B for each of these five half-spaces, and
@@ -145,7 +153,10 @@ def mpcc_problem(form: TunnelForm | None, kind: ModelKind) -> OcpSpec:
         return ca.Function("node", [state, node_inputs, parameter_vector], list(outputs))
 
     def cost(node_inputs: ca.SX, barrier_margins: ca.SX) -> ca.Function:
-        terms = (errors, weights, barrier_margins, rotors, airframe["motor_lag"], overload)
+        violations = [(overload, _OVERLOAD_PENALTY)]
+        if node_inputs.numel():
+            violations += _saturation_violations(state, node_inputs, rotors, airframe)
+        terms = (errors, weights, barrier_margins, rotors, airframe["motor_lag"], violations)
         return function(node_inputs, *node_cost(state, node_inputs, *terms))
 
     return OcpSpec(
@@ -159,6 +170,23 @@ def mpcc_problem(form: TunnelForm | None, kind: ModelKind) -> OcpSpec:
         terminal_soft_bounds=tuple(bounds for _, bounds in terminal_rows),
         bounded_states=(*bounded, PROGRESS_SPEED),
     )
+
+
+def _saturation_violations(
+    state: ca.SX, inputs: ca.SX, rotors: Rotors, airframe: Airframe
+) -> list[tuple[ca.SX, float]]:
+    """Returns how far the commands that a node needs exceed their limits, each with its penalty.
+
+    Slow motors must be sent more than the planned thrust, and a low-gain rate loop more than the
+    planned rate. Without these terms, a plan counts on accelerations that no command can produce.
+    """
+    requested = rotors.requested_thrusts(state[ROTORS], inputs[ROTOR_INPUTS], airframe["motor_lag"])
+    command = unsaturated_command(airframe["thrust_max"] * requested, state[RATES], airframe)
+    lowest = airframe["thrust_min"] / airframe["thrust_max"]
+    return [
+        (ca.fabs(command[COMMAND_RATES]) / airframe["rate_max"] - 1, _RATE_COMMAND_PENALTY),
+        (ca.fmax(requested - 1, lowest - requested), _MOTOR_COMMAND_PENALTY),
+    ]
 
 
 def stopping_point(progress: ca.SX | float, speed: ca.SX | float, braking: ca.SX | float) -> ca.SX:

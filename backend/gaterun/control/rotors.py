@@ -14,6 +14,12 @@ THRUST_RATE_UNIT = 6.0
 THRUST_RATE_MAX = 3.0
 """The bound on the scaled thrust rate."""
 
+_MIN_RESPONSE_TIME = 0.02
+"""A command is held for a control period, so even an instant motor responds this slowly, in s.
+
+With a shorter look-ahead, the command would only repeat the current thrusts.
+"""
+
 
 class ModelKind(StrEnum):
     NOMINAL = "nominal"
@@ -60,7 +66,7 @@ class Thrusts:
 
     def requested_thrusts(self, states: ca.SX, inputs: ca.SX, lag: ca.SX) -> ca.SX:
         """Real motors lag, so this requests the thrust that is planned one time constant ahead."""
-        return self.integrate(states, inputs, lag, lag)
+        return self.integrate(states, inputs, ca.fmax(lag, _MIN_RESPONSE_TIME), lag)
 
     def states_for(self, thrusts: ca.SX | Array) -> ca.SX | Array:
         return thrusts
@@ -83,7 +89,7 @@ class MotorSpeeds:
         return states**2
 
     def thrust_rates(self, states: ca.SX, inputs: ca.SX, lag: ca.SX) -> ca.SX:
-        return (inputs - states) / lag / THRUST_RATE_UNIT
+        return (inputs - states) / ca.fmax(lag, _MIN_RESPONSE_TIME) / THRUST_RATE_UNIT
 
     def requested_thrusts(self, states: ca.SX, inputs: ca.SX, lag: ca.SX) -> ca.SX:
         return inputs**2

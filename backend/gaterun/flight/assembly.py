@@ -5,6 +5,7 @@ from gaterun.control.controller import Controller, ControlTask
 from gaterun.control.course import Course
 from gaterun.control.terminal_set import TerminalSet, solve_terminal_set
 from gaterun.flight.settings import FlightSettings
+from gaterun.track.gates import Frames
 
 
 def terminal_set_for(settings: FlightSettings) -> TerminalSet | None:
@@ -29,6 +30,7 @@ def make_controller(
         course=course,
         drone=settings.drone,
         delay=delay,
+        gate_size=Frames.of(settings.track.gates).typical_size,
         speed_cap=settings.speed_cap,
         weights=settings.weights,
         model=settings.model,

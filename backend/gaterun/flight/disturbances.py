@@ -18,11 +18,11 @@ Share = Annotated[float, Field(ge=0, le=0.9)]
 Delay = Annotated[float, Field(ge=0, le=0.2)]
 
 # Each has its own random stream, so that turning one on leaves the others' samples unchanged.
-_PARAMETERS_STREAM, _GATES_STREAM, GUSTS_STREAM = 1, 2, 3
+_PARAMETERS_STREAM, _GATES_STREAM, GUSTS_STREAM, _RATE_LOOP_STREAM = 1, 2, 3, 4
 
 
 class DisturbanceSample(Model):
-    """The disturbances of one flight. Mass, inertia and thrust are factors on the drone's own."""
+    """The disturbances of one flight. Those of the drone's parameters are factors on them."""
 
     mass: float = 1
     inertia: Point = (1, 1, 1)
@@ -31,11 +31,14 @@ class DisturbanceSample(Model):
     gusts: float = 0
     delay: float = DEFAULT_DELAY
     noise: float = 1
+    motor_lag: float = 1
+    rate_gain: float = 1
 
     def describe(self) -> str:
         inertia = ", ".join(f"{factor - 1:+.0%}" for factor in self.inertia)
         return (
             f"mass {self.mass - 1:+.0%}, thrust {self.thrust - 1:+.0%}, inertia {inertia}, "
+            f"motor lag {self.motor_lag - 1:+.0%}, rate gain {self.rate_gain - 1:+.0%}, "
             f"wind {math.hypot(*self.wind):.1f} m/s, delay {1000 * self.delay:.0f} ms"
         )
 
@@ -46,6 +49,8 @@ class DisturbanceSample(Model):
                 "mass": self.mass * drone.mass,
                 "inertia": tuple(np.multiply(self.inertia, drone.inertia).tolist()),
                 "thrust_coefficient": self.thrust * drone.thrust_coefficient,
+                "motor_lag": self.motor_lag * drone.motor_lag,
+                "rate_gain": tuple(self.rate_gain * gain for gain in drone.rate_gain),
             }
         )
 
@@ -65,6 +70,10 @@ class Disturbances(Model):
     """The largest relative error in inertia, sampled for each axis."""
     thrust_error: Annotated[Share, Option("The error in thrust, for all rotors.", "SHARE")] = 0
     """The largest relative error in the thrust coefficient, which all rotors share."""
+    motor_lag_error: Annotated[Share, Option("The error in motor lag.", "SHARE")] = 0
+    """The largest relative error in the motors' time constant."""
+    rate_gain_error: Annotated[Share, Option("The error in the rate loop's gain.", "SHARE")] = 0
+    """The largest relative error in the rate loop's gain, which all three axes share."""
     delay_min: Annotated[
         Delay,
         Option(
@@ -89,6 +98,7 @@ class Disturbances(Model):
         random = np.random.default_rng([seed, _PARAMETERS_STREAM])
         mass, thrust, *inertia = random.uniform(-1, 1, 5)
         heading = random.uniform(0, 2 * math.pi)
+        motor_lag, rate_gain = np.random.default_rng([seed, _RATE_LOOP_STREAM]).uniform(-1, 1, 2)
         return DisturbanceSample(
             mass=1 + self.mass_error * mass,
             inertia=1 + self.inertia_error * np.array(inertia),
@@ -97,6 +107,8 @@ class Disturbances(Model):
             gusts=self.gusts,
             delay=round(random.uniform(self.delay_min, self.delay_max), 3),
             noise=self.noise,
+            motor_lag=1 + self.motor_lag_error * motor_lag,
+            rate_gain=1 + self.rate_gain_error * rate_gain,
         )
 
     def displace_gates(self, track: Track, seed: int) -> Track:
@@ -118,6 +130,13 @@ def point_in_ball(radius: float, random: np.random.Generator) -> Array:
 
 
 TYPICAL_DISTURBANCES = Disturbances(
-    wind=3, mass_error=0.1, inertia_error=0.2, thrust_error=0.1, delay_min=0.01, delay_max=0.03
+    wind=3,
+    mass_error=0.1,
+    inertia_error=0.2,
+    thrust_error=0.1,
+    motor_lag_error=0.5,
+    rate_gain_error=0.4,
+    delay_min=0.01,
+    delay_max=0.03,
 )
 """The default disturbances of the robustness report."""

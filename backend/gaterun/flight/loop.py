@@ -163,7 +163,7 @@ class Flight:
         return step
 
     def _project(self, position: Array) -> float:
-        """Returns the progress, for a controller that reports none."""
+        """Returns the progress of the nearest centerline point, searching from the last one."""
         progress, _ = self.course.locate(position[None], np.array([self._progress]))
         return progress.item(0)
 
@@ -191,14 +191,17 @@ class Flight:
             self._hovering = now - self._last_moving >= _HOVER_SECONDS
             if now - self._stopping_since > _SETTLING_SECONDS_MAX:
                 self.judge.report(FaultKind.UNSETTLED, now)
-        elif progress > self._miss_threshold and self._has_missed(progress):
+        elif progress > self._miss_threshold and self._has_missed(state[POSITION]):
             self.judge.report(FaultKind.MISSED, now, self.judge.next_gate)
         elif progress > self._max_progress + self._radius:
             self._last_gain_time, self._max_progress = now, progress
         elif now - self._last_gain_time > _STALL_SECONDS:
             self.judge.report(FaultKind.STALLED, now, self.judge.next_gate)
 
-    def _has_missed(self, progress: float) -> bool:
+    def _has_missed(self, position: list[float]) -> bool:
+        """Uses the true position, since a controller's progress is predicted through the delay."""
         gate_progress = self.course.tunnel.centerline.gate_progress(len(self.judge.pass_times))
         self._miss_threshold = gate_progress + _MISSED_BY_RADII * self._radius
-        return progress > self._miss_threshold
+        if self._progress <= self._miss_threshold:
+            return False
+        return self._project(np.array(position)) > self._miss_threshold

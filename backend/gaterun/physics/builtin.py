@@ -22,7 +22,9 @@ class _CompiledPhysics:
     def __init__(self, nominal: Drone, actual: Drone, period: CompiledFunction) -> None:
         self._period, self._parameter_vector = period, np.zeros(ROLLOUT.size)
         self._parameters = ROLLOUT.columns(self._parameter_vector)
-        self._parameters["nominal"][:] = airframe_values(nominal)
+        # The flight controller has its own gains, and knows the rest of the drone only nominally.
+        flight_controller = nominal.model_copy(update={"rate_gain": actual.rate_gain})
+        self._parameters["nominal"][:] = airframe_values(flight_controller)
         self._parameters["actual"][:] = airframe_values(actual)
 
     def set_wind(self, wind: Array) -> None:

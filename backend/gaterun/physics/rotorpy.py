@@ -39,7 +39,7 @@ class RotorPyPhysics:
             raise SetupError(f"sim: RotorPy is not installed; {fix}") from None
         # Its rate loop knows the true thrust and inertia, so we put their errors into its inputs.
         self._thrust_factor = actual.thrust_coefficient / drone.thrust_coefficient
-        gains = self._thrust_factor * np.multiply(drone.rate_gain, drone.inertia) / actual.inertia
+        gains = self._thrust_factor * np.multiply(actual.rate_gain, drone.inertia) / actual.inertia
         self._quadrotor = Multirotor(
             _parameters(drone, actual) | {"k_w": gains},
             control_abstraction="cmd_ctbr",

@@ -41,10 +41,16 @@ def rotor_speed_setpoints(command: ca.SX, rates: ca.SX, airframe: Airframe) -> c
 
 def command_for_thrusts(thrusts: ca.SX, rates: ca.SX, airframe: Airframe) -> ca.SX:
     """Inverts the rate loop: returns the command for which it requests these thrusts."""
-    wrench = wrench_from_thrusts(_saturate_thrusts(thrusts, airframe), airframe)
+    command = unsaturated_command(_saturate_thrusts(thrusts, airframe), rates, airframe)
+    limited = _clip_symmetric(command[COMMAND_RATES], airframe["rate_max"])
+    return ca.vertcat(command[COMMAND_THRUST], limited)
+
+
+def unsaturated_command(thrusts: ca.SX, rates: ca.SX, airframe: Airframe) -> ca.SX:
+    """Returns Σf and ω_cmd = ω + (J K)⁻¹ (τ - ω × Jω), whatever the drone's limits are."""
+    wrench = wrench_from_thrusts(thrusts, airframe)
     torque = wrench[1:] - gyroscopic_torque(rates, airframe)
-    setpoint = rates + torque / (airframe["inertia"] * airframe["rate_gain"])
-    return ca.vertcat(wrench[0], _clip_symmetric(setpoint, airframe["rate_max"]))
+    return ca.vertcat(wrench[0], rates + torque / (airframe["inertia"] * airframe["rate_gain"]))
 
 
 def _saturate_thrusts(thrusts: ca.SX, airframe: Airframe) -> ca.SX:
