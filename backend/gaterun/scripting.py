@@ -17,7 +17,7 @@ from gaterun.flight.options import build_settings
 from gaterun.flight.result import FlightResult
 from gaterun.flight.settings import FlightSettings
 from gaterun.sim.episode import simulated_flight
-from gaterun.store.recording import recording_flight
+from gaterun.store.recording import fly_and_record
 from gaterun.studies.run_study import ComputeOptions, run_study, stored_studies
 from gaterun.track.files import load_track
 from gaterun.track.model import Track
@@ -72,10 +72,7 @@ def fly(
     settings = _settings(track, options)
     key = _TerminalSetKey(settings.geometry_key(), settings.controller, settings)
     flight = simulated_flight(settings, _cached_terminal_set(key))
-    with recording_flight(flight, None if csv is None else Path(csv), save, "csv") as record:
-        for step in flight:
-            record(step)
-    return flight.result()
+    return fly_and_record(flight, None if csv is None else Path(csv), save, "csv")
 
 
 def tune(

@@ -55,6 +55,7 @@ def test_flags_keywords_and_json_give_the_same_settings():
     assert keywords.keys() == {declared.name for declared in options.options_of(FlightSettings)}
     disturbances = {"wind": 1, "gusts": 2, "noise": 3, "gate_error": 0.04}
     disturbances |= {"mass_error": 0.1, "inertia_error": 0.2, "thrust_error": 0.3}
+    disturbances |= {"motor_lag_error": 0.4, "rate_gain_error": 0.5}
     flags = [
         f"--{name.replace('_', '-')}={value}" for name, value in (keywords | disturbances).items()
     ]

@@ -22,6 +22,8 @@ def test_every_simulator_responds_to_every_disturbance(sim):
     assert -0.45 < change(lift, 25, mass=1.1)[9] < -0.25
     assert 0.25 < change(lift, 25, thrust=1.1)[9] < 0.5
     assert change([*HOVER[:1], 3, 0, 0], 6, inertia=(1.2, 1, 1))[10] < -0.1
+    assert change(lift, 10, motor_lag=1.5)[9] < -0.05
+    assert change([*HOVER[:1], 3, 0, 0], 6, rate_gain=0.6)[10] < -0.2
     assert change(lift, 10, delay=0.03)[9] == pytest.approx(-0.085, abs=0.015)
     assert 0.03 < change(HOVER, 10, wind=(3, 0, 0))[7] < 0.2
     assert np.abs(change(HOVER, 10, gusts=3)[7:10]).max() > 0.01
@@ -41,6 +43,9 @@ def test_samples_fill_their_ranges_and_the_default_is_undisturbed():
     ranges = [[0.9, 0.9, 0.8, 0.8, 0.8, 0.01, -3, -3], [1.1, 1.1, 1.2, 1.2, 1.2, 0.03, 3, 3]]
     np.testing.assert_allclose([values.min(axis=0), values.max(axis=0)], ranges, rtol=0.01)
     np.testing.assert_allclose(np.hypot(*values[:, -2:].T), 3)
+    rate_loops = np.array([[item.motor_lag, item.rate_gain] for item in draws])
+    extremes = [rate_loops.min(axis=0), rate_loops.max(axis=0)]
+    np.testing.assert_allclose(extremes, [[0.5, 0.6], [1.5, 1.4]], rtol=0.02)
     assert Disturbances().sample(5) == DisturbanceSample()
 
 

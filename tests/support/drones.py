@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from gaterun.flight.settings import FlightSettings
+from gaterun.track.files import builtin_track_names, load_track
 from gaterun.vehicle.drone import GRAVITY, Drone
 
 
@@ -41,3 +43,10 @@ def random_drone(seed):
         rate_gain=(gain, gain, yaw_gain),
         radius=1.5 * arm,
     )
+
+
+def random_drone_flight(seed, **settings):
+    """Returns the settings for one random drone. Successive seeds take turns on the tracks."""
+    names = builtin_track_names()
+    track = load_track(names[seed % len(names)])
+    return FlightSettings(track=track, drone=random_drone(seed), seed=seed, **settings)

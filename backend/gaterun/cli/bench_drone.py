@@ -14,13 +14,12 @@ from typing import Annotated
 import typer
 
 from gaterun.bench_drone.registry import FIRMWARES, firmware_class
-from gaterun.cli.options import DroneOption, TrackArgument
+from gaterun.cli.options import DroneOption, TrackArgument, load_track_argument
 from gaterun.cli.output import console
 from gaterun.documents import write_file
 from gaterun.errors import InputError
 from gaterun.flight.settings import Setup
 from gaterun.realtime import SYSTEM_CLOCK, Priority, enter_real_time
-from gaterun.track.files import load_track
 from gaterun.vehicle.drone import load_drone
 
 
@@ -49,7 +48,10 @@ def bench_drone(
     open_firmware = firmware_class(protocol).open
     if output.is_file() and not output.read_bytes().startswith(HEADER.encode()):
         raise InputError(f"--output: {output} exists, and is not a bench drone's link file")
-    setup, faults = Setup(track=load_track(track), drone=load_drone(drone)), SimpleQueue[str]()
+    setup, faults = (
+        Setup(track=load_track_argument(track), drone=load_drone(drone)),
+        SimpleQueue[str](),
+    )
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     with tempfile.TemporaryDirectory(prefix="gaterun-") as folder, suppress(KeyboardInterrupt):
         firmware, poses = open_firmware(Path(folder)), UdpStream()

@@ -16,8 +16,9 @@ from gaterun.cli.warnings import print_warnings
 from gaterun.flight.disturbances import Disturbances
 from gaterun.flight.result import FlightResult
 from gaterun.flight.settings import FlightSettings
+from gaterun.flight.telemetry import Step
 from gaterun.sim.episode import simulated_flight
-from gaterun.store.recording import recording_flight
+from gaterun.store.recording import fly_and_record
 
 
 @with_flight_options(Disturbances())
@@ -51,17 +52,21 @@ def _fly_with_progress(settings: FlightSettings, csv: Path | None, save: bool) -
         task = progress.add_task("Preparing the controller", total=None)
         with native_output_to_stderr():
             flight = simulated_flight(settings)
-        with recording_flight(flight, csv, save) as record, native_output_to_stderr():
-            shown = ""
-            for step in flight:
-                record(step)
-                phase = _describe_phase(settings, step.gates_passed, flight.stopping)
-                if not live and phase != shown:
-                    stderr.print(phase)
-                shown = phase
-                total = flight.judge.required_passes
-                progress.update(task, description=phase, completed=step.gates_passed, total=total)
-    return flight.result()
+        shown = ""
+
+        def show(step: Step) -> None:
+            nonlocal shown
+            phase = _describe_phase(settings, step.gates_passed, flight.stopping)
+            if flight.judge.fault:
+                phase = "Not clean; looking for a remedy"
+            if not live and phase != shown:
+                stderr.print(phase)
+            shown = phase
+            total = flight.judge.required_passes
+            progress.update(task, description=phase, completed=step.gates_passed, total=total)
+
+        with native_output_to_stderr():
+            return fly_and_record(flight, csv, save, on_step=show)
 
 
 def _describe_phase(settings: FlightSettings, gates_passed: int, stopping: bool) -> str:

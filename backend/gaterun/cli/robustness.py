@@ -32,7 +32,8 @@ def robustness(
 ) -> None:
     """Fly many seeds under disturbances, and report the success rate and the clearances.
 
-    The defaults are ±10% mass and thrust, ±20% inertia, 3 m/s of wind, 10 to 30 ms of delay.
+    The defaults are ±10% mass and thrust, ±20% inertia, ±50% motor lag, ±40% rate gain,
+    3 m/s of wind and 10 to 30 ms of delay.
     """
     settings = arguments.settings
     flights = validate(RobustnessRequest, {"settings": settings, "episodes": episodes}).flights()

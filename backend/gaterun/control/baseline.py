@@ -77,8 +77,8 @@ BASELINE_MPCC = ControllerType(
     has_solver=True,
     search_ranges=_search_ranges,
     uses_peaks=True,
-    crash_advice=(
-        "The baseline MPCC has no tunnel: only its weights hold it to the gates. "
-        "Tune it for this track and simulator, or fly MPCC++."
+    crash_diagnosis=(
+        "The baseline MPCC has no tunnel: only its weights hold it to the gates.",
+        "Tune it for this track and simulator, or fly MPCC++.",
     ),
 )

@@ -95,8 +95,8 @@ class ControllerType:
     """Gives the weights that a study may vary, around those that it starts from."""
     uses_peaks: bool = False
     """Its weights include a peak for each gate."""
-    crash_advice: str = ""
-    """What to tell the user after a crash, if the diagnosis of MPCC++ does not apply."""
+    crash_diagnosis: tuple[str, str] | None = None
+    """The cause of a crash and what to try, if the diagnosis of MPCC++ does not apply."""
 
     @property
     def can_be_tuned(self) -> bool:

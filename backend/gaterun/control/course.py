@@ -36,6 +36,7 @@ class Course:
     def __init__(self, tunnel: Tunnel, terminal_set: TerminalSet | None) -> None:
         self.tunnel = tunnel
         """The latest tunnel. The table may still be blending into it."""
+        self.terminal_set = terminal_set
         legs, walls = tunnel.centerline.legs, Walls.of(tunnel)
         curve = terminal_curve(terminal_set, tunnel.centerline.length) if terminal_set else None
         rows, slopes = _concatenate_legs(legs, [_fixed_columns(leg, curve) for leg in legs])

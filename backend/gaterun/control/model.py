@@ -92,9 +92,8 @@ def node_step(state: ca.SX, inputs: ca.SX, kind: ModelKind, parameters: dict[str
         partial(aerodynamic_load, kind, parameters),
     )
     rotors, rotor_inputs = ROTOR_MODELS[kind], inputs[ROTOR_INPUTS]
-    drone = model_step(
-        state, rotor_inputs, parameters["interval"], airframe, rotors, load, parameters["error"]
-    )
+    interval = parameters["interval"]
+    drone = model_step(state, rotor_inputs, interval, airframe, rotors, load, parameters["error"])
     speed_change = PROGRESS_ACCELERATION_UNIT * inputs[PROGRESS_ACCELERATION] * interval
     progress = state[PROGRESS] + (state[PROGRESS_SPEED] + speed_change / 2) * interval
     return ca.vertcat(drone, progress, state[PROGRESS_SPEED] + speed_change)

@@ -10,7 +10,7 @@ import numpy as np
 from gaterun.arrays import Array
 from gaterun.control.controller import Controller
 from gaterun.control.course import Course, Walls
-from gaterun.flight.diagnosis import DIAGNOSIS_STEPS, cause_of_fault
+from gaterun.flight.diagnosis import DIAGNOSIS_STEPS, Diagnosis, diagnose_fault
 from gaterun.flight.disturbances import Disturbances
 from gaterun.flight.judge import Fault, FaultKind, Judge
 from gaterun.flight.plant import Plant
@@ -51,6 +51,7 @@ class Flight:
         self._changes = deque(settings.scheduled_walls())
         # Whole steps are not kept, because memory that is freed at once stays in the CPU's cache.
         self._recent: deque[tuple[str | None, float]] = deque(maxlen=DIAGNOSIS_STEPS)
+        self.applied_width_changes: list[WidthChange] = []
         self._steps = 0
         self._controller, self._plant = controller, plant
         self._time = self._progress = 0.0
@@ -87,14 +88,18 @@ class Flight:
     def ended(self) -> bool:
         return self._hovering or self.judge.fault is not None
 
-    def fault(self) -> Fault | None:
-        """Returns the judge's fault, with its likely cause."""
+    def diagnosis(self) -> Diagnosis | None:
+        """Returns the likely cause of the judge's fault, if there is one."""
         if not (fault := self.judge.fault):
             return None
-        cause = cause_of_fault(
-            fault.kind, self._last_step, self._recent, self.course, self.settings
-        )
-        return fault.model_copy(update={"cause": cause})
+        return diagnose_fault(fault.kind, self._last_step, self._recent, self.course, self.settings)
+
+    def fault(self) -> Fault | None:
+        """Returns the judge's fault, with its likely cause and untested advice."""
+        fault, diagnosis = self.judge.fault, self.diagnosis()
+        if not (fault and diagnosis):
+            return None
+        return fault.model_copy(update={"cause": " ".join(diagnosis)})
 
     def __iter__(self) -> Iterator[Step]:
         while not self.ended:
@@ -175,6 +180,7 @@ class Flight:
         if due is None:
             return None
         change, walls = due
+        self.applied_width_changes.append(WidthChange(t=self._time, widths=change.widths))
         horizon_end = self._controller.horizon_end
         self.course.blend_into(walls, self._progress if horizon_end is None else horizon_end)
         return change.widths

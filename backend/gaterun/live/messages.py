@@ -25,6 +25,8 @@ class Telemetry(Model):
     lap_started: float | None
     """The flight time at which the current lap began, in s."""
     stopping: bool
+    fault: str | None = None
+    """What ended the flight. Its result follows once a remedy has been looked for."""
     solver_failures: int
     late_steps: int
     """The number of control steps that finished more than half a period after they were due."""

@@ -17,6 +17,7 @@ from gaterun.flight.telemetry import Step
 from gaterun.live.messages import Telemetry
 from gaterun.live.requests import ChangeWidths, Pace, Stop
 from gaterun.sim.episode import simulated_flight
+from gaterun.sim.remedies import result_with_tested_advice
 from gaterun.vehicle.state import CONTROL_PERIOD
 from gaterun.workers.worker import Inbox
 
@@ -47,7 +48,7 @@ def fly_live(
             sent_at = pacer.stepped_at
             yield FlightUpdate(monitor.report(), build_telemetry(flight, step, pacer.late_steps))
         pacer.wait()
-    yield flight.result()
+    yield result_with_tested_advice(flight)
 
 
 class _Pacer:
@@ -92,6 +93,7 @@ def build_telemetry(flight: Flight, step: Step, late_steps: int) -> Telemetry:
         lap_times=flight.judge.lap_times[-MAX_LAPS:],
         lap_started=flight.judge.lap_started,
         stopping=flight.stopping,
+        fault=flight.judge.fault.message if flight.judge.fault else None,
         solver_failures=flight.solver_failures,
         late_steps=late_steps,
         clock=time.time(),

@@ -30,6 +30,8 @@ class SimulatorType:
     build: Callable[[Drone, Drone, Residual | None], Physics]
     """Takes the nominal drone that the rate loop assumes, the actual drone, and `sim_residual`."""
     has_drag: bool = True
+    is_fast: bool = False
+    """A flight takes about a second, so a remedy for a crash can be tried before it is offered."""
     fitted_residual: str | None = None
     """The built-in residual that was fitted to it, which the augmented model uses by default."""
     uses_residual: bool = False

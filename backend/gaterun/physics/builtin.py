@@ -64,6 +64,7 @@ SIMPLE = SimulatorType(
     label_in_sentence="the simple simulator",
     description="The nominal rigid body, with no aerodynamics.",
     build=lambda nominal, actual, _: SimplePhysics(nominal, actual),
+    is_fast=True,
     has_drag=False,
 )
 BEM = SimulatorType(
@@ -71,6 +72,7 @@ BEM = SimulatorType(
     label_in_sentence="BEM",
     description="Rotor forces from blade element momentum theory, and body drag.",
     build=lambda nominal, actual, _: BemPhysics(nominal, actual),
+    is_fast=True,
     fitted_residual="kingfisher-bem",
 )
 RESIDUAL = SimulatorType(
@@ -78,6 +80,7 @@ RESIDUAL = SimulatorType(
     label_in_sentence="the residual simulator",
     description="The rigid body with aerodynamic forces that were fitted to flight logs.",
     build=ResidualPhysics,
+    is_fast=True,
     fitted_residual="kingfisher",
     uses_residual=True,
 )

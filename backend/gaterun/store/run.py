@@ -57,7 +57,8 @@ class Lap(Model):
 
 class RunDetails(Model):
     format: Literal["gaterun-run"] = "gaterun-run"
-    version: Literal[1] = 1
+    version: Literal[1, 2] = 2
+    """Version 2 adds errors in motor lag and rate gain, and may hold a drone of version 2."""
     gaterun_version: str
     settings: FlightSettings
     """The settings, including the width changes made in flight, so they reproduce the run."""

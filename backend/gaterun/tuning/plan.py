@@ -31,11 +31,12 @@ class StudyPlan(Model):
     episodes: Annotated[int, Field(ge=1, le=MAX_EPISODES)] = DEFAULT_EPISODES
     """The budget of the search. The retests and the final test are extra."""
     randomize: bool = False
-    """Domain randomisation: each trial flies 10 drones that differ in mass, inertia and thrust."""
+    """Domain randomisation: each trial flies 10 drones with different parameters."""
     min_clearance: Annotated[float, Field(gt=0, le=100)] | None = None
     """The clearance to keep from every gate's frame, in m. If set, the widths are tuned too."""
     format: Literal["gaterun-study"] = "gaterun-study"
-    version: Literal[1] = 1
+    version: Literal[1, 2] = 2
+    """Version 2 adds errors in motor lag and rate gain, which `randomize` then includes."""
 
     @property
     def episodes_per_trial(self) -> int:

@@ -16,13 +16,15 @@ _RETEST_EPISODES = 5
 _MIN_FINALISTS, _MAX_FINALISTS, _EPISODES_PER_FINALIST = 2, 5, 40
 _SEED_OFFSETS = {StudyStage.SEARCH: 0, StudyStage.RETEST: 1_000_000, StudyStage.TEST: 2_000_000}
 _RANDOMIZED_PARAMETERS = ("mass_error", "inertia_error", "thrust_error")
+_RANDOMIZED_SINCE_VERSION_2 = ("motor_lag_error", "rate_gain_error")
 
 
 def episode_settings(plan: StudyPlan, space: Space, candidate: Candidate) -> list[FlightSettings]:
     """Returns the settings of each of a candidate's episodes.
 
-    With domain randomisation, each seed draws a drone with its own mass, inertia and thrust, and
-    the mean reward estimates the expectation over those drones. The final test is not randomised.
+    With domain randomisation, each seed draws a drone with its own mass, inertia, thrust, motor lag
+    and rate gain, and the mean reward estimates the expectation over those drones.
+    The final test is not randomised.
 
     All retests share their seeds, and so do all randomised trials. These common random numbers
     keep a lucky draw from deciding a comparison.
@@ -30,9 +32,11 @@ def episode_settings(plan: StudyPlan, space: Space, candidate: Candidate) -> lis
     base, stage = plan.settings, candidate.stage
     disturbances = base.disturbances
     if plan.randomize and stage is not StudyStage.TEST:
+        # A resumed study must keep the objective that its first trials had.
+        added = _RANDOMIZED_SINCE_VERSION_2 if plan.version >= 2 else ()
         errors = {
             name: getattr(disturbances, name) or getattr(TYPICAL_DISTURBANCES, name)
-            for name in _RANDOMIZED_PARAMETERS
+            for name in _RANDOMIZED_PARAMETERS + added
         }
         disturbances = disturbances.model_copy(update=errors)
     first_seed = base.seed + _SEED_OFFSETS[stage]

@@ -11,7 +11,7 @@ import { realDroneSelected } from "./link";
 import { live } from "./live";
 import { controllerTraits } from "./registries";
 import { endless, laps, seed, setup, widthOverrides } from "./setup";
-import { loadSimulationSettings, simulationSettings } from "./simulation";
+import { loadSimulationSettings, simulatedSpeedCap, simulationSettings } from "./simulation";
 import { type Mode, mode } from "./view";
 
 export const simulationSpeed = signal(1);
@@ -104,6 +104,7 @@ export function loadLiveFlightSettings(): void {
   }
   realDroneSelected.value = !!flight.real;
   loadSimulationSettings(flightSettings);
+  if (!flight.real) simulatedSpeedCap.value = flightSettings.speed_cap ?? null;
   loadControllerSettings(flightSettings);
   widthOverrides.value = flight.widths;
   endless.value = flightSettings.laps === null;

@@ -21,6 +21,8 @@ export const NO_DISTURBANCES: Required<Disturbances> = {
   mass_error: 0,
   inertia_error: 0,
   thrust_error: 0,
+  motor_lag_error: 0,
+  rate_gain_error: 0,
   delay_min: 0.02,
   delay_max: 0.02,
   noise: 1,
@@ -32,6 +34,8 @@ export const TYPICAL_DISTURBANCES: Required<Disturbances> = {
   mass_error: 0.1,
   inertia_error: 0.2,
   thrust_error: 0.1,
+  motor_lag_error: 0.5,
+  rate_gain_error: 0.4,
   delay_min: 0.01,
   delay_max: 0.03,
 };
@@ -46,6 +50,7 @@ export const model = signal<ModelKind>("nominal");
 /** Null selects the server's default residual for the simulator. */
 export const residual = signal<Residual | null>(null);
 export const simResidual = signal<Residual | null>(null);
+export const simulatedSpeedCap = signal<number | null>(null);
 export const disturbances = signal(NO_DISTURBANCES);
 export const residuals = signal<ResidualEntry[]>([]);
 
@@ -60,6 +65,7 @@ export const simulationSettings = computed(() => ({
   residual: effectiveModel.value === "augmented" ? residual.value : null,
   sim_residual: selectedSimulator.value?.uses_residual ? simResidual.value : null,
   disturbances: disturbances.value,
+  speed_cap: simulatedSpeedCap.value,
 }));
 
 export function findSavedResidual(target: Residual | null | undefined): ResidualEntry | undefined {

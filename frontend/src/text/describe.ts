@@ -13,10 +13,13 @@ export function describeDisturbances({
   inertia = [1, 1, 1],
   wind = [0, 0, 0],
   delay = 0,
+  motor_lag = 1,
+  rate_gain = 1,
 }: DisturbanceSample): string {
   const change = (factor: number) => `${signed(100 * (factor - 1), 0)}%`;
   return (
     `mass ${change(mass)}, thrust ${change(thrust)}, inertia ${inertia.map(change).join(" ")}, ` +
+    `motor lag ${change(motor_lag)}, rate gain ${change(rate_gain)}, ` +
     `wind ${Math.hypot(...wind).toFixed(1)} m/s, delay ${(1000 * delay).toFixed(0)} ms`
   );
 }
@@ -43,6 +46,7 @@ export function describeFlight(state: ConsoleState): { text: string; tone: "" | 
   if (!flight) return neutral(state.flyable ? "Ready at the start" : "Not ready to fly");
   if (flight.phase === "preparing") return neutral("Preparing the controller…");
   if (flight.phase === "flying") {
+    if (telemetry?.fault && !flight.real) return bad("Looking for a remedy…");
     if (flight.pace.paused) return neutral("Paused");
     if (secondsWithoutData >= NO_DATA_WARNING_SECONDS)
       return bad(`No data from the flight for ${secondsWithoutData} s`);

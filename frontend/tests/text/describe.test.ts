@@ -28,8 +28,9 @@ describe("describeDisturbances", () => {
         inertia: [1, 0.8, 1.2],
         wind: [3, 4, 0],
         delay: 0.02,
+        motor_lag: 1.5,
       }),
-    ).toBe("mass +10%, thrust −5%, inertia +0% −20% +20%, wind 5.0 m/s, delay 20 ms");
+    ).toBe("mass +10%, thrust −5%, inertia +0% −20% +20%, motor lag +50%, rate gain +0%, wind 5.0 m/s, delay 20 ms");
   });
 });
 

@@ -15,6 +15,7 @@ import {
   residual,
   residuals,
   simResidual,
+  simulatedSpeedCap,
   selectedSimulator,
   TYPICAL_DISTURBANCES,
 } from "../../state/simulation";
@@ -32,6 +33,8 @@ const DISTURBANCE_FIELDS: Record<keyof Disturbances, [string, string, number, nu
   mass_error: ["Mass", "±%", 100, 90],
   inertia_error: ["Inertia", "±%", 100, 90],
   thrust_error: ["Thrust", "±%", 100, 90],
+  motor_lag_error: ["Motor lag", "±%", 100, 90],
+  rate_gain_error: ["Rate gain", "±%", 100, 90],
   delay_min: ["Delay", "ms", 1000, 200],
   delay_max: ["up to", "ms", 1000, 200],
   gate_error: ["Gates", "±m", 1, 5],
@@ -69,6 +72,19 @@ export function SimulationControls({ separateDisturbances }: Props): JSX.Element
         <ResidualChoice label="Controller's residual" selected={residual} />
       )}
       <ControllerChoice />
+      {simulated && (
+        <div class="fields">
+          <NumberField
+            label="Speed cap"
+            unit="m/s"
+            values={[simulatedSpeedCap.value]}
+            min={0.5}
+            max={100}
+            set={(value) => (simulatedSpeedCap.value = value)}
+            empty={{ label: "none", set: () => (simulatedSpeedCap.value = null) }}
+          />
+        </div>
+      )}
       {simulated && (
         <DisturbanceFields
           selected={separateDisturbances ?? disturbances}

@@ -96,7 +96,7 @@ export function TunePanel(): JSX.Element {
             checked={randomize.value}
             onChange={() => (randomize.value = !randomize.value)}
           />
-          Randomize mass, inertia and thrust
+          Randomize the drone's parameters
         </label>
       </section>
       <Checks />
