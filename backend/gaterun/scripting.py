@@ -1,6 +1,7 @@
 """The Python API: load a track, fly it, tune for it. `gaterun` exports these names."""
 
 import multiprocessing
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import lru_cache
@@ -122,7 +123,10 @@ def save_weights(weights: Weights, path: str | Path) -> None:
 
 def _settings(track: Track | str | Path, options: FlightOptions) -> FlightSettings:
     values = {name: value for name, value in options.items() if name != "disturbances"}
-    return build_settings(track, values, options.get("disturbances"))
+    settings = build_settings(track, values, options.get("disturbances"))
+    for message in settings.warnings():
+        warnings.warn(message, stacklevel=3)
+    return settings
 
 
 @dataclass(frozen=True)

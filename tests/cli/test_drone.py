@@ -1,5 +1,8 @@
 import json
 
+import pytest
+
+from gaterun import fly
 from tests.support.absurd import SPLIT_S, kingfisher, with_gate
 from tests.support.command import gaterun
 
@@ -23,6 +26,19 @@ def test_the_missing_measurements_are_named():
     refused = gaterun("drone", *RACER[:4])
     assert refused.returncode == 2
     assert "add --propeller-diameter, --thrust-max" in refused.stderr
+
+
+@pytest.mark.parametrize("command", [["limit"], ["robustness", "--episodes", 1]])
+def test_the_other_commands_warn_too(command, tmp_path):
+    (drone := tmp_path / "drone.json").write_text(kingfisher(radius=0.12).model_dump_json())
+    finished = gaterun(*command, "oval", "--drone", drone, "--json")
+    assert finished.stderr.count("warning: drone.radius:") == 1
+
+
+def test_python_warns_at_the_callers_line():
+    with pytest.warns(UserWarning, match="drone.radius: a collision radius") as caught:
+        fly("oval", drone=kingfisher(radius=0.12), laps=1)
+    assert caught[0].filename == __file__
 
 
 def test_fly_warns_on_standard_error_before_it_flies(tmp_path):

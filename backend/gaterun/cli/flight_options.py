@@ -10,6 +10,7 @@ from typing import Annotated, Any, Literal, get_args
 import typer
 
 from gaterun.cli.options import TrackArgument, load_track_argument
+from gaterun.cli.warnings import print_warnings
 from gaterun.documents import error_context, validate
 from gaterun.flight.disturbances import Disturbances
 from gaterun.flight.options import FieldOption, build_settings, options_of
@@ -67,6 +68,7 @@ def with_flight_options(
             for declared in disturbance_options:
                 fields |= _disturbance_fields(declared, flags.pop(declared.name))
             settings = build_settings(loaded, values, validate(Disturbances, fields), _as_flag)
+            print_warnings(settings.warnings())
             sources = [track, *(values[declared.name] for declared in files)]
             command(FlightArguments(settings, sources), **flags)
 

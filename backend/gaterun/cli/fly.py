@@ -12,7 +12,6 @@ from gaterun.cli.flight_options import FlightArguments, describe, with_flight_op
 from gaterun.cli.options import JsonFlag, refuse_to_overwrite
 from gaterun.cli.output import console, native_output_to_stderr
 from gaterun.cli.summary import summary
-from gaterun.cli.warnings import print_warnings
 from gaterun.flight.disturbances import Disturbances
 from gaterun.flight.result import FlightResult
 from gaterun.flight.settings import FlightSettings
@@ -34,7 +33,6 @@ def fly(
 ) -> None:
     """Fly a track in a simulator. Exits with 1 if the flight is not clean."""
     refuse_to_overwrite("--csv", csv, arguments.sources)
-    print_warnings(arguments.settings.warnings())
     result = _fly_with_progress(arguments.settings, csv, save)
     if as_json:
         print(json.dumps(describe(arguments.settings) | result.model_dump(mode="json")))

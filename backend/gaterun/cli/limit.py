@@ -6,6 +6,7 @@ from gaterun.arrays import norm
 from gaterun.cli.options import DroneOption, JsonFlag, TrackArgument, load_track_argument
 from gaterun.cli.output import console
 from gaterun.cli.printable import printable
+from gaterun.cli.warnings import print_warnings
 from gaterun.control.minimum_time import solve_minimum_time_lap
 from gaterun.flight.settings import Setup
 from gaterun.vehicle.drone import load_drone
@@ -17,6 +18,7 @@ def limit(
 ) -> None:
     """Find the best lap that this drone's thrust and rates allow on this track."""
     setup = Setup(track=load_track_argument(track), drone=load_drone(drone))
+    print_warnings(setup.warnings())
     with console(stderr=True).status("Optimising the lap"):
         lap = solve_minimum_time_lap(setup.track, setup.tunnel().centerline, setup.drone)
     top_speed = float(norm(lap.states[:, VELOCITY]).max())
