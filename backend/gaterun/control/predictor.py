@@ -116,7 +116,10 @@ def _step_function(delay_ticks: int) -> CompiledFunction:
     )
     adaptation = ca.if_else(filtered, adapted, previous["adaptation"])
 
-    parameters = adaptation[ADAPTATION["parameters"]]
+    # The observer moves to where the new η would have put it. Otherwise the same error would
+    # count again in the next innovations, and η would overshoot.
+    change = adaptation[ADAPTATION["parameters"]] - parameters
+    posterior, parameters = posterior + ca.horzcat(*sensitivities) @ change, parameters + change
     airframe = adapted_airframe(nominal, parameters)
     estimate = adapted_estimate(posterior[_OBSERVER["estimate"]], parameters)
     fields = AIRFRAME.split(airframe)
