@@ -19,8 +19,10 @@ ANSWERS = json.loads(gzip.decompress((RELEASE / "answers.json.gz").read_bytes())
 RUNS = {entry["name"]: f"/api/runs/{entry['id']}" for entry in ANSWERS["/api/runs"]}
 STUDIES = {entry["name"]: f"/api/studies/{entry['id']}" for entry in ANSWERS["/api/studies"]}
 LIBRARY = ("/api/tracks", "/api/drones", "/api/residuals", "/api/weights")
-# Another processor or compiler rounds differently, so a replay elsewhere is not bit-exact.
-REPLAY_TOLERANCE_SECONDS = 1e-3
+# These runs were flown by that release's controller. Today's also penalises saturated commands
+# and identifies the rate loop, which may change the Kingfisher's lap by this much.
+REPLAY_TOLERANCE_SECONDS = 0.01
+UNDISTURBED_RATE_LOOP = {"motor_lag": 1, "rate_gain": 1}
 
 
 @pytest.fixture
@@ -114,7 +116,9 @@ def test_stored_runs_and_trials_fly_again_to_the_same_result(data_folder):
                 stored["lap_times"], abs=REPLAY_TOLERANCE_SECONDS
             )
             if stored["fault"]:
-                assert result["fault"]["kind"] == stored["fault"]["kind"]
+                # What the drone hits first depends on the controller. The conditions do not.
+                assert result["fault"]
+                assert result["conditions"] == stored["conditions"] | UNDISTURBED_RATE_LOOP
 
         trials = f"{STUDIES['Finished']}/trials"
         test = ANSWERS[trials][-1]

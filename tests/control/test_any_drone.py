@@ -11,6 +11,7 @@ from gaterun.flight.disturbances import TYPICAL_DISTURBANCES, Disturbances, Dist
 from gaterun.flight.settings import FlightSettings
 from gaterun.sim.episode import simulated_flight
 from gaterun.track.files import load_track
+from gaterun.vehicle.checks import check_drone
 from gaterun.vehicle.drone import KINGFISHER
 from gaterun.vehicle.rigid_body import AIRFRAME
 from tests.support.drones import random_drone, random_drone_flight
@@ -72,6 +73,7 @@ def test_the_random_drones_cover_the_stated_range():
     np.testing.assert_allclose(values.min(axis=0), [0.03, 1.7, 1, 3.5, 8], rtol=0.06)
     np.testing.assert_allclose(values.max(axis=0), [3, 12, 1.1, 14, 30], rtol=0.06)
     assert max(drone.rate_gain[0] * drone.motor_lag for drone in drones) <= 1
+    assert not any(map(check_drone, drones))
 
 
 def test_the_top_speed_and_the_horizon_follow_the_drone():
@@ -96,8 +98,8 @@ def test_the_plants_rate_loop_is_identified_in_flight(monkeypatch, motor_lag, ra
     flight = flight_with_plant(monkeypatch, motor_lag=motor_lag, rate_gain=rate_gain)
     assert flight.run().success, flight.result().fault
     identified = AIRFRAME.columns(flight._controller._predictor.airframe)
-    assert identified["motor_lag"] == pytest.approx(0.033 * motor_lag, rel=0.1)
-    assert identified["rate_gain"][0] == pytest.approx(20 * rate_gain, rel=0.1)
+    assert identified["motor_lag"] == pytest.approx(0.033 * motor_lag, abs=0.003)
+    assert identified["rate_gain"][0] == pytest.approx(20 * rate_gain, rel=0.05)
 
 
 def test_most_of_a_thrust_error_is_identified_before_the_first_gate(monkeypatch):

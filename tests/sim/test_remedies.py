@@ -2,6 +2,7 @@
 
 import json
 import re
+import time
 
 import pytest
 
@@ -65,6 +66,20 @@ def test_a_search_that_would_take_too_long_leaves_the_untested_advice(monkeypatc
     flight = builtin_flight("sprint", weights=TIMID)
     untested = flight.run().fault.cause
     assert remedies.result_with_tested_advice(flight).fault.cause == untested
+
+
+def test_stop_does_not_lose_the_result_during_a_long_search(server):
+    with server.watch() as viewer:
+        server.start("split-s", speed=20, laps=1, disturbances={"gate_error": 5})
+        messages_until(viewer, lambda m: m["type"] == "telemetry" and m["fault"])
+    workers = server.workers()
+    for worker in workers:
+        worker.suspend()
+    time.sleep(3.5)  # A flying worker that is silent for this long counts as hung.
+    server.http.post("/api/flight/stop")
+    for worker in workers:
+        worker.resume()
+    assert "still was not clean" in server.wait_for_end()["result"]["fault"]["cause"]
 
 
 def test_the_command_and_the_console_give_the_tested_advice(server):

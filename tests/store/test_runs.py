@@ -157,6 +157,17 @@ def test_a_run_of_version_1_opens_with_all_its_data(tmp_path):
     assert len(trace.horizons[0].points) == 21
 
 
+def test_a_run_of_version_2_opens_with_its_rate_loop_errors_and_estimated_drone(tmp_path):
+    with closing(sqlite3.connect(tmp_path / "index.sqlite")) as database:
+        database.executescript((SAMPLES / "runs-v2.sql").read_text("utf-8"))
+    runs = Runs(tmp_path)
+    details = runs.get(runs.all()[0].id).details
+    disturbances = details.settings.disturbances
+    assert (details.version, disturbances.rate_gain_error) == (2, 0.2)
+    assert details.result.conditions == disturbances.sample(details.settings.seed)
+    assert "thrust_coefficient" in details.settings.drone.estimated
+
+
 def test_an_index_from_a_newer_gaterun_is_refused(tmp_path):
     with closing(sqlite3.connect(tmp_path / "index.sqlite")) as database:
         database.execute("PRAGMA user_version = 99")

@@ -31,6 +31,17 @@ def test_a_study_of_version_1_opens_with_all_its_data(tmp_path):
     assert StudySummary.of(study.plan, study.space, trials) == entry.standing
 
 
+def test_a_study_of_version_2_opens_with_its_rate_loop_errors(tmp_path):
+    sample = Path(__file__).parents[1] / "samples" / "studies-v2.sql"
+    with closing(sqlite3.connect(tmp_path / "index.sqlite")) as database:
+        database.executescript(sample.read_text("utf-8"))
+    studies = Studies(tmp_path)
+    [entry] = studies.all()
+    study, trials = studies.get(entry.id), studies.trials(entry.id)
+    assert (study.plan.version, study.plan.settings.disturbances.motor_lag_error) == (2, 0.3)
+    assert StudySummary.of(study.plan, study.space, trials) == entry.standing
+
+
 def test_one_process_at_a_time_runs_a_study_and_others_can_stop_it(tmp_path):
     ours, theirs = Studies(tmp_path), Studies(tmp_path)
     study = ours.create(study_plan(name="'); DROP TABLE trials; --"))

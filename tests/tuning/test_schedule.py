@@ -111,6 +111,13 @@ def test_a_randomized_trial_flies_ten_drones_and_the_test_flies_the_real_one():
     assert test[0].tunnel().w_gate == 0.3
 
 
+@pytest.mark.parametrize(("version", "errors"), [(1, (0, 0)), (2, (0.5, 0.4))])
+def test_only_a_study_of_version_2_randomizes_the_rate_loop(version, errors):
+    plan = study_plan(randomize=True, version=version)
+    flight, *_ = schedule.episode_settings(plan, SPACE, Candidate(number=7, values=SPACE.start))
+    assert (flight.disturbances.motor_lag_error, flight.disturbances.rate_gain_error) == errors
+
+
 def test_the_comparison_has_fifteen_studies_with_stable_ids():
     def plans():
         return [

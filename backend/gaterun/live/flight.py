@@ -22,6 +22,8 @@ from gaterun.workers.terminal_sets import TerminalSetCache
 from gaterun.workers.worker import Inbox, Worker
 
 _WORKER_TIMEOUT_SECONDS = 3.0
+# After a simulated crash, the worker sends nothing while it looks for a remedy.
+_REMEDY_TIMEOUT_SECONDS = 120.0
 FlightJob = Callable[
     [FlightSettings, TerminalSet | None, Inbox], Iterator[FlightUpdate | FlightResult]
 ]
@@ -38,6 +40,7 @@ class LiveFlight:
         self._width_change_count = 0
         self._abort_reason = INTERRUPTED_MESSAGE
         self._last_update_at = 0.0
+        self._worker_timeout = _WORKER_TIMEOUT_SECONDS
         self._widths_lock = asyncio.Lock()
 
     async def start(self, settings: FlightSettings, pace: Pace) -> FlightStatus:
@@ -83,7 +86,7 @@ class LiveFlight:
         """Brakes to a hover, or cancels a flight that is still being prepared."""
         status = self._active_status()
         if status and status.phase == "flying":
-            timed_out = time.monotonic() > self._last_update_at + _WORKER_TIMEOUT_SECONDS
+            timed_out = time.monotonic() > self._last_update_at + self._worker_timeout
             if timed_out and not status.pace.paused:
                 self.abort(status.id, "its worker no longer answered, and was ended")
                 return
@@ -171,6 +174,8 @@ class LiveFlight:
 
     def _receive(self, run: Run, update: FlightUpdate) -> None:
         self._last_update_at = time.monotonic()
+        searching = update.telemetry.fault and not run.entry.real
+        self._worker_timeout = _REMEDY_TIMEOUT_SECONDS if searching else _WORKER_TIMEOUT_SECONDS
         if self._require_active().phase == "preparing":
             with self._isolate_recording_errors():
                 self._recording = self._runs.record(run)

@@ -2,6 +2,8 @@
 
 import json
 
+from pydantic import TypeAdapter
+
 from gaterun.control.weights import Weights
 from gaterun.identify.mapping import LogMapping
 from gaterun.server.app import create_app
@@ -10,7 +12,7 @@ from gaterun.server.messages.link import LinkMessage, LinkOrder
 from gaterun.server.messages.live import LiveMessage
 from gaterun.server.routes.identification import FitRequest
 from gaterun.track.model import Track
-from gaterun.vehicle.drone import Drone
+from gaterun.vehicle.drone import Drone, PartialDrone
 from gaterun.vehicle.residual import Residual
 
 
@@ -26,7 +28,7 @@ def contract_files() -> dict[str, str]:
     documents = {
         "openapi.json": openapi,
         "track.schema.json": Track.model_json_schema(),
-        "drone.schema.json": Drone.model_json_schema(),
+        "drone.schema.json": TypeAdapter(Drone | PartialDrone).json_schema(),
         "residual.schema.json": Residual.model_json_schema(),
         "log-mapping.schema.json": LogMapping.model_json_schema(),
         "weights.schema.json": Weights.model_json_schema(),

@@ -30,7 +30,9 @@ describe("describeDisturbances", () => {
         delay: 0.02,
         motor_lag: 1.5,
       }),
-    ).toBe("mass +10%, thrust −5%, inertia +0% −20% +20%, motor lag +50%, rate gain +0%, wind 5.0 m/s, delay 20 ms");
+    ).toBe(
+      "mass +10%, thrust −5%, inertia +0% −20% +20%, motor lag +50%, rate gain +0%, wind 5.0 m/s, delay 20 ms",
+    );
   });
 });
 
@@ -60,6 +62,7 @@ describe("describeFlight", () => {
     ["Lap 2", "", flight({ settings: { ...flying.settings, laps: null } })],
     ["Racing", "", flight({ settings: { track: trackOf([], { closed: false }) } })],
     ["Braking to a hover", "", { telemetry: { ...telemetry, stopping: true } }],
+    ["Looking for a remedy…", "bad", { telemetry: { ...telemetry, fault: "hit gate 2" } }],
     ["Paused", "", { ...flight({ pace: { paused: true } }), secondsWithoutData: 9 }],
     ["No data from the flight for 3 s", "bad", { secondsWithoutData: 3 }],
     ["No connection: the drone may still be flying", "bad", { connectionLost: true }],
