@@ -47,7 +47,7 @@ def test_motors_with_no_lag_fly_as_fast_as_the_kingfishers(model):
 
 @pytest.mark.parametrize(
     "seed",
-    [3, 9, 22, 30, 82, 127, 219],
+    [3, 9, 22, 90, 82, 127, 219],
     ids=["slow", "weak, open", "low gain", "strong, slow", "weak, slow", "weakest", "tiny, fast"],
 )
 def test_a_drone_from_each_corner_of_the_range_is_clean(seed):
@@ -81,6 +81,7 @@ def test_the_top_speed_and_the_horizon_follow_the_drone():
     assert top_speed(weak) < top_speed(KINGFISHER) == 30
     assert node_interval(weak, 1.5) > node_interval(KINGFISHER, 1.5) == node_interval(strong, 1.5)
     assert node_interval(weak, 0.4) == 0.04
+    assert node_interval(kingfisher_with(motor_lag=0.07, rate_gain=(10, 10, 8)), 1.5) > 0.05
 
     straight = track(gate(0, 0, 3, 0), gate(120, 0, 3, 0), closed=False)
     result = fly(straight, drone=strong)

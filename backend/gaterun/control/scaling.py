@@ -10,6 +10,8 @@ from gaterun.vehicle.drone import KINGFISHER, Drone
 _GATE_SIZE, _TOP_SPEED, _NODE_INTERVAL = 1.5, 30.0, 0.04
 # Longer intervals would let a gate's narrow section fall between two nodes.
 _MAX_TIME_SCALE = 1.6
+# Motors that are slower than this, in s, need a longer horizon in proportion.
+_SLOW_MOTOR_LAG = 0.05
 
 
 def acceleration_scale(drone: Drone) -> float:
@@ -27,4 +29,5 @@ def node_interval(drone: Drone, gate_size: float) -> float:
     It is never shorter than the Kingfisher's, since more thrust does not turn a drone any faster.
     """
     time_scale = (min(gate_size / _GATE_SIZE, 1) / acceleration_scale(drone)) ** 0.5
-    return float(_NODE_INTERVAL * min(max(time_scale, 1), _MAX_TIME_SCALE))
+    time_scale = max(time_scale, drone.motor_lag / _SLOW_MOTOR_LAG, 1)
+    return float(_NODE_INTERVAL * min(time_scale, _MAX_TIME_SCALE))
