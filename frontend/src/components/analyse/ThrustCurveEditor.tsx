@@ -7,17 +7,6 @@ import { NumberField } from "../common/NumberField";
 import { Select } from "../common/Select";
 
 const MAX_COMMAND = 1e7;
-const TABLE_STYLE = {
-  display: "block",
-  width: "100%",
-  padding: "4px 6px",
-  font: "inherit",
-  color: "var(--text)",
-  background: "var(--raised)",
-  border: "1px solid var(--line)",
-  borderRadius: "6px",
-  resize: "vertical",
-};
 
 /** The part of the mapping editor that turns motor commands into thrust. */
 export function ThrustCurveEditor(): JSX.Element {
@@ -103,13 +92,12 @@ function ThrustTable({ points }: { points: number[][] }): JSX.Element {
     updateMapping({ thrust_curve: parseThrustCurve(typed) ?? [] });
   };
   return (
-    <label style={{ gridColumn: "span 3" }}>
+    <label class="thrust-table">
       <span class={valid ? undefined : "bad"}>
         On each line, a command and one rotor's thrust <small>(N)</small>
       </span>
       <textarea
         rows={4}
-        style={TABLE_STYLE}
         placeholder={"1200  0.6\n1600  3.5\n2000  8.5"}
         aria-invalid={!valid}
         value={text}

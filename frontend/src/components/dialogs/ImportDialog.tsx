@@ -17,14 +17,6 @@ const CHOICE_LABELS: Record<string, string> = {
   "lat-lon": "x is latitude",
   gate1: "gate 1",
 };
-// Only the list scrolls, so that the drawing, an error and the buttons stay in view.
-const SCROLLING_LIST = {
-  display: "grid",
-  gap: "12px",
-  maxHeight: "max(120px, 100vh - 430px)",
-  paddingRight: "4px",
-  overflowY: "auto",
-};
 
 /** Shows how a track file was interpreted. Nothing changes until the user accepts it. */
 export function ImportDialog({ file }: { file: File }): JSX.Element {
@@ -72,7 +64,7 @@ export function ImportDialog({ file }: { file: File }): JSX.Element {
             {imported.track.closed ? "closed" : "open"}. {describeExtent(imported.track)}
           </p>
           <TopView track={imported.track} />
-          <div style={SCROLLING_LIST}>
+          <div class="import-remarks">
             {imported.notices.map((notice) => (
               <p key={notice} class="notice">
                 <i class="badge">!</i>
