@@ -43,8 +43,11 @@ def test_the_robustness_report_finds_misplaced_gates_and_a_seed_reproduces_its_c
     assert "out of place" in failure["fault"]["cause"]
 
     typical = "--wind 3 --mass-error .1 --thrust-error .1 --inertia-error .2 --delay .01:.03"
+    typical += " --motor-lag-error .5 --rate-gain-error .4"
     again = gaterun("fly", *options, *typical.split(), "--seed", failure["seed"])
-    assert (again.returncode, json.loads(again.stdout)["fault"]) == (1, failure["fault"])
+    fault = json.loads(again.stdout)["fault"]
+    assert "out of place. Flown again" in fault["cause"]  # Only `fly` tries its advice.
+    assert (again.returncode, fault | {"cause": ""}) == (1, failure["fault"] | {"cause": ""})
 
 
 @pytest.mark.parametrize(

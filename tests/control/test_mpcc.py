@@ -18,11 +18,11 @@ from tests.support.tracks import gate, random_circuit, track
 
 def fly_with_broken_solver(flight, broken_steps):
     """NaN parameters make acados itself fail, and leave NaNs in its memory."""
-    airframe = flight._controller._solver.parameters[:, PARAMETERS["airframe"]]
-    intact, steps = airframe.copy(), []
+    interval = flight._controller._solver.parameters[:, PARAMETERS["interval"]]
+    intact, steps = interval.copy(), []
     for step in flight:
         steps.append(step)
-        airframe[:] = np.nan if len(steps) in broken_steps else intact
+        interval[:] = np.nan if len(steps) in broken_steps else intact
     return steps
 
 

@@ -35,7 +35,7 @@ def test_a_failing_solver_is_logged_once_and_named_as_the_cause_of_the_crash():
     for step in flight:
         monitor.observe(step)
         if step.time == 2:
-            flight._controller._solver.parameters[:, PARAMETERS["airframe"]] = np.nan
+            flight._controller._solver.parameters[:, PARAMETERS["interval"]] = np.nan
     failure, fault = monitor.report().events
     assert (failure.kind, failure.t, fault.kind) == ("solver", 2.01, "fault")
     assert failure.message.startswith("The solver ")
@@ -46,7 +46,7 @@ def test_a_failing_solver_is_logged_once_and_named_as_the_cause_of_the_crash():
 def test_a_crash_at_full_throttle_is_diagnosed():
     flight = builtin_flight("split-s")
     advance = flight._plant.advance
-    flight._plant.advance = lambda command: advance(command * [0.6, 1, 1, 1])
+    flight._plant.advance = lambda command: advance(command * [0.4, 1, 1, 1])
     assert "at full throttle" in flight.run().fault.cause
 
 

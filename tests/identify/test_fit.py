@@ -78,7 +78,7 @@ def test_known_coefficients_are_recovered_from_an_independent_copy_of_the_polyno
 
 
 def test_known_coefficients_are_recovered_from_flights_in_the_residual_simulator(fit):
-    result = fit(flown_csv("ladder"), flown_csv("split-s"))
+    result = fit(*(flown_csv(name, seed) for name in ("ladder", "split-s") for seed in range(3)))
     assert result.warnings == []
     # Finite differences at 100 Hz disturb vx³ the most, as it is the smallest term.
     errors = np.abs(coefficients(result.residual) / coefficients(KNOWN) - 1)
@@ -143,7 +143,11 @@ def test_nan_rows_gaps_and_the_ground_are_skipped_and_counted(fit):
     rows = result.logs[0].rows
     assert (rows.unreadable, rows.gaps, rows.on_ground, rows.at_edges) == (3, 2, 48, 6)
     assert rows.used == len(corrupted["t"]) - 3 - 48 - 6
-    np.testing.assert_allclose(result.residual.fx, fit(clean).residual.fx, rtol=0.1)
+    # The small vx³ term depends on which rows there are, so it is compared on the same rows.
+    with_gap = {key: np.delete(values, range(300, 340)) for key, values in clean.items()}
+    np.testing.assert_allclose(result.residual.fx, fit(with_gap).residual.fx, rtol=0.1)
+    fitted, expected = (np.delete(each.residual.fx, 1) for each in (result, fit(clean)))
+    np.testing.assert_allclose(fitted, expected, rtol=0.1)
     with pytest.raises(
         InputError, match=r"0 rows in the air are too few to fit \(48 are on the ground"
     ):

@@ -36,9 +36,10 @@ def coefficients(residual):
 
 
 @cache
-def flown_csv(name):
+def flown_csv(name, seed=0):
     """Returns the CSV of a lap in the residual simulator, with the residual KNOWN."""
-    text, flight = io.StringIO(), builtin_flight(name, laps=1, sim="residual", sim_residual=KNOWN)
+    flight = builtin_flight(name, laps=1, seed=seed, sim="residual", sim_residual=KNOWN)
+    text = io.StringIO()
     CsvLog(text).write(watched(flight).samples)
     return text.getvalue()
 

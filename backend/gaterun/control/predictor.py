@@ -34,6 +34,7 @@ _FILTER_STATE = Layout(
     observer=_OBSERVER.size,
     sensitivities=PARAMETER_COUNT * _OBSERVER.size,  # The observer's derivative by each of η.
     adaptation=ADAPTATION.size,
+    nominal_rotors=ROTORS.stop - ROTORS.start,  # The rotor speeds that the drone file predicts.
     has_measurement=1,
 )
 _MODEL = Layout(airframe=AIRFRAME.size, residual=RESIDUAL.size)
@@ -54,7 +55,7 @@ class Predictor:
         self.predicted_state = outputs[0]
         """The body state and the thrust shares after the delay."""
         self.thrusts = outputs[1]
-        """The current rotor thrusts, in N."""
+        """The current rotor thrusts by the drone file's model, in N."""
         self.airframe = outputs[2]
         """The AIRFRAME values, with the identified rate gain and motor lag."""
         self.estimate = outputs[3]
@@ -62,6 +63,7 @@ class Predictor:
         self.airframe[:] = airframe_values(drone)
         observer = _OBSERVER.columns(filter_state[_FILTER_STATE["observer"]])
         observer["state"][:] = np.append(body, hover_rotor_speeds(drone))
+        filter_state[_FILTER_STATE["nominal_rotors"]] = hover_rotor_speeds(drone)
         self._sent = sent.reshape(-1, COMMAND_SIZE)
         self._sent[:] = hover_command(drone)
         model[:] = np.append(airframe_values(drone), residual_values(residual))
@@ -125,11 +127,18 @@ def _step_function(delay_ticks: int) -> CompiledFunction:
     fields = AIRFRAME.split(airframe)
     predicted = _integrate(posterior, in_transit, model, parameters)
     shares = fields["thrust_coefficient"] / fields["thrust_max"] * predicted[ROTORS] ** 2
-    thrusts = fields["thrust_coefficient"] * prior[ROTORS] ** 2
+    # Residuals are fitted to the logged thrusts. These leave η out, since it absorbs some of the
+    # aerodynamic torque that such a fit must find.
+    last = _OBSERVER.split(previous["observer"])
+    last["state"] = ca.vertcat(last["state"][BODY], previous["nominal_rotors"])
+    unadapted = ca.MX.zeros(PARAMETER_COUNT)
+    nominal_rotors = _integrate(_OBSERVER.join(**last), applied, model, unadapted)[ROTORS]
+    thrusts = fields["thrust_coefficient"] * nominal_rotors**2
     next_filter_state = _FILTER_STATE.join(
         observer=posterior,
         sensitivities=ca.vertcat(*sensitivities),
         adaptation=adaptation,
+        nominal_rotors=nominal_rotors,
         has_measurement=valid,
     )
     outputs = [next_filter_state, ca.vertcat(predicted[BODY], shares), thrusts, airframe, estimate]

@@ -58,7 +58,7 @@ def check_consistency(motion: Motion, drone: Drone) -> Findings:
         problems.append(describe_unreadable(log, motion.counts.unreadable))
     if motion.counts.used >= _MIN_ROWS:
         if problem := _check_attitude(motion) or _check_velocity(motion, drone):
-            problems.append(problem)
+            problems.insert(0, problem)  # A wrong unit can be what makes rows unreadable.
         else:
             layout_problems, suggested = _check_rotor_layout(motion, drone)
             problems += filter(None, [_check_thrust(motion, drone), *layout_problems])
