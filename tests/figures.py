@@ -15,6 +15,7 @@ from gaterun.physics.registry import SIMULATORS
 from gaterun.sim.episode import simulated_flight
 from gaterun.track.files import builtin_track_names, load_track
 from gaterun.track.model import Widths
+from tests.support.drones import random_drone_flight
 from tests.support.tracks import random_circuit, random_jumble
 
 COLUMNS = ["Clean", "Mean lap, s", "Least clearance, m", "Top speed, km/h", "Failed solves"]
@@ -75,6 +76,7 @@ def main():
         },
     )
     print_table("Track", {name: seeds(name, 10) for name in builtin_track_names()})
+    print_table("Drones", {"random": [random_drone_flight(seed) for seed in range(2000, 2200)]})
     widths = [(0.1, 1.0), (0.2, 1.0), (0.3, 1.0), (0.5, 1.0), (0.4, 0.4), (0.4, 3.0)]
     print_table(
         "W_gate, W_n",
