@@ -35,9 +35,9 @@ const DISTURBANCE_FIELDS: Record<keyof Disturbances, [string, string, number, nu
   thrust_error: ["Thrust", "±%", 100, 90],
   motor_lag_error: ["Motor lag", "±%", 100, 90],
   rate_gain_error: ["Rate gain", "±%", 100, 90],
+  gate_error: ["Gates", "±m", 1, 5],
   delay_min: ["Delay", "ms", 1000, 200],
   delay_max: ["up to", "ms", 1000, 200],
-  gate_error: ["Gates", "±m", 1, 5],
 };
 
 interface Props extends Attributes {
