@@ -9,6 +9,7 @@ from rich.table import Table
 from gaterun.cli.options import DroneOption, JsonFlag, refuse_to_overwrite
 from gaterun.cli.output import console
 from gaterun.cli.printable import printable
+from gaterun.cli.warnings import print_warnings
 from gaterun.documents import validate, write_file
 from gaterun.errors import InputError
 from gaterun.identify import fit
@@ -73,8 +74,7 @@ def identify(
     if plot:
         write_file("--plot", plot, comparison_svg(result.comparison))
 
-    for warning in result.warnings:
-        console(stderr=True).print(f"warning: {printable(warning)}", soft_wrap=True)
+    print_warnings(result.warnings)
     if as_json:
         print(result.model_dump_json(exclude={"comparison"}))
         return
