@@ -19,25 +19,24 @@ def run_sql(folder, statement):
         return database.execute(statement).fetchall()
 
 
-def test_a_study_of_version_1_opens_with_all_its_data(tmp_path):
-    sample = Path(__file__).parents[1] / "samples" / "studies-v1.sql"
-    with closing(sqlite3.connect(tmp_path / "index.sqlite")) as database:
+def open_sample(folder, name):
+    sample = Path(__file__).parents[1] / "samples" / name
+    with closing(sqlite3.connect(folder / "index.sqlite")) as database:
         database.executescript(sample.read_text("utf-8"))
-    studies = Studies(tmp_path)
+    studies = Studies(folder)
     [entry] = studies.all()
-    study, trials = studies.get(entry.id), studies.trials(entry.id)
+    return entry, studies.get(entry.id), studies.trials(entry.id)
+
+
+def test_a_study_of_version_1_opens_with_all_its_data(tmp_path):
+    entry, study, trials = open_sample(tmp_path, "studies-v1.sql")
     assert (entry.name, entry.state, study.plan.min_clearance) == ("Sample", "finished", 0.2)
     assert [trial.stage for trial in trials] == ["search"] * 2 + ["retest"] * 2 + ["test"]
     assert StudySummary.of(study.plan, study.space, trials) == entry.standing
 
 
 def test_a_study_of_version_2_opens_with_its_rate_loop_errors(tmp_path):
-    sample = Path(__file__).parents[1] / "samples" / "studies-v2.sql"
-    with closing(sqlite3.connect(tmp_path / "index.sqlite")) as database:
-        database.executescript(sample.read_text("utf-8"))
-    studies = Studies(tmp_path)
-    [entry] = studies.all()
-    study, trials = studies.get(entry.id), studies.trials(entry.id)
+    entry, study, trials = open_sample(tmp_path, "studies-v2.sql")
     assert (study.plan.version, study.plan.settings.disturbances.motor_lag_error) == (2, 0.3)
     assert StudySummary.of(study.plan, study.space, trials) == entry.standing
 
