@@ -100,7 +100,8 @@ def test_heavy_requests_are_refused_until_the_drone_is_disarmed(server):
 
 
 def test_the_page_still_gets_cached_results_and_the_terminal_set_of_the_flight(server):
-    setup = {"track": server.track("sprint")}
+    # The tests share a server and run in any order, so no other may need this track uncached.
+    setup = {"track": server.track("oval")}
     routes = ("/api/limit", "/api/terminal-set")
     before = [server.http.post(route, json=setup).raise_for_status().json() for route in routes]
     flown = {"track": server.track("figure-eight")}
