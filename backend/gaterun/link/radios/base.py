@@ -10,11 +10,11 @@ import numpy as np
 from gaterun.arrays import Array
 from gaterun.documents import Model
 from gaterun.link.fields import ANY_CASE
+from gaterun.vehicle.drone import Drone
 
 if TYPE_CHECKING:
     from gaterun.link.config import LinkFile
 
-_TELEMETRY_TIMEOUT_SECONDS = 2.0
 _VOLTAGE_TIME_CONSTANT = 1.0  # A racing battery sags in every turn.
 
 
@@ -37,6 +37,8 @@ class RadioCommand(NamedTuple):
     """The throttle, from 0 to 1."""
     rates: Array = np.zeros(3)
     """The body rates, in rad/s."""
+    level: bool = False
+    """Whether to ignore `rates`, and level the drone by the flight controller's own sensors."""
 
 
 class Odometry(NamedTuple):
@@ -70,6 +72,12 @@ class Radio(ABC):
         """The name of the transport in the message of a fault."""
         self.armed: bool | None = None
         """Whether the drone is armed and following this link. It is None until that is known."""
+        self.taken_over = False
+        """Whether it is armed under a safety pilot or its own failsafe, and not under this link."""
+        self.can_level = False
+        """Whether `send` obeys `RadioCommand.level`."""
+        self.telemetry_timeout = 2.0
+        """The silence after which the telemetry counts as lost, in seconds."""
         self.telemetry_at = -math.inf
         """The time at which the flight controller last reported its status."""
         self.odometry: list[Odometry] = []
@@ -91,7 +99,7 @@ class Radio(ABC):
 
     @abstractmethod
     def force_disarm(self) -> None:
-        """Makes the next commands to disarm apply even to a drone that this link is not flying."""
+        """Makes the next commands to disarm apply whoever is flying. Only a kill calls this."""
 
     @abstractmethod
     def close(self) -> None: ...
@@ -101,11 +109,19 @@ class Radio(ABC):
         return 0
 
     def telemetry_lost(self, now: float) -> bool:
-        return self.has_telemetry and now - self.telemetry_at > _TELEMETRY_TIMEOUT_SECONDS
+        return self.has_telemetry and now - self.telemetry_at > self.telemetry_timeout
 
     def arming_problems(self) -> list[str]:
         """Returns the reasons, from the telemetry, why the drone should not be armed."""
         return []
+
+    def limit_problems(self, drone: Drone) -> list[str]:
+        """Returns each setting of the flight controller that would hold this drone back."""
+        return []
+
+    def refusal(self) -> str | None:
+        """Returns why the flight controller has refused to arm or to change its mode, if it has."""
+        return None
 
     def disarm_reason(self) -> str | None:
         """Returns why the flight controller has disarmed by itself, if the protocol says."""

@@ -61,6 +61,13 @@ class Pose(NamedTuple):
     """The velocity in the world frame and the body rates, if the source measures them."""
 
 
+class PoseTiming(NamedTuple):
+    rate: float | None = None
+    """The source's real frame rate on the link's clock, in Hz."""
+    age: float | None = None
+    """How much later than the promptest pose the slow ones arrive, in seconds."""
+
+
 class StateSource(ABC):
     """Delivers the drone's poses. The link calls `poll` in each control period."""
 
@@ -81,6 +88,14 @@ class StateSource(ABC):
 
     @abstractmethod
     def close(self) -> None: ...
+
+    def timing(self) -> PoseTiming:
+        """Returns what has been measured of the poses' timing."""
+        return PoseTiming()
+
+    def timing_problems(self) -> list[str]:
+        """Returns the reasons why the poses' rate or age is not good enough to fly on."""
+        return []
 
     def _local_times(self, source_times: list[float]) -> list[float]:
         """Converts the timestamps of the poses that were just read to the link's clock."""
