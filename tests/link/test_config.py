@@ -10,15 +10,18 @@ from hypothesis import strategies as st
 
 from gaterun.errors import InputError
 from gaterun.flight.settings import Setup
+from gaterun.link.calibration import Calibration
 from gaterun.link.config import load_link
 from gaterun.link.mission import tunnel_extent
 from gaterun.link.preflight import geofence_problems
 from gaterun.link.sticks import ChannelMap, Rates
 from gaterun.track.files import load_track
+from gaterun.vehicle.drone import KINGFISHER
 
 SAMPLE = Path(__file__).parents[1] / "samples" / "link-v1.toml"
 TEXT = SAMPLE.read_text()
 RATES_SECTION = TEXT[TEXT.index("[rates]") : TEXT.index("[state]")]
+THRUST_SECTION = TEXT[TEXT.index("[thrust]") : TEXT.index("[battery]")]
 
 
 def rates(kind, rc_rate, super_rate, expo=0):
@@ -58,7 +61,7 @@ def test_version_1_accepts_the_keys_of_every_built_in_radio_and_source(tmp_path)
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("version = 1", "version = 2", "newer than this gaterun"),
+        ("version = 1", "version = 3", "newer than this gaterun"),
         ("delay = 0.02", "delay = 20", "delay: should be less than or equal to 0.1"),
         ("delay = 0.02", "delay = ", r"not valid TOML.*line 4"),
         ("delay = 0.02", "delay = 0.02\nDelay = 0.03", "delay: is given twice"),
@@ -71,6 +74,7 @@ def test_version_1_accepts_the_keys_of_every_built_in_radio_and_source(tmp_path)
         ('"motioncapture"', '"gps"', "state.source: should be 'vicon-udp', .*, got 'gps'"),
         ('"motioncapture"', '"mavlink"', "state.source: mavlink needs the radio px4 or ardupilot"),
         (RATES_SECTION, "", "rates: is missing"),
+        (THRUST_SECTION, "", "thrust: is missing; with version = 2"),
         ("land_volts", "land_volt", "battery.land_volt: is not a known field"),
         ('body = "drone"', "", "state: the source motioncapture needs body"),
         ("[14, 11", "[-14, 11", "geofence: max should be more than min"),
@@ -125,3 +129,18 @@ def test_a_weaker_battery_gets_more_throttle():
     )
     assert thrust.throttle_for(8.5, 12.8) == pytest.approx(0.5 * 16 / 12.8)
     assert (thrust.throttle_for(-1, 16), thrust.throttle_for(99, 16)) == (0, 1)
+
+
+def test_version_2_takes_its_thrust_map_from_the_drone():
+    thrust = load_link(SAMPLE.with_name("link-v2.toml")).thrust_map(KINGFISHER)
+    # Betaflight turns the motors at 50.26% of their speed for a throttle of 1500 µs.
+    assert thrust.throttle_for(34 * 0.5026**2, 12) == pytest.approx(0.5, abs=1e-4)
+    assert thrust.throttle_for(34, None) == 1
+
+
+def test_a_measured_thrust_map_replaces_the_files():
+    link, measured = load_link(SAMPLE), {"throttle": [0, 1], "newtons": [0, 20]}
+    calibration = Calibration(name="Measured", link=link.name, delay=0.02)
+    assert link.thrust_map(KINGFISHER, calibration) == link.thrust_map(KINGFISHER) == link.thrust
+    calibration = Calibration(name="Measured", link=link.name, delay=0.02, thrust=measured)
+    assert link.thrust_map(KINGFISHER, calibration).newtons == [0, 20]

@@ -8,6 +8,7 @@ from pydantic import Field
 from gaterun.arrays import Array
 from gaterun.documents import LENIENT_NUMBER, Model
 from gaterun.link.rotations import from_rotation_vector
+from gaterun.link.thrust import ThrustMap
 
 CALIBRATION_FORMAT: Final = "gaterun-calibration"
 CALIBRATION_VERSION: Final = 1
@@ -25,6 +26,8 @@ class Calibration(Model):
     """The time from a pose's capture until the flight controller acts on it, in seconds."""
     thrust_gain: Annotated[float, Field(ge=0.3, le=3), LENIENT_NUMBER] = 1
     """The ratio of the actual thrust to that of the link's thrust map."""
+    thrust: ThrustMap | None = None
+    """The measured thrust map, which replaces the link file's. `thrust_gain` applies to it."""
     marker_tilt_deg: tuple[_TiltDeg, _TiltDeg] = (0, 0)
     """The roll and pitch that the poses show while the rotors' thrust points straight up."""
 

@@ -17,17 +17,18 @@ from gaterun.documents import (
     read_bytes,
     validate_versioned,
 )
+from gaterun.link.calibration import Calibration
 from gaterun.link.fields import ANY_CASE
 from gaterun.link.radios.base import RadioConfig
 from gaterun.link.radios.registry import RADIOS
 from gaterun.link.sources.base import StateConfig
 from gaterun.link.sources.registry import STATE_SOURCES
 from gaterun.link.sticks import ChannelMap, Rates
-from gaterun.link.thrust import ThrustMap
-from gaterun.vehicle.drone import Positive
+from gaterun.link.thrust import ThrustMap, default_thrust_map
+from gaterun.vehicle.drone import Drone, Positive
 
 LINK_FORMAT: Final = "gaterun-link"
-LINK_VERSION: Final = 1
+LINK_VERSION: Final = 2
 
 
 class BatteryLimits(Model):
@@ -61,18 +62,23 @@ class _SourceName(BaseModel):
 
 class LinkFile(Model):
     format: Literal["gaterun-link"] = LINK_FORMAT
-    version: Literal[1] = LINK_VERSION
+    version: Literal[1, 2] = LINK_VERSION
     name: Annotated[str, Field(min_length=1, max_length=60)]
     delay: Annotated[float, Field(ge=0, le=0.1), LENIENT_NUMBER]
     """The time from a pose's capture until the flight controller acts on it, in seconds."""
     radio: SerializeAsAny[RadioConfig]
     state: SerializeAsAny[StateConfig]
-    thrust: ThrustMap
+    thrust: ThrustMap | None = None
+    """It is optional from version 2 on. Use `thrust_map` to get the map in effect."""
     geofence: Geofence
     battery: BatteryLimits = BatteryLimits()
     channels: ChannelMap = ChannelMap()
     rates: Rates | None = None
     """Betaflight's rate profile."""
+
+    def thrust_map(self, drone: Drone, calibration: Calibration | None = None) -> ThrustMap:
+        """Returns the calibration's map, or else this file's, or else a default for the drone."""
+        return (calibration and calibration.thrust) or self.thrust or default_thrust_map(drone)
 
     @field_validator("radio", mode="before")
     @classmethod
@@ -85,6 +91,12 @@ class LinkFile(Model):
     def _read_with_the_sources_model(cls, section: object) -> StateConfig:
         source = _SourceName.model_validate(section).source
         return STATE_SOURCES[source].config_model.model_validate(section)
+
+    @model_validator(mode="after")
+    def _check_version_1_has_a_thrust_map(self) -> Self:
+        if self.version == 1 and self.thrust is None:
+            raise ValueError("thrust: is missing; with version = 2 it may be left out")
+        return self
 
     @model_validator(mode="after")
     def _check_sections_against_the_radio(self) -> Self:

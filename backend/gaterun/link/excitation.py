@@ -23,6 +23,8 @@ class CalibrationSample(NamedTuple):
     """The thrust that was requested of the thrust map, in newtons, and the body rates."""
     poses: list[Pose]
     """The poses that arrived in this period, as the source gave them."""
+    volts: float | None = None
+    """The battery voltage that the thrust map was given."""
 
 
 class CalibrationChunk(NamedTuple):

@@ -159,7 +159,9 @@ class FlightManager:
             session.update_thrust_gain(stage, state, self._filter.specific_force)
         newtons = command.item(COMMAND_THRUST) / session.thrust_gain.value
         session.thrust_gain.record_command(newtons)
-        throttle = self._link.thrust.throttle_for(newtons, self._radio.volts)
+        throttle = self._link.thrust_map(session.mission.drone).throttle_for(
+            newtons, self._radio.volts
+        )
         return RadioCommand(Arming.ARMED, throttle, command[COMMAND_RATES])
 
     def _checks(self, now: float) -> list[PreflightCheck]:

@@ -93,7 +93,7 @@ class Preflight:
             yield f"{volts:.1f} V is too near the {land_volts:g} V at which it must land"
 
     def _check_control_authority(self) -> Iterator[str]:
-        drone, thrust_map = self.mission.drone, self.link.thrust
+        drone, thrust_map = self.mission.drone, self.link.thrust_map(self.mission.drone)
         max_thrust = thrust_map.newtons[-1] * thrust_map.voltage_factor(self.health.volts)
         if max_thrust < _MIN_THRUST_FRACTION * 4 * drone.thrust_max:
             yield f"the drone's file has {4 * drone.thrust_max:.1f} N, and the map {max_thrust:.1f}"

@@ -16,7 +16,9 @@ Newtons = Annotated[float, Field(ge=0, le=1e5), LENIENT_NUMBER]
 
 _INITIAL_TIME_CONSTANT, _FINAL_TIME_CONSTANT = 0.2, 1.5
 _MAX_INNOVATION = 0.5  # A larger one comes from an impact, and not from an error of the map.
-_MIN_GAIN, _MAX_GAIN = 0.6, 1.5
+_MIN_GAIN, _MAX_GAIN = 0.3, 3.0
+# Betaflight's defaults: the motors idle at 5.5% of their speed, up to 5% of the throttle.
+_IDLE_SPEED, _IDLE_THROTTLE = 0.055, 0.05
 
 
 class ThrustMap(Model):
@@ -47,6 +49,12 @@ class ThrustMap(Model):
         return float(np.interp(np.sqrt(calibrated), np.sqrt(self.newtons), self.throttle))
 
 
+def default_thrust_map(drone: Drone) -> ThrustMap:
+    """Returns the map of rotors whose speed is linear in the throttle, up to the drone's thrust."""
+    full = 4 * drone.thrust_max
+    return ThrustMap(throttle=[_IDLE_THROTTLE, 1], newtons=[_IDLE_SPEED**2 * full, full])
+
+
 class ThrustGainEstimator:
     """Estimates k, the ratio of the actual thrust to the map's, by normalised least mean squares.
 
@@ -55,17 +63,17 @@ class ThrustGainEstimator:
 
         a = T / m
         e = clip((f − k a) a / max(a, g)², ±0.5)        the normalised innovation
-        k ← clip(k + e Δt / τ, 0.6, 1.5)
+        k ← clip(k + e Δt / τ, 0.3, 3)
 
     The time constant τ grows from 0.2 s to 1.5 s, so k converges quickly and then holds steady.
     """
 
-    def __init__(self, drone: Drone, delay: float) -> None:
+    def __init__(self, drone: Drone, delay: float, initial_gain: float = 1) -> None:
         self._drone = drone
         self._delay_line = deque([0.0], maxlen=round(delay / CONTROL_PERIOD) + 1)
         self._predicted_thrust = 0.0
         self._time_constant = _INITIAL_TIME_CONSTANT
-        self.value = 1.0
+        self.value = initial_gain
 
     def record_command(self, newtons: float) -> None:
         """Takes the thrust that was requested of the map. Call it in every control period."""
