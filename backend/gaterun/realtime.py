@@ -52,11 +52,11 @@ class Priority(IntEnum):
     BENCH_DRONE = 30
 
 
-def enter_real_time(priority: Priority) -> None:
+def enter_real_time(priority: Priority) -> bool:
     """Prepares this process for a real-time loop. Call it after the set-up, before the loop.
 
     On Linux the priority needs an `rtprio` limit that high, or root. Without either, the process
-    keeps its normal priority.
+    keeps its normal priority, and this returns False.
     """
     gc.freeze()  # A full collection of all imported objects would take several control periods.
     with suppress(OSError, AttributeError):
@@ -69,3 +69,5 @@ def enter_real_time(priority: Priority) -> None:
         if server := multiprocessing.parent_process():
             cores = sorted(os.sched_getaffinity(0))
             os.sched_setaffinity(0, [cores[(server.pid or 0) % len(cores)]])
+        return True
+    return False

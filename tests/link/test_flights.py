@@ -2,6 +2,7 @@
 
 import pytest
 
+from gaterun.bench_drone.imperfections import Imperfections
 from tests.support.simulated_link import SimulatedLink
 
 STAGES = ["pre-flight", "armed", "take-off", "hover", "race", "brake", "land", "disarmed"]
@@ -24,7 +25,7 @@ def assert_clean(sim, laps):
     ("protocol", "strength"), [("sbus", 1), ("crsf", 1), ("msp", 1.2), ("px4", 1), ("ardupilot", 1)]
 )
 def test_three_clean_laps_of_split_s_at_full_speed(simulate, protocol, strength):
-    sim = simulate(protocol, strength)
+    sim = simulate(protocol, Imperfections(thrust=strength))
     fly(sim)
     lap_times = [lap["seconds"] for lap in sim.seen("lap")]
     print(f"\n{protocol}: laps of {lap_times} s, {sim.events[-1]}, {sim.status.health}")

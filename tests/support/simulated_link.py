@@ -14,25 +14,29 @@ from unittest import mock
 
 from gaterun.bench_drone.betaflight import Betaflight
 from gaterun.bench_drone.drone import BenchDrone
+from gaterun.bench_drone.imperfections import Imperfections
 from gaterun.bench_drone.link_file import as_toml, bench_link, mocap_section
 from gaterun.bench_drone.mocap import FRAME_RATE, SimulatedMocap
 from gaterun.bench_drone.registry import firmware_class
+from gaterun.flight.assembly import terminal_set_for
 from gaterun.flight.result import FlightResult
 from gaterun.flight.settings import FlightSettings, Setup
 from gaterun.link.config import load_link
+from gaterun.link.excitation import CalibrationChunk
 from gaterun.link.mailbox import Mailbox
 from gaterun.link.mission import Mission
 from gaterun.link.process import run_link
 from gaterun.link.supervisor import Condition
 from gaterun.real_flight.solver_job import SolverLoop
 from gaterun.track.files import load_track
-from tests.support.flying import builtin_terminal_set
 from tests.support.simulated_clock import SimulatedClock
 
 FRAME = 1 / FRAME_RATE
 """The bench drone's period, in seconds."""
 MOCAP = mocap_section("127.0.0.1:51001")
 """A `[state]` section for the bench drone's motion capture. Its address is never opened."""
+PERFECT = Imperfections()
+_TERMINAL_SETS = {}
 _LINK_PHASE = 0.001  # The link never steps at the same instant as the bench drone.
 
 
@@ -91,31 +95,42 @@ def wired_firmware(protocol):
 class SimulatedProcess:
     """A `ProcessControl` that the test sets."""
 
-    stop_requested, server_alive = False, True
+    stop_requested, kill_requested, server_alive = False, False, True
 
     def server_is_alive(self):
         return self.server_alive
 
     def enter_real_time(self):
-        pass
+        return False
 
 
 class SimulatedLink(ExitStack):
     """A bench drone on the start of Split-S, with a running link. Times are in simulated seconds.
 
     `sections` replace those of the link file that `gaterun bench-drone` would write. A `firmware`
-    replaces the protocol's registered one, and brings its own transport.
+    replaces the protocol's registered one, and brings its own transport. `mocap` makes the motion
+    capture from its `send`. `setup` is the track and the drone's file.
     """
 
-    def __init__(self, folder, protocol, strength=1, firmware=None, **sections):
+    def __init__(
+        self,
+        folder,
+        protocol,
+        imperfections=PERFECT,
+        firmware=None,
+        mocap=None,
+        setup=None,
+        **sections,
+    ):
         super().__init__()
         self.clock, self.process = SimulatedClock(), SimulatedProcess()
         self.events, self.status, self.result = [], None, None
         self.operator_responds, self.solve_seconds = True, 0.001
         self.firmware, self.wire = (firmware, None) if firmware else wired_firmware(protocol)
-        self.solver_task, self._flights = None, 0
+        self.solver_task, self._flights, self.samples = None, 0, []
 
-        setup, path = Setup(track=load_track("split-s")), folder / "link.toml"
+        setup, path = setup or Setup(track=load_track("split-s")), folder / "link.toml"
+        self._setup = setup
         default = bench_link(setup, protocol, self.firmware.radio_section(), MOCAP["listen"])
         path.write_text(as_toml(default | sections))
         self.link = load_link(path)
@@ -133,8 +148,9 @@ class SimulatedLink(ExitStack):
         self.callback(self.clock.close)
 
         self._faults = SimpleQueue()
-        self._drone = BenchDrone(setup, self.firmware, SimulatedMocap(0, self._send_pose), strength)
-        self.clock.spawn(self._run_drone)
+        self.mocap = mocap(self._send_pose) if mocap else SimulatedMocap(0, self._send_pose)
+        self.drone = BenchDrone(setup, self.firmware, self.mocap, imperfections)
+        self.drone_task = self.clock.spawn(self._run_drone)
         self.link_task = self.clock.spawn(
             lambda: run_link(self.link, link_to_server, link_to_solver, self.clock, self.process),
             _LINK_PHASE,
@@ -148,14 +164,19 @@ class SimulatedLink(ExitStack):
         self._server.send(message)
         return self.clock.now()
 
-    def prepare(self, track="split-s", **options):
+    def prepare(self, track=None, calibration=None, **options):
         """Starts a solver and the pre-flight checks, and gives the checks time to settle."""
-        settings = FlightSettings(track=load_track(track), **options)
+        flown = {
+            "track": load_track(track) if track else self._setup.track,
+            "drone": self._setup.drone,
+        }
+        settings = FlightSettings(**flown | options)
         self._flights += 1
-        mission = Mission.from_settings(f"flight {self._flights}", settings, settings.tunnel())
+        name = f"flight {self._flights}"
+        mission = Mission.from_settings(name, settings, settings.tunnel(), calibration)
         if self.solver_task:
             self.solver_task.suspend()
-        self.solver_task = self.clock.spawn(lambda: self._run_solver(mission.id, settings, track))
+        self.solver_task = self.clock.spawn(lambda: self._run_solver(mission, settings))
         self.send(mission)
         self.clock.run_for(1.3)
 
@@ -218,26 +239,37 @@ class SimulatedLink(ExitStack):
             self._mocap_socket.send(datagram)
 
     def _run_drone(self):
-        for event in self._drone.run(self._faults, self.clock):
+        for event in self.drone.run(self._faults, self.clock):
             self.events.append(event | {"clock": self.clock.now()})
 
     def _run_server(self):
         while True:
-            for status in self._server.receive(timeout=1):
-                self.status = status
+            for message in self._server.receive(timeout=1):
+                if isinstance(message, CalibrationChunk):
+                    self.samples += message.samples
+                    continue
+                self.status = message
                 if self.operator_responds:
                     self.send("present")
 
-    def _run_solver(self, mission, settings, track):
+    def _run_solver(self, mission, settings):
         def send_after_solving(reply):
             self.clock.sleep(self.solve_seconds)
             self._solver.send(reply)
 
         mailbox = SimpleNamespace(send=send_after_solving, receive=self._solver.receive)
-        loop = SolverLoop(mailbox, self.link.delay, mission, settings, builtin_terminal_set(track))
+        delay = (mission.calibration or self.link).delay
+        loop = SolverLoop(mailbox, delay, mission.id, settings, _terminal_set(settings))
         for output in loop.run(SimpleQueue()):
             if isinstance(output, FlightResult):
                 self.result = output
+
+
+def _terminal_set(settings):
+    key = settings.track.model_dump_json(), settings.drone.model_dump_json()
+    if key not in _TERMINAL_SETS:
+        _TERMINAL_SETS[key] = terminal_set_for(settings)
+    return _TERMINAL_SETS[key]
 
 
 def _socket_pair(kind):

@@ -10,9 +10,9 @@ from gaterun.link.rotations import heading, rotate_in_body
 from gaterun.native.function import BoundFunction, compile_function
 from gaterun.vehicle.drone import Drone
 from gaterun.vehicle.rate_loop import TICK
-from gaterun.vehicle.rigid_body import airframe_values
+from gaterun.vehicle.rigid_body import MODEL_ERROR, airframe_values
 from gaterun.vehicle.rollout import ROLLOUT, residual_tick
-from gaterun.vehicle.state import BODY, POSITION, QUAT_WXYZ, RATES, VELOCITY, at_rest
+from gaterun.vehicle.state import BODY, POSITION, QUAT_WXYZ, RATES, ROTORS, VELOCITY, at_rest
 
 RATED_VOLTS = 15.2
 """The voltage at which full throttle gives the drone's maximum thrust."""
@@ -32,13 +32,20 @@ def rated_thrust(drone: Drone, throttle: float) -> float:
     return 4 * drone.thrust_max * speed**2
 
 
-def rate_loop_tick(drone: Drone) -> Callable[[Array, Array], Array]:
+def rate_loop_tick(
+    drone: Drone, center_of_mass: tuple[float, float] = (0, 0)
+) -> Callable[[Array, Array], Array]:
     """Returns the simple simulator's step of one TICK, under a command of thrust and body rates."""
     function = BoundFunction(compile_function(residual_tick()))
     parameters = ROLLOUT.columns(function.inputs[2])
     parameters["nominal"][:] = parameters["actual"][:] = airframe_values(drone)
+    torque = MODEL_ERROR.columns(parameters["error"])["torque_disturbance"]
+    # The thrust acts at the rotors' centre, which gives the torque -c × T e_z.
+    lever = drone.thrust_coefficient * np.array([-center_of_mass[1], center_of_mass[0], 0])
 
     def tick(state: Array, command: Array) -> Array:
+        if any(center_of_mass):
+            torque[:] = lever * (state[ROTORS] @ state[ROTORS])
         function.inputs[0][:], function.inputs[1][:] = state, command
         function.run()
         return function.outputs[0].copy()

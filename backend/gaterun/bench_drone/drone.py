@@ -16,11 +16,14 @@ from gaterun.bench_drone.body import (
     rated_thrust,
 )
 from gaterun.bench_drone.firmware import Firmware
+from gaterun.bench_drone.imperfections import Imperfections
 from gaterun.bench_drone.mocap import FRAME_RATE, MocapFault, SimulatedMocap
 from gaterun.bench_drone.referee import Event, Referee
 from gaterun.flight.settings import Setup
+from gaterun.link.rotations import rotate_in_body
 from gaterun.realtime import Clock
-from gaterun.vehicle.state import RATES
+from gaterun.vehicle.rate_loop import DEFAULT_DELAY
+from gaterun.vehicle.state import QUAT_WXYZ, RATES
 
 FAULTS = {
     "freeze [S]": "the motion capture repeats one pose, until reset or for S seconds",
@@ -31,7 +34,7 @@ FAULTS = {
     "shove": "the drone is thrown some 8 m up",
     "reset": "every fault is cleared, and the drone is back on the start",
 }
-_RADIO_DELAY = 0.017  # With the time to poll and to solve, this makes the simulators' 20 ms.
+_LINK_DELAY = 0.003  # This part of the delay is the link's time to poll and to solve.
 _FRAMES_PER_REFEREE_CHECK = 4
 _STALL_SECONDS = 0.01
 _DRAINED_VOLTS = 13.0
@@ -39,14 +42,14 @@ _DRAINED_VOLTS = 13.0
 
 class BenchDrone:
     def __init__(
-        self, setup: Setup, firmware: Firmware, mocap: SimulatedMocap, strength: float
+        self, setup: Setup, firmware: Firmware, mocap: SimulatedMocap, imperfections: Imperfections
     ) -> None:
-        """`strength` is the ratio of its actual thrust to the thrust in its link file."""
-        self._drone, self._strength, centerline = setup.drone, strength, setup.tunnel().centerline
+        self._drone, centerline = imperfections.actual_drone(setup.drone), setup.tunnel().centerline
         self._firmware, self._mocap = firmware, mocap
-        self._body = SimulatedBody(
-            rate_loop_tick(setup.drone), centerline.start, centerline.start_yaw
-        )
+        self._radio_delay = max(imperfections.delay * DEFAULT_DELAY - _LINK_DELAY, 0)
+        self._marker_tilt = np.radians([*imperfections.marker_tilt_deg, 0])
+        tick = rate_loop_tick(self._drone, imperfections.center_of_mass)
+        self.body = SimulatedBody(tick, centerline.start, centerline.start_yaw)
         self._battery, self._referee = Battery(), Referee(setup)
         self._unplugged = False
 
@@ -68,18 +71,20 @@ class BenchDrone:
                 yield {"event": "disarmed", "by": self._firmware.disarmed_by}
             was_armed = self._firmware.armed
             if frame % _FRAMES_PER_REFEREE_CHECK == 0:
-                yield from self._referee.observe(self._body)
+                yield from self._referee.observe(self.body)
 
     def _step(self, frame: int) -> None:
         now, firmware, volts = frame / FRAME_RATE, self._firmware, self._battery.volts
-        state = self._body.state_at(now)
-        self._mocap.capture(frame, state)
+        state = self.body.state_at(now)
+        marker_state = state.copy()
+        marker_state[QUAT_WXYZ] = rotate_in_body(state[QUAT_WXYZ], self._marker_tilt)
+        self._mocap.capture(frame, marker_state)
         firmware.step(now, state, volts)
-        thrust = self._strength * rated_thrust(self._drone, firmware.throttle)
+        thrust = rated_thrust(self._drone, firmware.throttle)
         command = firmware.armed * np.append(thrust * (volts / RATED_VOLTS) ** 2, firmware.rates)
         if not firmware.armed:
             command[1:] = state[RATES]  # With no rate error, the rate loop leaves the motors off.
-        self._body.schedule_inputs(command, now + _RADIO_DELAY)
+        self.body.schedule_inputs(command, now + self._radio_delay)
         self._battery.discharge(command[0] / (4 * self._drone.thrust_max), 1 / FRAME_RATE)
 
     def _inject(self, line: str, now: float) -> Event:
@@ -94,10 +99,10 @@ class BenchDrone:
             case ["drain"]:
                 self._battery.open_circuit_volts = _DRAINED_VOLTS
             case ["shove"]:
-                self._body.shove()
+                self.body.shove()
             case ["reset"]:
                 self._mocap.set_fault(None)
-                self._body.reset()
+                self.body.reset()
                 self._battery = Battery()
                 if self._unplugged:
                     self._firmware.set_connected(True)

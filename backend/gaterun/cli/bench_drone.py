@@ -41,6 +41,7 @@ def bench_drone(
     """Run a simulated drone behind a real radio protocol, to practise a real flight."""
     # Imported here, because the other commands should not wait for MAVLink's definitions.
     from gaterun.bench_drone.drone import FAULTS, BenchDrone
+    from gaterun.bench_drone.imperfections import Imperfections
     from gaterun.bench_drone.link_file import HEADER, as_toml, bench_link
     from gaterun.bench_drone.mocap import SimulatedMocap
     from gaterun.bench_drone.wires import UdpStream
@@ -55,7 +56,8 @@ def bench_drone(
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     with tempfile.TemporaryDirectory(prefix="gaterun-") as folder, suppress(KeyboardInterrupt):
         firmware, poses = open_firmware(Path(folder)), UdpStream()
-        bench = BenchDrone(setup, firmware, SimulatedMocap(seed, poses.send), strength)
+        mocap = SimulatedMocap(seed, poses.send)
+        bench = BenchDrone(setup, firmware, mocap, Imperfections(thrust=strength))
         link = bench_link(setup, protocol, firmware.radio_section(), poses.address)
         write_file("--output", output, as_toml(link))
         show = console(stderr=True).print

@@ -96,6 +96,10 @@ class ContouringController(Controller):
     def horizon_end(self) -> float:
         return float(self._plan.states[-1, PROGRESS])
 
+    @property
+    def horizon_interval(self) -> float:
+        return float(self._node_times[1])
+
     def compute_command(self, measured: Array) -> ControlOutput:
         predictor, plan, solver = self._predictor, self._plan, self._solver
         predictor.measured[...] = measured

@@ -58,6 +58,11 @@ class Controller(ABC):
         """The progress at which the current plan ends. A change of widths begins there."""
         return None
 
+    @property
+    def horizon_interval(self) -> float | None:
+        """The time between the horizon's positions, in s. A rescue needs it to follow them."""
+        return None
+
 
 @dataclass(frozen=True)
 class ControlTask:

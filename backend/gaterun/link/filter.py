@@ -88,7 +88,7 @@ class StateFilter:
         self._last_pose: Pose | None = None
         self._rate_commands: deque[tuple[float, Array]] = deque(maxlen=40)
         self._drone: Drone | None = None
-        self._initialized_at = -math.inf
+        self._initialized_at = self._stall_ended_at = -math.inf
         self.time = -math.inf
         """The time of the last accepted pose."""
         self.rejected_poses = 0
@@ -100,9 +100,14 @@ class StateFilter:
         self._rate_commands.append((now + self._delay, rates))
         self._drone = drone
 
+    def excuse_stall(self, began_at: float, ended_at: float) -> None:
+        """Restarts the dropout's timer, since a stalled computer could not have read any poses."""
+        if not self._has_dropped_out(began_at):
+            self._stall_ended_at = ended_at
+
     def is_tracking(self, now: float) -> bool:
         converged = self.time - self._initialized_at >= _CONVERGENCE_SECONDS
-        return converged and now - self.time <= self._config.longest_dropout
+        return converged and not self._has_dropped_out(now)
 
     def update(self, pose: Pose) -> None:
         previous, self._last_pose = self._last_pose, pose
@@ -110,7 +115,7 @@ class StateFilter:
         # repeat at rest, and frozen odometry shows in its timestamps.
         if not pose.motion and previous and _same_pose(previous, pose):
             self.fault = "the poses are frozen"
-        elif pose.time - self.time > self._config.longest_dropout:
+        elif self._has_dropped_out(pose.time):
             self._initialize(pose)
         elif pose.time > self.time:
             self._correct(pose)
@@ -127,6 +132,9 @@ class StateFilter:
         """The specific force along the body's z axis, in m/s²."""
         thrust_axis = rotation_matrix(self._quat)[:, 2]
         return float((self._position.state[2] + _GRAVITY_REACTION) @ thrust_axis)
+
+    def _has_dropped_out(self, now: float) -> bool:
+        return now - max(self.time, self._stall_ended_at) > self._config.longest_dropout
 
     def _initialize(self, pose: Pose) -> None:
         self._position = ConstantAccelerationFilter(

@@ -6,6 +6,7 @@ import numpy as np
 
 from gaterun.arrays import Array
 from gaterun.flight.settings import FlightSettings
+from gaterun.link.calibration import Calibration
 from gaterun.link.config import Geofence
 from gaterun.track.collision.world import CollisionWorld
 from gaterun.track.tunnel import Tunnel
@@ -27,12 +28,19 @@ class Mission:
     world: CollisionWorld
     extent: Array
     """The tunnel's bounding box, as `tunnel_extent` returns it."""
+    calibration: Calibration | None
 
     @classmethod
-    def from_settings(cls, mission_id: str, settings: FlightSettings, tunnel: Tunnel) -> "Mission":
+    def from_settings(
+        cls,
+        mission_id: str,
+        settings: FlightSettings,
+        tunnel: Tunnel,
+        calibration: Calibration | None = None,
+    ) -> "Mission":
         centerline, world = tunnel.centerline, CollisionWorld.of(settings.track)
         start = centerline.start, centerline.start_yaw
-        return cls(mission_id, settings.drone, *start, world, tunnel_extent(tunnel))
+        return cls(mission_id, settings.drone, *start, world, tunnel_extent(tunnel), calibration)
 
     def is_path_clear(self, start: Array, end: Array) -> bool:
         """Returns whether the straight path keeps a safe distance from every gate and obstacle.

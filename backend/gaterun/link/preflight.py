@@ -9,10 +9,11 @@ from gaterun.link.config import LinkFile
 from gaterun.link.mission import Mission
 from gaterun.link.radios.base import Radio
 from gaterun.link.rotations import heading, tilt
+from gaterun.link.scheduling import SchedulingMonitor
 from gaterun.link.status import LinkHealth, PreflightCheck
+from gaterun.link.tracker import Tracker
 from gaterun.vehicle.state import POSITION, QUAT_WXYZ, VELOCITY
 
-_POSE_RATE_TOLERANCE = 0.1
 _MAX_TILT_DEG, _MAX_YAW_ERROR_DEG = 10, 30
 _MAX_SPEED, _MAX_START_OFFSET, _MAX_HEIGHT = 0.2, 0.5, 0.5
 _MIN_THRUST_FRACTION = 0.9
@@ -26,8 +27,9 @@ class Preflight:
     link: LinkFile
     mission: Mission
     radio: Radio
+    tracker: Tracker
+    scheduling: SchedulingMonitor
     health: LinkHealth
-    state: Array | None
     solver_ready: bool
 
     def checks(self) -> list[PreflightCheck]:
@@ -38,6 +40,7 @@ class Preflight:
             "Geofence": self._check_geofence(),
             "Battery": self._check_battery(),
             "Thrust and rates": self._check_control_authority(),
+            "This computer": self.scheduling.problems(),
             "Controller": [] if self.solver_ready else ["it is being prepared"],
         }
         return [
@@ -50,21 +53,21 @@ class Preflight:
             yield self.health.radio_fault
         elif self.radio.armed:
             yield "it is armed already"
-        else:
+        # A setting may be the cause of a silence, so it is named whenever the port works.
+        if not (self.radio.fault or self.radio.armed):
             yield from self.radio.arming_problems()
 
     def _check_state(self) -> Iterator[str]:
-        measured, configured = self.health.poses_per_second, self.link.state.rate
         if self.health.state_fault:
             yield self.health.state_fault
-        elif abs(measured / configured - 1) > _POSE_RATE_TOLERANCE:
-            yield f"{measured:.0f} poses a second arrive, and the link file says {configured:g}"
+        else:
+            yield from self.tracker.source.timing_problems()
 
     def _check_start_pose(self) -> Iterator[str]:
-        if self.state is None:
+        if (state := self.tracker.state) is None:
             yield "the drone's position is not known"
             return
-        position, quat, start = self.state[POSITION], self.state[QUAT_WXYZ], self.mission.start
+        position, quat, start = state[POSITION], state[QUAT_WXYZ], self.mission.start
         if (offset := math.dist(position[:2], start[:2])) > _MAX_START_OFFSET:
             yield f"it is {offset:.1f} m from x {start[0]:.1f}, y {start[1]:.1f}"
         elif not self.mission.is_path_clear(position, start):
@@ -77,12 +80,14 @@ class Preflight:
         yaw_error = math.degrees(math.remainder(self.mission.start_yaw - heading(quat), math.tau))
         if abs(yaw_error) > _MAX_YAW_ERROR_DEG:
             yield f"turn it {abs(yaw_error):.0f}° to the {'left' if yaw_error > 0 else 'right'}"
-        if math.hypot(*self.state[VELOCITY]) > _MAX_SPEED:
+        if math.hypot(*state[VELOCITY]) > _MAX_SPEED:
             yield "it is moving"
 
     def _check_geofence(self) -> Iterator[str]:
         yield from geofence_problems(self.link, self.mission.extent)
-        if self.state is not None and not self.link.geofence.contains(self.state[POSITION]):
+        if (state := self.tracker.state) is not None and not self.link.geofence.contains(
+            state[POSITION]
+        ):
             yield "the drone is outside it"
 
     def _check_battery(self) -> Iterator[str]:
@@ -93,8 +98,9 @@ class Preflight:
             yield f"{volts:.1f} V is too near the {land_volts:g} V at which it must land"
 
     def _check_control_authority(self) -> Iterator[str]:
-        drone, thrust_map = self.mission.drone, self.link.thrust_map(self.mission.drone)
-        max_thrust = thrust_map.newtons[-1] * thrust_map.voltage_factor(self.health.volts)
+        drone, gain = self.mission.drone, self.health.thrust_gain
+        thrust_map = self.link.thrust_map(drone, self.mission.calibration)
+        max_thrust = gain * thrust_map.newtons[-1] * thrust_map.voltage_factor(self.health.volts)
         if max_thrust < _MIN_THRUST_FRACTION * 4 * drone.thrust_max:
             yield f"the drone's file has {4 * drone.thrust_max:.1f} N, and the map {max_thrust:.1f}"
         if thrust_map.newtons[0] > drone.weight / 2:
@@ -103,6 +109,7 @@ class Preflight:
             required = drone.rate_max[axis]
             if self.link.rates and (available := self.link.rates.rate(axis, 1)) < required:
                 yield f"full {name} stick gives {available:.1f} rad/s of the drone's {required:g}"
+        yield from self.radio.limit_problems(drone)
 
 
 def geofence_problems(link: LinkFile, extent: Array) -> list[str]:

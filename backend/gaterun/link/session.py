@@ -1,4 +1,4 @@
-"""One flight, from the checks to the landing: its conditions, and the command of each stage."""
+"""One flight, from the checks to the landing: the command of each stage, and when each is over."""
 
 import math
 
@@ -6,104 +6,134 @@ import numpy as np
 
 from gaterun.arrays import Array
 from gaterun.link.config import LinkFile
-from gaterun.link.fallback import track_velocity, velocity_to_stop, velocity_toward
+from gaterun.link.excitation import CalibrationSample, Excitation
+from gaterun.link.fallback.controller import FallbackController
+from gaterun.link.fallback.emergency_descent import EmergencyDescent
 from gaterun.link.mission import Mission
-from gaterun.link.rotations import tilt
+from gaterun.link.motion import MotionMonitor
+from gaterun.link.radios.base import Arming, RadioCommand
 from gaterun.link.solver_channel import SolverClient
 from gaterun.link.supervisor import SOLVER_STAGES, Condition, FlightStage
 from gaterun.link.thrust import ThrustGainEstimator
-from gaterun.vehicle.state import COMMAND_THRUST, POSITION, QUAT_WXYZ, VELOCITY
+from gaterun.link.tracker import Tracker
+from gaterun.vehicle.state import COMMAND_RATES, COMMAND_THRUST, POSITION, VELOCITY
 
-_TIPPED_OVER_TILT = math.radians(70)
-_STOPPED_SPEED, _STOPPED_TILT = 0.5, math.radians(20)
-_AT_START_METRES, _AT_START_SPEED, _AT_START_SECONDS = 0.1, 0.2, 0.5
-_SPOOL_UP_SECONDS = 0.4
-_DESCENT_GAIN, _MIN_DESCENT_SPEED, _MAX_DESCENT_SPEED = 1.5, 0.35, 2.0
-_LANDING_POINT_RADIUS = 0.25
-_TOUCHDOWN_METRES, _AIRBORNE_METRES = 0.03, 0.15
-_RESTING_SPEED, _RESTING_SECONDS = 0.15, 2.0
+_SPOOL_UP_SECONDS, _LIFT_OFF_SECONDS = 0.4, 1.0
+_DESCENT_GAIN, _MIN_DESCENT_SPEED, _MAX_DESCENT_SPEED = 1.2, 0.35, 2.0
+_LANDING_POINT_RADIUS, _MAX_APPROACH_SECONDS = 0.25, 10.0
 _MAX_ESTIMATION_SPEED = 3.0
 
 
 class FlightSession:
     def __init__(self, link: LinkFile, mission: Mission, solver: SolverClient) -> None:
         self._link, self.mission, self.solver = link, mission, solver
-        self.thrust_gain = ThrustGainEstimator(mission.drone, link.delay)
-        self._took_off_at = math.inf
-        self._floor_height = 0.0
+        drone, calibration = mission.drone, mission.calibration
+        delay = (calibration or link).delay
+        self.thrust_map = link.thrust_map(drone, calibration)
+        initial_gain = calibration.thrust_gain if calibration else 1
+        self.thrust_gain = ThrustGainEstimator(drone, delay, initial_gain)
+        self._fallback = FallbackController(drone, delay)
+        self._motion = MotionMonitor(mission, link.geofence)
+        self._stage, self._entered_at, self._took_off_at = FlightStage.PREFLIGHT, 0.0, math.inf
         self._landing_point = mission.start
-        self._last_off_start_at = self._last_moving_at = 0.0
+        self._descent: EmergencyDescent | None = None
+        self._previous_state: Array | None = None
+        self.excitation: Excitation | None = None
+        self.samples: list[CalibrationSample] = []
+        """The record of a calibration flight. Whoever passes it on empties it."""
 
-    def enter(self, stage: FlightStage, state: Array, now: float) -> None:
-        """Runs the entry action of a stage."""
-        self._last_off_start_at = self._last_moving_at = now
+    def enter(self, stage: FlightStage, now: float) -> None:
+        """Runs the entry action of a stage, from the last state that was known."""
+        previous_stage, self._stage, self._entered_at = self._stage, stage, now
+        self._motion.enter(stage, now)
+        state, drone = self._motion.state, self.mission.drone
         if stage is FlightStage.TAKE_OFF:
-            self._took_off_at, self._floor_height = now, state.item(2)
-        if stage is FlightStage.LAND:
+            self._took_off_at = now
+        elif stage is FlightStage.CALIBRATE:
+            self.excitation = Excitation(drone, self.mission.start)
+        elif stage is FlightStage.RESCUE and previous_stage in SOLVER_STAGES and self.solver.plan:
+            self._fallback.begin_stop(state, self.solver.plan, now - self.solver.planned_at)
+        elif stage is FlightStage.LAND:
             self._landing_point = self.mission.landing_point(state[POSITION], self._link.geofence)
+        elif stage is FlightStage.EMERGENCY_DESCENT:
+            self._descent = EmergencyDescent(drone, self._motion.height, state[VELOCITY][2])
 
-    def conditions(self, state: Array, now: float) -> set[Condition]:
-        position, speed = state[POSITION], math.hypot(*state[VELOCITY])
-        tilt_angle = tilt(state[QUAT_WXYZ])
-        if math.dist(position, self.mission.start) > _AT_START_METRES or speed > _AT_START_SPEED:
-            self._last_off_start_at = now
-        if speed > _RESTING_SPEED:
-            self._last_moving_at = now
-        on_floor = position[2] < self._floor_height + _TOUCHDOWN_METRES
-        # The drone may come down on something higher than the floor that it left.
-        resting = now - self._last_moving_at > _RESTING_SECONDS
-        flight_time = now - self._took_off_at
-        self.solver.receive(now)
+    def conditions(self, state: Array | None, now: float) -> set[Condition]:
+        solver, flight_time = self.solver, now - self._took_off_at
+        solver.receive(now)
         evaluated = {
-            Condition.TIPPED_OVER: tilt_angle > _TIPPED_OVER_TILT,
-            Condition.GEOFENCE_BREACH: not self._link.geofence.contains(position),
             Condition.FLIGHT_TIME_LIMIT: flight_time > self._link.battery.longest_flight,
-            Condition.SOLVER_FAILING: self.solver.is_failing,
-            Condition.SOLVER_LATE: self.solver.is_late(now),
-            Condition.OFF_COURSE: self.solver.phase == "off course",
-            Condition.LAPS_DONE: self.solver.phase == "stopping",
-            Condition.SOLVER_DONE: self.solver.phase == "done",
-            Condition.AT_START: now - self._last_off_start_at > _AT_START_SECONDS,
-            Condition.STOPPED: speed < _STOPPED_SPEED and tilt_angle < _STOPPED_TILT,
-            Condition.TOUCHDOWN: on_floor or resting,
+            Condition.SOLVER_FAILING: solver.is_failing,
+            Condition.SOLVER_LATE: solver.is_late(now),
+            Condition.OFF_COURSE: solver.phase == "off course",
+            Condition.LAPS_DONE: solver.phase == "stopping",
+            Condition.SOLVER_DONE: solver.phase == "done",
+            Condition.CALIBRATION_DONE: self.excitation and self.excitation.progress >= 1,
+            Condition.DESCENT_DONE: self._descent and self._descent.is_done,
         }
-        return {condition for condition, holds in evaluated.items() if holds}
+        conditions = {condition for condition, holds in evaluated.items() if holds}
+        return conditions | self._motion.conditions(state, self._is_descending(now), now)
 
-    def compute_command(
-        self, stage: FlightStage, state: Array, measured: bool, now: float
-    ) -> Array:
-        """Returns the thrust and body rates for an airborne stage."""
-        mission, drone = self.mission, self.mission.drone
+    def compute_command(self, tracker: Tracker, volts: float | None, now: float) -> RadioCommand:
+        """Returns the command for an airborne stage."""
+        blind = self._stage is FlightStage.EMERGENCY_DESCENT
+        if blind and self._descent:
+            command = np.array([self._descent.next_thrust(), 0, 0, 0])
+        else:
+            self._update_estimates(tracker, now)
+            command = self._thrust_and_rates(self._motion.state, tracker.is_measured, now)
+        self._fallback.record_command(command)
+        newtons, rates = (
+            command.item(COMMAND_THRUST) / self.thrust_gain.value,
+            command[COMMAND_RATES],
+        )
+        self.thrust_gain.record_command(newtons)
+        if self._stage is FlightStage.CALIBRATE:
+            requested = np.append(newtons, rates)
+            self.samples.append(CalibrationSample(now, requested, tracker.poses, volts))
+        return RadioCommand(
+            Arming.ARMED, self.thrust_map.throttle_for(newtons, volts), rates, blind
+        )
+
+    def _thrust_and_rates(self, state: Array, measured: bool, now: float) -> Array:
+        stage, mission, fallback = self._stage, self.mission, self._fallback
         if stage in SOLVER_STAGES:
             command = self.solver.request_command(state, measured, stage is FlightStage.BRAKE, now)
             if command is not None:
                 return command
         if stage is FlightStage.RESCUE:
-            return track_velocity(velocity_to_stop(state, drone), None, state, drone)
+            return fallback.stop(state)
         if stage is FlightStage.LAND:
-            return track_velocity(self._landing_velocity(state), None, state, drone)
-        command = track_velocity(
-            velocity_toward(mission.start, state), mission.start_yaw, state, drone
-        )
+            speed = max(_DESCENT_GAIN * self._motion.height, _MIN_DESCENT_SPEED)
+            climb_speed = -min(speed, _MAX_DESCENT_SPEED) * self._is_descending(now)
+            return fallback.fly_to(self._landing_point, None, state, climb_speed)
+        command = fallback.fly_to(mission.start, mission.start_yaw, state)
         command[COMMAND_THRUST] *= min((now - self._took_off_at) / _SPOOL_UP_SECONDS, 1)
+        if stage is FlightStage.CALIBRATE and self.excitation:
+            return self.excitation.apply(command, state)
         return command
 
-    def update_thrust_gain(self, stage: FlightStage, state: Array, specific_force: float) -> None:
-        """Updates the estimate in slow flight under the fallback controller.
+    def _is_descending(self, now: float) -> bool:
+        """A landing flies level to its point first, but descends anywhere once that is overdue."""
+        distance = math.dist(self._motion.state[:2], self._landing_point[:2])
+        overdue = now - self._entered_at > _MAX_APPROACH_SECONDS
+        return self._stage is FlightStage.LAND and (distance < _LANDING_POINT_RADIUS or overdue)
 
-        At speed, drag would be mistaken for a thrust error. In the race, the controller's own
+    def _update_estimates(self, tracker: Tracker, now: float) -> None:
+        """Updates the thrust gain and the trim, in slow flight under the fallback controller.
+
+        At speed, drag would be mistaken for their errors. In the race, the controller's own
         disturbance observer takes over.
         """
-        airborne = state[2] > self._floor_height + _AIRBORNE_METRES
+        state, previous, stage = self._motion.state, self._previous_state, self._stage
+        self._previous_state = state if tracker.is_measured else None
         slow = math.hypot(*state[VELOCITY]) < _MAX_ESTIMATION_SPEED
-        if airborne and slow and stage not in SOLVER_STAGES:
-            self.thrust_gain.update(specific_force)
-
-    def _landing_velocity(self, state: Array) -> Array:
-        """Returns a setpoint that flies level to the landing point, and descends there."""
-        target = self._landing_point[:2]
-        velocity = velocity_toward(np.append(target, state[2]), state)
-        if math.dist(state[:2], target) < _LANDING_POINT_RADIUS:
-            height = state.item(2) - self._floor_height
-            velocity[2] = -min(max(_DESCENT_GAIN * height, _MIN_DESCENT_SPEED), _MAX_DESCENT_SPEED)
-        return velocity
+        if not (tracker.is_measured and slow) or stage in SOLVER_STAGES:
+            return
+        # On the floor the estimate falls, and so the thrust rises, until a weak drone lifts off.
+        stuck = stage is FlightStage.TAKE_OFF and now - self._entered_at > _LIFT_OFF_SECONDS
+        if self._motion.is_airborne or stuck:
+            self.thrust_gain.update(tracker.filter.specific_force)
+        # The integral would take the test signals for an error.
+        if self._motion.is_airborne and previous is not None and stage is not FlightStage.CALIBRATE:
+            self._fallback.update_trim(previous, state)

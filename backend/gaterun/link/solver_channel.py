@@ -1,7 +1,8 @@
 """The two ends of the channel between the link and the solver's process.
 
 In each control period of the race, the link sends a request with the state and the solver replies
-with a command. The solver runs the same closed loop as in simulation.
+with a command, and with a plan for the fallback controller in case this reply is the last. The
+solver runs the same closed loop as in simulation.
 """
 
 import math
@@ -12,6 +13,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from gaterun.arrays import Array
+from gaterun.link.fallback.backup_plan import BackupPlan
 from gaterun.link.mailbox import Mailbox
 from gaterun.realtime import Clock
 from gaterun.vehicle.state import BODY_SIZE, CONTROL_PERIOD
@@ -43,6 +45,7 @@ class _Reply(NamedTuple):
     step: int = 0
     command: Array | None = None
     solved: bool = True
+    plan: BackupPlan | None = None
 
 
 class SolverClient:
@@ -55,7 +58,12 @@ class SolverClient:
         self._applied_command: Array | None = None
         self._failed: deque[bool] = deque(maxlen=_WINDOW_STEPS)
         self._late: deque[bool] = deque(maxlen=_WINDOW_STEPS)
+        self._requested_at = 0.0
         self.late_steps = 0
+        self.plan: BackupPlan | None = None
+        """The last plan of a successful solve."""
+        self.planned_at = 0.0
+        """The time of the state that `plan` was made from."""
 
     @property
     def phase(self) -> SolverPhase:
@@ -79,12 +87,15 @@ class SolverClient:
                 self._failed.append(not (finite and reply.solved))
                 self._reply = reply if finite else reply._replace(command=self._reply.command)
                 self._replied_at = now
+                if reply.plan and finite and np.isfinite(reply.plan.nodes).all():
+                    age = (self._step - reply.step) * CONTROL_PERIOD
+                    self.plan, self.planned_at = reply.plan, self._requested_at - age
 
     def request_command(
         self, state: Array, measured: bool, brake: bool, now: float
     ) -> Array | None:
         """Returns the solver's command for this state, or its previous one if the reply is late."""
-        self._step += 1
+        self._step, self._requested_at = self._step + 1, now
         applied = self._applied_command
         self._mailbox.send(
             _Request(self._mission, self._step, state, measured, brake, self.late_steps, applied)
@@ -142,8 +153,9 @@ class LinkPlant:
         """Stores the command, which `reply` then sends."""
         self._command = command
 
-    def reply(self, phase: SolverPhase, solved: bool) -> None:
-        self._mailbox.send(_Reply(self._mission, phase, self._request.step, self._command, solved))
+    def reply(self, phase: SolverPhase, solved: bool, plan: BackupPlan | None = None) -> None:
+        step = self._request.step
+        self._mailbox.send(_Reply(self._mission, phase, step, self._command, solved, plan))
 
     def _receive(self, timeout: float) -> None:
         for request in self._mailbox.receive(timeout):

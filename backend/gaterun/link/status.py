@@ -2,6 +2,7 @@
 
 from gaterun.documents import Model
 from gaterun.flight.records import Point, Quaternion
+from gaterun.link.config import Geofence
 from gaterun.link.supervisor import FlightStage
 
 
@@ -32,12 +33,20 @@ class LinkHealth(Model):
     volts: float | None
     state_fault: str | None
     poses_per_second: float
+    pose_rate: float | None
+    """The source's real frame rate, in Hz, once it has been measured."""
+    pose_age: float | None
+    """How much later than the promptest pose the slow ones arrive, in s."""
     rejected_poses: int
     """The number of poses that failed the innovation gate."""
     thrust_gain: float
     """The estimated ratio of the actual thrust to that of the thrust map."""
     late_steps: int
     """The number of deadlines that the solver has missed in this flight."""
+    jitter: float
+    """How late this computer began the link's steps in the last 2 s: the 95th percentile, in s."""
+    longest_stall: float
+    """The latest that it has begun a step since this flight's checks began, in s."""
 
 
 class LinkStatus(Model):
@@ -48,6 +57,9 @@ class LinkStatus(Model):
     """The id of the current or last flight."""
     stage: FlightStage
     may_take_off: bool
+    calibration_progress: float | None
+    """The share of the test signals that has been flown, or null if this flight has had none."""
+    geofence: Geofence
     checks: list[PreflightCheck]
     """The pre-flight checks. The list is empty in every other stage."""
     health: LinkHealth

@@ -7,28 +7,36 @@ from collections.abc import Callable
 from multiprocessing.process import BaseProcess
 
 from gaterun.link.config import LinkFile
+from gaterun.link.excitation import CalibrationChunk
 from gaterun.link.flight_manager import OperatorInput
 from gaterun.link.mailbox import Mailbox
-from gaterun.link.process import FINAL_DISARM_SECONDS, disarm_for_dead_link, link_main
+from gaterun.link.process import disarm_for_dead_link, link_main
 from gaterun.link.status import LinkStatus, LoggedTransition
-from gaterun.link.supervisor import MOTORS_ON, FlightStage
+from gaterun.link.supervisor import AIRBORNE, MOTORS_ON, SOLVER_STAGES, Condition, FlightStage
 from gaterun.realtime import SYSTEM_CLOCK
 from gaterun.workers.worker import PROCESS_CONTEXT, start_process
 
 _WATCHDOG_PERIOD_SECONDS = 0.02
-_ARMED_TIMEOUT_SECONDS, _DISARMED_TIMEOUT_SECONDS = 0.25, 20.0
+# A slow drone can wait for a link that resumes, which is better than a fall.
+_FAST_TIMEOUT_SECONDS, _SLOW_TIMEOUT_SECONDS, _DISARMED_TIMEOUT_SECONDS = 0.25, 1.0, 20.0
+_FAST_STAGES = (*SOLVER_STAGES, FlightStage.RESCUE)
 _RESTART_DELAY_SECONDS = 1.0
 
 
 class LinkHost:
     """Runs the link's process. If that dies or freezes, it disarms the drone and starts another."""
 
-    def __init__(self, link: LinkFile, on_status: Callable[[LinkStatus], None]) -> None:
-        self._link, self._on_status = link, on_status
+    def __init__(
+        self,
+        link: LinkFile,
+        on_status: Callable[[LinkStatus], None],
+        on_samples: Callable[[CalibrationChunk], None] = lambda chunk: None,
+    ) -> None:
+        self._link, self._on_status, self._on_samples = link, on_status, on_samples
         self._mailbox, self._link_to_server = Mailbox.pair()
         self.solver_mailbox, self._link_to_solver = Mailbox.pair()
         self._status: LinkStatus | None = None
-        self._status_at = 0.0
+        self._silent_seconds, self._closing = 0.0, False
         self._failure_log: list[LoggedTransition] = []
         self._task = asyncio.create_task(self._keep_running())
         asyncio.get_running_loop().add_reader(self._mailbox.fileno(), self._receive)
@@ -37,50 +45,67 @@ class LinkHost:
         self._mailbox.send(message)
 
     async def close(self) -> None:
-        """Returns once the link has disarmed the drone."""
-        self._task.cancel()
-        await asyncio.wait([self._task])
+        """Returns once the link has landed and disarmed the drone."""
+        if self._stage in AIRBORNE:
+            print("Landing the drone. Ctrl-C again stops its motors at once.", file=sys.stderr)
+        self._closing = True
+        await self._task
         asyncio.get_running_loop().remove_reader(self._mailbox.fileno())
 
+    @property
+    def _stage(self) -> FlightStage:
+        return self._status.stage if self._status else FlightStage.DISARMED
+
     def _receive(self) -> None:
-        for status in self._mailbox.receive():
-            assert isinstance(status, LinkStatus)
-            self._status, self._status_at = status, time.monotonic()
-            self._on_status(status.model_copy(update={"log": status.log or self._failure_log}))
+        for message in self._mailbox.receive():
+            if isinstance(message, CalibrationChunk):
+                self._on_samples(message)
+                continue
+            assert isinstance(message, LinkStatus)
+            self._status, self._silent_seconds = message, 0
+            self._on_status(message.model_copy(update={"log": message.log or self._failure_log}))
 
     async def _keep_running(self) -> None:
-        while True:
+        while not self._closing:
             arguments = self._link, self._link_to_server, self._link_to_solver
             process = PROCESS_CONTEXT.Process(target=link_main, args=arguments, daemon=True)
-            try:
-                await asyncio.to_thread(start_process, process)
-                await self._wait_for_failure(process)
-                process.kill()
-            finally:
-                if process.pid:
-                    process.terminate()
-                    await asyncio.to_thread(process.join, 4 * FINAL_DISARM_SECONDS)
-                    process.kill()
-            was_armed = self._is_armed()
-            self._report_failure()
-            if was_armed:
+            await asyncio.to_thread(start_process, process)
+            await self._watch(process)
+            process.kill()
+            await asyncio.to_thread(process.join)
+            self._receive()
+            if self._stage in MOTORS_ON:
+                self._report_failure()
                 await asyncio.to_thread(disarm_for_dead_link, self._link, SYSTEM_CLOCK)
-            else:
+            elif not self._closing:
+                if process.exitcode:
+                    self._report_failure()
                 await asyncio.sleep(_RESTART_DELAY_SECONDS)
-            self._link_to_server.receive()  # The next process must not act on stale commands.
+            # The next process must not act on stale commands, but a kill still holds.
+            if Condition.KILL in self._link_to_server.receive():
+                self.send(Condition.KILL)
 
-    async def _wait_for_failure(self, process: BaseProcess) -> None:
-        """Returns when the process has ended, or has stopped sending its status."""
-        self._status_at = time.monotonic()
+    async def _watch(self, process: BaseProcess) -> None:
+        """Returns when the process has ended, or has stopped sending its status.
+
+        The silence is counted in the watchdog's own periods. So a stall of the whole computer,
+        which stops the watchdog too, does not count against the link.
+        """
+        self._silent_seconds, asked_to_stop = 0, False
         while process.is_alive():
-            self._receive()  # A status may be waiting, if it was the server that stalled.
-            timeout = _ARMED_TIMEOUT_SECONDS if self._is_armed() else _DISARMED_TIMEOUT_SECONDS
-            if time.monotonic() - self._status_at > timeout:
+            self._receive()
+            if self._silent_seconds > self._longest_silence():
                 return
+            if self._closing and not asked_to_stop:
+                process.terminate()
+                asked_to_stop = True
             await asyncio.sleep(_WATCHDOG_PERIOD_SECONDS)
+            self._silent_seconds += _WATCHDOG_PERIOD_SECONDS
 
-    def _is_armed(self) -> bool:
-        return bool(self._status and self._status.stage in MOTORS_ON)
+    def _longest_silence(self) -> float:
+        if self._stage not in MOTORS_ON:
+            return _DISARMED_TIMEOUT_SECONDS
+        return _FAST_TIMEOUT_SECONDS if self._stage in _FAST_STAGES else _SLOW_TIMEOUT_SECONDS
 
     def _report_failure(self) -> None:
         reason, stage = "the link's process ended or froze", FlightStage.DISARMED

@@ -80,7 +80,7 @@ class AutopilotRadio(PortRadio):
                 self._handle(message, now)
 
     def send(self, command: RadioCommand, now: float) -> None:
-        arming, throttle, rates = command
+        arming, throttle, rates, _ = command
         messages = []
         if arming is Arming.DISARMED:
             self._streaming_since = now

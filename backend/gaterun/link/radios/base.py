@@ -115,6 +115,12 @@ class Radio(ABC):
         """Returns the reasons, from the telemetry, why the drone should not be armed."""
         return []
 
+    def leave_to_failsafe(self) -> None:  # noqa: B027
+        """Says that the link must give up a drone in the air, and will now send disarms.
+
+        A flight controller that can land by itself is left to do so instead.
+        """
+
     def limit_problems(self, drone: Drone) -> list[str]:
         """Returns each setting of the flight controller that would hold this drone back."""
         return []
