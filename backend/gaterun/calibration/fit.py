@@ -1,0 +1,57 @@
+"""Fits a drone and its calibration to a calibration flight."""
+
+from statistics import fmean
+
+import numpy as np
+
+from gaterun.arrays import rounded
+from gaterun.calibration.axes import FlightData
+from gaterun.calibration.output_error import fit_response
+from gaterun.calibration.problems import coupling_problems, fit_problems, unexcited_axes
+from gaterun.calibration.record import Segment, estimate_marker_tilt, split_into_segments
+from gaterun.calibration.report import refusal, report
+from gaterun.calibration.response import Response
+from gaterun.calibration.result import CalibrationFit
+from gaterun.link.calibration import Calibration
+from gaterun.link.config import LinkFile
+from gaterun.link.excitation import CalibrationSample
+from gaterun.vehicle.drone import Drone
+from gaterun.vehicle.state import COMMAND_SIZE
+
+_FLY_AGAIN = "Fly the calibration again to its end, with steady poses."
+
+
+def fit_calibration(
+    samples: list[CalibrationSample], link: LinkFile, drone: Drone, previous: Calibration | None
+) -> CalibrationFit:
+    """`drone` and `previous` are those that the flight was flown with. Samples may be missing."""
+    before = previous or Calibration(name=drone.name[:100], link=link.name, delay=link.delay)
+    if not (segments := _segments(samples)):
+        return refusal([f"No second of the flight was recorded whole. {_FLY_AGAIN}"], drone, before)
+    tilt = estimate_marker_tilt(segments)
+    data = FlightData([segment.in_body_frame(tilt) for segment in segments])
+    if names := unexcited_axes(data):
+        problem = f"Too little was recorded of the {', '.join(names)}. {_FLY_AGAIN}"
+        return refusal([problem], drone, before)
+
+    expected = Response.from_files(drone, before.delay)
+    solution = fit_response(data, expected)
+    problems = fit_problems(data, solution.response, expected)
+    problems = problems or list(coupling_problems(data, solution.response))
+
+    thrust_map = link.thrust_map(drone, previous)
+    if not thrust_map.volts and (volts := [sample.volts for sample in samples if sample.volts]):
+        thrust_map = thrust_map.model_copy(update={"volts": round(fmean(volts), 2)})
+    tilt_deg = rounded(np.degrees(tilt), 2)
+    changes = {"link": link.name, "thrust": thrust_map, "marker_tilt_deg": tilt_deg}
+    return report(data, solution, problems, drone, before, changes)
+
+
+def _segments(samples: list[CalibrationSample]) -> list[Segment]:
+    poses = [pose for sample in samples for pose in sample.poses]
+    return split_into_segments(
+        np.array([sample.time for sample in samples]),
+        np.reshape([sample.command for sample in samples], (-1, COMMAND_SIZE)),
+        np.array([pose.time for pose in poses]),
+        np.reshape([[*pose.position, *pose.quat_wxyz] for pose in poses], (-1, 7)),
+    )
