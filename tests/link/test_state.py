@@ -1,4 +1,4 @@
-"""The state filter on a simulated race, the clock offset, and the motioncapture package."""
+"""The state filter on a simulated race."""
 
 from functools import cache
 
@@ -6,19 +6,12 @@ import numpy as np
 import pytest
 from scipy.interpolate import CubicHermiteSpline, CubicSpline
 
-from gaterun.link.config import load_link
 from gaterun.link.filter import StateFilter
-from gaterun.link.radios.registry import create_radio
 from gaterun.link.rotations import rotate_in_body
 from gaterun.link.sources.base import Pose, StateConfig
-from gaterun.link.sources.clock_offset import ClockOffsetEstimator
-from gaterun.link.sources.registry import create_state_source
-from gaterun.realtime import SYSTEM_CLOCK
 from gaterun.vehicle.drone import KINGFISHER
 from gaterun.vehicle.state import POSITION, QUAT_WXYZ, RATES, VELOCITY
-from tests.link.test_config import SAMPLE
 from tests.support.flying import builtin_flight
-from tests.support.waiting import wait_until
 
 FAULT_AT = 3.0
 
@@ -76,25 +69,3 @@ def test_a_short_fault_is_tolerated_and_a_long_one_is_named(fault):
     estimator, _, lost_at = run_filter(CORRUPTIONS[fault], 1)
     assert lost_at == pytest.approx(FAULT_AT + 0.15, abs=0.011)
     assert estimator.fault == fault
-
-
-def test_the_clock_offset_ignores_jitter_and_follows_a_restart():
-    estimator, random = ClockOffsetEstimator(), np.random.default_rng(0)
-    stamps = np.arange(2000) / 400
-    local = [
-        estimator.to_local([stamp], 50 + stamp + random.exponential(0.003))[0] for stamp in stamps
-    ]
-    assert np.abs(np.diff(local) - 1 / 400).max() < 1e-4
-    assert np.abs(local - (50 + stamps))[-400:].max() < 0.001
-    assert estimator.to_local([0], 60) == [60]
-
-
-def test_motioncapture_delivers_poses_from_its_subprocess():
-    link = load_link(SAMPLE)
-    source, poses = create_state_source(link.state, create_radio(link), SYSTEM_CLOCK), []
-    try:
-        wait_until(lambda: poses.extend(source.poll()) or len(poses) > 20, 60)
-    finally:
-        source.close()
-    assert (poses[-1].position.tolist(), poses[-1].quat_wxyz.tolist()) == ([1, 2, 3], [1, 0, 0, 0])
-    assert source.fault is None

@@ -1,6 +1,7 @@
 """The interface of a state source."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from typing import Annotated, ClassVar, NamedTuple, Self
 
 from pydantic import Field, field_validator, model_validator
@@ -9,7 +10,8 @@ from gaterun.arrays import Array
 from gaterun.documents import LENIENT_NUMBER, Model
 from gaterun.link.fields import ANY_CASE, host_and_port
 from gaterun.link.radios.base import Radio
-from gaterun.link.sources.clock_offset import ClockOffsetEstimator
+from gaterun.link.sources.clock_sync import ClockSynchronizer
+from gaterun.link.sources.timing import MIN_POSE_RATE, DeliveryMonitor, delivery_problems
 from gaterun.realtime import Clock
 
 
@@ -22,7 +24,7 @@ class StateConfig(Model):
     required_keys: ClassVar[tuple[str, ...]] = ()
 
     source: Annotated[str, ANY_CASE]
-    rate: Annotated[float, Field(ge=30, le=2000), LENIENT_NUMBER]
+    rate: Annotated[float, Field(ge=MIN_POSE_RATE, le=2000), LENIENT_NUMBER]
     """The rate of the poses, in Hz."""
     body: Annotated[str, Field(max_length=200)] = ""
     """The name of the drone's rigid body in the motion capture."""
@@ -75,10 +77,14 @@ class StateSource(ABC):
     """The model that reads this source's section of the link file."""
     needs_odometry: ClassVar[bool] = False
     """Whether it works only with a radio that offers odometry."""
+    counts_frames: ClassVar[bool] = False
+    """Whether its timestamps are frame numbers divided by the link file's rate."""
 
     def __init__(self, config: StateConfig, radio: Radio, clock: Clock) -> None:
         self._config, self._radio, self._clock = config, radio, clock
-        self._clock_offset = ClockOffsetEstimator()
+        self._synchronizer = ClockSynchronizer(1 / config.rate, config.longest_dropout)
+        self._delivery = DeliveryMonitor()
+        self._polled_at: float | None = None
         self.fault: str | None = None
         """Why no poses arrive, if that is known."""
 
@@ -90,13 +96,47 @@ class StateSource(ABC):
     def close(self) -> None: ...
 
     def timing(self) -> PoseTiming:
-        """Returns what has been measured of the poses' timing."""
-        return PoseTiming()
+        """Returns what has been measured of the poses' timing.
+
+        The delay that all poses share cannot be measured without a common clock, so the age
+        leaves it out. It is part of the link file's `delay`.
+        """
+        if not (measured := self._delivery.rate_and_age(self._clock.now())):
+            return PoseTiming()
+        return PoseTiming(self._frame_rate(measured[0]), measured[1])
 
     def timing_problems(self) -> list[str]:
-        """Returns the reasons why the poses' rate or age is not good enough to fly on."""
-        return []
+        """Returns the reasons why the poses' rate or age is not good enough to fly on.
 
-    def _local_times(self, source_times: list[float]) -> list[float]:
-        """Converts the timestamps of the poses that were just read to the link's clock."""
-        return self._clock_offset.to_local(source_times, self._clock.now())
+        A source that never calls `_local_times` cannot be measured, and has none.
+        """
+        if self._polled_at is None:
+            return []
+        if not (measured := self._delivery.rate_and_age(self._clock.now())):
+            return ["the rate of the poses is being measured"]
+        return list(delivery_problems(self._config.rate, self._frame_rate(measured[0]), *measured))
+
+    def _frame_rate(self, delivered_rate: float) -> float:
+        if self.counts_frames:
+            return self._config.rate / self._synchronizer.slope
+        return delivered_rate
+
+    def _local_times(
+        self, source_times: Sequence[float], arrivals: Sequence[float | None] | None = None
+    ) -> list[float]:
+        """Converts the timestamps of the poses that were just read to the link's clock.
+
+        Call it in every `poll`, after reading, even if there are none. `arrivals` are the times
+        on the link's clock at which the poses reached this computer, where those are known.
+        """
+        now, arrivals = self._clock.now(), arrivals or [None] * len(source_times)
+        # An unknown arrival lies between the last poll and now. The synchronisation takes the
+        # later time. The age takes the earlier, so that a stall is not blamed on the source.
+        last_poll, self._polled_at = self._polled_at or now, now
+        latest = [arrival or now for arrival in arrivals]
+        times = self._synchronizer.to_local(list(zip(source_times, latest, strict=True)))
+        for time, arrival in zip(times, arrivals, strict=True):
+            self._delivery.record(time, arrival or last_poll)
+        if not self._synchronizer.is_locked:
+            self._delivery.clear()
+        return times

@@ -1,15 +1,13 @@
 """Poses from Vicon Tracker's UDP stream."""
 
 import socket
-from contextlib import suppress
 
 from gaterun.link.fields import host_and_port
 from gaterun.link.radios.base import Radio
+from gaterun.link.sources import udp
 from gaterun.link.sources.base import Pose, StateConfig, StateSource
 from gaterun.link.wire import vicon
 from gaterun.realtime import Clock
-
-_MAX_DATAGRAMS_PER_POLL = 400
 
 
 class ViconConfig(StateConfig):
@@ -18,47 +16,44 @@ class ViconConfig(StateConfig):
 
 class ViconSource(StateSource):
     config_model = ViconConfig
+    counts_frames = True
 
     def __init__(self, config: StateConfig, radio: Radio, clock: Clock) -> None:
         super().__init__(config, radio, clock)
-        self._socket: socket.socket | None = None
+        self._reader: udp.DatagramReader | None = None
 
     def poll(self) -> list[Pose]:
         datagrams, name = self._receive(), self._config.body
-        samples = [sample for datagram in datagrams if (sample := vicon.decode(datagram, name))]
+        samples, arrivals = [], []
+        for datagram, arrival in datagrams:
+            if sample := vicon.decode(datagram, name):
+                samples.append(sample)
+                arrivals.append(arrival)
         if datagrams:
             self.fault = None if samples else f"Vicon's frames do not show '{name}'"
-        times = self._local_times([sample.frame / self._config.rate for sample in samples])
+        times = self._local_times(
+            [sample.frame / self._config.rate for sample in samples], arrivals
+        )
         return [
             Pose(time, sample.position, sample.quat_wxyz)
             for time, sample in zip(times, samples, strict=True)
         ]
 
     def close(self) -> None:
-        if self._socket:
-            self._socket.close()
+        if self._reader:
+            self._reader.close()
 
-    def _receive(self) -> list[bytes]:
-        datagrams: list[bytes] = []
-        if not self._socket:
+    def _receive(self) -> list[tuple[bytes, float | None]]:
+        if not self._reader:
             try:
-                self._socket, self.fault = listen(self._config.listen or ""), None
+                listener = listen(self._config.listen or "")
             except OSError as error:
                 self.fault = f"cannot listen on {self._config.listen}: {error.strerror}"
-                return datagrams
-        with suppress(BlockingIOError):
-            while len(datagrams) < _MAX_DATAGRAMS_PER_POLL:
-                datagrams.append(self._socket.recv(2048))
-        return datagrams
+                return []
+            self._reader, self.fault = udp.DatagramReader(listener, self._clock), None
+        return self._reader.read()
 
 
 def listen(address: str) -> socket.socket:
     """Returns a non-blocking UDP socket that is bound to HOST:PORT."""
-    listener = socket.socket(type=socket.SOCK_DGRAM)
-    try:
-        listener.bind(host_and_port(address))
-    except OSError:
-        listener.close()
-        raise
-    listener.setblocking(False)
-    return listener
+    return udp.bind(*host_and_port(address))
