@@ -11,10 +11,12 @@ import signal
 import struct
 import sys
 import time
+from contextlib import suppress
 
 RECORD = struct.Struct("<8d")
 """The monotonic time, a position and a quaternion. A frame without the body has NaNs."""
 _PR_SET_PDEATHSIG = 1
+_PRIORITY = 5  # Below the link and the solver, since Vicon's backend spins while disconnected.
 
 
 def main() -> None:
@@ -30,6 +32,7 @@ def main() -> None:
 
     system, options, name = json.loads(sys.argv[1])
     capture = motioncapture.connect(system, options)
+    _enter_real_time()
     while True:
         capture.waitForNextFrame()
         arrival, pose = time.monotonic(), [math.nan] * 7
@@ -37,6 +40,13 @@ def main() -> None:
             rotation = body.rotation
             pose = [*body.position, rotation.w, rotation.x, rotation.y, rotation.z]
         os.write(output, RECORD.pack(arrival, *pose))
+
+
+def _enter_real_time() -> None:
+    """Raises the priority of every thread, the library's own included, where that is allowed."""
+    with suppress(OSError, AttributeError):
+        for thread in os.listdir("/proc/self/task"):
+            os.sched_setscheduler(int(thread), os.SCHED_FIFO, os.sched_param(_PRIORITY))
 
 
 if __name__ == "__main__":
