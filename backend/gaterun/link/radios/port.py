@@ -1,5 +1,6 @@
 """The transport of radios that exchange bytes: a serial device, UDP or TCP."""
 
+import errno
 import os
 import socket
 import termios
@@ -18,6 +19,8 @@ if TYPE_CHECKING:
 _RETRY_SECONDS = 0.25
 _CONNECT_TIMEOUT_SECONDS = 0.1  # This wait is safe, because a port is only opened while disarmed.
 _MAX_READS, _READ_BYTES = 32, 4096
+_MAX_QUEUED_BYTES = 256  # This is more than any radio writes in one control period.
+_MAX_BLOCKED_SECONDS = 0.3
 
 
 class PortConfig(RadioConfig):
@@ -52,12 +55,18 @@ class SerialFormat(NamedTuple):
 
 
 class Port:
-    """A non-blocking port. After a fault, `write` keeps trying to open it again."""
+    """A non-blocking port. After a fault, `write` keeps trying to open it again.
+
+    While its write buffer is full it drops whole frames, because a command that waited would be
+    flown late. That becomes a fault only after 0.3 s, when Betaflight gives up its last sticks.
+    """
 
     def __init__(self, config: PortConfig, serial_format: SerialFormat) -> None:
         self._config, self._serial_format = config, serial_format
         self._connection: serial.Serial | socket.socket | None = None
         self._retry_at = -_RETRY_SECONDS
+        self._unsent = b""
+        self._blocked_since: float | None = None
         self.fault: str | None = "it is not open yet"
 
     def read(self) -> bytes:
@@ -82,9 +91,13 @@ class Port:
             if not self._connection and now >= self._retry_at:
                 self._retry_at = now + _RETRY_SECONDS
                 self._connection, self.fault = connect(self._config, self._serial_format), None
-            # Commands that queue up would be flown late, which is worse than a fault.
-            connection = self._connection
-            if connection and frames and os.write(connection.fileno(), frames) < len(frames):
+            if not self._connection or not frames:
+                return
+            if self._write_or_drop(self._connection, frames):
+                self._blocked_since = None
+            elif self._blocked_since is None:
+                self._blocked_since = now
+            elif now - self._blocked_since > _MAX_BLOCKED_SECONDS:
                 raise OSError("it takes no more data")
         except (OSError, ValueError, termios.error) as error:
             self._fail(error)
@@ -93,11 +106,32 @@ class Port:
         if self._connection:
             with suppress(OSError):
                 self._connection.close()
-        self._connection = None
+        self._connection, self._unsent, self._blocked_since = None, b"", None
+
+    def _write_or_drop(self, connection: serial.Serial | socket.socket, frames: bytes) -> bool:
+        """Finishes a frame that was written in part, and returns whether `frames` was begun."""
+        # A serial driver would queue more than a second of commands before it refused one.
+        if isinstance(connection, serial.Serial) and connection.out_waiting > _MAX_QUEUED_BYTES:
+            return False
+        try:
+            if self._unsent:
+                self._unsent = self._unsent[os.write(connection.fileno(), self._unsent) :]
+            if self._unsent:
+                return False
+            self._unsent = frames[os.write(connection.fileno(), frames) :]
+        except OSError as error:
+            if error.errno in (errno.EAGAIN, errno.ENOBUFS):
+                return False
+            raise
+        return True
 
     def _fail(self, error: Exception) -> None:
         number = getattr(error, "errno", None)
         self.fault = os.strerror(number) if number and number > 0 else str(error)
+        if isinstance(self._connection, serial.Serial):
+            # Closing a serial device waits until it has sent what is queued.
+            with suppress(OSError, termios.error):
+                self._connection.reset_output_buffer()
         self.close()
 
 
@@ -131,7 +165,7 @@ class PortRadio(Radio):
     def __init__(self, link: "LinkFile") -> None:
         super().__init__(link)
         assert isinstance(link.radio, PortConfig)
-        self._config, self._port = link.radio, Port(link.radio, self.serial_format)
+        self._config, self._port = link.radio, Port(link.radio, self._serial_format(link.radio))
         self.address = link.radio.port
 
     @property
@@ -140,3 +174,6 @@ class PortRadio(Radio):
 
     def close(self) -> None:
         self._port.close()
+
+    def _serial_format(self, config: PortConfig) -> SerialFormat:
+        return self.serial_format
