@@ -1,62 +1,18 @@
-"""Each radio against its bench firmware, without the rest of the link."""
+"""The port that the radios share: its format, and what happens when it is lost or full."""
 
-import numpy as np
+import socket
+from contextlib import suppress
+
 import pytest
+import serial
 
 from gaterun.bench_drone.registry import firmware_class
-from gaterun.link.config import load_link
-from gaterun.link.radios.base import Arming, RadioCommand
-from gaterun.link.radios.port import PortConfig, connect
-from gaterun.link.radios.registry import RADIOS, create_radio
-from gaterun.link.sticks import ChannelMap, Rates
-from gaterun.vehicle.state import at_rest
-from tests.link.test_config import SAMPLE
-from tests.support.simulated_link import wired_firmware
+from gaterun.link.radios.base import Arming
+from gaterun.link.radios.port import Port, PortConfig, SerialFormat, connect
+from gaterun.link.radios.registry import RADIOS
+from gaterun.link.wire import crsf
+from tests.support.radio_rig import RadioRig
 from tests.support.waiting import wait_until
-
-
-class Rig:
-    def __init__(self, protocol, firmware, **sections):
-        sections["radio"] = PortConfig(protocol=protocol, **firmware.radio_section())
-        self.radio = create_radio(load_link(SAMPLE).model_copy(update=sections))
-        self.firmware, self.now = firmware, 0
-
-    def hold(self, seconds, *command):
-        """Sends the command for this long, in simulated time."""
-        for _ in range(round(100 * seconds)):
-            self.now += 0.01
-            self.radio.receive(self.now)
-            self.radio.send(RadioCommand(*command), self.now)
-            self.firmware.step(self.now, at_rest(np.zeros(3), 0), 16)
-
-    def hold_until(self, condition, *command):
-        """Sends the command until the condition holds, since a real port may deliver late."""
-        wait_until(lambda: self.hold(0.01, *command) or condition(), 20)
-
-
-@pytest.fixture
-def simulated_rig(monkeypatch):
-    def build(protocol, **sections):
-        firmware, wire = wired_firmware(protocol)
-        monkeypatch.setattr("gaterun.link.radios.port.connect", wire.connect)
-        return Rig(protocol, firmware, **sections)
-
-    return build
-
-
-def test_msp_compares_betaflights_settings_with_the_link_file(simulated_rig):
-    rig = simulated_rig(
-        "msp",
-        channels=ChannelMap(order="TAER", arm_aux=2),
-        rates=Rates(type="betaflight", rc_rate=(100, 100, 100)),
-    )
-    rig.hold(1, Arming.READY)
-    assert rig.radio.arming_problems() == [
-        "its channel map is not the link file's TAER",
-        "it does not arm at 2000 µs on AUX2",
-        "its rates are not the link file's, but actual: "
-        "rc_rate [7, 7, 7], expo [0, 0, 0], super_rate [67, 67, 67]",
-    ]
 
 
 @pytest.mark.parametrize(
@@ -79,8 +35,9 @@ def test_a_serial_port_is_opened_in_the_protocols_format(tmp_path, protocol, exp
 
 def test_a_real_serial_port_is_never_shared_and_is_reopened_when_it_is_back(tmp_path):
     firmware = firmware_class("sbus").open(tmp_path)
-    rig, second = Rig("sbus", firmware), Rig("sbus", firmware)
-    rig.hold(0.1, Arming.DISARMED)
+    rig, second = RadioRig("sbus", firmware), RadioRig("sbus", firmware)
+    rig.hold(0.6, Arming.DISARMED)
+    rig.hold_until(lambda: not firmware.arming_flags, Arming.DISARMED)
     rig.hold_until(lambda: firmware.armed, Arming.ARMED)
     second.hold(0.01, Arming.DISARMED)
     firmware.set_connected(False)
@@ -89,3 +46,64 @@ def test_a_real_serial_port_is_never_shared_and_is_reopened_when_it_is_back(tmp_
     firmware.set_connected(True)
     rig.hold_until(lambda: not firmware.armed, Arming.DISARMED)
     assert (rig.radio.fault, firmware.disarmed_by) == (None, "command")
+
+
+@pytest.fixture
+def full_port(monkeypatch):
+    """Returns a port whose write buffer has filled up at time 0, and the socket that drains it."""
+    near, far = socket.socketpair()
+    near.setblocking(False)
+    far.setblocking(False)
+    monkeypatch.setattr("gaterun.link.radios.port.connect", lambda *_: near)
+    port = Port(PortConfig(protocol="crsf", port="simulated"), SerialFormat(420_000))
+    with near, far:
+        # The first write is taken in part, and ends in the middle of a frame.
+        port.write(frame(1) * 20_000, 0)
+        port.write(frame(2), 0)
+        yield port, far
+
+
+def frame(value):
+    return crsf.encode_channels([value] * 16)
+
+
+def drain(peer):
+    received = b""
+    with suppress(BlockingIOError):
+        while data := peer.recv(1 << 20):
+            received += data
+    return received
+
+
+def test_a_full_write_buffer_drops_whole_frames_and_keeps_the_port(full_port):
+    port, peer = full_port
+    port.write(frame(2), 0.3)
+    assert port.fault is None
+    received = b""
+    for _ in range(20):
+        received += drain(peer)
+        port.write(frame(3), 0.3)
+    assert received.replace(frame(3), b"") == frame(1) * 20_000
+    assert received.endswith(frame(3))
+    port.write(frame(3), 10)
+    assert port.fault is None
+
+
+def test_a_write_buffer_that_stays_full_for_over_0_3_s_is_a_fault(full_port):
+    port, _ = full_port
+    port.write(frame(2), 0.301)
+    assert port.fault == "it takes no more data"
+
+
+def test_commands_do_not_queue_up_in_a_serial_driver(tmp_path, monkeypatch):
+    firmware = firmware_class("sbus").open(tmp_path)
+    rig = RadioRig("sbus", firmware)
+    rig.hold(0.6, Arming.DISARMED)
+    rig.hold_until(lambda: not firmware.arming_flags, Arming.DISARMED)
+    with monkeypatch.context() as patch:
+        patch.setattr(serial.Serial, "out_waiting", 257)  # A pseudo-terminal always reports 0.
+        rig.hold(0.05, Arming.ARMED)
+    rig.hold(0.01, Arming.DISARMED, 0.5)
+    wait_until(lambda: rig.hold(0.01) or firmware.throttle, 20)
+    assert (firmware.armed, rig.radio.fault) == (False, None)
+    firmware.set_connected(False)

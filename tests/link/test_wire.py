@@ -118,6 +118,6 @@ def test_any_payload_is_read_or_ignored(payload, kept, kind):
     assert None in (crsf.volts(frame), crsf.flight_mode(frame))
     assert msp.status(payload) is None or len(payload) >= 21
     assert (msp.volts(payload) or 0) < 656
-    assert len(msp.arm_ranges(payload)) <= len(payload) // 4
+    assert len(msp.mode_ranges(payload, payload)) <= len(payload) // 4
     pose = vicon.decode(VICON[:kept] + payload, "drone")
     assert pose is None or np.isfinite([*pose.position, *pose.quat_wxyz]).all()

@@ -68,7 +68,7 @@ def wire(raw):
     for frame in crsf.Parser().feed(crsf.encode(kind, payload[:60]) + raw):
         crsf.volts(frame), crsf.flight_mode(frame)
     for _, _, content in msp.Parser().feed(msp.encode(kind, payload[:255]) + raw):
-        msp.status(content), msp.volts(content), msp.arm_ranges(content)
+        msp.status(content), msp.volts(content), msp.mode_ranges(content, content)
     for message in mavlink.Parser().feed(mavlink_frame(kind, payload[:255]) + raw):
         if message.get_type() == "ODOMETRY":
             mavlink.body_state(message)

@@ -4,7 +4,7 @@ import json
 
 import numpy as np
 
-from gaterun.bench_drone.betaflight import DEFAULT_RATES
+from gaterun.bench_drone.betaflight_settings import ANGLE_AUX, DEFAULT_RATES
 from gaterun.bench_drone.body import RATED_VOLTS, rated_thrust
 from gaterun.bench_drone.mocap import BODY_NAME, FRAME_RATE
 from gaterun.flight.settings import Setup
@@ -53,6 +53,7 @@ def bench_link(setup: Setup, protocol: str, radio_section: Section, mocap_addres
     if radio.reports_voltage:
         sections["battery"] = {"land_volts": _LAND_VOLTS}
     if radio.needs_rates:
+        sections["channels"] = {"angle_aux": ANGLE_AUX}
         sections["rates"] = DEFAULT_RATES.model_dump()
     return sections
 

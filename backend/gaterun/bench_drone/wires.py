@@ -1,7 +1,10 @@
 """The bench drone's ends of the transports: a pseudo-terminal, and UDP on loopback."""
 
+import fcntl
 import os
 import socket
+import struct
+import sys
 import termios
 import tty
 from contextlib import suppress
@@ -9,6 +12,8 @@ from pathlib import Path
 from typing import Protocol
 
 _LOOPBACK = "127.0.0.1"
+# Linux reports a non-standard baud rate only in its struct termios2, whose last field it is.
+_TCGETS2, _TERMIOS2 = 0x802C542A, struct.Struct("40xI")
 
 
 class Wire(Protocol):
@@ -39,6 +44,13 @@ class PseudoTerminal:
             tty.setraw(self._ends[1])
             os.set_blocking(self._ends[0], False)
             self._symlink.symlink_to(os.ttyname(self._ends[1]))
+
+    @property
+    def baud(self) -> int | None:
+        """The baud rate that the link has set, if the system can tell."""
+        if not self._ends or sys.platform != "linux":
+            return None
+        return int(_TERMIOS2.unpack(fcntl.ioctl(self._ends[1], _TCGETS2, bytes(_TERMIOS2.size)))[0])
 
     def read(self) -> bytes:
         if not self._ends:

@@ -1,15 +1,15 @@
 """A command as Betaflight takes it: stick positions in microseconds, through its rate curves."""
 
 import math
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import Field, field_validator
+from pydantic import Field, field_validator, model_validator
 
 from gaterun.arrays import Array
 from gaterun.documents import Model
 from gaterun.link.wire.channels import CHANNEL_COUNT
 
-LOW_US, CENTER_US, HALF_RANGE_US = 1000, 1500, 500
+LOW_US, CENTER_US, HIGH_US, HALF_RANGE_US = 1000, 1500, 2000, 500
 RATE_SIGNS = (1, 1, -1)
 """A yaw stick to the right turns the drone clockwise, which is a negative rate about z."""
 _AUX_COUNT = CHANNEL_COUNT - 4
@@ -58,6 +58,8 @@ class ChannelMap(Model):
     arm_aux: Annotated[int, Field(ge=1, le=_AUX_COUNT)] = 1
     armed_us: Annotated[int, Field(ge=1300, le=2100)] = 2000
     """The arm channel's value while armed, in µs. Otherwise it is 1000, like every AUX channel."""
+    angle_aux: Annotated[int, Field(ge=1, le=_AUX_COUNT)] | None = None
+    """The AUX channel that turns on angle mode at 2000 µs, in which the drone levels itself."""
 
     @field_validator("order")
     @classmethod
@@ -67,13 +69,24 @@ class ChannelMap(Model):
             raise ValueError("should have each of the letters A, E, T and R once")
         return letters
 
-    def microseconds(self, curve: Rates, armed: bool, throttle: float, rates: Array) -> list[float]:
+    @model_validator(mode="after")
+    def _check_aux_channels(self) -> Self:
+        if self.angle_aux == self.arm_aux:
+            raise ValueError("angle_aux should be another channel than arm_aux")
+        return self
+
+    def microseconds(
+        self, curve: Rates, armed: bool, throttle: float, rates: Array, level: bool = False
+    ) -> list[float]:
         """Returns the value of every channel, in the order in which they are sent."""
         sticks = {"T": LOW_US + 2 * HALF_RANGE_US * throttle}
         for axis, letter in enumerate("AER"):
-            deflection = curve.stick(axis, RATE_SIGNS[axis] * rates.item(axis))
+            deflection = 0 if level else curve.stick(axis, RATE_SIGNS[axis] * rates.item(axis))
             sticks[letter] = CENTER_US + HALF_RANGE_US * deflection
-        aux = [LOW_US] * _AUX_COUNT
-        if armed:
-            aux[self.arm_aux - 1] = self.armed_us
-        return [*(sticks[letter] for letter in self.order), *aux]
+        aux = dict.fromkeys(range(1, _AUX_COUNT + 1), LOW_US) | self.switches(armed, level)
+        return [*(sticks[letter] for letter in self.order), *aux.values()]
+
+    def switches(self, armed: bool, level: bool = False) -> dict[int, int]:
+        """Returns the value in µs of each AUX channel that the link switches."""
+        angle = {self.angle_aux: HIGH_US if level else LOW_US} if self.angle_aux else {}
+        return {self.arm_aux: self.armed_us if armed else LOW_US, **angle}

@@ -8,14 +8,12 @@ from typing import NamedTuple
 
 from gaterun.link.wire.framing import FrameParser
 
-MODE_RANGES, RX_MAP, STATUS, ANALOG = 34, 64, 101, 110
-RC_TUNING, RC_DEADBAND, SET_RAW_RC = 111, 125, 200
+API_VERSION, MODE_RANGES, FEATURE_CONFIG, RX_CONFIG, RX_MAP = 1, 34, 36, 44, 64
+FAILSAFE_CONFIG, RXFAIL_CONFIG, PID_ADVANCED, SET_ARMING_DISABLED = 75, 77, 94, 99
+STATUS, RC, ANALOG, RC_TUNING, BOXIDS, RC_DEADBAND = 101, 105, 110, 111, 119, 125
+SET_RAW_RC, MODE_RANGES_EXTRA = 200, 238
 REQUEST, REPLY, ERROR = b"<", b">", b"!"
-RATES_TYPES = {0: "betaflight", 3: "actual"}
-# The offsets of each setting in RC_TUNING's payload, for roll, pitch and yaw.
-RATES_OFFSETS = {"rc_rate": (0, 12, 11), "expo": (1, 13, 10), "super_rate": (2, 3, 4)}
-RATES_TYPE_OFFSET = 22
-_MODES_OFFSET, _EXTRA_MODES_OFFSET, _VOLTS_OFFSET = 6, 15, 7
+_VOLTS_OFFSET = 7
 
 
 class Frame(NamedTuple):
@@ -27,7 +25,24 @@ class Frame(NamedTuple):
 class Status(NamedTuple):
     armed: bool
     arming_flags: list[int]
-    """The bit numbers of the arming-disable flags that are set."""
+    """The bit numbers of the arming-disable flags that are set, other than the last."""
+    refused: bool
+    """The last flag: the arm switch is on, and was on while another flag was set."""
+    has_accelerometer: bool
+    mode_bits: int
+    """Bit i is set if the i-th mode of BOXIDS is active."""
+
+
+class ModeRange(NamedTuple):
+    mode: int
+    aux: int
+    """The AUX channel, counted from 1."""
+    low_us: int
+    high_us: int
+    is_and: bool
+    """Whether it must hold together with the mode's other AND ranges."""
+    linked_to: int
+    """The mode that switches this one on in place of a channel, or 0."""
 
 
 def encode(command: int, payload: bytes = b"", direction: bytes = REQUEST) -> bytes:
@@ -41,11 +56,17 @@ def encode_channels(microseconds: Sequence[int]) -> bytes:
 
 def status(payload: bytes) -> Status | None:
     try:
-        count, flags = struct.unpack_from("<BI", payload, 16 + payload[_EXTRA_MODES_OFFSET])
-    except (IndexError, struct.error):
+        sensors, modes, extra_bytes = struct.unpack_from("<4xHI5xB", payload)
+        extra_modes, count, flags = struct.unpack_from(f"<{extra_bytes}sBI", payload, 16)
+    except struct.error:
         return None
+    bits = [bit for bit in range(count) if flags >> bit & 1]
     return Status(
-        bool(payload[_MODES_OFFSET] & 1), [bit for bit in range(count) if flags >> bit & 1]
+        armed=bool(modes & 1),
+        arming_flags=[bit for bit in bits if bit != count - 1],
+        refused=count - 1 in bits,
+        has_accelerometer=bool(sensors & 1),
+        mode_bits=modes | int.from_bytes(extra_modes, "little") << 32,
     )
 
 
@@ -55,10 +76,21 @@ def volts(payload: bytes) -> float | None:
     return int.from_bytes(payload[_VOLTS_OFFSET : _VOLTS_OFFSET + 2], "little") / 100
 
 
-def arm_ranges(payload: bytes) -> list[tuple[int, int, int]]:
-    """Returns each arming range in MODE_RANGES: its AUX channel from 1, and its ends in µs."""
-    rows = struct.iter_unpack("4B", payload[: len(payload) // 4 * 4])
-    return [(aux + 1, 900 + 25 * low, 900 + 25 * high) for mode, aux, low, high in rows if not mode]
+def mode_ranges(payload: bytes, extra: bytes) -> list[ModeRange]:
+    """Joins the rows of MODE_RANGES and MODE_RANGES_EXTRA, and leaves out those that are unused."""
+    return [
+        ModeRange(mode, aux + 1, 900 + 25 * low, 900 + 25 * high, bool(logic), linked_to)
+        for (mode, aux, low, high), (_, logic, linked_to) in zip(
+            rows("4B", payload), rows("3B", extra[1:]), strict=False
+        )
+        if low < high or linked_to
+    ]
+
+
+def rows(layout: str, payload: bytes) -> list[tuple[int, ...]]:
+    """Unpacks every complete row of a table."""
+    size = struct.calcsize(layout)
+    return list(struct.iter_unpack(layout, payload[: len(payload) // size * size]))
 
 
 class Parser(FrameParser[Frame]):
