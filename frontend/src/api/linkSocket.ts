@@ -1,26 +1,29 @@
+import type { FromLinkWorker, ToLinkWorker } from "./linkWorker";
 import type { LinkMessage, LinkOrder } from "./types";
 
-const RECONNECT_MS = 1000;
+let worker: Worker | undefined;
+let isOpen = false;
 
-let socket: WebSocket | undefined;
+const tellWorker = (message: ToLinkWorker) => worker?.postMessage(message);
 
 /** Sends a command to the real drone's link. Returns false if the socket is not open. */
 export function sendLinkCommand(command: LinkOrder): boolean {
-  const isOpen = socket?.readyState === WebSocket.OPEN;
-  if (isOpen) socket?.send(JSON.stringify(command));
+  if (isOpen) tellWorker(command);
   return isOpen;
 }
 
 /**
- * Opens the link's WebSocket, and reopens it whenever it closes. A new connection is never the
+ * Opens the link's WebSocket, which reopens whenever it closes. A new connection is never the
  * operator of a flight that is already active.
  */
 export function openLinkSocket(onMessage: (message: LinkMessage) => void): void {
-  socket = new WebSocket(`${location.origin.replace(/^http/, "ws")}/api/link/operate`);
-  socket.onclose = () => setTimeout(() => openLinkSocket(onMessage), RECONNECT_MS);
-  socket.onmessage = (event: MessageEvent<string>) => {
-    // The heartbeat replies to each status, because browsers throttle timers in background tabs.
-    sendLinkCommand({ type: "present" });
-    onMessage(JSON.parse(event.data) as LinkMessage);
+  worker = new Worker(new URL("./linkWorker.ts", import.meta.url), { type: "module" });
+  worker.onmessage = ({ data }: MessageEvent<FromLinkWorker>) => {
+    if ("open" in data) {
+      isOpen = data.open;
+      return;
+    }
+    tellWorker("acknowledge");
+    onMessage(JSON.parse(data.frame) as LinkMessage);
   };
 }

@@ -14,7 +14,7 @@ import { followCamera } from "./followCamera";
 import { Horizon } from "./Horizon";
 import { buildEventMarkers } from "./markers";
 import { Playhead } from "./Playhead";
-import { type Pose, poseAt, quaternionFromWxyz } from "./pose";
+import { type Pose, poseAt, poseDeadband, quaternionFromWxyz } from "./pose";
 import { thickLine } from "./primitives";
 import { Trail } from "./Trail";
 import type { Viewport } from "./Viewport";
@@ -22,6 +22,7 @@ import type { Viewport } from "./Viewport";
 const MIN_FPV_GHOST_DISTANCE_IN_RADII = 5;
 const NODE_MARKER_SIZE_IN_RADII = { Orbit: 0.3, Top: 0.3, Chase: 0.1, FPV: 0.01 };
 
+const withDeadband = poseDeadband();
 const droneRadius = computed(() => scene.value?.gates.length && scene.value.drone_radius);
 const flightKey = computed(() => referenceSegment.value ?? status.value?.id);
 const horizonNodes = computed(() => horizon.value?.length);
@@ -33,8 +34,9 @@ const comparedSegments = computed(() =>
 const trackedPose = computed((): Pose | undefined => {
   if (!realDroneMode.value || mode.value !== "fly" || status.value?.phase === "flying") return;
   const { position, quat_wxyz } = link.value ?? {};
-  if (position && quat_wxyz)
-    return { position: new THREE.Vector3(...position), attitude: quaternionFromWxyz(quat_wxyz) };
+  if (!position || !quat_wxyz) return;
+  const attitude = quaternionFromWxyz(quat_wxyz);
+  return withDeadband({ position: new THREE.Vector3(...position), attitude });
 });
 
 /**

@@ -3,10 +3,13 @@ import * as THREE from "three";
 import { OrbitControls } from "three/addons/controls/OrbitControls.js";
 import { CSS2DRenderer } from "three/addons/renderers/CSS2DRenderer.js";
 import type { Point } from "../api/types";
+import { drawingLimited, frames, pictureReduced, softwareRendering } from "../state/drawing";
 import { theme } from "../state/view";
 import type { CameraPose } from "./followCamera";
 import type { Framing } from "./framing";
 import { disposeObject } from "./primitives";
+import { ReducedRenderer } from "./ReducedRenderer";
+import { rasterised, rendersInSoftware } from "./webgl";
 
 /** Owns the renderer, camera and lights. It draws a frame only when something has changed. */
 export class Viewport {
@@ -21,7 +24,9 @@ export class Viewport {
   private readonly labels = new CSS2DRenderer();
   private readonly controls: OrbitControls;
   private readonly resizeObserver: ResizeObserver;
-  private pendingFrame = 0;
+  private readonly unsubscribe: () => void;
+  private reducedRenderer: ReducedRenderer | undefined;
+  private disposed = false;
 
   constructor(private readonly host: HTMLElement) {
     this.camera.up.set(0, 0, 1);
@@ -40,15 +45,12 @@ export class Viewport {
     this.resizeObserver = new ResizeObserver(() => this.resize());
     this.resizeObserver.observe(host);
     this.resize();
+    softwareRendering.value = rendersInSoftware(this.renderer);
+    this.unsubscribe = pictureReduced.subscribe(() => this.redraw());
   }
 
   redraw(): void {
-    this.pendingFrame ||= requestAnimationFrame((now) => {
-      this.pendingFrame = 0;
-      if (this.beforeFrame(now)) this.redraw();
-      this.renderer.render(this.world, this.camera);
-      this.labels.render(this.world, this.camera);
-    });
+    frames.requestDraw((now) => this.draw(now));
   }
 
   /**
@@ -117,11 +119,30 @@ export class Viewport {
   }
 
   dispose(): void {
-    cancelAnimationFrame(this.pendingFrame);
+    this.disposed = true;
+    this.unsubscribe();
+    this.reducedRenderer?.dispose();
     this.resizeObserver.disconnect();
     this.controls.dispose();
     this.renderer.dispose();
     this.host.replaceChildren();
+  }
+
+  private async draw(now: number): Promise<void> {
+    if (this.disposed) return;
+    if (this.beforeFrame(now)) this.redraw();
+    const { world, camera, renderer } = this;
+    if (pictureReduced.value) {
+      const reduced = (this.reducedRenderer ??= new ReducedRenderer());
+      await reduced.render(world, camera, renderer.getSize(new THREE.Vector2()));
+      if (!reduced.canvas.isConnected) renderer.domElement.after(reduced.canvas);
+      this.labels.render(world, camera);
+      return;
+    }
+    this.reducedRenderer?.canvas.remove();
+    renderer.render(world, camera);
+    this.labels.render(world, camera);
+    if (drawingLimited.value) await rasterised(renderer);
   }
 
   private resize(): void {

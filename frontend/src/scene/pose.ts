@@ -22,3 +22,23 @@ export function poseAt(samples: readonly Sample[], t: number): Pose | undefined 
     attitude: quaternionFromWxyz(from.quat_wxyz).slerp(quaternionFromWxyz(to.quat_wxyz), fraction),
   };
 }
+
+const DEADBAND_METRES = 0.01;
+const DEADBAND_RADIANS = 0.02;
+
+/**
+ * Returns a filter that repeats its last pose until the input has visibly moved. Otherwise the
+ * noise in a standing drone's poses would keep the scene drawing.
+ */
+export function poseDeadband(): (pose: Pose) => Pose {
+  let held: Pose | undefined;
+  return (pose) => {
+    if (
+      !held ||
+      held.position.distanceTo(pose.position) > DEADBAND_METRES ||
+      held.attitude.angleTo(pose.attitude) > DEADBAND_RADIANS
+    )
+      held = pose;
+    return held;
+  };
+}

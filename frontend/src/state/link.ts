@@ -1,9 +1,11 @@
 /** This module holds the state of the link to a real drone, and sends commands to it. */
 import { batch, computed, effect, signal } from "@preact/signals";
 import { api } from "../api/client";
+import { urgentPart } from "../api/linkStatus";
 import { openLinkSocket, sendLinkCommand } from "../api/linkSocket";
 import type { LinkOrder, LinkStatus } from "../api/types";
 import { lastError, reportError } from "./alerts";
+import { drawingLimited, frames } from "./drawing";
 import { dialog, mode } from "./view";
 
 const STALE_MS = 1000;
@@ -24,7 +26,14 @@ export const realDroneMode = computed(
   () => hasLink.value && (realDroneSelected.value || realFlightActive.value),
 );
 
+realFlightActive.subscribe((active) => (drawingLimited.value = active));
+
 let socketOpened = false;
+let newestStatus: LinkStatus | null = null;
+
+function showNewestStatus(): void {
+  link.value = newestStatus;
+}
 
 export async function connectLink(): Promise<void> {
   if (socketOpened || !(await api.health()).link) return;
@@ -37,8 +46,11 @@ export async function connectLink(): Promise<void> {
     }
     clearTimeout(staleTimer);
     staleTimer = setTimeout(() => (linkIsStale.value = true), STALE_MS);
+    const urgent = !link.value || urgentPart(message.link) !== urgentPart(link.value);
+    newestStatus = message.link;
     batch(() => {
-      link.value = message.link;
+      if (urgent) showNewestStatus();
+      else frames.requestUpdate(showNewestStatus);
       isOperator.value = message.yours;
       linkIsStale.value = false;
     });

@@ -11,13 +11,14 @@ import { refreshDrones } from "./drones";
 import { flightActive, loadLiveFlightSettings, simulationSpeed, syncWidths } from "./flight";
 import { fingerprint } from "./identity";
 import { connectLink } from "./link";
-import { addTelemetry, clearTelemetry, live } from "./live";
+import { addTelemetry, clearTelemetry, live, showPendingTelemetry } from "./live";
 import { refreshRegistries } from "./registries";
 import { refreshResiduals } from "./simulation";
 
 function handleMessage(message: LiveMessage): void {
   if (message.type === "telemetry") addTelemetry(message);
   if (message.type !== "status" && message.type !== "idle") return;
+  showPendingTelemetry();
   const [previous, next] = [live.status.value, message.type === "status" ? message : null];
   live.status.value = next;
   if (next?.id !== previous?.id) {

@@ -5,12 +5,12 @@ import { indexAt } from "../../replay/lookup";
 import { distanceAt, type RunSegment, timeAt, timeLost } from "../../replay/runSegment";
 import { KMH_PER_MPS } from "../../scene/speedScale";
 import { events, samples } from "../../state/displayedFlight";
+import { chartIntervalMs, frames } from "../../state/drawing";
 import { flightActive } from "../../state/flight";
 import { alignedTime, alignment, cursor, duration, seek, segments } from "../../state/replay";
 import type { Line, Mark, Plot, Quantity } from "./plot";
 
 const LIVE_WINDOW_SECONDS = 15;
-const REDRAW_MS = 80;
 
 export interface FlightQuantity extends Quantity {
   components: { label?: string; color: string; read: (sample: Sample) => number }[];
@@ -82,11 +82,12 @@ export const TIME_LOST: Quantity = {
 /** The samples are throttled, because telemetry arrives more often than a chart needs drawing. */
 const throttledSamples = signal(samples.value);
 let redrawTimer = 0;
+function showSamples(): void {
+  redrawTimer = 0;
+  throttledSamples.value = samples.value;
+}
 samples.subscribe(() => {
-  redrawTimer ||= window.setTimeout(() => {
-    redrawTimer = 0;
-    throttledSamples.value = samples.value;
-  }, REDRAW_MS);
+  redrawTimer ||= window.setTimeout(() => frames.requestUpdate(showSamples), chartIntervalMs.value);
 });
 const liveTimes = computed(() => throttledSamples.value.map((sample) => sample.t));
 

@@ -1,0 +1,86 @@
+"""Flies the bench drone from the page, with WebGL in software: `python -m tests.page_load 5`.
+
+For each flight it prints the browser's processor time from the race to the disarm, the longest task
+of the page's main thread from the take-off on, which a Kill would wait for, and how it ended. To deny real-time priority to root, run it under
+`setpriv --bounding-set -sys_nice --inh-caps -sys_nice`.
+"""
+
+import sys
+import tempfile
+import time
+from contextlib import suppress
+from pathlib import Path
+
+import psutil
+from playwright.sync_api import expect
+
+from tests.support.bench_drone import bench_drone, linked_server
+from tests.support.browser import chromium, press
+
+_STAGE_SECONDS = 120
+_OBSERVE_LONG_TASKS = """new PerformanceObserver((tasks) => {
+    for (const { duration } of tasks.getEntries()) longest = Math.max(longest, duration);
+}).observe({ type: "longtask" })"""
+
+
+def browser_seconds():
+    """Returns the processor time that all of the browser's processes have used."""
+    total = 0
+    for process in psutil.Process().children(recursive=True):
+        with suppress(psutil.Error):
+            if "chrom" in process.name():
+                total += sum(process.cpu_times()[:2])
+    return total
+
+
+def wait_for_stage(server, *stages):
+    """Polls the server, because polling the page would add to its load."""
+    deadline = time.monotonic() + _STAGE_SECONDS
+    while (status := server.http.get("/api/link").json())["stage"] not in stages:
+        assert time.monotonic() < deadline, status
+        time.sleep(0.25)
+    return status
+
+
+def fly(page, server, bench):
+    bench.inject("reset")
+    earlier_events = len(bench.events)
+    press(page, "Run the checks")
+    while wait_for_stage(server, "pre-flight", "armed")["stage"] == "pre-flight":
+        page.get_by_role("button", name="Hold to arm").click(delay=2000)
+    press(page, "Take off")
+    page.evaluate("longest = 0")
+    if wait_for_stage(server, "hover", "disarmed")["stage"] == "hover":
+        page.get_by_role("button", name="Race", exact=True).click(force=True)
+    started, used = time.monotonic(), browser_seconds()
+    status = wait_for_stage(server, "disarmed")
+    longest = page.evaluate("Math.round(longest) || 'under 50'")
+    cores = (browser_seconds() - used) / (time.monotonic() - started)
+    time.sleep(2)  # A drone that was disarmed in the air is still falling.
+    events = [event["event"] for event in bench.events[earlier_events:]]
+    ending = next((name for name in ("crashed", "touched", "landed") if name in events), "")
+    alarms = "; ".join(entry["reason"] for entry in status["log"] if entry["alarm"])
+    laps, late = events.count("lap"), status["health"]["late_steps"]
+    print(f"| {cores:.2f} | {longest} | {laps} | {late} | {ending} | {alarms} |", flush=True)
+
+
+def main(flights, folder):
+    print("| Browser, cores | Longest task, ms | Laps | Late solves | Ending | Alarms |")
+    print("|---" * 6 + "|")
+    with bench_drone(folder, "crsf") as bench:
+        # This restores the default, which the tests' bench drone replaces.
+        bench.link.write_text(bench.link.read_text().replace("longest_dropout = 0.5", ""))
+        with linked_server(bench.link) as server, chromium() as browser:
+            page = browser.new_page(viewport={"width": 1280, "height": 720})
+            page.set_default_timeout(1000 * _STAGE_SECONDS)
+            page.add_init_script(f"window.longest = 0; {_OBSERVE_LONG_TASKS}")
+            page.goto(server.url)
+            expect(page.get_by_label("Terminal set", exact=True)).to_be_visible(timeout=120_000)
+            page.get_by_label("Speed cap").fill("")
+            for _ in range(flights):
+                fly(page, server, bench)
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as temporary:
+        main(int(sys.argv[1]), Path(temporary))
