@@ -1,7 +1,8 @@
 """Flies the bench drone from the page, with WebGL in software: `python -m tests.page_load 5`.
 
 For each flight it prints the browser's processor time from the race to the disarm, the longest task
-of the page's main thread from the take-off on, which a Kill would wait for, and how it ended. To deny real-time priority to root, run it under
+of the page's main thread from the take-off on, which a Kill would wait for, and how it ended.
+To deny real-time priority to root, run it under
 `setpriv --bounding-set -sys_nice --inh-caps -sys_nice`.
 """
 

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from gaterun.scripting import (
         BusyError,
+        CalibrationFit,
         Drone,
         FlightResult,
         GaterunError,
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
         load_drone,
         load_track,
         load_weights,
+        refine,
         save_weights,
         tune,
     )
@@ -28,6 +30,7 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 __all__ = [
     "BusyError",
+    "CalibrationFit",
     "Drone",
     "FlightResult",
     "GaterunError",
@@ -41,6 +44,7 @@ __all__ = [
     "load_drone",
     "load_track",
     "load_weights",
+    "refine",
     "save_weights",
     "tune",
 ]

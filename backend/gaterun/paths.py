@@ -25,6 +25,10 @@ def data_dir() -> Path:
     return _from_environment("GATERUN_HOME") or platformdirs.user_data_path("gaterun")
 
 
+def library_path() -> Path:
+    return data_dir() / "library.sqlite"
+
+
 def _from_environment(variable: str) -> Path | None:
     folder = os.environ.get(variable)
     return Path(folder).expanduser().absolute() if folder else None

@@ -8,6 +8,7 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Unpack
 
+from gaterun.calibration.result import CalibrationFit
 from gaterun.control.terminal_set import TerminalSet
 from gaterun.control.weights import Weights, load_weights
 from gaterun.documents import validate, write_file
@@ -17,6 +18,9 @@ from gaterun.flight.keywords import FlightOptions
 from gaterun.flight.options import build_settings
 from gaterun.flight.result import FlightResult
 from gaterun.flight.settings import FlightSettings
+from gaterun.paths import library_path
+from gaterun.real_flight.refinement import refine_from_logs
+from gaterun.real_flight.saving import save_fit
 from gaterun.sim.episode import simulated_flight
 from gaterun.store.recording import fly_and_record
 from gaterun.studies.run_study import ComputeOptions, run_study, stored_studies
@@ -27,6 +31,7 @@ from gaterun.vehicle.drone import Drone, load_drone
 
 __all__ = [
     "BusyError",
+    "CalibrationFit",
     "Drone",
     "FlightResult",
     "GaterunError",
@@ -39,6 +44,7 @@ __all__ = [
     "load_drone",
     "load_track",
     "load_weights",
+    "refine",
     "save_weights",
     "tune",
 ]
@@ -114,6 +120,19 @@ def tune(
         training_success_rate=entry.standing.training_success_rate,
         lost_episodes=entry.standing.lost_episodes,
     )
+
+
+def refine(*logs: str | Path, save: str | None = None) -> CalibrationFit:
+    """Refines a real drone and its calibration from the MCAP logs of its runs.
+
+    A poor fit gives a result with `problems`. `save` stores a good one for the page, by this name.
+    """
+    if not logs:
+        raise InputError("logs: name the MCAP log of at least one real run")
+    fit = refine_from_logs([Path(log) for log in logs])
+    if save is not None and not fit.problems:
+        save_fit(fit, save, library_path())
+    return fit
 
 
 def save_weights(weights: Weights, path: str | Path) -> None:

@@ -10,6 +10,7 @@ import { Laps } from "./components/fly/Laps";
 import { FaultCause, Log } from "./components/fly/Log";
 import { Results } from "./components/fly/Results";
 import { Splits } from "./components/fly/Splits";
+import { CalibrationChoice } from "./components/link/CalibrationChoice";
 import { Checklist, LinkHealth, SupervisorLog } from "./components/link/LinkPanels";
 import { RealControls } from "./components/link/RealControls";
 import { NoRuns } from "./components/runs/NoRuns";
@@ -54,6 +55,7 @@ const REAL_DRONE_PANEL = [
   Checklist,
   FaultCause,
   Checks,
+  CalibrationChoice,
   LinkHealth,
   TunnelControls,
   Laps,

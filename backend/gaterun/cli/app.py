@@ -13,6 +13,7 @@ from gaterun.cli.drone import drone
 from gaterun.cli.fly import fly
 from gaterun.cli.identify import identify
 from gaterun.cli.limit import limit
+from gaterun.cli.refine import refine
 from gaterun.cli.reproduce import reproduce
 from gaterun.cli.robustness import robustness
 from gaterun.cli.serve import serve
@@ -26,6 +27,7 @@ for command in (
     reproduce,
     robustness,
     identify,
+    refine,
     limit,
     convert,
     drone,

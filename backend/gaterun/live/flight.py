@@ -15,7 +15,7 @@ from gaterun.live.feed import Feed
 from gaterun.live.messages import FlightStatus
 from gaterun.live.paced_flight import FlightUpdate, fly_live
 from gaterun.live.requests import ChangeWidths, FlightRequest, Pace, Stop
-from gaterun.store.run import Run
+from gaterun.store.run import LinkRecord, Run
 from gaterun.store.runs import INTERRUPTED_MESSAGE, Recording, Runs
 from gaterun.track.model import Widths
 from gaterun.workers.terminal_sets import TerminalSetCache
@@ -37,6 +37,7 @@ class LiveFlight:
         self._worker: Worker[FlightUpdate | FlightResult] | None = None
         self._pending_requests: list[FlightRequest] = []
         self._recording: Recording | None = None
+        self._link_record: LinkRecord | None = None
         self._width_change_count = 0
         self._abort_reason = INTERRUPTED_MESSAGE
         self._last_update_at = 0.0
@@ -51,6 +52,11 @@ class LiveFlight:
 
     def start_real(self, run: Run, job: FlightJob) -> FlightStatus:
         return self._begin(run, Pace(), job)
+
+    def update_link_record(self, flight_id: str, record: LinkRecord) -> None:
+        """Sets what a real flight's run will store of its link when it ends."""
+        if self.feed.status and self.feed.status.id == flight_id:
+            self._link_record = record
 
     def abort(self, flight_id: str, reason: str) -> None:
         """Aborts the flight without waiting for a result, since its worker may be hung."""
@@ -78,7 +84,7 @@ class LiveFlight:
         )
         self.feed.begin(status)
         self._worker, self._pending_requests, self._width_change_count = None, [], 0
-        self._abort_reason = INTERRUPTED_MESSAGE
+        self._abort_reason, self._link_record = INTERRUPTED_MESSAGE, run.details.link
         self._task = asyncio.create_task(self._fly(run, job))
         return status
 
@@ -157,7 +163,7 @@ class LiveFlight:
         finally:
             with self._isolate_recording_errors():
                 if self._recording:
-                    self._recording.finish(end)
+                    self._recording.finish(end, self._link_record)
             self._recording = None
         self.feed.update(phase="ended", **{"error" if isinstance(end, str) else "result": end})
 

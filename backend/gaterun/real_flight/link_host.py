@@ -30,7 +30,7 @@ class LinkHost:
         self,
         link: LinkFile,
         on_status: Callable[[LinkStatus], None],
-        on_samples: Callable[[CalibrationChunk], None] = lambda chunk: None,
+        on_samples: Callable[[CalibrationChunk], None],
     ) -> None:
         self._link, self._on_status, self._on_samples = link, on_status, on_samples
         self._mailbox, self._link_to_server = Mailbox.pair()

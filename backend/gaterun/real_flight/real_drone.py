@@ -8,29 +8,35 @@ from functools import partial
 from gaterun.errors import BusyError, InputError
 from gaterun.flight.disturbances import Disturbances
 from gaterun.flight.settings import FlightSettings
+from gaterun.link.calibration import Calibration
 from gaterun.link.config import LinkFile
 from gaterun.link.mission import Mission, tunnel_extent
 from gaterun.link.preflight import geofence_problems
 from gaterun.link.status import LinkStatus
-from gaterun.link.supervisor import Condition, FlightStage
+from gaterun.link.supervisor import ON_GROUND, SOLVER_STAGES, Condition, FlightStage
 from gaterun.live.flight import LiveFlight
+from gaterun.real_flight.calibrator import Calibrator
 from gaterun.real_flight.link_host import LinkHost
 from gaterun.real_flight.solver_job import fly_real
-from gaterun.store.run import Run
+from gaterun.store.run import LinkRecord, Run
 from gaterun.track.model import Widths
 
 _RESULT_TIMEOUT_SECONDS = 0.5  # A solver that has ended by itself needs time to send its result.
 _PREPARE_TIMEOUT_SECONDS = 2.0
-_STAGES_AFTER_SOLVER = (FlightStage.RESCUE, FlightStage.LAND, FlightStage.DISARMED)
+_STAGES_WITH_SOLVER = (*ON_GROUND, FlightStage.TAKE_OFF, FlightStage.HOVER, *SOLVER_STAGES)
+"""The stages in which the solver flies, or waits for the race."""
 
 
 class RealDrone:
     def __init__(self, link: LinkFile, live: LiveFlight) -> None:
         self._link, self._live = link, live
-        self._host = LinkHost(link, self._on_status)
+        self.calibrator = Calibrator(link)
+        self._host = LinkHost(link, self._on_status, self.calibrator.add_samples)
         self.status: LinkStatus | None = None
         self.operator: object | None = None
         """The connection that prepared the flight. No other can arm the drone or keep it flying."""
+        self.record = LinkRecord(name=link.name, delay=link.delay)
+        """What the current or last flight flies with."""
         self._mission: str | None = None
         self._prepared_at = 0.0
         self._changed = asyncio.Event()
@@ -42,16 +48,27 @@ class RealDrone:
             self._mission or (self.status and self.status.stage is not FlightStage.DISARMED)
         )
 
-    async def prepare(self, settings: FlightSettings, operator: object) -> None:
+    async def prepare(
+        self, settings: FlightSettings, calibration: Calibration | None, operator: object
+    ) -> None:
+        if calibration and calibration.link != self._link.name:
+            raise InputError(
+                f"calibration.link: it was measured on the link {calibration.link!r}, "
+                f"and this is {self._link.name!r}"
+            )
         settings = settings.model_copy(update={"disturbances": Disturbances(), "width_changes": []})
         tunnel = await asyncio.to_thread(settings.tunnel)
         if self.engaged or not self.status:
             raise BusyError("the link is in use" if self.status else "the link is still starting")
-        run = Run.create(settings, tunnel, real=True)
-        job = partial(fly_real, self._host.solver_mailbox, self._link.delay, run.entry.id)
+        self.calibrator.refuse_if_fitting()
+        delay = (calibration or self._link).delay
+        record = LinkRecord(name=self._link.name, delay=delay, calibration=calibration)
+        run = Run.create(settings, tunnel, record)
+        job = partial(fly_real, self._host.solver_mailbox, delay, run.entry.id)
         self._mission = self._live.start_real(run, job).id
-        self.operator, self._prepared_at = operator, time.monotonic()
-        self._host.send(Mission.from_settings(self._mission, settings, tunnel))
+        self.operator, self.record, self._prepared_at = operator, record, time.monotonic()
+        self.calibrator.expect_flight(self._mission, settings.drone, calibration)
+        self._host.send(Mission.from_settings(self._mission, settings, tunnel, calibration))
 
     def command(self, condition: Condition, sender: object = None) -> None:
         """Passes a command to the link. Anybody may land or kill; the rest is the operator's."""
@@ -84,13 +101,16 @@ class RealDrone:
 
     async def close(self) -> None:
         await self._host.close()
+        self.calibrator.discard()
 
     def _on_status(self, status: LinkStatus) -> None:
         self.status, flight = status, self._live.feed.status
+        self.calibrator.on_status(status)
         if self._mission and status.mission == self._mission and flight:
-            if status.stage in _STAGES_AFTER_SOLVER:
+            self._update_record(self._mission, status)
+            if status.stage not in _STAGES_WITH_SOLVER:
                 reason = next(
-                    entry.reason for entry in status.log if entry.stage in _STAGES_AFTER_SOLVER
+                    entry.reason for entry in status.log if entry.stage not in _STAGES_WITH_SOLVER
                 )
                 timeout = _RESULT_TIMEOUT_SECONDS if flight.phase == "flying" else 0
                 asyncio.get_running_loop().call_later(timeout, self._live.abort, flight.id, reason)
@@ -102,3 +122,10 @@ class RealDrone:
             self._mission = None
         self._changed.set()
         self._changed = asyncio.Event()
+
+    def _update_record(self, mission: str, status: LinkStatus) -> None:
+        alarm = next((entry.reason for entry in status.log if entry.alarm), None)
+        racing = status.stage in SOLVER_STAGES
+        thrust_gain = status.health.thrust_gain if racing else self.record.thrust_gain
+        self.record = self.record.model_copy(update={"alarm": alarm, "thrust_gain": thrust_gain})
+        self._live.update_link_record(mission, self.record)

@@ -15,9 +15,18 @@ from gaterun import __version__
 from gaterun.control.weights import Weights, load_weights
 from gaterun.documents import describe_validation_errors
 from gaterun.errors import BusyError, GaterunError, InputError, describe_os_error
+from gaterun.link.calibration import Calibration
 from gaterun.link.config import LinkFile
 from gaterun.live.flight import LiveFlight
-from gaterun.paths import DRONES_DIR, RESIDUALS_DIR, TRACKS_DIR, WEB_DIR, WEIGHTS_DIR, data_dir
+from gaterun.paths import (
+    DRONES_DIR,
+    RESIDUALS_DIR,
+    TRACKS_DIR,
+    WEB_DIR,
+    WEIGHTS_DIR,
+    data_dir,
+    library_path,
+)
 from gaterun.real_flight.real_drone import RealDrone
 from gaterun.server.catalog import Catalog
 from gaterun.server.guard import AccessPolicy, RequestGuard
@@ -64,7 +73,7 @@ def create_app(
 async def _lifespan(
     cluster: str | None, link: LinkFile | None, app: FastAPI
 ) -> AsyncIterator[None]:
-    database, terminal_sets = data_dir() / "library.sqlite", TerminalSetCache()
+    database, terminal_sets = library_path(), TerminalSetCache()
     runs = Runs(data_dir() / "runs")
     live = LiveFlight(terminal_sets, runs)
     studies = Studies(data_dir() / "studies")
@@ -75,6 +84,7 @@ async def _lifespan(
         drones=Catalog(Library(database, Drone), DRONES_DIR, load_drone),
         residuals=Catalog(Library(database, Residual), RESIDUALS_DIR, load_residual),
         weights=Catalog(Library(database, Weights), WEIGHTS_DIR, load_weights),
+        calibrations=Library(database, Calibration),
         terminal_sets=terminal_sets,
         minimum_time_laps=BackgroundCache(find_minimum_time_lap),
         runs=runs,

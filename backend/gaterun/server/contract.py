@@ -6,6 +6,7 @@ from pydantic import TypeAdapter
 
 from gaterun.control.weights import Weights
 from gaterun.identify.mapping import LogMapping
+from gaterun.link.calibration import Calibration
 from gaterun.server.app import create_app
 from gaterun.server.guard import AccessPolicy
 from gaterun.server.messages.link import LinkMessage, LinkOrder
@@ -32,6 +33,7 @@ def contract_files() -> dict[str, str]:
         "residual.schema.json": Residual.model_json_schema(),
         "log-mapping.schema.json": LogMapping.model_json_schema(),
         "weights.schema.json": Weights.model_json_schema(),
+        "calibration.schema.json": Calibration.model_json_schema(),
     }
     return {
         name: json.dumps(document, indent=1, ensure_ascii=False) + "\n"

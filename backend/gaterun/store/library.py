@@ -1,4 +1,4 @@
-"""The user's tracks, drones, residuals and weights. A save never overwrites another's edit."""
+"""The user's documents, such as tracks and drones. A save never overwrites another's edit."""
 
 import hashlib
 import sqlite3
@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Generic, TypeVar
 
 from gaterun.control.weights import Weights
+from gaterun.link.calibration import Calibration
 from gaterun.store.database import Database
 from gaterun.store.unreadable import Listing, parse_rows, parsing_record
 from gaterun.track.model import Track
@@ -26,7 +27,7 @@ CREATE TABLE documents (
 """
 _COPY_SUFFIX = " (conflicting copy)"
 
-Document = TypeVar("Document", Track, Drone, Residual, Weights)
+Document = TypeVar("Document", Track, Drone, Residual, Weights, Calibration)
 
 
 @dataclass(frozen=True)
@@ -67,10 +68,9 @@ class Library(Generic[Document]):
                 # The id is deterministic, so a repeated request makes no second copy.
                 origin = f"{document_id} {based_on} {editor}"
                 copy_id = hashlib.sha256(origin.encode()).hexdigest()[:16]
-                name = (
-                    content.name.removesuffix(_COPY_SUFFIX)[: 200 - len(_COPY_SUFFIX)]
-                    + _COPY_SUFFIX
-                )
+                longest = self._model.model_json_schema()["properties"]["name"]["maxLength"]
+                stem = content.name.removesuffix(_COPY_SUFFIX)[: longest - len(_COPY_SUFFIX)]
+                name = stem + _COPY_SUFFIX
                 document_id, content = copy_id, content.model_copy(update={"name": name})
                 row = self._row_to_change(database, document_id)
             revision = (row["revision"] if row else based_on) + 1

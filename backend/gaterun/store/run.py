@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from datetime import UTC, datetime
 from typing import Annotated, Literal
 
-from pydantic import StringConstraints
+from pydantic import Field, StringConstraints
 
 from gaterun import __version__
 from gaterun.control.registry import DEFAULT_CONTROLLER, ControllerName
@@ -16,6 +16,7 @@ from gaterun.documents import Model
 from gaterun.flight.records import Event, GatePass, Horizon, Sample
 from gaterun.flight.result import FlightResult
 from gaterun.flight.settings import FlightSettings, WidthChange
+from gaterun.link.calibration import Calibration
 from gaterun.physics.registry import DEFAULT_SIMULATOR, SimulatorName
 from gaterun.track.model import Track
 from gaterun.track.tunnel import Tunnel
@@ -40,6 +41,8 @@ class RunEntry(Model):
     """The tunnel's half-width at the gates at the start, in m."""
     real: bool = False
     """Whether the run was flown over a link, in which case `sim` does not apply."""
+    link: str | None = Field(default=None, exclude_if=lambda value: value is None)
+    """The name of that link. Runs before version 3 have none."""
     controller: ControllerName = DEFAULT_CONTROLLER
     sim: SimulatorName = DEFAULT_SIMULATOR
     model: ModelKind = ModelKind.NOMINAL
@@ -55,10 +58,27 @@ class Lap(Model):
     time: float
 
 
+class LinkRecord(Model):
+    """What a real run flew with, beyond its settings."""
+
+    name: str
+    """The name of the link file."""
+    delay: float
+    """The delay that the controller compensated, in s."""
+    calibration: Calibration | None = None
+    thrust_gain: float | None = None
+    """The link's estimate of the thrust gain, which it holds during the race."""
+    alarm: str | None = None
+    """The first fault that the supervisor reacted to."""
+
+
 class RunDetails(Model):
     format: Literal["gaterun-run"] = "gaterun-run"
-    version: Literal[1, 2] = 2
-    """Version 2 adds errors in motor lag and rate gain, and may hold a drone of version 2."""
+    version: Literal[1, 2, 3] = 2
+    """Version 2 adds errors in motor lag and rate gain, and may hold a drone of version 2.
+
+    Version 3 adds `link`, and only a real run has it.
+    """
     gaterun_version: str
     settings: FlightSettings
     """The settings, including the width changes made in flight, so they reproduce the run."""
@@ -69,6 +89,7 @@ class RunDetails(Model):
     result: FlightResult | None = None
     error: str | None = None
     """Why the run was interrupted."""
+    link: LinkRecord | None = Field(default=None, exclude_if=lambda value: value is None)
 
 
 class Run(Model):
@@ -76,7 +97,10 @@ class Run(Model):
     details: RunDetails
 
     @classmethod
-    def create(cls, settings: FlightSettings, tunnel: Tunnel, real: bool = False) -> "Run":
+    def create(
+        cls, settings: FlightSettings, tunnel: Tunnel, link: LinkRecord | None = None
+    ) -> "Run":
+        """A run with a `link` is a real one."""
         entry = RunEntry(
             id=uuid.uuid4().hex,
             name=settings.track.name,
@@ -86,7 +110,8 @@ class Run(Model):
             layout=_layout_hash(settings.track),
             w_n=tunnel.w_n,
             w_gate=tunnel.w_gate,
-            real=real,
+            real=link is not None,
+            link=link.name if link else None,
             controller=settings.controller,
             sim=settings.sim,
             model=settings.model,
@@ -98,7 +123,13 @@ class Run(Model):
             lap_length=tunnel.centerline.lap_length,
             laps=[],
         )
-        return cls(entry=entry, details=details)
+        return cls(entry=entry, details=details).with_link(link)
+
+    def with_link(self, link: LinkRecord | None) -> "Run":
+        if link is None:
+            return self
+        details = self.details.model_copy(update={"version": 3, "link": link})
+        return Run(entry=self.entry, details=details)
 
     def file_name(self, suffix: str) -> str:
         """Keeps only the name's letters and digits, which are safe in a header and a shell."""

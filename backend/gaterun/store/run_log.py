@@ -19,7 +19,7 @@ from gaterun.errors import InputError
 from gaterun.flight.records import Event, GatePass, Horizon, Sample, TelemetryBatch
 from gaterun.flight.result import FlightResult
 from gaterun.store import foxglove
-from gaterun.store.run import Run, RunSummariser, Trace
+from gaterun.store.run import LinkRecord, Run, RunSummariser, Trace
 from gaterun.store.unreadable import UnreadableRecordError, parsing_record
 from gaterun.track.gates import Frames
 from gaterun.vehicle.state import CONTROL_PERIOD
@@ -27,6 +27,8 @@ from gaterun.vehicle.state import CONTROL_PERIOD
 MCAP_MAGIC = b"\x89MCAP0"
 MAX_TRACE_SAMPLES = 20_000
 _RECORD_KIND = "log of the run"
+_OUTCOME = "gaterun.outcome"
+_NOT_A_LOG = "this MCAP file is damaged, is from a newer gaterun, or is not the log of a run"
 # A chunk is written only when it is full, so a kill loses at most this much: 0.4 s of flight.
 _CHUNK_BYTES = 40_000
 _RECORD_TYPES: dict[str, type[Sample | GatePass | Event]] = {
@@ -97,9 +99,9 @@ class LogWriter:
                     self.summariser.add([_RECORD_TYPES[topic].model_validate_json(data)])
             self._add(topic, time, data)
 
-    def finish(self, end: FlightResult | str) -> Run:
-        run = self.summariser.finished_run(self._run, end)
-        self._writer.add_metadata("gaterun.outcome", {"run": run.model_dump_json()})
+    def finish(self, end: FlightResult | str, link: LinkRecord | None = None) -> Run:
+        run = self.summariser.finished_run(self._run.with_link(link), end)
+        self._writer.add_metadata(_OUTCOME, {"run": run.model_dump_json()})
         self._writer.finish()  # type: ignore[no-untyped-call]
         self._file.flush()
         os.fsync(self._file.fileno())
@@ -126,9 +128,20 @@ def samples_of_any_log(file: BinaryIO) -> Iterator[Sample]:
         for _, _, message in reader.iter_messages("/sample", log_time_order=False):
             yield Sample.model_validate_json(message.data)
     except _CORRUPTION_ERRORS as error:
-        raise InputError(
-            "this MCAP file is damaged, is from a newer gaterun, or is not the log of a run"
-        ) from error
+        raise InputError(_NOT_A_LOG) from error
+
+
+def run_of_log(path: Path) -> Run:
+    """Returns the run that a finished log describes. It need not be in the index."""
+    try:
+        with path.open("rb") as file:
+            records = NonSeekingReader(file, validate_crcs=True).iter_metadata()
+            metadata = {record.name: record.metadata for record in records}
+        return Run.model_validate_json(metadata[_OUTCOME]["run"])
+    except OSError as error:
+        raise InputError(f"cannot be read ({error.strerror})") from error
+    except _CORRUPTION_ERRORS as error:
+        raise InputError(_NOT_A_LOG) from error
 
 
 def read_trace(path: Path, run: Run, start: float, end: float) -> Trace:

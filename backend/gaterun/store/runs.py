@@ -15,7 +15,7 @@ from gaterun.errors import SetupError
 from gaterun.flight.records import TelemetryBatch
 from gaterun.flight.result import FlightResult
 from gaterun.store.database import Database
-from gaterun.store.run import Run, RunDetails, RunEntry
+from gaterun.store.run import LinkRecord, Run, RunDetails, RunEntry
 from gaterun.store.run_log import LogWriter
 from gaterun.store.unreadable import Listing, UnreadableRecordError, parse_rows, parsing_record
 
@@ -135,10 +135,13 @@ class Recording:
         with self._database.translating_errors():
             self._log.write(batch)
 
-    def finish(self, end: FlightResult | str) -> None:
-        """`end` is the flight's result, or the reason why it was interrupted."""
+    def finish(self, end: FlightResult | str, link: LinkRecord | None = None) -> None:
+        """`end` is the flight's result, or the reason why it was interrupted.
+
+        `link` replaces the record that a real run began with.
+        """
         with self._database.translating_errors(), self._file:
-            _store_outcome(self._database, self._log.finish(end))
+            _store_outcome(self._database, self._log.finish(end, link))
 
     def abandon(self) -> None:
         with suppress(OSError):

@@ -2,6 +2,9 @@ import { signal } from "@preact/signals";
 import { truncateToHeader } from "./logHeader";
 import type { components } from "./schema";
 import type {
+  Calibration,
+  CalibrationEntry,
+  CalibrationReport,
   Check,
   ControllerInfo,
   Drone,
@@ -139,6 +142,13 @@ export const api = {
     request(`weights/${id}`, jsonRequest("PUT", save)),
   deleteWeights: (id: string): Promise<Response> => send(`weights/${id}`, { method: "DELETE" }),
 
+  calibrations: (): Promise<CalibrationEntry[]> => list("calibrations"),
+  saveCalibration: (id: string, save: Schemas["SaveCalibration"]): Promise<Schemas["Saved"]> =>
+    request(`calibrations/${id}`, jsonRequest("PUT", save)),
+  deleteCalibration: (id: string): Promise<Response> =>
+    send(`calibrations/${id}`, { method: "DELETE" }),
+
+  importCalibration: (file: File): Promise<Calibration> => upload("calibration", file),
   importWeights: (file: File): Promise<Weights> => upload("weights", file),
   importResidual: (file: File): Promise<Residual> => upload("residual", file),
   logColumns: async (file: File): Promise<Schemas["LogColumns"]> =>
@@ -170,6 +180,12 @@ export const api = {
   stop: (): Promise<Response> => send("flight/stop", { method: "POST" }),
 
   kill: (): Promise<Response> => send("link/kill", { method: "POST" }),
+  fit: (signal: AbortSignal): Promise<CalibrationReport> => request("link/fit", { signal }),
+  refine: (runs: string[]): Promise<CalibrationReport> =>
+    request("link/fit", jsonRequest("POST", { runs })),
+  saveFit: (name: string): Promise<CalibrationReport> =>
+    request("link/fit/save", jsonRequest("POST", { name })),
+  discardFit: (): Promise<Response> => send("link/fit", { method: "DELETE" }),
 
   runs: (): Promise<RunEntry[]> => list("runs"),
   run: (id: string): Promise<Run> => request(`runs/${id}`),

@@ -1,11 +1,13 @@
 import { computed } from "@preact/signals";
 import { selectedGates } from "../design/selection";
+import { displayedGeofence } from "../state/link";
 import { scene, showsTerminalSet, showsTunnel } from "../state/setup";
 import { bestLap, terminalSet } from "../state/solutions";
 import { camera, layers, mode } from "../state/view";
 import { DroneLayer } from "./DroneLayer";
 import { frameScene } from "./framing";
 import { buildGates } from "./gates";
+import { buildGeofence } from "./geofence";
 import { buildGround } from "./ground";
 import { disposeObject, thickLine } from "./primitives";
 import { buildTunnel } from "./tunnel";
@@ -43,6 +45,12 @@ export class RaceScene {
         const points = designing.value && layers.value.racingLine && bestLap.latest.value?.points;
         return points && thickLine(points, "racing-line", 2.5, bestLap.stale.value);
       }),
+      viewport.addReactive(
+        () =>
+          layers.value.geofence &&
+          displayedGeofence.value &&
+          buildGeofence(displayedGeofence.value),
+      ),
       ...new DroneLayer(viewport).subscriptions,
       hasScene.subscribe(() => this.resetCamera()),
       camera.subscribe(() => this.resetCamera()),

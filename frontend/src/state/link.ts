@@ -3,7 +3,7 @@ import { batch, computed, effect, signal } from "@preact/signals";
 import { api } from "../api/client";
 import { urgentPart } from "../api/linkStatus";
 import { openLinkSocket, sendLinkCommand } from "../api/linkSocket";
-import type { LinkOrder, LinkStatus } from "../api/types";
+import type { Geofence, LinkOrder, LinkStatus } from "../api/types";
 import { lastError, reportError } from "./alerts";
 import { drawingLimited, frames } from "./drawing";
 import { dialog, mode } from "./view";
@@ -13,18 +13,29 @@ const STALE_MS = 1000;
 export const link = signal<LinkStatus | null>(null);
 /** The operator is the page that prepared the flight. Only it may arm the drone. */
 export const isOperator = signal(false);
+/** This is the name of the calibration that the current or last flight flies with. */
+export const flownCalibration = signal<string | null>(null);
+/** This changes whenever the server's last calibration fit does. */
+export const fitTag = signal<string | null>(null);
 export const linkIsStale = signal(false);
 export const realDroneSelected = signal(true);
 /** The cap on the speed along the track, in m/s. The default is low enough for a first flight. */
 export const speedCap = signal<number | null>(3);
 
 export const hasLink = computed(() => !!link.value);
+export const linkName = computed(() => link.value?.name);
 export const supervisorStage = computed(() => link.value?.stage ?? "disarmed");
 /** This is true from the start of the pre-flight checks until the drone is disarmed. */
 export const realFlightActive = computed(() => supervisorStage.value !== "disarmed");
 export const realDroneMode = computed(
   () => hasLink.value && (realDroneSelected.value || realFlightActive.value),
 );
+
+/** Each status has its own copy of the geofence, so its text tells when it really changes. */
+const geofenceJson = computed(() =>
+  JSON.stringify(realDroneMode.value && mode.value === "fly" ? link.value?.geofence : null),
+);
+export const displayedGeofence = computed(() => JSON.parse(geofenceJson.value) as Geofence | null);
 
 realFlightActive.subscribe((active) => (drawingLimited.value = active));
 
@@ -52,6 +63,8 @@ export async function connectLink(): Promise<void> {
       if (urgent) showNewestStatus();
       else frames.requestUpdate(showNewestStatus);
       isOperator.value = message.yours;
+      flownCalibration.value = message.calibration ?? null;
+      fitTag.value = message.fit_tag ?? null;
       linkIsStale.value = false;
     });
   });

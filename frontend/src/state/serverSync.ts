@@ -4,6 +4,7 @@ import { unreadableCounts } from "../api/client";
 import { openLiveSocket } from "../api/liveSocket";
 import type { LiveMessage } from "../api/types";
 import { lastError, notice, reportError } from "./alerts";
+import { refreshCalibrations } from "./calibration";
 import { connection } from "./connection";
 import { refreshWeights } from "./controller";
 import { syncTracks } from "./document";
@@ -46,6 +47,7 @@ export function connectToServer(): void {
       refreshDrones(),
       refreshResiduals(),
       refreshWeights(),
+      refreshCalibrations(),
       connectLink(),
     ]).catch(reportError);
   let backlog: LiveMessage[] | null = [];

@@ -2,7 +2,7 @@
 import { effect, signal } from "@preact/signals";
 
 export type Theme = "light" | "dark";
-export type Layer = "tunnel" | "terminalSet" | "racingLine" | "horizon" | "trail";
+export type Layer = "tunnel" | "terminalSet" | "racingLine" | "horizon" | "trail" | "geofence";
 
 const MODES = ["design", "fly", "tune", "runs", "analyse"] as const;
 export type Mode = (typeof MODES)[number];
@@ -22,7 +22,7 @@ export function setUrlParam(key: string, value: string): void {
 export const mode = signal<Mode>(MODES.find((name) => name === getUrlParam("mode")) ?? "fly");
 mode.subscribe((value) => setUrlParam("mode", value));
 
-const ANALYSES = ["trade-off", "robustness", "identify"] as const;
+const ANALYSES = ["trade-off", "robustness", "identify", "calibration"] as const;
 export const analysis = signal(
   ANALYSES.find((name) => name === getUrlParam("analysis")) ?? "trade-off",
 );
@@ -72,6 +72,7 @@ export const layers = signal<Record<Layer, boolean>>({
   racingLine: true,
   horizon: true,
   trail: true,
+  geofence: true,
 });
 
 effect(() => {

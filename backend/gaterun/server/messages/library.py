@@ -6,6 +6,7 @@ from pydantic import Field
 
 from gaterun.control.weights import Weights
 from gaterun.documents import Model
+from gaterun.link.calibration import Calibration
 from gaterun.store.run import RunName
 from gaterun.track.model import Track
 from gaterun.vehicle.drone import Drone
@@ -42,6 +43,12 @@ class WeightsEntry(Model):
     weights: Weights
 
 
+class CalibrationEntry(Model):
+    id: str
+    revision: int
+    calibration: Calibration
+
+
 class Save(Model):
     based_on: Annotated[int, Field(ge=0, lt=2**53)]
     """The revision that was edited, or 0 for a new document."""
@@ -63,6 +70,10 @@ class SaveResidual(Save):
 
 class SaveWeights(Save):
     weights: Weights
+
+
+class SaveCalibration(Save):
+    calibration: Calibration
 
 
 class Saved(Model):

@@ -6,6 +6,7 @@ from gaterun import __version__
 from gaterun.server.messages.general import Health
 from gaterun.server.routes import (
     analyses,
+    calibration,
     drones,
     files,
     flight,
@@ -34,6 +35,7 @@ for module in (
     geometry,
     flight,
     link,
+    calibration,
     runs,
     analyses,
     identification,

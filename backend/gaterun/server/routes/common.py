@@ -8,11 +8,13 @@ from starlette.requests import HTTPConnection
 
 from gaterun.control.minimum_time import MinimumTimeLap
 from gaterun.control.weights import Weights
+from gaterun.link.calibration import Calibration
 from gaterun.live.flight import LiveFlight
 from gaterun.real_flight.real_drone import RealDrone
 from gaterun.server.catalog import Catalog
 from gaterun.server.messages.general import Problem
 from gaterun.server.real_flight_priority import refuse_if_engaged
+from gaterun.store.library import Library
 from gaterun.store.runs import Runs
 from gaterun.store.studies import Studies
 from gaterun.studies.manager import StudyManager
@@ -29,6 +31,7 @@ class Services:
     drones: Catalog[Drone]
     residuals: Catalog[Residual]
     weights: Catalog[Weights]
+    calibrations: Library[Calibration]
     terminal_sets: TerminalSetCache
     minimum_time_laps: BackgroundCache[MinimumTimeLap]
     runs: Runs

@@ -7,6 +7,7 @@ from fastapi import APIRouter, Query, Request
 
 from gaterun.control.weights import WEIGHTS_FORMAT, WEIGHTS_VERSION, Weights
 from gaterun.documents import ModelT, decode, error_context, parse_document
+from gaterun.link.calibration import CALIBRATION_FORMAT, CALIBRATION_VERSION, Calibration
 from gaterun.server.routes.common import FILE_BODY_OPENAPI, FileName, error_responses
 from gaterun.track.formats.assumptions import parse_overrides
 from gaterun.track.formats.exporting import Exported, Target, export_track
@@ -41,6 +42,11 @@ async def read_residual(request: Request, name: FileName) -> Residual:
 async def read_weights(request: Request, name: FileName) -> Weights:
     """Returns only the weights that the file sets, since the defaults depend on the drone."""
     return await _read_document(request, name, Weights, WEIGHTS_FORMAT, WEIGHTS_VERSION)
+
+
+@router.post("/import/calibration", openapi_extra=FILE_BODY_OPENAPI)
+async def read_calibration(request: Request, name: FileName) -> Calibration:
+    return await _read_document(request, name, Calibration, CALIBRATION_FORMAT, CALIBRATION_VERSION)
 
 
 @router.post("/export/{target}")

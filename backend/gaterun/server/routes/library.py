@@ -1,12 +1,14 @@
-"""The built-in and the saved tracks, drones, residuals and weights."""
+"""The built-in and the saved tracks, drones, residuals and weights, and the calibrations."""
 
 from typing import Annotated
 
 from fastapi import APIRouter, HTTPException, Path, Response
 
 from gaterun.server.messages.library import (
+    CalibrationEntry,
     DroneEntry,
     ResidualEntry,
+    SaveCalibration,
     Saved,
     SaveDrone,
     SaveResidual,
@@ -112,3 +114,24 @@ def save_weights(weights_id: NewId, save: SaveWeights, services: ServicesDep) ->
 @router.delete("/weights/{weights_id}", status_code=204, responses=error_responses(422))
 def delete_weights(weights_id: str, services: ServicesDep) -> None:
     services.weights.delete(weights_id)
+
+
+@router.get("/calibrations", responses=LIST_RESPONSES)
+def list_calibrations(response: Response, services: ServicesDep) -> list[CalibrationEntry]:
+    return [
+        CalibrationEntry(id=stored.id, revision=stored.revision, calibration=stored.content)
+        for stored in report_unreadable(services.calibrations.all(), response)
+    ]
+
+
+@router.put("/calibrations/{calibration_id}", responses=error_responses(422))
+def save_calibration(calibration_id: NewId, save: SaveCalibration, services: ServicesDep) -> Saved:
+    stored = services.calibrations.save(
+        calibration_id, save.calibration, save.based_on, save.editor
+    )
+    return Saved(id=stored.id, revision=stored.revision, name=stored.content.name)
+
+
+@router.delete("/calibrations/{calibration_id}", status_code=204, responses=error_responses(422))
+def delete_calibration(calibration_id: str, services: ServicesDep) -> None:
+    services.calibrations.delete(calibration_id)

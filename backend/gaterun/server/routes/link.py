@@ -21,6 +21,7 @@ _CONDITIONS = {
     "arm": Condition.ARM,
     "take-off": Condition.TAKE_OFF,
     "race": Condition.RACE,
+    "calibrate": Condition.CALIBRATE,
     "land": Condition.LAND,
     "kill": Condition.KILL,
 }
@@ -63,8 +64,13 @@ async def operate(socket: WebSocket, services: ServicesDep) -> None:
     async def send_statuses() -> None:
         with suppress(WebSocketDisconnect, RuntimeError):
             async for status in drone.statuses():
+                calibration, report = drone.record.calibration, drone.calibrator.report
                 message = LinkStatusMessage(
-                    type="link", link=status, yours=drone.operator is socket
+                    type="link",
+                    link=status,
+                    yours=drone.operator is socket,
+                    calibration=calibration.name if calibration else None,
+                    fit_tag=report.tag if report else None,
                 )
                 await socket.send_text(message.model_dump_json())
 
@@ -94,7 +100,7 @@ async def _handle_message(
         if isinstance(request, PrepareRequest):
             if await asyncio.to_thread(services.studies.any_running):
                 raise BusyError("a study is running; pause it, since a real flight needs the cores")
-            await drone.prepare(request.settings, sender)
+            await drone.prepare(request.settings, request.calibration, sender)
         elif request.type != "present":
             drone.command(_CONDITIONS[request.type], sender)
     except ValidationError as error:

@@ -1,17 +1,36 @@
+import { computed } from "@preact/signals";
 import type { JSX } from "preact";
+import { hasLink } from "../../state/link";
 import { analysis } from "../../state/view";
 import { SegmentedControl } from "../common/SegmentedControl";
+import { CalibrationPanel } from "./CalibrationPanel";
+import { CalibrationView } from "./CalibrationView";
 import { IdentifyPanel } from "./IdentifyPanel";
 import { IdentifyView } from "./IdentifyView";
 import { RobustnessPanel, RobustnessView } from "./Robustness";
 import { TradeOffPanel } from "./TradeOffPanel";
 import { TradeOffView } from "./TradeOffView";
 
-const VIEWS = { "trade-off": TradeOffView, robustness: RobustnessView, identify: IdentifyView };
-const PANELS = { "trade-off": TradeOffPanel, robustness: RobustnessPanel, identify: IdentifyPanel };
+const VIEWS = {
+  "trade-off": TradeOffView,
+  robustness: RobustnessView,
+  identify: IdentifyView,
+  calibration: CalibrationView,
+};
+const PANELS = {
+  "trade-off": TradeOffPanel,
+  robustness: RobustnessPanel,
+  identify: IdentifyPanel,
+  calibration: CalibrationPanel,
+};
+
+/** The address may name the calibration although this server has no link. */
+const shown = computed(() =>
+  analysis.value === "calibration" && !hasLink.value ? "trade-off" : analysis.value,
+);
 
 export function AnalyseView(): JSX.Element {
-  const View = VIEWS[analysis.value];
+  const View = VIEWS[shown.value];
   return (
     <main class="report">
       <View />
@@ -20,14 +39,19 @@ export function AnalyseView(): JSX.Element {
 }
 
 export function AnalysePanel(): JSX.Element {
-  const Panel = PANELS[analysis.value];
+  const Panel = PANELS[shown.value];
   return (
     <>
-      <section class="pinned">
+      <section class="pinned analyses">
         <SegmentedControl
           label="Analysis"
-          choices={{ "trade-off": "Trade-off", robustness: "Robustness", identify: "Identify" }}
-          value={analysis.value}
+          choices={{
+            "trade-off": "Trade-off",
+            robustness: "Robustness",
+            identify: "Identify",
+            ...(hasLink.value && { calibration: "Calibration" }),
+          }}
+          value={shown.value}
           set={(value) => (analysis.value = value)}
         />
       </section>

@@ -1,13 +1,6 @@
 import type { JSX } from "preact";
 import { link, linkIsStale } from "../../state/link";
-
-const DEVICE_LABELS: Record<string, string> = {
-  px4: "PX4",
-  ardupilot: "ArduPilot",
-  "vicon-udp": "Vicon",
-  motioncapture: "Motion capture",
-  mavlink: "Odometry",
-};
+import { healthRows } from "../../text/describeLink";
 
 export function Checklist(): JSX.Element | null {
   const checks = link.value?.checks;
@@ -19,10 +12,10 @@ export function Checklist(): JSX.Element | null {
         {checks.map(({ name, problem }) => (
           <li key={name}>
             <b class={problem ? "bad" : "good"}>{problem ? "✕" : "✓"}</b>
-            <span>
+            <div>
               {name}
-              {problem && <span class="bad">: {problem}</span>}
-            </span>
+              {problem && <p class="bad multiline">{problem}</p>}
+            </div>
           </li>
         ))}
       </ul>
@@ -32,32 +25,14 @@ export function Checklist(): JSX.Element | null {
 
 export function LinkHealth(): JSX.Element | null {
   if (!link.value) return null;
-  const { health, protocol, source } = link.value;
-  const radioStatus = protocol === "sbus" ? "sending; it has no way back" : "answers";
-  const countSuffix = (count: number, noun: string) => (count ? `, ${count} ${noun}` : "");
-  const rows: [name: string, fault: string | null, otherwise: string][] = [
-    [
-      DEVICE_LABELS[protocol] ?? protocol.toUpperCase(),
-      health.radio_fault,
-      radioStatus + countSuffix(health.bad_frames, "bad frames"),
-    ],
-    [
-      DEVICE_LABELS[source] ?? source,
-      health.state_fault,
-      `${health.poses_per_second} Hz${countSuffix(health.rejected_poses, "rejected")}`,
-    ],
-    ["Battery", null, health.volts ? `${health.volts.toFixed(1)} V` : "not reported"],
-    ["Thrust gain", null, health.thrust_gain.toFixed(2)],
-    ["Late solves", null, String(health.late_steps)],
-  ];
   return (
     <section aria-label="Link health" class={linkIsStale.value ? "stale" : ""}>
       <h2>Link health</h2>
-      <dl class="key-values summary">
-        {rows.map(([name, fault, healthyText]) => (
-          <div key={name}>
+      <dl class="key-values summary health">
+        {healthRows(link.value).map(({ name, text, fault, tooltip }) => (
+          <div key={name} title={tooltip}>
             <dt>{name}</dt>
-            <dd class={fault ? "bad" : ""}>{fault ?? healthyText}</dd>
+            <dd class={fault ? "bad" : ""}>{text}</dd>
           </div>
         ))}
       </dl>

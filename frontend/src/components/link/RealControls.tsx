@@ -1,5 +1,6 @@
 import type { JSX } from "preact";
 import type { LinkStatus } from "../../api/types";
+import { calibrationLoading, fitReport, selectedCalibration } from "../../state/calibration";
 import { track } from "../../state/document";
 import { anyFlightActive, settings, telemetry } from "../../state/flight";
 import {
@@ -11,42 +12,64 @@ import {
   speedCap,
 } from "../../state/link";
 import { flyable, laps } from "../../state/setup";
+import { describeStage } from "../../text/describeLink";
 import { IntegerField } from "../common/IntegerField";
 import { NumberField } from "../common/NumberField";
 import { HoldButton } from "./HoldButton";
+
+const STAGES_TO_CALL_OFF = ["pre-flight", "armed", "take-off", "hover", "calibrate", "race"];
 
 const arm = () => sendCommand({ type: "arm" });
 
 function prepare(): void {
   if (!settings.value) return;
   const overrides = { sim: "simple", laps: laps.value, speed_cap: speedCap.value } as const;
-  sendCommand({ type: "prepare", settings: { ...settings.value, ...overrides } });
+  const calibration = selectedCalibration.value?.calibration;
+  sendCommand({ type: "prepare", settings: { ...settings.value, ...overrides }, calibration });
 }
 
 export function RealControls(): JSX.Element | null {
   const status = link.value;
   if (!status) return null;
   const onTheGround = ["disarmed", "pre-flight", "armed"].includes(status.stage);
-  const landing = ["brake", "rescue", "land"].includes(status.stage);
-  const alarm = status.log.findLast((entry) => entry.alarm);
+  const alarm = status.log.some((entry) => entry.alarm);
   return (
     <section aria-label="Flight" class="pinned">
       <div class="actions two">
         <NextStepButton status={status} />
+        {(status.stage === "take-off" || status.stage === "hover") && (
+          <button
+            type="button"
+            class="calibrate"
+            title="Flies small test signals in the hover, lands, and fits the drone's figures to its response."
+            disabled={linkIsStale.value || !isOperator.value || status.stage !== "hover"}
+            onClick={() => sendCommand({ type: "calibrate" })}
+          >
+            Calibrate
+          </button>
+        )}
         <button
+          key="land"
           type="button"
-          disabled={!realFlightActive.value || landing}
+          disabled={!STAGES_TO_CALL_OFF.includes(status.stage)}
           onClick={() => sendCommand({ type: "land" })}
         >
           {!onTheGround ? "Land" : status.stage === "armed" ? "Disarm" : "Call off"}
         </button>
       </div>
       <p class={`flight-status ${alarm ? "bad" : ""}`} role="status">
-        {describeStage(status)}
-        {alarm && `: ${alarm.reason}`}
+        {describeStage(status, raceText())}
       </p>
-      {realFlightActive.value && !isOperator.value && (
-        <p class="hint">Another page is the operator. You can land and kill.</p>
+      {status.stage === "calibrate" && (
+        <progress aria-label="Test signals" value={status.calibration_progress ?? 0} />
+      )}
+      {status.stage === "taken over" ? (
+        <p class="hint">gaterun no longer flies the drone. Only Kill still acts on it.</p>
+      ) : (
+        realFlightActive.value &&
+        !isOperator.value && (
+          <p class="hint">Another page is the operator. You can land and kill.</p>
+        )
       )}
       <div class="fields" hidden={realFlightActive.value}>
         <NumberField
@@ -79,12 +102,11 @@ function NextStepButton({ status }: { status: LinkStatus }): JSX.Element {
     </button>
   );
   switch (status.stage) {
-    case "disarmed":
-      return stepButton(
-        "Run the checks",
-        linkIsStale.value || !flyable.value || anyFlightActive.value,
-        prepare,
-      );
+    case "disarmed": {
+      const waiting = calibrationLoading.value || fitReport.value?.phase === "fitting";
+      const blocked = linkIsStale.value || !flyable.value || anyFlightActive.value || waiting;
+      return stepButton("Run the checks", blocked, prepare);
+    }
     case "pre-flight": {
       const blocked = unavailable || status.checks.some((check) => check.problem);
       return <HoldButton label="Hold to arm" disabled={blocked} onHold={arm} />;
@@ -100,17 +122,7 @@ function NextStepButton({ status }: { status: LinkStatus }): JSX.Element {
   }
 }
 
-function describeStage({ stage, checks, may_take_off, log }: LinkStatus): string {
+function raceText(): string {
   const cap = speedCap.value && isOperator.value ? `, at up to ${speedCap.value} m/s` : "";
-  return {
-    disarmed: log.some((entry) => entry.stage === "land") ? "Landed and disarmed" : "Disarmed",
-    "pre-flight": checks.some((check) => check.problem) ? "Not ready to arm" : "Ready to arm",
-    armed: may_take_off ? "Armed: the rotors turn" : "Arming…",
-    "take-off": "Taking off",
-    hover: "Hovering at the start",
-    race: `Lap ${(telemetry.value?.laps_done ?? 0) + 1}${cap}`,
-    brake: "Braking along the tunnel",
-    rescue: "Emergency stop",
-    land: "Landing",
-  }[stage];
+  return `Lap ${(telemetry.value?.laps_done ?? 0) + 1}${cap}`;
 }

@@ -39,6 +39,7 @@ export function RunPanel(): JSX.Element | null {
 function RunActions({ entry }: { entry: RunEntry }): JSX.Element {
   const run = referenceSegment.value?.run;
   const details = run?.entry.id === entry.id ? run.details : undefined;
+  const alarm = details?.link?.alarm;
   const rename = (input: HTMLInputElement) => {
     if (input.value.trim()) renameRun(entry.id, input.value).catch(reportError);
     else input.value = entry.name;
@@ -63,6 +64,7 @@ function RunActions({ entry }: { entry: RunEntry }): JSX.Element {
           Interrupted after {entry.duration?.toFixed(1)} s: {details.error}.
         </p>
       )}
+      {alarm && alarm !== details.error && <p class="bad">The supervisor intervened: {alarm}.</p>}
       {details?.result?.fault && <p class="bad">Not clean: {details.result.fault.message}.</p>}
       <div class="buttons">
         <button type="button" disabled={!details || anyFlightActive.value} onClick={flyAgain}>
@@ -100,6 +102,11 @@ function RunInputs(): JSX.Element | null {
     Simulator: entry.real
       ? "None: a real drone"
       : withResidual(simulatorLabel(entry.sim), details.settings.sim_residual),
+    ...(details.link && {
+      Link: details.link.name,
+      Calibration: details.link.calibration?.name ?? "None",
+      Delay: `${(1000 * details.link.delay).toFixed(1)} ms`,
+    }),
     ...(details.settings.speed_cap && { "Speed cap": `${details.settings.speed_cap} m/s` }),
     ...(controller.has_solver && {
       Model: withResidual(MODELS[entry.model ?? "nominal"], details.settings.residual),

@@ -1,6 +1,7 @@
 import type { JSX } from "preact";
 import { gridSpacing } from "../../scene/bounds";
 import { MAX_SCALE_KMH, SPEED_STOPS } from "../../scene/speedScale";
+import { displayedGeofence } from "../../state/link";
 import { segments } from "../../state/replay";
 import { displayedController, scene, showsTerminalSet, showsTunnel } from "../../state/setup";
 import { bestLap, type Solution, terminalSet } from "../../state/solutions";
@@ -51,6 +52,11 @@ export function Legend(): JSX.Element {
             )}
           </LayerToggle>
         </>
+      )}
+      {displayedGeofence.value && (
+        <LayerToggle layer="geofence" hint="The link file's box. The drone lands if it leaves it.">
+          <i class="swatch geofence" /> Geofence
+        </LayerToggle>
       )}
       {scene.value && <small>Grid {gridSpacing(scene.value)} m</small>}
     </div>

@@ -3,6 +3,7 @@ import { useEffect, useRef, useState } from "preact/hooks";
 import { handleScenePointerDown } from "../../design/pointer";
 import { tool } from "../../design/selection";
 import { RaceScene } from "../../scene/RaceScene";
+import { pictureReduced } from "../../state/drawing";
 import { loading } from "../../state/replay";
 import { camera, mode, type Viewpoint } from "../../state/view";
 import { SegmentedControl } from "../common/SegmentedControl";
@@ -67,6 +68,12 @@ export function SceneView(): JSX.Element {
           />
           <Legend />
         </>
+      )}
+      {pictureReduced.value && (
+        <p class="reduced-picture">
+          <b>Reduced picture.</b> This browser draws without a graphics card, and the drone needs
+          the processor.
+        </p>
       )}
       {mode.value === "runs" && loading.value && <p class="scene-message">Loading…</p>}
     </main>
