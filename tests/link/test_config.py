@@ -31,7 +31,7 @@ def rates(kind, rc_rate, super_rate, expo=0):
 def test_the_examples_load_and_their_geofences_contain_split_s():
     links = list(map(load_link, (Path(__file__).parents[2] / "examples" / "links").glob("*.toml")))
     extent = tunnel_extent(Setup(track=load_track("split-s")).tunnel())
-    assert [geofence_problems(link, extent) for link in links] == [[], [], []]
+    assert [geofence_problems(link, extent) for link in links] == [[]] * 4
 
 
 @pytest.mark.parametrize(

@@ -12,12 +12,14 @@ def fly(sim, **options):
     sim.race(**options)
     sim.wait_for_stage("disarmed")
     sim.wait_for_event("landed", "crashed")
+    sim.wait_for_event("disarmed")
 
 
 def assert_clean(sim, laps):
     assert (sim.stages(), sim.alarms()) == (STAGES, [])
     events = [event["event"] for event in sim.events]
-    assert events == ["armed", "took off", *["lap"] * laps, "disarmed", "landed"]
+    assert events[:-2] == ["armed", "took off", *["lap"] * laps]
+    assert set(events[-2:]) == {"disarmed", "landed"}  # An autopilot waits for its land detector.
     assert (sim.result.success, sim.status.health.late_steps) == (True, 0)
 
 

@@ -45,7 +45,14 @@ class Firmware(ABC):
             self.armed, self.disarmed_by = False, cause
 
     def trigger_failsafe(self) -> None:
-        """Reacts to the loss of the link's commands."""
+        """Reacts to the loss of the link's commands. A subclass overrides `_apply_failsafe`."""
+        self._apply_failsafe()
+
+    def take_over(self) -> bool:
+        """Lets a safety pilot take the drone and hold it in a hover. Returns whether one could."""
+        return False
+
+    def _apply_failsafe(self) -> None:
         self.disarm("failsafe")
 
 

@@ -16,8 +16,8 @@ FIRMWARES = Registry(
         "sbus": "gaterun.bench_drone.betaflight:SbusBetaflight",
         "crsf": "gaterun.bench_drone.betaflight:CrsfBetaflight",
         "msp": "gaterun.bench_drone.betaflight:MspBetaflight",
-        "px4": "gaterun.bench_drone.autopilot:Px4",
-        "ardupilot": "gaterun.bench_drone.autopilot:ArduPilot",
+        "px4": "gaterun.bench_drone.autopilots.px4:Px4",
+        "ardupilot": "gaterun.bench_drone.autopilots.ardupilot:ArduPilot",
     },
 )
 

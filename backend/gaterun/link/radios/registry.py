@@ -2,7 +2,8 @@
 
 from typing import TYPE_CHECKING
 
-from gaterun.link.radios.autopilot import ArduPilotRadio, Px4Radio
+from gaterun.link.radios.autopilots.ardupilot import ArduPilotRadio
+from gaterun.link.radios.autopilots.px4 import Px4Radio
 from gaterun.link.radios.base import Radio
 from gaterun.link.radios.betaflight import CrsfRadio, MspRadio, SbusRadio
 from gaterun.registry import Registry
