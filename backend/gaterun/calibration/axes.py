@@ -13,7 +13,7 @@ from scipy.signal import butter, filtfilt
 
 from gaterun.arrays import Array, norm
 from gaterun.calibration.record import GRID_STEP, Segment
-from gaterun.calibration.response import Response
+from gaterun.calibration.response import Response, Simulator
 from gaterun.vehicle.checks import AXES
 from gaterun.vehicle.drone import GRAVITY
 from gaterun.vehicle.state import COMMAND_THRUST, CONTROL_PERIOD
@@ -41,8 +41,8 @@ class Axis(ABC):
         self.commanded = self._select(commands)
 
     @abstractmethod
-    def simulate(self, response: Response, delayed: list[Array]) -> Array:
-        """Returns the model's filtered response, given each segment's delayed commands."""
+    def output(self, simulated: list[Array]) -> Array:
+        """Returns the model's counterpart of `measured`, given each segment's simulation."""
 
     def error(self, output: Array) -> float:
         """Returns the RMS error, as a share of the standard deviation of the measured response."""
@@ -70,8 +70,8 @@ class RateAxis(Axis):
         self.all_rates = self._filter([segment.rates for segment in segments])
         self.measured = self.all_rates[:, index]
 
-    def simulate(self, response: Response, delayed: list[Array]) -> Array:
-        rates = self._filter([response.to_rate(self.index, c[:, self._column]) for c in delayed])
+    def output(self, simulated: list[Array]) -> Array:
+        rates = self._filter([outputs[:, self._column] for outputs in simulated])
         shifted: Array = rates + (self.measured - rates).mean()
         return shifted
 
@@ -88,37 +88,39 @@ class ThrustAxis(Axis):
         climb = velocity[:, 2]
         self._drag = np.column_stack([climb, climb * norm(velocity), norm(velocity[:, :2]) ** 2])
 
-    def simulate(self, response: Response, delayed: list[Array]) -> Array:
-        regressors, coefficients = self._regress(response, delayed)
+    def output(self, simulated: list[Array]) -> Array:
+        regressors, coefficients = self._regress(simulated)
         return regressors @ coefficients
 
-    def hover_command(self, response: Response, delayed: list[Array]) -> float:
-        """Returns the thrust to request of the map for a hover, which solves c T^γ = g."""
-        scale = max(self._regress(response, delayed)[1].item(0), 1e-6)
-        return float((GRAVITY / scale) ** (1 / response.thrust_exponent))
+    def scale(self, simulated: list[Array]) -> float:
+        """Returns c."""
+        return max(self._regress(simulated)[1].item(0), 1e-6)
 
-    def _regress(self, response: Response, delayed: list[Array]) -> tuple[Array, Array]:
-        thrust = self._filter([response.to_thrust(c[:, self._column]) for c in delayed])
+    def _regress(self, simulated: list[Array]) -> tuple[Array, Array]:
+        thrust = self._filter([outputs[:, self._column] for outputs in simulated])
         regressors = np.column_stack([thrust, self._drag])
         targets = np.append(self.measured, np.zeros(len(_DRAG_RIDGE)))
         return regressors, np.linalg.lstsq(np.vstack([regressors, _DRAG_RIDGE]), targets)[0]
 
 
 class FlightData:
-    def __init__(self, segments: list[Segment]) -> None:
-        self._segments = segments
+    def __init__(self, segments: list[Segment], simulator: Simulator) -> None:
+        self._segments, self._simulator = segments, simulator
         self.thrust, self.rates = ThrustAxis(segments), [RateAxis(segments, i) for i in range(3)]
         self.axes: list[Axis] = [self.thrust, *self.rates]
 
     def simulate(self, response: Response) -> list[Array]:
-        delayed = self._delayed_commands(response)
-        return [axis.simulate(response, delayed) for axis in self.axes]
+        simulated = self._simulate_segments(response)
+        return [axis.output(simulated) for axis in self.axes]
 
     def hover_command(self, response: Response) -> float:
-        return self.thrust.hover_command(response, self._delayed_commands(response))
+        """Returns the commanded thrust at which the drone hovers, which solves c T^γ = g."""
+        scale = self.thrust.scale(self._simulate_segments(response))
+        return float((GRAVITY / scale) ** (1 / response.thrust_exponent))
 
-    def _delayed_commands(self, response: Response) -> list[Array]:
-        return [segment.delayed_commands(response.delay) for segment in self._segments]
+    def _simulate_segments(self, response: Response) -> list[Array]:
+        commands = (segment.delayed_commands(response.delay) for segment in self._segments)
+        return [self._simulator(response, delayed) for delayed in commands]
 
 
 def _excited_points(commands: list[Array]) -> list[NDArray[np.intp]]:

@@ -6,12 +6,13 @@ import numpy as np
 
 from gaterun.arrays import rounded
 from gaterun.calibration.axes import FlightData
-from gaterun.calibration.output_error import fit_response
+from gaterun.calibration.output_error import fit_any_loop
 from gaterun.calibration.problems import coupling_problems, fit_problems, unexcited_axes
 from gaterun.calibration.record import Segment, estimate_marker_tilt, split_into_segments
-from gaterun.calibration.report import refusal, report
-from gaterun.calibration.response import Response
+from gaterun.calibration.report import accepted, refused, response_traces
+from gaterun.calibration.response import Response, simulate_near_hover
 from gaterun.calibration.result import CalibrationFit
+from gaterun.calibration.thrust_curve import reshaped
 from gaterun.link.calibration import Calibration
 from gaterun.link.config import LinkFile
 from gaterun.link.excitation import CalibrationSample
@@ -27,24 +28,38 @@ def fit_calibration(
     """`drone` and `previous` are those that the flight was flown with. Samples may be missing."""
     before = previous or Calibration(name=drone.name[:100], link=link.name, delay=link.delay)
     if not (segments := _segments(samples)):
-        return refusal([f"No second of the flight was recorded whole. {_FLY_AGAIN}"], drone, before)
+        return refused([f"No second of the flight was recorded whole. {_FLY_AGAIN}"], drone, before)
     tilt = estimate_marker_tilt(segments)
-    data = FlightData([segment.in_body_frame(tilt) for segment in segments])
+    data = FlightData([segment.in_body_frame(tilt) for segment in segments], simulate_near_hover)
     if names := unexcited_axes(data):
         problem = f"Too little was recorded of the {', '.join(names)}. {_FLY_AGAIN}"
-        return refusal([problem], drone, before)
+        return refused([problem], drone, before)
 
     expected = Response.from_files(drone, before.delay)
-    solution = fit_response(data, expected)
-    problems = fit_problems(data, solution.response, expected)
-    problems = problems or list(coupling_problems(data, solution.response))
+    response = fit_any_loop(data, expected)
+    traces = response_traces(data, response, drone)
+    if problems := fit_problems(data, response, expected) or coupling_problems(data, response):
+        return refused(problems, drone, before, traces)
 
-    thrust_map = link.thrust_map(drone, previous)
+    hover_command, thrust_map = data.hover_command(response), link.thrust_map(drone, previous)
     if not thrust_map.volts and (volts := [sample.volts for sample in samples if sample.volts]):
         thrust_map = thrust_map.model_copy(update={"volts": round(fmean(volts), 2)})
-    tilt_deg = rounded(np.degrees(tilt), 2)
-    changes = {"link": link.name, "thrust": thrust_map, "marker_tilt_deg": tilt_deg}
-    return report(data, solution, problems, drone, before, changes)
+    changes = {
+        "link": link.name,
+        "thrust": reshaped(thrust_map, hover_command, response.thrust_exponent),
+        "thrust_gain": round(drone.weight / hover_command, 3),
+        "marker_tilt_deg": rounded(np.degrees(tilt), 2),
+    }
+    notes = [] if response == response.proportional() else [_pid_note(response)]
+    return accepted(response.proportional(), changes, drone, before, traces, notes)
+
+
+def _pid_note(response: Response) -> str:
+    return (
+        f"The flight controller's rate loop is a PID, around motors with a lag of "
+        f"{1000 * response.motor_lag:.0f} ms. The figures are those of the equivalent proportional "
+        "loop, which the controller models."
+    )
 
 
 def _segments(samples: list[CalibrationSample]) -> list[Segment]:

@@ -20,50 +20,60 @@ from gaterun.calibration.response import RateLoop, Response
 
 DELAY_RANGE, MOTOR_LAG_RANGE, EXPONENT_RANGE = (0.0, MAX_DELAY), (0.002, 0.3), (0.3, 2.0)
 GAIN_RANGE = (1.0, 1000.0)
+_SHARED_RANGES = [DELAY_RANGE, MOTOR_LAG_RANGE, EXPONENT_RANGE]
 # The integral gain is searched as a share of K (1 + K_d) / τ, at which the loop becomes unstable.
 _LOOP_RANGES = [GAIN_RANGE, (0.0, 12.0), (0.0, 0.98), (0.0, 12.0)]
 _LOSS_SCALE = 0.15
 _LONG_DELAY = 0.06
 _FIRST_PID_TERMS = ([0.05, 0.05, 0.05], [1.0, 0.1, 1.0])
-_MAX_COST_RATIO_FOR_PID = 0.7
+_MIN_ERROR_EXPLAINED_BY_PID = 0.05  # It is a difference of squares, so noise drops out.
 
 
-class Solution(NamedTuple):
-    cost: float
+class _Solution(NamedTuple):
+    mean_loss: float
     response: Response
-    is_pid: bool
 
 
-def fit_response(data: FlightData, guess: Response) -> Solution:
+def fit_any_loop(data: FlightData, guess: Response) -> Response:
     """Fits proportional loops, and PID loops. It takes the latter only if they fit much better.
 
-    Near a hover, the further terms can stand in for each other and for the delay, so on a
-    proportional loop they would only add variance. Each fit is the better of two starting points.
+    The further terms can stand in for each other and for the delay, so on a proportional loop they
+    would only add variance. Each fit is the better of two starting points.
     """
-    gains = [loop.gain for loop in guess.rate_loops]
+    gains, lag = [loop.gain for loop in guess.rate_loops], guess.motor_lag
     proportional = min(
-        _solve(data, [delay, guess.motor_lag, 1], [[gain] for gain in gains])
+        _solve(data, [delay, lag, 1], [[gain] for gain in gains])
         for delay in (guess.delay, _LONG_DELAY)
     )
+    delays = proportional.response.delay, guess.delay
     pid = min(
-        _solve(data, [delay, guess.motor_lag, 1], [[gain, *terms] for gain in gains])
-        for delay, terms in zip(
-            (proportional.response.delay, guess.delay), _FIRST_PID_TERMS, strict=True
-        )
+        _solve(data, [delay, lag, 1], [[gain, *terms] for gain in gains])
+        for delay, terms in zip(delays, _FIRST_PID_TERMS, strict=True)
     )
-    return pid if pid.cost < _MAX_COST_RATIO_FOR_PID * proportional.cost else proportional
+    is_pid = proportional.mean_loss - pid.mean_loss > _MIN_ERROR_EXPLAINED_BY_PID**2
+    return (pid if is_pid else proportional).response
 
 
-def _solve(data: FlightData, shared: list[float], loops: list[list[float]]) -> Solution:
-    """Starts from the delay, lag and exponent in `shared`, and frees the gains that `loops` has."""
+def fit_proportional_loop(data: FlightData, guess: Response) -> Response:
+    """Fits the delay, the motor lag and the proportional gains alone."""
+    gains = [[loop.gain] for loop in guess.rate_loops]
+    return _solve(data, [guess.delay, guess.motor_lag], gains).response
+
+
+def _solve(data: FlightData, shared: list[float], loops: list[list[float]]) -> _Solution:
+    """Frees the leading fields of a Response and of its loops that have a first value here."""
+
+    def unpack(parameters: Array) -> Response:
+        delay, lag, exponent = [*parameters[: len(shared)].tolist(), 1][:3]
+        found = [RateLoop(*gains) for gains in parameters[len(shared) :].reshape(3, -1).tolist()]
+        scaled = (p._replace(integral=p.integral * p.gain * (1 + p.damping) / lag) for p in found)
+        return Response(delay, lag, exponent, tuple(scaled))
 
     def residuals(parameters: Array) -> Array:
-        pairs = zip(data.axes, data.simulate(_response(parameters)), strict=True)
+        pairs = zip(data.axes, data.simulate(unpack(parameters)), strict=True)
         return np.concatenate([(axis.measured - output) / axis.spread for axis, output in pairs])
 
-    terms = len(loops[0])
-    ranges = [DELAY_RANGE, MOTOR_LAG_RANGE, EXPONENT_RANGE, *_LOOP_RANGES[:terms] * 3]
-    lower, upper = np.transpose(ranges)
+    lower, upper = np.transpose(_SHARED_RANGES[: len(shared)] + 3 * _LOOP_RANGES[: len(loops[0])])
     solved = least_squares(
         residuals,
         np.clip(np.append(shared, loops), lower, upper),
@@ -72,13 +82,6 @@ def _solve(data: FlightData, shared: list[float], loops: list[list[float]]) -> S
         f_scale=_LOSS_SCALE,
         x_scale="jac",
         ftol=1e-4,
-        max_nfev=40,
+        max_nfev=30,
     )
-    return Solution(solved.cost, _response(solved.x), is_pid=terms > 1)
-
-
-def _response(parameters: Array) -> Response:
-    delay, lag, exponent = parameters[:3].tolist()
-    loops = [RateLoop(*gains) for gains in parameters[3:].reshape(3, -1).tolist()]
-    scaled = (p._replace(integral=p.integral * p.gain * (1 + p.damping) / lag) for p in loops)
-    return Response(delay, lag, exponent, tuple(scaled))
+    return _Solution(2 * solved.cost / len(solved.fun), unpack(solved.x))

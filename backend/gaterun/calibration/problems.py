@@ -49,18 +49,19 @@ def fit_problems(data: FlightData, fitted: Response, expected: Response) -> list
     return poor or list(_parameters_at_bounds(fitted))
 
 
-def coupling_problems(data: FlightData, fitted: Response) -> Iterator[str]:
+def coupling_problems(data: FlightData, fitted: Response) -> list[str]:
     """With one axis excited at a time, a turned marker frame shows roll as pitch, and back."""
     roll, pitch = (
         _slopes(output, axis.all_rates)
         for axis, output in zip(data.rates[:2], data.simulate(fitted)[1:3], strict=True)
     )
     turn = math.degrees(math.atan2(pitch[0] - roll[1], roll[0] + pitch[1]))
-    if abs(turn) > _MAX_COUPLING_DEG:
-        yield (
-            f"The poses' x axis points {abs(turn):.0f}° to the {'left' if turn > 0 else 'right'} "
-            "of the flight controller's. Define the rigid body again, with x forward."
-        )
+    if abs(turn) <= _MAX_COUPLING_DEG:
+        return []
+    return [
+        f"The poses' x axis points {abs(turn):.0f}° to the {'left' if turn > 0 else 'right'} "
+        "of the flight controller's. Define the rigid body again, with x forward."
+    ]
 
 
 def _diagnose(axis: Axis, expected: Array, error: float, limit: float) -> str:

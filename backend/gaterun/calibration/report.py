@@ -1,75 +1,80 @@
 """Turns a fitted response into a drone, a calibration, and the figures and traces to show."""
 
+from collections.abc import Sequence
+from typing import Any
+
 import numpy as np
-from pydantic import ValidationError
 
 from gaterun.arrays import rounded
 from gaterun.calibration.axes import FlightData
-from gaterun.calibration.output_error import Solution
 from gaterun.calibration.response import Response
 from gaterun.calibration.result import CalibrationFit, FittedFigure, ResponseTrace
-from gaterun.calibration.thrust_curve import reshaped, thrust_limit
-from gaterun.documents import describe_validation_errors
+from gaterun.calibration.thrust_curve import thrust_limit
+from gaterun.documents import validate
+from gaterun.errors import InputError
 from gaterun.link.calibration import Calibration
+from gaterun.track.findings import raise_if_blocked
 from gaterun.vehicle.checks import AXES, check_drone
 from gaterun.vehicle.drone import Drone
 from gaterun.vehicle.state import CONTROL_PERIOD
 
 _TRACE_POINTS = 650
-_DIGITS = 3
 
 
-def refusal(problems: list[str], drone: Drone, before: Calibration) -> CalibrationFit:
-    return CalibrationFit(problems=problems, figures=[], traces=[], drone=drone, calibration=before)
+def refused(
+    problems: list[str], drone: Drone, before: Calibration, traces: Sequence[ResponseTrace] = ()
+) -> CalibrationFit:
+    """Returns a fit that changes nothing."""
+    return CalibrationFit(
+        problems=problems, figures=[], traces=list(traces), drone=drone, calibration=before
+    )
 
 
-def report(
-    data: FlightData,
-    solution: Solution,
-    problems: list[str],
+def accepted(
+    response: Response,
+    changes: dict[str, Any],
     drone: Drone,
     before: Calibration,
-    changes: dict[str, object],
-    fits_thrust: bool = True,
+    traces: list[ResponseTrace],
+    notes: list[str],
 ) -> CalibrationFit:
-    """`changes` are further fields of the new calibration. A refused fit changes nothing."""
-    response = solution.response
-    refused = refusal(problems, drone, before)
-    refused = refused.model_copy(update={"traces": _traces(data, response, drone)})
-    if problems:
-        return refused
-    proportional = response.proportional()
-    fields = dict(before) | changes | {"delay": round(proportional.delay, 4)}
-    parameters = dict(drone) | {
-        "motor_lag": _significant(proportional.motor_lag),
-        "rate_gain": [_significant(loop.gain) for loop in proportional.rate_loops],
-        "estimated": [n for n in drone.estimated if not n.startswith(("motor_lag", "rate_gain"))],
-    }
-    if fits_thrust:
-        hover_command = data.hover_command(response)
-        fields["thrust_gain"] = gain = _significant(drone.weight / hover_command)
-        if thrust_map := fields["thrust"]:
-            fields["thrust"] = reshaped(thrust_map, hover_command, response.thrust_exponent)
-            limit = thrust_limit(drone, fields["thrust"], gain)
-            parameters["thrust_max"] = limit if limit == drone.thrust_max else _significant(limit)
+    """Applies a proportional response, and `changes` to the calibration's other fields.
+
+    The fit is still refused if the drone that results could not race.
+    """
     try:
-        fitted, calibration = Drone.model_validate(parameters), Calibration.model_validate(fields)
-        faults = [finding.message for finding in check_drone(fitted) if finding.blocks]
-    except ValidationError as error:
-        faults = [describe_validation_errors(error.errors()[:1])]
-    if faults:
+        fields = dict(before) | changes | {"delay": round(response.delay, 4)}
+        calibration = validate(Calibration, fields)
+        fitted = _fitted_drone(drone, response, calibration if "thrust_gain" in changes else None)
+        raise_if_blocked(check_drone(fitted))
+    except InputError as error:
         advice = "Check the drone's mass, the thrust map and the rigid body's axes."
-        problem = f"The fitted drone could not race ({faults[0]}). {advice}"
-        return refused.model_copy(update={"problems": [problem]})
+        problem = f"The fitted drone could not race ({error}). {advice}"
+        return refused([problem], drone, before, traces)
+    pairs = zip(_figures(drone, before), _figures(fitted, calibration), strict=True)
     figures = [
-        FittedFigure(name=name, unit=unit, before=_significant(old), fitted=_significant(new))
-        for (name, unit, old), (*_, new) in zip(
-            _figures(drone, before), _figures(fitted, calibration), strict=True
-        )
+        FittedFigure(name=name, unit=unit, before=round(old, 3), fitted=round(new, 3))
+        for (name, unit, old), (*_, new) in pairs
     ]
     return CalibrationFit(
-        problems=[], figures=figures, traces=refused.traces, drone=fitted, calibration=calibration
+        problems=[],
+        notes=notes,
+        figures=figures,
+        traces=traces,
+        drone=fitted,
+        calibration=calibration,
     )
+
+
+def _fitted_drone(drone: Drone, response: Response, measured: Calibration | None) -> Drone:
+    parameters = {
+        "motor_lag": round(response.motor_lag, 4),
+        "rate_gain": [round(loop.gain, 1) for loop in response.rate_loops],
+        "estimated": [n for n in drone.estimated if not n.startswith(("motor_lag", "rate_gain"))],
+    }
+    if measured and measured.thrust:
+        parameters["thrust_max"] = thrust_limit(drone, measured.thrust, measured.thrust_gain)
+    return validate(Drone, dict(drone) | parameters)
 
 
 def _figures(drone: Drone, calibration: Calibration) -> list[tuple[str, str, float]]:
@@ -85,7 +90,7 @@ def _figures(drone: Drone, calibration: Calibration) -> list[tuple[str, str, flo
     ]
 
 
-def _traces(data: FlightData, response: Response, drone: Drone) -> list[ResponseTrace]:
+def response_traces(data: FlightData, response: Response, drone: Drone) -> list[ResponseTrace]:
     """A trace joins the stretches in which its axis was excited, so its time is not the clock's."""
     traces, shown = [], slice(_TRACE_POINTS)
     for axis, output in zip(data.axes, data.simulate(response), strict=True):
@@ -102,7 +107,3 @@ def _traces(data: FlightData, response: Response, drone: Drone) -> list[Response
             )
         )
     return traces
-
-
-def _significant(value: float) -> float:
-    return float(f"{value:.{_DIGITS}g}")

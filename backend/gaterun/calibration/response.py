@@ -13,6 +13,7 @@ thrust map has the right shape:
     τ n' + n = T(t − d)^(γ/2)        f ∝ n²
 """
 
+from collections.abc import Callable
 from functools import cache
 from statistics import fmean
 from typing import NamedTuple, Self
@@ -55,15 +56,22 @@ class Response(NamedTuple):
         loops = tuple(RateLoop(loop.gain / (1 + loop.damping)) for loop in self.rate_loops)
         return self._replace(motor_lag=lag, rate_loops=loops)
 
-    def to_thrust(self, delayed_newtons: Array) -> Array:
-        """Returns n², which is the thrust up to a factor. It begins in the steady state."""
-        target = np.maximum(delayed_newtons, 0) ** (self.thrust_exponent / 2)
-        return _simulate([0, 1], [self.motor_lag, 1], target) ** 2
 
-    def to_rate(self, axis: int, delayed_rates: Array) -> Array:
-        gain, damping, integral, feedforward = self.rate_loops[axis]
+Simulator = Callable[[Response, Array], Array]
+"""Takes the delayed commands on the grid, and returns the thrust, up to a factor, and the rates."""
+
+
+def simulate_near_hover(response: Response, delayed_commands: Array) -> Array:
+    """The `Simulator` of the equations above. It begins in the steady state."""
+    newtons, *rates = delayed_commands.T
+    lag, speeds = response.motor_lag, np.maximum(newtons, 0) ** (response.thrust_exponent / 2)
+    outputs = [_simulate([0, 1], [lag, 1], speeds) ** 2]
+    for (gain, damping, integral, feedforward), rate in zip(
+        response.rate_loops, rates, strict=True
+    ):
         numerator = [0, feedforward, gain, integral]
-        return _simulate(numerator, [self.motor_lag, 1 + damping, gain, integral], delayed_rates)
+        outputs.append(_simulate(numerator, [lag, 1 + damping, gain, integral], rate))
+    return np.column_stack(outputs)
 
 
 def _simulate(numerator: list[float], denominator: list[float], inputs: Array) -> Array:

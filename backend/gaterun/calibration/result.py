@@ -30,6 +30,8 @@ class ResponseTrace(Model):
 class CalibrationFit(Model):
     problems: list[str]
     """Why the fit is refused, and what to do. If there are any, it cannot be saved."""
+    notes: list[str] = []
+    """What else the user should know of a fit that is accepted."""
     figures: list[FittedFigure]
     traces: list[ResponseTrace]
     drone: Drone

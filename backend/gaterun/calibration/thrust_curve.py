@@ -31,4 +31,4 @@ def thrust_limit(drone: Drone, thrust_map: ThrustMap, gain: float) -> float:
     low, high = _CONFIRMING_RATIOS
     if low <= extrapolated / drone.thrust_max <= high:
         return drone.thrust_max
-    return _EXTRAPOLATION_MARGIN * extrapolated
+    return float(f"{_EXTRAPOLATION_MARGIN * extrapolated:.3g}")
