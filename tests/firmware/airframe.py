@@ -8,7 +8,6 @@ import sys
 import time
 from contextlib import suppress
 
-import casadi as ca
 import numpy as np
 
 from gaterun.bench_drone.body import SimulatedBody
@@ -16,37 +15,14 @@ from gaterun.bench_drone.mocap import FRAME_RATE, SimulatedMocap
 from gaterun.bench_drone.referee import Referee
 from gaterun.bench_drone.wires import UdpStream
 from gaterun.flight.settings import Setup
-from gaterun.native.function import BoundFunction, compile_function
 from gaterun.realtime import Priority, enter_real_time
 from gaterun.track.files import load_track
-from gaterun.vehicle.rate_loop import TICK
-from gaterun.vehicle.rigid_body import AIRFRAME, airframe_values, body_derivative, rk4_step
-from gaterun.vehicle.state import RATES, ROTORS
+from gaterun.vehicle.state import RATES
+from tests.support.rotors import motor_tick
 
 SETUP = Setup(track=load_track("split-s"))
 MOTOR_ORDER = [3, 2, 0, 1]  # Betaflight's is rear right, front right, rear left, front left.
 STEPS_PER_FRAME = 2
-
-
-def motor_tick(drone):
-    """Returns a step in which each rotor's speed follows its command (0 to 1) with a lag."""
-    state, commands = ca.SX.sym("state", ROTORS.stop), ca.SX.sym("commands", 4)
-    parameters = AIRFRAME.split(ca.SX(airframe_values(drone)))
-    target_speeds = commands * np.sqrt(drone.thrust_max / drone.thrust_coefficient)
-
-    def derivative(current, elapsed):
-        body = body_derivative(current, drone.thrust_coefficient * current[ROTORS] ** 2, parameters)
-        return ca.vertcat(body, (target_speeds - current[ROTORS]) / drone.motor_lag)
-
-    step = ca.Function("motor_tick", [state, commands], [rk4_step(derivative, state, TICK)])
-    function = BoundFunction(compile_function(step))
-
-    def tick(*inputs):
-        function.inputs[0][:], function.inputs[1][:] = inputs
-        function.run()
-        return function.outputs[0].copy()
-
-    return tick
 
 
 def print_event(event):

@@ -32,6 +32,7 @@ FAULTS = {
     "unplug": "the radio's port goes away",
     "drain": "the battery is nearly empty",
     "shove": "the drone is thrown some 8 m up",
+    "pilot": "a safety pilot takes the drone over, if its flight controller is an autopilot",
     "reset": "every fault is cleared, and the drone is back on the start",
 }
 _LINK_DELAY = 0.003  # This part of the delay is the link's time to poll and to solve.
@@ -100,6 +101,9 @@ class BenchDrone:
                 self._battery.open_circuit_volts = _DRAINED_VOLTS
             case ["shove"]:
                 self.body.shove()
+            case ["pilot"]:
+                if not self._firmware.take_over():
+                    return {"event": "no pilot", "because": "only an armed autopilot has one"}
             case ["reset"]:
                 self._mocap.set_fault(None)
                 self.body.reset()

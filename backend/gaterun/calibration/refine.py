@@ -18,8 +18,8 @@ from gaterun.vehicle.drone import Drone
 from gaterun.vehicle.state import COMMAND_SIZE
 
 _MAX_SAMPLES, _MIN_SAMPLES_PER_RACE = 6000, 600
-# A proportional loop beyond this would ring, with a damping ratio 1 / (2 √(K τ)) under 0.32. The fit
-# goes there to mimic a PID's feedforward, and the controller races worse on such a model.
+# A proportional loop beyond this would ring, with a damping ratio 1 / (2 √(K τ)) under 0.32.
+# The fit goes there to mimic a PID's feedforward, and the controller races worse on such a model.
 _MAX_GAIN_TIMES_LAG = 2.5
 
 
@@ -56,7 +56,7 @@ def refine_calibration(races: list[Race], drone: Drone, previous: Calibration) -
         response = expected
         notes.append(
             "The rate loop is too fast to be a proportional one, and races cannot identify a PID. "
-            "Its gains, the lag and the delay are left as they were; a calibration flight fits them."
+            "Its gains, the lag and the delay are left as they were. A calibration flight fits it."
         )
     return accepted(response, changes, drone, previous, traces, notes)
 

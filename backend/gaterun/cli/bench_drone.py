@@ -1,6 +1,7 @@
 """`gaterun bench-drone`: a simulated drone behind the real protocols."""
 
 import json
+import math
 import signal
 import sys
 import tempfile
@@ -22,6 +23,8 @@ from gaterun.flight.settings import Setup
 from gaterun.realtime import SYSTEM_CLOCK, Priority, enter_real_time
 from gaterun.vehicle.drone import load_drone
 
+_MAX_OFFSET, _MAX_TILT_DEG = 0.05, 20
+
 
 def bench_drone(
     track: TrackArgument = "split-s",
@@ -35,6 +38,23 @@ def bench_drone(
     strength: Annotated[
         float, typer.Option(min=0.5, max=2, help="Its thrust, relative to its link file's.")
     ] = 1,
+    delay_ratio: Annotated[
+        float, typer.Option(min=0.2, max=4, help="Its delay, relative to its link file's.")
+    ] = 1,
+    motor_lag_ratio: Annotated[
+        float, typer.Option(min=0.2, max=4, help="Its motor lag, relative to its drone file's.")
+    ] = 1,
+    rate_gain_ratio: Annotated[
+        float, typer.Option(min=0.2, max=4, help="Its rate gains, relative to its drone file's.")
+    ] = 1,
+    center_of_mass: Annotated[
+        tuple[float, float],
+        typer.Option(metavar="X Y", help="How far it is ahead of and left of the centre, in m."),
+    ] = (0, 0),
+    marker_tilt_deg: Annotated[
+        tuple[float, float],
+        typer.Option(metavar="ROLL PITCH", help="What its poses show while it is level."),
+    ] = (0, 0),
     seed: Annotated[int, typer.Option(min=0, help="The seed of the poses' noise.")] = 0,
     as_json: Annotated[bool, typer.Option("--json", help="A JSON object for each event.")] = False,
 ) -> None:
@@ -46,6 +66,16 @@ def bench_drone(
     from gaterun.bench_drone.mocap import SimulatedMocap
     from gaterun.bench_drone.wires import UdpStream
 
+    for option, values, limit in (
+        ("--center-of-mass", center_of_mass, _MAX_OFFSET),
+        ("--marker-tilt-deg", marker_tilt_deg, _MAX_TILT_DEG),
+    ):
+        if not all(abs(value) <= limit for value in values):
+            raise InputError(f"{option}: each should be between -{limit:g} and {limit:g}")
+    ratios = strength, delay_ratio, motor_lag_ratio, rate_gain_ratio
+    if any(map(math.isnan, ratios)):
+        raise InputError("--strength and the ratios should be numbers")
+    imperfections = Imperfections(*ratios, center_of_mass, marker_tilt_deg)
     open_firmware = firmware_class(protocol).open
     if output.is_file() and not output.read_bytes().startswith(HEADER.encode()):
         raise InputError(f"--output: {output} exists, and is not a bench drone's link file")
@@ -57,7 +87,7 @@ def bench_drone(
     with tempfile.TemporaryDirectory(prefix="gaterun-") as folder, suppress(KeyboardInterrupt):
         firmware, poses = open_firmware(Path(folder)), UdpStream()
         mocap = SimulatedMocap(seed, poses.send)
-        bench = BenchDrone(setup, firmware, mocap, Imperfections(thrust=strength))
+        bench = BenchDrone(setup, firmware, mocap, imperfections)
         link = bench_link(setup, protocol, firmware.radio_section(), poses.address)
         write_file("--output", output, as_toml(link))
         show = console(stderr=True).print
