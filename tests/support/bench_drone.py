@@ -152,8 +152,9 @@ class Operator:
         checks = self.status["checks"]
         return {check["name"]: check["problem"] for check in checks if check["problem"]}
 
-    def prepare(self, track="split-s", **settings):
-        self.send("prepare", settings={"track": self._server.track(track)} | settings)
+    def prepare(self, track="split-s", calibration=None, **settings):
+        settings = {"track": self._server.track(track)} | settings
+        self.send("prepare", settings=settings, calibration=calibration)
         wait_until(lambda: self.status["checks"] or not self.refusals.empty())
         assert self.refusals.empty(), self.refusals.get()
 
