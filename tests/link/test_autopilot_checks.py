@@ -5,7 +5,7 @@ import pytest
 
 from gaterun.documents import validate
 from gaterun.errors import InputError
-from gaterun.link.radios.autopilots.base import AutopilotConfig
+from gaterun.link.radios.autopilots.checks import AutopilotConfig
 from gaterun.link.radios.base import Arming
 from gaterun.link.rotations import from_rotation_vector
 from gaterun.link.sources.registry import create_state_source
@@ -93,7 +93,7 @@ def test_a_changed_parameter_blocks_until_it_is_changed_back(rig, name, value):
 
 
 def test_a_parameter_that_is_never_reported_blocks(rig):
-    name = rig.radio.timeout_parameter
+    name = rig.radio.profile.timeout_parameter
     respond = rig.firmware._handle
     rig.firmware._handle = lambda sent: getattr(sent, "param_id", "") == name or respond(sent)
     assert all_problems(rig) == [f"it has not reported {name}"]
@@ -196,9 +196,11 @@ def test_a_change_of_mode_that_never_comes_is_reported(rig, protocol):
 
 
 def test_px4_says_why_it_has_disarmed(monkeypatch):
-    rig = AutopilotRig("px4", monkeypatch).hover(height=0.001)
-    rig.hold_until(lambda: not rig.radio.armed, 3.2, Arming.ARMED)
-    assert rig.radio.disarm_reason() == "Disarmed by landing"
+    rig = AutopilotRig("px4", monkeypatch)
+    rig.firmware.parameters["COM_DISARM_PRFLT"] = 1.0
+    rig.arm()
+    rig.hold_until(lambda: not rig.radio.armed, 1.1, Arming.ARMED)
+    assert rig.radio.disarm_reason() == "Disarmed by auto preflight disarming"
 
 
 # The state.

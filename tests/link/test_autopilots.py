@@ -5,7 +5,7 @@ import pytest
 
 from gaterun.link.radios.base import Arming
 from gaterun.link.radios.registry import create_radio
-from gaterun.link.rotations import from_rotation_vector, heading, rotate_in_body, tilt
+from gaterun.link.rotations import heading, tilt
 from gaterun.link.wire.mavlink import dialect
 from gaterun.vehicle.state import QUAT_WXYZ, VELOCITY
 from tests.support.autopilot_rig import HOVER, HOVER_THROTTLE, PERIOD, AutopilotRig
@@ -48,16 +48,15 @@ def test_it_follows_thrust_and_rates(flying):
 
 
 def test_it_levels_the_drone_at_its_present_heading(flying):
-    yawed = from_rotation_vector(np.array([0, 0, 1.0]))
-    flying.state[QUAT_WXYZ] = rotate_in_body(yawed, np.array([0.5, 0, 0]))
-    flying.firmware._target_attitude = flying.state[QUAT_WXYZ].copy()
+    flying.hold(0.25, Arming.ARMED, HOVER_THROTTLE, np.array([0, 0, 4.0]))
+    flying.hold(0.1, Arming.ARMED, HOVER_THROTTLE, np.array([5.0, 0, 0]))
     flying.hold(0.1, *HOVER)
     flying.hold(0.7, *LEVEL_DESCENT)
     target = [sent for sent in flying.messages() if sent.get_type() == "SET_ATTITUDE_TARGET"][-1]
     assert target.type_mask == 7
-    assert target.q == pytest.approx([np.cos(0.5), 0, 0, -np.sin(0.5)])
+    assert target.q == pytest.approx([np.cos(0.5), 0, 0, -np.sin(0.5)], abs=1e-3)
     assert tilt(flying.state[QUAT_WXYZ]) < 0.02
-    assert heading(flying.state[QUAT_WXYZ]) == pytest.approx(1)
+    assert heading(flying.state[QUAT_WXYZ]) == pytest.approx(1, abs=1e-3)
     assert flying.firmware.throttle == pytest.approx(LEVEL_DESCENT[1])
 
 

@@ -75,7 +75,7 @@ class AutopilotRig:
 
     def hover(self, height=3):
         self.arm()
-        self.hold(0.3, Arming.ARMED, 1.05 * HOVER_THROTTLE)
+        self.hold_until(lambda: self.height > 0, 0.6, Arming.ARMED, 1.05 * HOVER_THROTTLE)
         self.state, self.impact_speed = at_rest(np.array([0.0, 0, height]), 0), 0.0
         self.hold(0.1, *HOVER)
         return self

@@ -72,7 +72,7 @@ class ArduPilot(Autopilot):
 
     def __init__(self, wire: Wire) -> None:
         super().__init__(wire)
-        self._ground_station_seen_at = math.inf
+        self._ground_station_seen_at, self._idled_at = math.inf, -math.inf
         self._target_rates, self._target_attitude = np.zeros(3), np.array([1.0, 0, 0, 0])
 
     def _handle(self, message: Any) -> None:
@@ -111,6 +111,8 @@ class ArduPilot(Autopilot):
         thrust, rates = self._setpoint
         timed_out = self._now - self._setpoint_at > self.parameters["GUID_TIMEOUT"]
         if self._may_disarm() and (timed_out or not thrust):
+            self._idled_at = self._now
+        if self._now - self._idled_at < _SPOOL_SECONDS:  # A take-off waits for the motors.
             self._follow(Setpoint(0, np.zeros(3)))
             return
         if timed_out:

@@ -26,6 +26,7 @@ class Px4(Autopilot):
     hover_parameter, curve_parameter = "MPC_THR_HOVER", "THR_MDL_FAC"
     stock_parameters: ClassVar[dict[str, float]] = {
         "COM_DISARM_LAND": 2.0,
+        "COM_DISARM_PRFLT": 10.0,
         "COM_OBL_RC_ACT": 0,
         "COM_OF_LOSS_T": 1.0,
         "MAV_FWDEXTSP": 1,
@@ -35,6 +36,7 @@ class Px4(Autopilot):
         "THR_MDL_FAC": 0.0,
     } | {f"CA_R{motor}_SLEW": 0.0 for motor in range(4)}
     racing_parameters: ClassVar[dict[str, float]] = {
+        "COM_DISARM_PRFLT": 20.0,
         "COM_OBL_RC_ACT": _LAND,
         "COM_OF_LOSS_T": 0.3,
         "MPC_THR_HOVER": 0.44,
@@ -43,6 +45,7 @@ class Px4(Autopilot):
     def __init__(self, wire: Wire) -> None:
         super().__init__(wire)
         self._intervals[_ODOMETRY] = 1 / 30
+        self._armed_at = 0.0
 
     def _check_timeouts(self) -> None:
         if self.mode == self.external_mode and not self._has_setpoints():
@@ -50,13 +53,12 @@ class Px4(Autopilot):
         elif self._in_failsafe and self._has_setpoints():
             # Offboard is still the intended mode, so PX4 returns to it when the cause clears.
             self._enter(self.external_mode)
-        delay = self.parameters["COM_DISARM_LAND"]
-        # The detector of a drone that has never flown has been still for ever.
-        if delay > 0 and self._still_since > -math.inf:
-            if self._has_been_still_for(_LAND_DETECTOR_SECONDS + delay):
-                self._disarm_after_landing("Disarmed by landing\t")
-        elif self.mode == self.land_mode and self._still_since == -math.inf:
-            self._still_since = self._now - _LAND_DETECTOR_SECONDS
+        has_flown, delay = self._still_since > -math.inf, self.parameters["COM_DISARM_LAND"]
+        if has_flown and delay > 0 and self._has_been_still_for(_LAND_DETECTOR_SECONDS + delay):
+            self._disarm_after_landing("Disarmed by landing\t")
+        elif not has_flown and 0 < self.parameters["COM_DISARM_PRFLT"] < self._now - self._armed_at:
+            self._say("Disarmed by auto preflight disarming\t", dialect.MAV_SEVERITY_INFO)
+            self.disarm("failsafe")
 
     def _apply_failsafe(self) -> None:
         action = self.parameters["COM_OBL_RC_ACT"]
@@ -77,6 +79,8 @@ class Px4(Autopilot):
     def _arm(self) -> int:
         if not (self.armed or self.prearm_failure or self._passes_prearm_checks()):
             return self._refuse("Arming denied: Resolve system health failures first\t")
+        if not self.armed:
+            self._armed_at = self._now
         return super()._arm()
 
     def _handle_setpoint(self, message: Any) -> None:

@@ -3,8 +3,9 @@
 import math
 from typing import TYPE_CHECKING, Any
 
-from gaterun.link.radios.autopilots.base import AutopilotRadio, Mode
+from gaterun.link.radios.autopilots.base import AutopilotRadio
 from gaterun.link.radios.autopilots.parameters import Requirement, between, equal_to, with_bit
+from gaterun.link.radios.autopilots.profile import Mode, Profile
 from gaterun.link.radios.base import Odometry
 from gaterun.link.wire import mavlink
 from gaterun.link.wire.mavlink import dialect
@@ -23,31 +24,36 @@ _MAX_ATTITUDE_AGE_MS = 35
 
 
 class ArduPilotRadio(AutopilotRadio):
-    autopilot_type = dialect.MAV_AUTOPILOT_ARDUPILOTMEGA
-    control_mode, land_mode = Mode("Guided_NoGPS", 20, (20,)), Mode("Land", 9, (9,))
-    bytewise_parameters = False
-    timeout_parameter, hover_parameter = "GUID_TIMEOUT", "MOT_THST_HOVER"
-    curve_parameter, voltage_parameter = "MOT_THST_EXPO", "MOT_BAT_VOLT_MAX"
-    requirements = (
-        with_bit("GUID_OPTIONS", 8, "or thrust means a rate of climb"),
-        equal_to("FS_GCS_ENABLE", 5, "so that it lands when the link is lost"),
-        between("FS_GCS_TIMEOUT", 2, 3, "because it drifts until then"),
-        with_bit("FS_OPTIONS", 16, "or a lost link takes the drone from its pilot"),
-        *(
-            equal_to(name, mavlink.GROUND_STATION[0], "so that its failsafe watches this link")
-            for name in _GROUND_STATION_IDS
+    profile = Profile(
+        autopilot_type=dialect.MAV_AUTOPILOT_ARDUPILOTMEGA,
+        control_mode=Mode("Guided_NoGPS", 20, (20,)),
+        land_mode=Mode("Land", 9, (9,)),
+        bytewise_parameters=False,
+        timeout_parameter="GUID_TIMEOUT",
+        hover_parameter="MOT_THST_HOVER",
+        curve_parameter="MOT_THST_EXPO",
+        voltage_parameter="MOT_BAT_VOLT_MAX",
+        requirements=(
+            with_bit("GUID_OPTIONS", 8, "or thrust means a rate of climb"),
+            equal_to("FS_GCS_ENABLE", 5, "so that it lands when the link is lost"),
+            between("FS_GCS_TIMEOUT", 2, 3, "because it drifts until then"),
+            with_bit("FS_OPTIONS", 16, "or a lost link takes the drone from its pilot"),
+            *(
+                equal_to(name, mavlink.GROUND_STATION[0], "so that its failsafe watches this link")
+                for name in _GROUND_STATION_IDS
+            ),
         ),
+        limits=(
+            equal_to("ATC_ANGLE_BOOST", 0, "or it changes the thrust with the tilt"),
+            equal_to("ATC_RATE_FF_ENAB", 1, "or the rates follow late"),
+            equal_to("ACRO_RP_RATE_TC", 0, "or it smooths the roll and pitch rates"),
+            equal_to("PILOT_Y_RATE_TC", 0, "or it smooths the yaw rate"),
+            equal_to("PILOT_THR_FILT", 0, "or it smooths the thrust"),
+            equal_to("MOT_SLEW_UP_TIME", 0, "or the motors respond late"),
+            equal_to("MOT_SLEW_DN_TIME", 0, "or the motors respond late"),
+        ),
+        renamed_parameters=(_GROUND_STATION_IDS, *_ACCELERATION_LIMITS),
     )
-    limits = (
-        equal_to("ATC_ANGLE_BOOST", 0, "or it changes the thrust with the tilt"),
-        equal_to("ATC_RATE_FF_ENAB", 1, "or the rates follow late"),
-        equal_to("ACRO_RP_RATE_TC", 0, "or it smooths the roll and pitch rates"),
-        equal_to("PILOT_Y_RATE_TC", 0, "or it smooths the yaw rate"),
-        equal_to("PILOT_THR_FILT", 0, "or it smooths the thrust"),
-        equal_to("MOT_SLEW_UP_TIME", 0, "or the motors respond late"),
-        equal_to("MOT_SLEW_DN_TIME", 0, "or the motors respond late"),
-    )
-    renamed_parameters = (_GROUND_STATION_IDS, *_ACCELERATION_LIMITS)
 
     def __init__(self, link: "LinkFile") -> None:
         super().__init__(link)
@@ -67,15 +73,13 @@ class ArduPilotRadio(AutopilotRadio):
                 problems.append(f"it sends at whole milliseconds: set state.rate to {possible:g}")
         return problems
 
-    def _drone_limits(self, drone: Drone) -> list[Requirement]:
+    def limit_problems(self, drone: Drone) -> list[str]:
         """A limit must allow the drone's own response to a step from rest to its highest rate."""
-        return [
-            requirement
-            for names, gain, rate in zip(
-                _ACCELERATION_LIMITS, drone.rate_gain, drone.rate_max, strict=True
-            )
-            for requirement in _acceleration_requirements(*names, math.degrees(gain * rate))
-        ]
+        problems = super().limit_problems(drone)
+        for axis, names in enumerate(_ACCELERATION_LIMITS):
+            needed = math.degrees(drone.rate_gain[axis] * drone.rate_max[axis])
+            problems += self._parameters.problems(_acceleration_requirements(*names, needed))
+        return problems
 
     def _handle(self, message: Any, now: float) -> None:
         super()._handle(message, now)

@@ -12,17 +12,15 @@ harmless to a pilot, or sent only when that is known not to matter:
 import math
 from abc import abstractmethod
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar, NamedTuple
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
-from pydantic import Field
 
-from gaterun.documents import Number
-from gaterun.link.radios.autopilots.parameters import Parameters, Requirement, between, equal_to
+from gaterun.link.radios.autopilots.checks import AutopilotConfig, Checks
+from gaterun.link.radios.autopilots.profile import Mode, Profile
 from gaterun.link.radios.autopilots.status import POLL_SECONDS, Refusal, Status
 from gaterun.link.radios.base import Arming, RadioCommand
-from gaterun.link.radios.port import PortConfig, PortRadio, SerialFormat
-from gaterun.link.rotations import heading
+from gaterun.link.radios.port import PortRadio, SerialFormat
 from gaterun.link.wire import mavlink
 from gaterun.link.wire.mavlink import dialect
 from gaterun.vehicle.drone import Drone
@@ -38,26 +36,10 @@ _KILL_REPEAT_SECONDS, _REPEAT_SECONDS, _SETUP_SECONDS = 0.05, 0.2, 0.5
 _ROUND_TRIP_SECONDS = 0.3
 """The time after a command within which a heartbeat may not show its effect yet."""
 _STREAM_BEFORE_ARMING_SECONDS, _MAX_ARMING_SECONDS = 1.2, 3.0
+_REASON_SECONDS = 0.1
 _KILL_EXPIRY_SECONDS = 5.0
-_MIN_SETPOINT_TIMEOUT, _MAX_SETPOINT_TIMEOUT = 0.2, 0.5
 _LAND_DETECTOR_SECONDS, _HANDOVER_SECONDS = 1.5, 0.1
-_TEXT_SECONDS = 1.5
 _UNKNOWN_VOLTAGE = 0xFFFF
-
-
-class AutopilotConfig(PortConfig):
-    parameters: Annotated[
-        dict[Annotated[str, Field(pattern=r"^[A-Z0-9_]{1,16}$")], Number], Field(max_length=20)
-    ] = {}
-    """Values that the autopilot's parameters must have, such as those of the thrust curve."""
-
-
-class Mode(NamedTuple):
-    name: str
-    custom_mode: int
-    """The value in a heartbeat."""
-    arguments: tuple[int, ...]
-    """The values in MAV_CMD_DO_SET_MODE."""
 
 
 @dataclass
@@ -72,6 +54,7 @@ class _Flight:
     """When the link began to send zero thrust."""
     leaving_since: float | None = None
     """When the link left the landing to the autopilot."""
+    level_heading: float | None = None
 
 
 class AutopilotRadio(PortRadio):
@@ -79,24 +62,7 @@ class AutopilotRadio(PortRadio):
     serial_format = SerialFormat(921_600)
     reports_voltage = True
     offers_odometry = True
-    autopilot_type: ClassVar[int]
-    """The MAV_AUTOPILOT value of this autopilot's heartbeats."""
-    control_mode: ClassVar[Mode]
-    """The mode in which it follows the link's set points."""
-    land_mode: ClassVar[Mode]
-    bytewise_parameters: ClassVar[bool]
-    timeout_parameter: ClassVar[str]
-    """The time for which the last set point stands."""
-    hover_parameter: ClassVar[str]
-    curve_parameter: ClassVar[str]
-    """The curvature of its map from thrust to motor command."""
-    voltage_parameter: ClassVar[str]
-    """Its own compensation for the battery's voltage, which is off at 0."""
-    requirements: ClassVar[tuple[Requirement, ...]]
-    limits: ClassVar[tuple[Requirement, ...]]
-    """The requirements that keep it from delaying or changing a command."""
-    renamed_parameters: ClassVar[tuple[tuple[str, ...], ...]] = ()
-    """The names in different versions of each further parameter that is read."""
+    profile: ClassVar[Profile]
 
     def __init__(self, link: "LinkFile") -> None:
         super().__init__(link)
@@ -107,27 +73,16 @@ class AutopilotRadio(PortRadio):
             dialect.MAVLINK_MSG_ID_SYS_STATUS: _SYS_STATUS_HZ,
             dialect.MAVLINK_MSG_ID_ATTITUDE_QUATERNION: _ATTITUDE_HZ,
         }
-        reason = "so that the last set point stands only briefly"
-        self._requirements = (
-            between(self.timeout_parameter, _MIN_SETPOINT_TIMEOUT, _MAX_SETPOINT_TIMEOUT, reason),
-            *self.requirements,
-        )
-        self._limits = (*self.limits, *self._thrust_map_requirements(link))
-        renamed = {name for names in self.renamed_parameters for name in names}
-        names = [self.hover_parameter, *(rule.name for rule in self._requirements + self._limits)]
-        self._parameters = Parameters(
-            [*((name,) for name in names if name not in renamed), *self.renamed_parameters],
-            self.bytewise_parameters,
-        )
         self._status = Status()
+        self._checks = Checks(self.profile, link, self._status)
+        self._parameters = self._checks.parameters
         self._flight: _Flight | None = None
         self._arming, self._arming_since = Arming.DISARMED, 0.0
         """The arming state that is being commanded, and since when."""
         self._may_arm = False
         self._killed_at: float | None = None
+        """When the kill that is being repeated began."""
         self._kill_expires_at = self._now = 0.0
-        self._heading: float | None = None
-        self._level_heading: float | None = None
         self._sent_at: dict[str, float] = {}
 
     @property
@@ -155,72 +110,37 @@ class AutopilotRadio(PortRadio):
                 self._handle(message, now)
 
     def arming_problems(self) -> list[str]:
-        status = self._status
-        if status.autopilot_type not in (None, self.autopilot_type):
-            return ["it is not the kind of autopilot that the link file names"]
-        if status.motors_on:
-            return ["it is armed already"]
-        if self._now - status.acknowledged_at > 1:
-            return ["it answers no commands"]
-        problems = []
-        if self._arming is Arming.DISARMED or self._waited() < _STREAM_BEFORE_ARMING_SECONDS:
-            problems.append("it needs a second of set points first")
-        if status.mode != self.control_mode.custom_mode:
-            problems.append(self._explain(f"it has not entered {self.control_mode.name} mode"))
-        elif not status.passes_prearm_checks:
-            problems.append(self._explain("its pre-arm checks fail"))
-        elif status.system_status >= dialect.MAV_STATE_CRITICAL:
-            problems.append(self._explain("it is in a failsafe"))
-        unknown = self._parameters.unknown() + ["its attitude"] * (self._heading is None)
-        if unknown:
-            problems.append(f"it has not reported {', '.join(unknown)}")
-        return problems + self._parameters.problems(self._requirements)
+        problems = self._checks.arming_problems(self._now)
+        streamed = 0 if self._arming is Arming.DISARMED else self._now - self._arming_since
+        if streamed < _STREAM_BEFORE_ARMING_SECONDS and not problems:
+            return ["it needs a second of set points first"]
+        return problems
 
     def limit_problems(self, drone: Drone) -> list[str]:
-        return self._parameters.problems([*self._limits, *self._drone_limits(drone)])
+        return self._checks.limit_problems()
 
     def refusal(self) -> str | None:
         if self._arming is not Arming.ARMED or not self._may_arm:
             return None
-        entering = f"enter {self.control_mode.name} mode"
+        entering = f"enter {self.profile.control_mode.name} mode"
         if refusal := self._last_refusal():
             # The reason may follow the acknowledgement.
-            if not self._status.texts(self._arming_since) and self._now - refusal.time < 0.2:
+            if self._now - refusal.time < _REASON_SECONDS:
                 return None
             action = entering if refusal.command == dialect.MAV_CMD_DO_SET_MODE else "arm"
-            return self._explain(f"it refused to {action}")
-        if self._waited() > _MAX_ARMING_SECONDS:
+            return self._status.explain(f"it refused to {action}", self._now)
+        if self._now - self._arming_since > _MAX_ARMING_SECONDS:
             action = "arm" if self._flight else entering
-            return self._explain(f"it did not {action} within {_MAX_ARMING_SECONDS:g} s")
+            problem = f"it did not {action} within {_MAX_ARMING_SECONDS:g} s"
+            return self._status.explain(problem, self._now)
         return None
 
     def disarm_reason(self) -> str | None:
-        texts = self._status.texts(self._now - _TEXT_SECONDS, dialect.MAV_SEVERITY_INFO)
+        texts = self._status.texts(self._now, dialect.MAV_SEVERITY_INFO)
         return next((text for text in reversed(texts) if "disarm" in text.lower()), None)
 
     @abstractmethod
     def request_odometry(self, rate: float) -> None: ...
-
-    def _drone_limits(self, drone: Drone) -> list[Requirement]:
-        return []
-
-    def _thrust_map_requirements(self, link: "LinkFile") -> list[Requirement]:
-        pinned = link.radio.parameters if isinstance(link.radio, AutopilotConfig) else {}
-        rules = [equal_to(name, value, "as the link file says") for name, value in pinned.items()]
-        if link.thrust is None:
-            reason = "or give the link file a [thrust] that was measured with it"
-            rules.append(equal_to(self.curve_parameter, 0, reason))
-        if link.thrust is None or link.thrust.volts:
-            reason = "or the battery's voltage is compensated twice"
-            rules.append(equal_to(self.voltage_parameter, 0, reason))
-        return rules
-
-    def _explain(self, problem: str) -> str:
-        texts = self._status.texts(self._now - _TEXT_SECONDS)
-        return f"{problem} ({', '.join(texts)})" if texts else problem
-
-    def _waited(self) -> float:
-        return self._now - self._arming_since
 
     def _last_refusal(self) -> Refusal | None:
         refusal = self._status.refusal
@@ -228,8 +148,8 @@ class AutopilotRadio(PortRadio):
 
     def _advance(self, now: float) -> None:
         self._now = now
-        timeout = self._parameters.values.get(self.timeout_parameter, _MIN_SETPOINT_TIMEOUT)
-        if self._flight and now - self._status.acknowledged_at > timeout - POLL_SECONDS:
+        silence = now - self._status.acknowledged_at
+        if self._flight and silence > self._checks.setpoint_timeout - POLL_SECONDS:
             self._flight.interrupted = True
         if now > self._kill_expires_at:
             self._killed_at = None
@@ -242,8 +162,6 @@ class AutopilotRadio(PortRadio):
                 self._update_voltage(message.voltage_battery / 1000, now)
             case "PARAM_VALUE":
                 self._parameters.handle(message)
-            case "ATTITUDE_QUATERNION" if (quat := mavlink.attitude(message)) is not None:
-                self._heading = heading(quat)
 
     def _handle_heartbeat(self, now: float) -> None:
         status, flight, self.telemetry_at = self._status, self._flight, now
@@ -258,10 +176,12 @@ class AutopilotRadio(PortRadio):
         self._kill_expires_at = now + _KILL_EXPIRY_SECONDS
         self._may_arm = False
         terminated = status.system_status == dialect.MAV_STATE_FLIGHT_TERMINATION
-        in_control_mode = status.mode == self.control_mode.custom_mode and not terminated
+        in_control_mode = status.mode == self.profile.control_mode.custom_mode and not terminated
         if flight:
             flight.confirmed = True
-        settling = self._land_detector_is_overdue() and status.mode == self.land_mode.custom_mode
+        settling = (
+            self._land_detector_is_overdue() and status.mode == self.profile.land_mode.custom_mode
+        )
         self.taken_over |= not (flight and (in_control_mode or settling))
         self.armed = in_control_mode and not self.taken_over
 
@@ -302,8 +222,8 @@ class AutopilotRadio(PortRadio):
         arming = self._may_arm and not self._last_refusal()
         if not (status.is_current(self._now) and (arming or self._arming is Arming.READY)):
             return messages
-        if status.mode != self.control_mode.custom_mode:
-            messages += self._request_mode(self.control_mode)
+        if status.mode != self.profile.control_mode.custom_mode:
+            messages += self._request_mode(self.profile.control_mode)
         elif arming and self._is_due("arm", _REPEAT_SECONDS):
             self._flight = _Flight(arm_sent_at=self._now)
             messages.append(self._command(dialect.MAV_CMD_COMPONENT_ARM_DISARM, 1))
@@ -315,8 +235,8 @@ class AutopilotRadio(PortRadio):
         if flight.leaving_since is not None:
             return self._leave(flight)
         if command.level:
-            return [self._level(command.throttle)]
-        self._level_heading = None
+            return [self._level(flight, command.throttle)]
+        flight.level_heading = None
         flight.interrupted &= not self._status.has_steady_contact(self._now)
         return [mavlink.attitude_target(self._now, self._system, command.rates, command.throttle)]
 
@@ -339,10 +259,10 @@ class AutopilotRadio(PortRadio):
     def _leave(self, flight: _Flight) -> list[Any]:
         """Levels the drone with a last set point, and asks for the autopilot's own landing."""
         assert flight.leaving_since is not None
-        hover = self._parameters.values.get(self.hover_parameter)
+        hover = self._parameters.values.get(self.profile.hover_parameter)
         following = flight.confirmed and not flight.interrupted and flight.stopping_since is None
         if hover and following and self._now - flight.leaving_since < _HANDOVER_SECONDS:
-            return [self._level(min(max(hover, 0), 1)), *self._request_landing()]
+            return [self._level(flight, min(max(hover, 0), 1)), *self._request_landing()]
         return self._request_landing()
 
     def _land_detector_is_overdue(self) -> bool:
@@ -352,7 +272,7 @@ class AutopilotRadio(PortRadio):
 
     def _request_landing(self) -> list[Any]:
         is_ours = self.armed and self._status.is_current(self._now)
-        return self._request_mode(self.land_mode) if is_ours else []
+        return self._request_mode(self.profile.land_mode) if is_ours else []
 
     def _request_mode(self, mode: Mode) -> list[Any]:
         if not self._is_due(mode.name, _REPEAT_SECONDS):
@@ -363,10 +283,10 @@ class AutopilotRadio(PortRadio):
     def _zero_thrust(self) -> Any:
         return mavlink.attitude_target(self._now, self._system, np.zeros(3), 0)
 
-    def _level(self, throttle: float) -> Any:
-        if self._level_heading is None:
-            self._level_heading = self._heading or 0.0
-        return mavlink.level_target(self._now, self._system, self._level_heading, throttle)
+    def _level(self, flight: _Flight, throttle: float) -> Any:
+        if flight.level_heading is None:
+            flight.level_heading = self._status.heading or 0.0
+        return mavlink.level_target(self._now, self._system, flight.level_heading, throttle)
 
     def _housekeeping(self) -> list[Any]:
         status, messages = self._status, []
@@ -397,7 +317,7 @@ class AutopilotRadio(PortRadio):
         """
         status = self._status
         flying = self._flight and self._flight.leaving_since is None and not self.taken_over
-        in_control_mode = status.motors_on and status.mode == self.control_mode.custom_mode
+        in_control_mode = status.motors_on and status.mode == self.profile.control_mode.custom_mode
         return status.autopilot_type is None or (in_control_mode and not flying)
 
     def _is_due(self, name: str, period: float) -> bool:

@@ -2,8 +2,9 @@
 
 from typing import Any
 
-from gaterun.link.radios.autopilots.base import AutopilotRadio, Mode
+from gaterun.link.radios.autopilots.base import AutopilotRadio
 from gaterun.link.radios.autopilots.parameters import Requirement, equal_to
+from gaterun.link.radios.autopilots.profile import Mode, Profile
 from gaterun.link.radios.base import Odometry
 from gaterun.link.wire import mavlink
 from gaterun.link.wire.mavlink import dialect
@@ -14,19 +15,26 @@ def _mode(name: str, main_mode: int, sub_mode: int = 0) -> Mode:
 
 
 class Px4Radio(AutopilotRadio):
-    autopilot_type = dialect.MAV_AUTOPILOT_PX4
-    control_mode, land_mode = _mode("Offboard", 6), _mode("Land", 4, 6)
-    bytewise_parameters = True
-    timeout_parameter, hover_parameter = "COM_OF_LOSS_T", "MPC_THR_HOVER"
-    curve_parameter, voltage_parameter = "THR_MDL_FAC", "MC_BAT_SCALE_EN"
-    requirements = (
-        equal_to("MAV_FWDEXTSP", 1, "or it ignores set points"),
-        equal_to("COM_OBL_RC_ACT", 4, "so that it lands when the set points stop"),
-        Requirement("COM_DISARM_LAND", lambda delay: delay > 0, "2, so that a landing disarms it"),
-        equal_to("NAV_DLL_ACT", 0, "or a lost link takes the drone from its pilot"),
-    )
-    limits = tuple(
-        equal_to(f"CA_R{motor}_SLEW", 0, "or the motor responds late") for motor in range(4)
+    profile = Profile(
+        autopilot_type=dialect.MAV_AUTOPILOT_PX4,
+        control_mode=_mode("Offboard", 6),
+        land_mode=_mode("Land", 4, 6),
+        bytewise_parameters=True,
+        timeout_parameter="COM_OF_LOSS_T",
+        hover_parameter="MPC_THR_HOVER",
+        curve_parameter="THR_MDL_FAC",
+        voltage_parameter="MC_BAT_SCALE_EN",
+        requirements=(
+            equal_to("MAV_FWDEXTSP", 1, "or it ignores set points"),
+            equal_to("COM_OBL_RC_ACT", 4, "so that it lands when the set points stop"),
+            Requirement(
+                "COM_DISARM_LAND", lambda delay: delay > 0, "2, so that a landing disarms it"
+            ),
+            equal_to("NAV_DLL_ACT", 0, "or a lost link takes the drone from its pilot"),
+        ),
+        limits=tuple(
+            equal_to(f"CA_R{motor}_SLEW", 0, "or the motor responds late") for motor in range(4)
+        ),
     )
 
     def request_odometry(self, rate: float) -> None:

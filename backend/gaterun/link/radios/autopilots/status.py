@@ -4,12 +4,15 @@ import math
 from collections import deque
 from typing import Any, NamedTuple
 
+from gaterun.link.rotations import heading
+from gaterun.link.wire import mavlink
 from gaterun.link.wire.mavlink import GROUND_STATION, dialect
 
 POLL_SECONDS = 0.05
 """The period at which the link asks for a heartbeat."""
 _GAP_SECONDS = 0.12  # Two polls in a row went unanswered.
 _SETTLING_SECONDS, _FRESH_SECONDS = 0.2, 0.03
+_TEXT_SECONDS = 1.5
 _NOT_REFUSED = (dialect.MAV_RESULT_ACCEPTED, dialect.MAV_RESULT_IN_PROGRESS)
 
 
@@ -32,6 +35,8 @@ class Status:
         self.autopilot_type: int | None = None
         self.mode, self.motors_on, self.system_status = 0, False, dialect.MAV_STATE_UNINIT
         self.passes_prearm_checks = False
+        self.heading: float | None = None
+        """By its own estimate, whose north need not be the track's."""
         self.refusal: Refusal | None = None
         """The last refusal to change the mode, to arm or to disarm."""
         self.heartbeat_at = self.acknowledged_at = -math.inf
@@ -52,6 +57,8 @@ class Status:
                 self.passes_prearm_checks = bool(passing & dialect.MAV_SYS_STATUS_PREARM_CHECK)
             case "COMMAND_ACK" if _is_for_the_link(message):
                 self._handle_acknowledgement(message.command, message.result, now)
+            case "ATTITUDE_QUATERNION" if (quat := mavlink.attitude(message)) is not None:
+                self.heading = heading(quat)
             case "STATUSTEXT":
                 start = self._texts.pop().text if message.chunk_seq and self._texts else ""
                 self._texts.append(Text(now, message.severity, start + message.text))
@@ -67,10 +74,15 @@ class Status:
         """Returns whether the mode was reported so recently that a command may rely on it."""
         return self.has_steady_contact(now) and now - self.heartbeat_at < _FRESH_SECONDS
 
-    def texts(self, since: float, severity: int = dialect.MAV_SEVERITY_WARNING) -> list[str]:
-        """Returns the distinct texts of this severity or a graver one, oldest first."""
+    def texts(self, now: float, severity: int = dialect.MAV_SEVERITY_WARNING) -> list[str]:
+        """Returns the distinct recent texts of this severity or a graver one, oldest first."""
+        since = now - _TEXT_SECONDS
         recent = (text for text in self._texts if text.time >= since and text.severity <= severity)
         return list(dict.fromkeys(" ".join(text.text.split()) for text in recent))
+
+    def explain(self, problem: str, now: float) -> str:
+        """Returns the problem with the autopilot's recent warnings."""
+        return f"{problem} ({', '.join(texts)})" if (texts := self.texts(now)) else problem
 
     def _handle_acknowledgement(self, command: int, result: int, now: float) -> None:
         if not self.has_contact(now):
