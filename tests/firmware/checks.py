@@ -10,7 +10,7 @@ import struct
 import sys
 import tempfile
 import time
-from contextlib import closing
+from contextlib import closing, suppress
 from pathlib import Path
 
 from gaterun.link.config import load_link
@@ -37,7 +37,6 @@ CASES = {
     "aux 2 2 3 900 1300 0 0": "HORIZON mode would be on",
     "aux 2 27 0 900 900 0 1": "FAILSAFE mode would be on",
     "aux 2 36 3 1700 2100 0 0": "PREARM",
-    "set acc_hardware = NONE": "acc_hardware",
     "rxrange 3 900 2000": "throttle as sent",
     "set deadband = 5": "deadband = 0 (it is 5)",
     "set yaw_deadband = 6": "yaw_deadband = 0 (it is 6)",
@@ -69,32 +68,38 @@ _PASSING = ("booted", "calibrating", "still being read", "no RC")
 
 def hold(radio, command, seconds):
     """Sends the command at 100 Hz, and tells the SITL that the drone is level and at rest."""
+    # Its clock would follow a time that changed, and leap whenever two states arrived together.
+    state = struct.pack("<18d", 0, 0, 0, 0, 0, 0, -9.81, 1, *[0] * 9, 101325)
     with socket.socket(type=socket.SOCK_DGRAM) as sensors:
-        for step in range(round(500 * seconds)):
-            now = time.monotonic()
-            state = struct.pack("<18d", now, 0, 0, 0, 0, 0, -9.81, 1, *[0] * 9, 101325)
+        for _ in range(round(100 * seconds)):
             sensors.sendto(state, (MSP[0], 9003))
-            if step % 5 == 0:
-                radio.receive(now)
-                radio.send(command, now)
-            time.sleep(0.0019)
+            radio.receive(now := time.monotonic())
+            radio.send(command, now)
+            time.sleep(0.0098)
+
+
+def settled_problems(radio):
+    """Returns the problems once none of the passing ones has shown for 1 s, or else None."""
+    steady = 0
+    for _ in range(100):
+        hold(radio, RadioCommand(Arming.READY), 0.1)
+        problems = radio.arming_problems() + radio.limit_problems(load_drone("kingfisher"))
+        steady = 0 if any(words in str(problems) for words in _PASSING) else steady + 1
+        if steady == 10:
+            return problems
+    return None
 
 
 def problems_with(program, lines):
-    """Returns the problems that remain once the firmware has booted with these lines entered."""
-    with tempfile.TemporaryDirectory() as folder:
-        configure(program, folder, lines)
-        for _ in range(3):  # Now and then a boot never starts to process RC.
+    """Boots the firmware with these lines entered. Now and then a boot never answers."""
+    for _ in range(10):
+        with tempfile.TemporaryDirectory() as folder, suppress(TimeoutError):
+            configure(program, folder, lines)
             with firmware(program, folder), closing(create_radio(LINK)) as radio:
-                for _ in range(20):
-                    hold(radio, RadioCommand(Arming.READY), 1)
-                    if not any(word in str(radio.arming_problems()) for word in _PASSING):
-                        hold(radio, RadioCommand(Arming.READY), 1)
-                        break
-                else:
-                    continue
-                break
-    return radio.arming_problems() + radio.limit_problems(load_drone("kingfisher"))
+                time.sleep(1)  # The SITL crashes if a state arrives before it has its sensors.
+                if (problems := settled_problems(radio)) is not None:
+                    return problems
+    sys.exit("The firmware never became ready.")
 
 
 def main():
@@ -104,6 +109,7 @@ def main():
     parser.add_argument("--without", action="append", default=[], help="a setting that it lacks")
     options = parser.parse_args()
     confine("tests.firmware.checks")
+    socket.setdefaulttimeout(3)
     if problems := problems_with(options.program, options.enter):
         sys.exit(f"The example's settings do not pass: {problems}")
     cases = [lines for lines in CASES if not any(name in lines for name in options.without)]

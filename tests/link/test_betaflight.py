@@ -142,6 +142,13 @@ def test_the_settings_are_read_anew_after_a_restart(rig):
     assert rig.problems(0) == ["set thr_expo = 0 (it is 40)"]
 
 
+def test_a_channel_that_does_not_arrive_as_sent_is_named(build):
+    rig = build("msp")
+    handle = rig.firmware._handle_channels
+    rig.firmware._handle_channels = lambda us, now: handle([us[0] + 4, *us[1:]], now)
+    assert rig.problems() == ["it does not receive the link's roll as sent: enter rxrange reset"]
+
+
 def test_msp_at_the_default_serial_rate_answers_too_slowly(build):
     rig = build("msp")
     configure(rig, serial_update_rate_hz=100)

@@ -64,6 +64,12 @@ def test_a_flight_controller_on_a_wire_needs_no_module(build):
     assert rig.fly().radio.fault is None
 
 
+def test_the_polls_leave_betaflight_time_for_its_flight_mode(build):
+    rig = build(radio={"crsf_address": 0xC8})
+    rig.firmware.module = None
+    assert longest_silence(rig, 5, Arming.READY) <= 0.4 + 0.1 + 0.02
+
+
 def test_a_new_modules_telemetry_is_too_slow_for_the_timeout(build):
     rig = build(250, "Std")
     assert longest_silence(rig, 12, Arming.READY) > rig.radio.telemetry_timeout
@@ -91,7 +97,8 @@ def test_a_module_that_cannot_carry_the_link_is_told_what_to_set(build, packet_r
 
 @pytest.mark.parametrize(("packet_rate", "ratio"), [(250, "1:8"), (500, "1:16"), (150, "1:4")])
 def test_the_least_telemetry_that_passes_reports_within_0_4_s(build, packet_rate, ratio):
-    rig = build(packet_rate, ratio).fly(seconds_of_checks=8)
+    rig = build(packet_rate, ratio).fly(seconds_of_checks=9)
+    rig.hold(1, Arming.ARMED, 0.5)  # The reply to the last poll may still be on its way.
     assert longest_silence(rig, 5, Arming.ARMED, 0.5) <= 0.4
 
 

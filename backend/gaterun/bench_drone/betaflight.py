@@ -4,6 +4,7 @@ import math
 import struct
 from collections import deque
 from collections.abc import Sequence
+from itertools import cycle
 from pathlib import Path
 from typing import Self
 
@@ -31,7 +32,7 @@ _MIN_CHECK_US = 1050
 _FRAMES_TO_DISARM = 4
 _SIGNAL_TIMEOUT_SECONDS, _RECOVERY_SECONDS, _OVERRIDE_TIMEOUT_SECONDS = 0.1, 0.5, 0.3
 _ANGLE_GAIN, _ANGLE_LIMIT = 5, math.radians(60)
-_TELEMETRY_SECONDS, _MSP_CHUNK_BYTES = 0.1, 57
+_TELEMETRY_SLOT_SECONDS, _MSP_CHUNK_BYTES = 0.02, 57
 _FAILSAFE_FLAG, _NO_RC_FLAG, _THROTTLE_FLAG, _MSP_FLAG, _ARM_SWITCH_FLAG = 1, 2, 7, 16, 25
 
 
@@ -166,6 +167,7 @@ class CrsfBetaflight(Betaflight):
         self.module: ExpressLrs | None = ExpressLrs()
         """The radio link between the wire and Betaflight. Without it the wire goes to a UART."""
         self._parser, self._telemetry_at, self._msp_chunks_sent = crsf.Parser(), -math.inf, 0
+        self._schedule = cycle([crsf.ATTITUDE, crsf.BATTERY, crsf.FLIGHT_MODE, None, None])
 
     def radio_section(self) -> dict[str, object]:
         address = crsf.TRANSMITTER if self.module else crsf.FLIGHT_CONTROLLER
@@ -186,13 +188,19 @@ class CrsfBetaflight(Betaflight):
                 self._handle_channels(list(map(crsf.SCALE.microseconds, values)), now)
             elif kind == crsf.MSP_REQUEST and len(payload) >= 5:
                 replies += self._msp_frames(payload[1], payload[4], volts)
-        if now - self._telemetry_at < _TELEMETRY_SECONDS:
+                self._telemetry_at = now  # Each reply puts off the regular telemetry.
+        if round(now - self._telemetry_at, 6) < _TELEMETRY_SLOT_SECONDS:
             return replies
         self._telemetry_at = now
-        roll, pitch = (round(1e4 * angle) for angle in _roll_and_pitch(state))
-        replies += crsf.encode(crsf.ATTITUDE, struct.pack(">3h", pitch, roll, 0))
-        replies += crsf.encode_battery(volts)
-        return replies + crsf.encode(crsf.FLIGHT_MODE, self._flight_mode().encode() + b"\0")
+        match next(self._schedule):
+            case crsf.ATTITUDE:
+                roll, pitch = (round(1e4 * angle) for angle in _roll_and_pitch(state))
+                return crsf.encode(crsf.ATTITUDE, struct.pack(">3h", pitch, roll, 0))
+            case crsf.BATTERY:
+                return crsf.encode_battery(volts)
+            case crsf.FLIGHT_MODE:
+                return crsf.encode(crsf.FLIGHT_MODE, self._flight_mode().encode() + b"\0")
+        return b""
 
     def _flight_mode(self) -> str:
         """In 4.5 the text ends in * whenever it is disarmed, and shows no arming flag."""

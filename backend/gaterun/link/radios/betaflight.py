@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 _ARMING_TIMEOUT_SECONDS = 2.0
 _SETTLE_SECONDS = 0.5  # After this long, the telemetry shows the effect of the arm switch.
 _MODULE_BAUD = 400_000
-_CRSF_REPLY_TIMEOUT_SECONDS = 2.0
+_CRSF_REPLY_TIMEOUT_SECONDS, _MAX_MODE_AGE_SECONDS = 2.0, 0.4
 _FRAMES_PER_POLL_ARMED, _FRAMES_PER_POLL_DISARMED = 5, 2
 _MAX_UNACKNOWLEDGED_FRAMES = 10
 _OVERRIDE_TIMEOUT_SECONDS = 0.25  # Betaflight returns to the handset after 0.3 s.
@@ -175,7 +175,9 @@ class CrsfRadio(ReportingRadio):
         return self._module.request(now) or self._msp_request(now)
 
     def _msp_request(self, now: float, command: int | None = None) -> bytes | None:
-        if now < self._request_at or not self._can_poll_betaflight():
+        # Each reply puts off Betaflight's regular telemetry, so the polls pause when that is due.
+        mode_is_due = now - self.telemetry_at > _MAX_MODE_AGE_SECONDS
+        if now < self._request_at or mode_is_due or not self._can_poll_betaflight():
             return None
         self._request_at = now + _CRSF_REPLY_TIMEOUT_SECONDS
         command = command or next(self._requests)

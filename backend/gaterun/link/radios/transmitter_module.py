@@ -9,7 +9,7 @@ from gaterun.vehicle.state import CONTROL_PERIOD
 
 _RETRY_SECONDS, _REFRESH_SECONDS = 0.2, 1.0
 _RATIO_PARAMETER, _LAST_PARAMETER = b"Telem Ratio", 8
-_MIN_TELEMETRY_RATE = 30  # At 5 bytes a packet, the flight mode then arrives every 0.25 s.
+_MIN_TELEMETRY_RATE = 30  # At 5 bytes a packet, some four flight modes then arrive a second.
 _MIN_UPLINK_QUALITY = 90
 _LAST_COMMON_AUX = 4  # Every switch mode of ExpressLRS 3 and 4 carries AUX1 to AUX4.
 
@@ -31,13 +31,13 @@ class TransmitterModule:
         self._uplink_quality: int | None = None
         self._parameter, self._chunks = 1, list[bytes]()
         self._chunks_left: int | None = None
-        self._request_at = -math.inf
+        self._request_at, self._awaits_reply = -math.inf, False
 
     def request(self, now: float) -> bytes | None:
         """Returns the frame to send to the module, if one is due."""
         if not self.is_present or self._is_expresslrs is False or now < self._request_at:
             return None
-        self._request_at = now + _RETRY_SECONDS
+        self._request_at, self._awaits_reply = now + _RETRY_SECONDS, True
         if self._is_expresslrs is None:
             return crsf.encode_request(crsf.DEVICE_PING, crsf.TRANSMITTER, b"", self._address)
         content = bytes([self._parameter, len(self._chunks)])
@@ -75,13 +75,13 @@ class TransmitterModule:
             yield f"ExpressLRS may not carry AUX{channels.angle_aux}: use AUX2 to AUX4 for ANGLE"
 
     def _add_chunk(self, entry: bytes, now: float) -> None:
-        if len(entry) < 2 or entry[0] != self._parameter:
+        # A request that was repeated may be answered twice.
+        if len(entry) < 2 or entry[0] != self._parameter or not self._awaits_reply:
             return
-        # A request that was repeated is answered twice.
         if self._chunks and self._chunks_left != entry[1] + 1:
             return
         self._chunks.append(entry[2:])
-        self._chunks_left, self._request_at = entry[1], now
+        self._chunks_left, self._request_at, self._awaits_reply = entry[1], now, False
         name, named, rest = b"".join(self._chunks)[2:].partition(b"\0")
         if name == _RATIO_PARAMETER and not self._chunks_left:
             options, _, values = rest.partition(b"\0")
