@@ -6,9 +6,11 @@ import pytest
 from gaterun.documents import validate
 from gaterun.errors import InputError
 from gaterun.link.radios.autopilots.checks import AutopilotConfig
+from gaterun.link.radios.autopilots.status import Status
 from gaterun.link.radios.base import Arming
 from gaterun.link.rotations import from_rotation_vector
 from gaterun.link.sources.registry import create_state_source
+from gaterun.link.wire.mavlink import dialect
 from gaterun.vehicle.drone import KINGFISHER
 from gaterun.vehicle.state import QUAT_WXYZ, VELOCITY
 from tests.support.autopilot_rig import HOVER_THROTTLE, AutopilotRig
@@ -77,6 +79,7 @@ def test_stock_ardupilot_is_blocked(monkeypatch):
         ("ardupilot", "FS_OPTIONS", 8),
         ("ardupilot", "SYSID_MYGCS", 254),
         ("ardupilot", "ATC_RATE_FF_ENAB", 0),
+        ("ardupilot", "ATC_ANG_PIT_P", 18.0),
         ("ardupilot", "ACRO_RP_RATE_TC", 0.1),
         ("ardupilot", "PILOT_Y_RATE_TC", 0.1),
         ("ardupilot", "PILOT_THR_FILT", 2.0),
@@ -151,6 +154,25 @@ def test_failing_prearm_checks_block_with_the_autopilots_reason(rig):
         assert rig.prepare() == [f"its pre-arm checks fail ({reason})"]
     rig.firmware.prearm_failure = None
     assert rig.prepare() == []
+
+
+def test_a_failsafe_blocks(rig):
+    rig.report_status(dialect.MAV_STATE_CRITICAL)
+    assert rig.prepare() == ["it is in a failsafe"]
+
+
+@pytest.mark.parametrize(("enabled", "passes"), [(True, False), (False, True)])
+def test_prearm_checks_that_are_turned_off_do_not_fail(enabled, passes):
+    status, bit = Status(), dialect.MAV_SYS_STATUS_PREARM_CHECK
+    status.handle(dialect.MAVLink_sys_status_message(bit, enabled * bit, *[0] * 11), 0)
+    assert status.passes_prearm_checks == passes
+
+
+def test_a_long_warning_is_put_together_and_an_old_one_is_dropped():
+    status = Status()
+    for time, text, chunk in ((0, b"Old", 0), (2, b"Arm: check the com", 0), (2, b"pass", 1)):
+        status.handle(dialect.MAVLink_statustext_message(2, text, 7, chunk), time)
+    assert status.explain("it refused", 2) == "it refused (Arm: check the compass)"
 
 
 def test_the_wrong_kind_of_autopilot_blocks(rig):

@@ -69,6 +69,12 @@ def test_a_takeover_is_seen_within_one_poll(flying):
     assert flying.radio.taken_over
 
 
+def test_the_pilots_kill_switch_is_a_takeover(flying):
+    flying.report_status(dialect.MAV_STATE_FLIGHT_TERMINATION)
+    flying.hold_until(lambda: flying.radio.taken_over, POLL + 2 * PERIOD, *HOVER)
+    assert flying.hold(0.5, *HOVER) == set()
+
+
 def test_a_drone_that_was_taken_over_is_never_taken_back(flying):
     flying.firmware.take_over()
     flying.hold(POLL + PERIOD, *HOVER)
@@ -199,6 +205,14 @@ def test_a_drone_that_has_not_taken_off_is_disarmed_at_once(rig):
 
 
 # Silence.
+
+
+def test_a_drone_that_idles_gets_no_thrust_when_its_telemetry_stops(rig):
+    rig.arm()
+    rig.wire.carries_telemetry = False
+    rig.hold(0.15, Arming.ARMED)
+    assert rig.hold(1, Arming.DISARMED) == {"disarm"}
+    assert not rig.firmware.armed
 
 
 def test_two_lost_heartbeats_are_no_fault(flying, monkeypatch):

@@ -62,6 +62,17 @@ class AutopilotRig:
             self.now += PERIOD
             self._step_drone()
 
+    def report_status(self, system_status):
+        """Makes the firmware's heartbeats carry this MAV_STATE."""
+        telemetry = self.firmware._telemetry
+
+        def altered(message_id):
+            message = telemetry(message_id)
+            message.system_status = system_status
+            return message
+
+        self.firmware._telemetry = altered
+
     def messages(self, start=0):
         return mavlink.Parser().feed(bytes(self.wire.transcript[start:]))
 

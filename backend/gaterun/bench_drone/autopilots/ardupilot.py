@@ -87,7 +87,7 @@ class ArduPilot(Autopilot):
             self.trigger_failsafe()
         landed = self._has_been_still_for(_LAND_DETECTOR_SECONDS + _SPOOL_SECONDS)
         if self.mode == self.land_mode and landed:
-            self._disarm_after_landing("Disarming motors")
+            self._disarm_after_landing()
 
     def _apply_failsafe(self) -> None:
         """Every value of FS_GCS_ENABLE lands here."""

@@ -178,8 +178,7 @@ class Autopilot(WiredFirmware):
     def _has_been_still_for(self, seconds: float) -> bool:
         return self._now - self._still_since >= seconds
 
-    def _disarm_after_landing(self, text: str) -> None:
-        self._say(text, dialect.MAV_SEVERITY_INFO)
+    def _disarm_after_landing(self) -> None:
         self.disarm("failsafe" if self._in_failsafe else "command")
 
     # Commands.

@@ -55,7 +55,8 @@ class Px4(Autopilot):
             self._enter(self.external_mode)
         has_flown, delay = self._still_since > -math.inf, self.parameters["COM_DISARM_LAND"]
         if has_flown and delay > 0 and self._has_been_still_for(_LAND_DETECTOR_SECONDS + delay):
-            self._disarm_after_landing("Disarmed by landing\t")
+            self._say("Disarmed by landing\t", dialect.MAV_SEVERITY_INFO)
+            self._disarm_after_landing()
         elif not has_flown and 0 < self.parameters["COM_DISARM_PRFLT"] < self._now - self._armed_at:
             self._say("Disarmed by auto preflight disarming\t", dialect.MAV_SEVERITY_INFO)
             self.disarm("failsafe")

@@ -48,6 +48,7 @@ class _Flight:
 
     arm_sent_at: float
     confirmed: bool = False
+    has_had_thrust: bool = False
     interrupted: bool = False
     """Whether the contact was lost for so long that the autopilot may be flying by itself."""
     stopping_since: float | None = None
@@ -179,9 +180,9 @@ class AutopilotRadio(PortRadio):
         in_control_mode = status.mode == self.profile.control_mode.custom_mode and not terminated
         if flight:
             flight.confirmed = True
-        settling = (
-            self._land_detector_is_overdue() and status.mode == self.profile.land_mode.custom_mode
-        )
+        # The Land mode that the link asks for after a touchdown is no takeover.
+        landing = status.mode == self.profile.land_mode.custom_mode
+        settling = landing and self._land_detector_is_overdue()
         self.taken_over |= not (flight and (in_control_mode or settling))
         self.armed = in_control_mode and not self.taken_over
 
@@ -234,6 +235,7 @@ class AutopilotRadio(PortRadio):
             self.leave_to_failsafe()  # Its own landing is better than a descent without poses.
         if flight.leaving_since is not None:
             return self._leave(flight)
+        flight.has_had_thrust |= command.throttle > 0
         if command.level:
             return [self._level(flight, command.throttle)]
         flight.level_heading = None
@@ -260,8 +262,8 @@ class AutopilotRadio(PortRadio):
         """Levels the drone with a last set point, and asks for the autopilot's own landing."""
         assert flight.leaving_since is not None
         hover = self._parameters.values.get(self.profile.hover_parameter)
-        following = flight.confirmed and not flight.interrupted and flight.stopping_since is None
-        if hover and following and self._now - flight.leaving_since < _HANDOVER_SECONDS:
+        flying = flight.has_had_thrust and not flight.interrupted and flight.stopping_since is None
+        if hover and flying and self._now - flight.leaving_since < _HANDOVER_SECONDS:
             return [self._level(flight, min(max(hover, 0), 1)), *self._request_landing()]
         return self._request_landing()
 
