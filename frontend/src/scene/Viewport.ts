@@ -8,8 +8,8 @@ import { theme } from "../state/view";
 import type { CameraPose } from "./followCamera";
 import type { Framing } from "./framing";
 import { disposeObject } from "./primitives";
-import { ReducedRenderer } from "./ReducedRenderer";
 import { rasterised, rendersInSoftware } from "./webgl";
+import { WireframeRenderer } from "./WireframeRenderer";
 
 /** Owns the renderer, camera and lights. It draws a frame only when something has changed. */
 export class Viewport {
@@ -21,11 +21,11 @@ export class Viewport {
   beforeFrame: (now: number) => boolean = () => false;
 
   private readonly renderer = new THREE.WebGLRenderer({ antialias: true, alpha: true });
+  private readonly wireframe = new WireframeRenderer();
   private readonly labels = new CSS2DRenderer();
   private readonly controls: OrbitControls;
   private readonly resizeObserver: ResizeObserver;
   private readonly unsubscribe: () => void;
-  private reducedRenderer: ReducedRenderer | undefined;
   private disposed = false;
 
   constructor(private readonly host: HTMLElement) {
@@ -41,7 +41,7 @@ export class Viewport {
     this.world.add(light, new THREE.AmbientLight("white", 1.9));
 
     this.labels.domElement.className = "scene-labels";
-    host.append(this.renderer.domElement, this.labels.domElement);
+    host.append(this.renderer.domElement, this.wireframe.canvas, this.labels.domElement);
     this.resizeObserver = new ResizeObserver(() => this.resize());
     this.resizeObserver.observe(host);
     this.resize();
@@ -121,7 +121,6 @@ export class Viewport {
   dispose(): void {
     this.disposed = true;
     this.unsubscribe();
-    this.reducedRenderer?.dispose();
     this.resizeObserver.disconnect();
     this.controls.dispose();
     this.renderer.dispose();
@@ -131,18 +130,13 @@ export class Viewport {
   private async draw(now: number): Promise<void> {
     if (this.disposed) return;
     if (this.beforeFrame(now)) this.redraw();
-    const { world, camera, renderer } = this;
-    if (pictureReduced.value) {
-      const reduced = (this.reducedRenderer ??= new ReducedRenderer());
-      await reduced.render(world, camera, renderer.getSize(new THREE.Vector2()));
-      if (!reduced.canvas.isConnected) renderer.domElement.after(reduced.canvas);
-      this.labels.render(world, camera);
-      return;
-    }
-    this.reducedRenderer?.canvas.remove();
-    renderer.render(world, camera);
+    const { world, camera, renderer, wireframe } = this;
+    const reduced = pictureReduced.value;
+    wireframe.canvas.hidden = !reduced;
+    if (reduced) wireframe.render(world, camera, renderer.getSize(new THREE.Vector2()));
+    else renderer.render(world, camera);
     this.labels.render(world, camera);
-    if (drawingLimited.value) await rasterised(renderer);
+    if (drawingLimited.value && !reduced) await rasterised(renderer);
   }
 
   private resize(): void {

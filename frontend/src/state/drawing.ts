@@ -4,12 +4,12 @@ import { FramePacer } from "./FramePacer";
 
 const UNLIMITED_CHART_INTERVAL_MS = 80;
 const GRAPHICS_CARD_BUDGET = { share: 0.25, minIntervalMs: 33, chartIntervalMs: 250 };
-const SOFTWARE_BUDGET = { share: 0.1, minIntervalMs: 200, chartIntervalMs: 1000 };
+const SOFTWARE_BUDGET = { share: 0.1, minIntervalMs: 125, chartIntervalMs: 1000 };
 
 export const drawingLimited = signal(false);
 /** This is true if the processor draws the scene, for lack of a graphics card. */
 export const softwareRendering = signal(false);
-/** A reduced picture has fewer pixels and no antialiasing. */
+/** A reduced picture is a wireframe, drawn without WebGL. */
 export const pictureReduced = computed(() => drawingLimited.value && softwareRendering.value);
 
 const budget = computed(() =>
