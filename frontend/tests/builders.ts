@@ -1,7 +1,7 @@
 /** These builders and fast-check generators make the data for the unit tests. */
 import * as fc from "fast-check";
 import { Euler, MathUtils, Vector3 } from "three";
-import type { Gate, GateShape, Point, Sample, Scene, Track } from "../src/api/types";
+import type { Gate, GateShape, LinkStatus, Point, Sample, Scene, Track } from "../src/api/types";
 
 export function gateAt(position: Point, fields: Partial<Gate> = {}): Gate {
   const level = { yaw_deg: 0, pitch_deg: 0, roll_deg: 0 };
@@ -80,4 +80,19 @@ export function gateShapeAt(position: Point, yawDeg = 0): GateShape {
   const half = MathUtils.degToRad(yawDeg) / 2;
   const size = { width: 1.5, height: 1.5, bar_width: 0.2 };
   return { numbers: [1], position, quat_wxyz: [Math.cos(half), 0, 0, Math.sin(half)], ...size };
+}
+
+/** Builds a status from its log, in which an entry with a reason is an alarm. */
+export function linkStatusAfter(
+  entries: [stage: LinkStatus["stage"], alarm?: string][],
+  fields: Partial<LinkStatus> = {},
+): LinkStatus {
+  const log = entries.map(([stage, alarm]) => ({
+    clock: 0,
+    stage,
+    reason: alarm ?? "",
+    alarm: !!alarm,
+  }));
+  const status: Partial<LinkStatus> = { stage: log.at(-1)?.stage, checks: [], log };
+  return { ...status, ...fields } as LinkStatus;
 }

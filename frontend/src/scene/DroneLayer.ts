@@ -4,11 +4,11 @@ import { indexAt } from "../replay/lookup";
 import type { RunSegment } from "../replay/runSegment";
 import { events, flightTime, horizon, samples } from "../state/displayedFlight";
 import { simulationSpeed, status } from "../state/flight";
-import { link, realDroneMode } from "../state/link";
+import { link, showingRealDrone } from "../state/link";
 import { MAX_SAMPLES } from "../state/live";
 import { alignedTime, alignment, cursor, referenceSegment, segments } from "../state/replay";
 import { scene } from "../state/setup";
-import { camera, layers, mode } from "../state/view";
+import { camera, layers } from "../state/view";
 import { buildDrone } from "./drone";
 import { followCamera } from "./followCamera";
 import { Horizon } from "./Horizon";
@@ -32,7 +32,7 @@ const comparedSegments = computed(() =>
 
 /** Before and after the race there is no telemetry, so a real drone's pose comes from the link. */
 const trackedPose = computed((): Pose | undefined => {
-  if (!realDroneMode.value || mode.value !== "fly" || status.value?.phase === "flying") return;
+  if (!showingRealDrone.value || status.value?.phase === "flying") return;
   const { position, quat_wxyz } = link.value ?? {};
   if (!position || !quat_wxyz) return;
   const attitude = quaternionFromWxyz(quat_wxyz);

@@ -17,7 +17,10 @@ const MIN_PIECE_PIXELS = 6;
  * compiles no shaders in flight, and never makes the main thread wait for another process.
  */
 export class WireframeRenderer {
-  readonly canvas = Object.assign(document.createElement("canvas"), { className: "wireframe", hidden: true });
+  readonly canvas = Object.assign(document.createElement("canvas"), {
+    className: "wireframe",
+    hidden: true,
+  });
   // The second option keeps the canvas away from an emulated graphics card.
   private readonly context = this.canvas.getContext("2d", {
     alpha: false,

@@ -5,7 +5,7 @@ import type { CalibrationEntry, CalibrationReport } from "../api/types";
 import { notice, reportError } from "./alerts";
 import { refreshDrones } from "./drones";
 import { EDITOR_ID, fingerprint, newId } from "./identity";
-import { fitTag, isOperator, linkName, realDroneMode, realFlightActive } from "./link";
+import { fitTag, isOperator, linkName, realFlightActive, showingRealDrone } from "./link";
 import { analysis, mode } from "./view";
 
 /** The list is null until the server has answered. */
@@ -73,7 +73,7 @@ function showReport(report: CalibrationReport): void {
   const previous = fitReport.value;
   fitReport.value = report;
   const justFitted = report.fit && previous?.id === report.id && !previous.fit;
-  const waiting = isOperator.value && realDroneMode.value && mode.value === "fly";
+  const waiting = isOperator.value && showingRealDrone.value;
   if (justFitted && report.source === "flight" && waiting && !realFlightActive.value)
     showCalibration();
 }

@@ -1,4 +1,4 @@
-/** This module limits drawing while the real drone is in use, to leave the processor to its loop. */
+/** This module limits drawing while the page shows the real drone, whose loop needs the processor. */
 import { computed, signal } from "@preact/signals";
 import { FramePacer } from "./FramePacer";
 

@@ -31,13 +31,15 @@ export const realDroneMode = computed(
   () => hasLink.value && (realDroneSelected.value || realFlightActive.value),
 );
 
+export const showingRealDrone = computed(() => realDroneMode.value && mode.value === "fly");
 /** Each status has its own copy of the geofence, so its text tells when it really changes. */
 const geofenceJson = computed(() =>
-  JSON.stringify(realDroneMode.value && mode.value === "fly" ? link.value?.geofence : null),
+  JSON.stringify(showingRealDrone.value ? link.value?.geofence : null),
 );
 export const displayedGeofence = computed(() => JSON.parse(geofenceJson.value) as Geofence | null);
 
-realFlightActive.subscribe((active) => (drawingLimited.value = active));
+// The limit begins before the checks, so that no slow frame is still being drawn when they do.
+showingRealDrone.subscribe((showing) => (drawingLimited.value = showing));
 
 let socketOpened = false;
 let newestStatus: LinkStatus | null = null;

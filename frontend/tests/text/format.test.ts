@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { duration, fixed, percent, plural, signed } from "../../src/text/format";
+import { duration, fixed, percent, plural, signed, significant } from "../../src/text/format";
 
 describe("signed and fixed", () => {
   test.each([
@@ -36,4 +36,9 @@ test("plural adds an s except for one", () => {
 
 test("percent has one decimal", () => {
   expect([0, 2 / 3, 1].map(percent)).toEqual(["0.0%", "66.7%", "100.0%"]);
+});
+
+test("significant keeps three digits, and never writes an exponent", () => {
+  const values = [0, 0.0314159, -1.5, 20, 1234.5, 1e-9];
+  expect(values.map(significant)).toEqual(["0", "0.0314", "−1.50", "20.0", "1235", "0.0000"]);
 });
