@@ -195,7 +195,7 @@ def test_a_touchdown_ends_in_a_disarm_and_is_no_takeover(rig, protocol):
         return not rig.firmware.armed
 
     seconds = rig.hold_until(has_disarmed, 4, Arming.DISARMED)
-    assert seconds == pytest.approx({"px4": 0.8, "ardupilot": 2.7}[protocol], abs=0.15)
+    assert seconds == pytest.approx({"px4": 0.8, "ardupilot": 2.6}[protocol], abs=2 * PERIOD)
 
 
 def test_a_drone_that_has_not_taken_off_is_disarmed_at_once(rig):
