@@ -22,9 +22,9 @@ with_each_backend = pytest.mark.parametrize("queues", [False, True], ids=["drops
 def test_dropped_frames_are_no_velocity_error_at_20_m_s(dropped):
     arrived = frames(400, 4.8, jitter=0.0001)
     start = arrived[1800].captured_at
-    given = through_library(arrived, busy=[(start, start + (dropped + 0.8) / 400)])
-    assert len(arrived) - len(given) == dropped
-    errors = play(LibraryFeed(400), given)
+    delivered = through_library(arrived, busy=[(start, start + (dropped + 0.8) / 400)])
+    assert len(arrived) - len(delivered) == dropped
+    errors = play(LibraryFeed(400), delivered)
     assert errors.time < 0.0005
     assert errors.velocity < (MAX_VELOCITY_ERROR if dropped < 30 else 0.5)
 
@@ -88,8 +88,8 @@ def test_the_check_passes_within_1_2_s_of_the_first_pose(rate):
 )
 def test_the_check_says_what_to_change(system, cameras, problem):
     feed = LibraryFeed(240, system)
-    given = through_library(frames(seconds=4, **cameras), queues=system == "qualisys")
-    play(feed, given, filtered=False)
+    delivered = through_library(frames(seconds=4, **cameras), queues=system == "qualisys")
+    play(feed, delivered, filtered=False)
     (found,) = feed.source.timing_problems()
     assert problem in found
 
