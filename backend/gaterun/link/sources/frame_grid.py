@@ -2,8 +2,10 @@
 
 import math
 from collections import deque
+from statistics import median
 
 import numpy as np
+from numpy.fft import rfft  # NumPy would otherwise load it in the control loop.
 
 from gaterun.arrays import Array
 
@@ -59,7 +61,7 @@ class FrameGrid:
             return
         z = complex(np.exp(2j * np.pi * frequency * times).mean())
         # Frames that come in bursts are coherent at every multiple of the bursts' rate.
-        in_bursts = float(np.median(np.diff(times))) < 0.5 / frequency
+        in_bursts = median(np.diff(times).tolist()) < 0.5 / frequency
         self.is_irregular = abs(z) < _MIN_COHERENCE or in_bursts
         if not self.is_irregular:
             self._coherent_at = now
@@ -73,13 +75,13 @@ class FrameGrid:
 
 def _periodogram_peak(times: Array) -> float | None:
     """Returns the frequency of the peak, by an FFT and parabolic interpolation."""
-    interval = float(np.median(times[_STRIDE:] - times[:-_STRIDE])) / _STRIDE
+    interval = median((times[_STRIDE:] - times[:-_STRIDE]).tolist()) / _STRIDE
     bin_seconds, span = interval / _BINS_PER_PERIOD, times[-1] - times[0]
     if _ZERO_PADDING * span >= _MAX_FFT_SIZE * bin_seconds:
         return None  # Most of the frames came in bursts.
     size = 2 ** math.ceil(math.log2(_ZERO_PADDING * span / bin_seconds))
     counts = np.bincount(((times - times[0]) / bin_seconds).astype(int))
-    spectrum = np.fft.rfft(counts, size)
+    spectrum = rfft(counts, size)
     low, high = (round(size * multiple / _BINS_PER_PERIOD) for multiple in _SEARCH_BAND)
     peak = low + int(np.abs(spectrum[low:high]).argmax())
     left, middle, right = np.abs(spectrum[peak - 1 : peak + 2]).tolist()
