@@ -48,7 +48,7 @@ CASES = {
     "set thr_hover = 30": "thr_hover = 50 (it is 30)",
     "set throttle_limit_type = SCALE\nset throttle_limit_percent = 80": "percent = 100 (it is 80)",
     "set motor_output_limit = 90": "motor_output_limit = 100 (it is 90)",
-    "set vbat_sag_compensation = 100": "vbat_sag_compensation = 0 (it is 100)",
+    "set battery_meter = ADC\nset vbat_sag_compensation = 100": "compensation = 0 (it is 100)",
     "set roll_rate_limit = 400": "roll_rate_limit = 573 or more (it is 400)",
     "set pitch_rate_limit = 500": "pitch_rate_limit = 573 or more (it is 500)",
     "set yaw_rate_limit = 200": "yaw_rate_limit = 230 or more (it is 200)",

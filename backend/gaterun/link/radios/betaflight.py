@@ -25,7 +25,7 @@ _ARMING_TIMEOUT_SECONDS = 2.0
 _SETTLE_SECONDS = 0.5  # After this long, the telemetry shows the effect of the arm switch.
 _MODULE_BAUD = 400_000
 _CRSF_REPLY_TIMEOUT_SECONDS, _MAX_MODE_AGE_SECONDS = 2.0, 0.4
-_FRAMES_PER_POLL_ARMED, _FRAMES_PER_POLL_DISARMED = 5, 2
+_FRAMES_PER_POLL_ARMED, _FRAMES_PER_POLL_DISARMED, _FRAMES_PER_VOLTAGE = 5, 2, 10
 _MAX_UNACKNOWLEDGED_FRAMES = 10
 _OVERRIDE_TIMEOUT_SECONDS = 0.25  # Betaflight returns to the handset after 0.3 s.
 
@@ -243,9 +243,7 @@ class MspRadio(ReportingRadio):
             elif command == msp.STATUS and report.status:
                 self._update_armed(report.status.armed, now)
             elif command == msp.FEATURE_CONFIG:
-                self._overrides = report.has_feature("RX_SERIAL") or not report.has_feature(
-                    "RX_MSP"
-                )
+                self._overrides = not report.is_msp_the_receiver()
         if not (report.status and report.status.armed):
             self.taken_over = False
             if self.telemetry_lost(now):
@@ -262,9 +260,8 @@ class MspRadio(ReportingRadio):
         self._frames_sent += 1
         armed = arming is Arming.ARMED
         self._kill_pending &= arming is Arming.DISARMED
-        return (
-            self._channels_frame(microseconds, armed) + self._lock_frame(arming) + self._poll(armed)
-        )
+        channels = self._channels_frame(microseconds, armed)
+        return channels + self._lock_frame(arming) + self._poll(armed)
 
     def _channels_frame(self, microseconds: list[float], armed: bool) -> bytes:
         # Until Betaflight has answered, a low arm channel might disarm a drone that a pilot flies.
@@ -296,4 +293,4 @@ class MspRadio(ReportingRadio):
             return msp.encode(next(self._polls_armed)) if due else b""
         if self._frames_sent % _FRAMES_PER_POLL_DISARMED == 0:
             return msp.encode(next(self._polls_disarmed))
-        return msp.encode(msp.ANALOG) if self._frames_sent % 10 == 1 else b""
+        return msp.encode(msp.ANALOG) if self._frames_sent % _FRAMES_PER_VOLTAGE == 1 else b""

@@ -104,10 +104,9 @@ class BetaflightReport:
     def forget_settings(self) -> None:
         self._payloads, self._settings = {}, {}
 
-    def has_feature(self, name: str) -> bool | None:
-        """Returns None until the features have been read."""
-        features = self._settings.get("feature")
-        return None if features is None else bool(features >> FEATURES[name] & 1)
+    def is_msp_the_receiver(self) -> bool:
+        """Call it once the features have been read. A serial receiver takes precedence."""
+        return self._has_feature("RX_MSP") and not self._has_feature("RX_SERIAL")
 
     def is_active(self, mode: Mode) -> bool:
         """Returns whether the mode is on now. It needs BOXIDS among the commands."""
@@ -143,6 +142,9 @@ class BetaflightReport:
         for name in ("acc_limit", "acc_limit_yaw"):
             if self._settings[name]:
                 yield self._change(name, 0)
+
+    def _has_feature(self, name: str) -> bool:
+        return bool(self._settings["feature"] >> FEATURES[name] & 1)
 
     def _change(self, name: str, value: object) -> str:
         return f"set {name} = {value} (it is {self._settings[name]})"
@@ -220,7 +222,7 @@ class BetaflightReport:
             if settings[name] != value:
                 yield self._change(name, value)
         for feature in ("3D", "MOTOR_STOP"):
-            if self.has_feature(feature):
+            if self._has_feature(feature):
                 yield f"enter feature -{feature}"
 
     def _failsafe_problems(self) -> Iterator[str]:
