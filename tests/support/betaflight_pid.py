@@ -1,12 +1,11 @@
 """An imitation of Betaflight's rate controller and mixer, for the bench drone's body.
 
 The structure and the default settings are those of Betaflight 4.6: flight/pid.c, pid_init.c,
-mixer.c and fc/rc.c. It leaves out the gyro's filters, the boost of D, and the attenuation of the
-feedforward for small stick movements.
+mixer.c and fc/rc.c. It leaves out the gyro's filters, the variation of D below its maximum, and the
+attenuation of the feedforward for small stick movements.
 """
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -15,25 +14,17 @@ from gaterun.vehicle.rigid_body import MIXER_SIGNS
 from gaterun.vehicle.state import CONTROL_PERIOD, RATES
 from tests.support.rotors import motor_tick
 
-# These turn a setting into a share of the motors' range, for rates in rad/s.
-_P, _I, _D, _F = np.degrees([0.032029, 0.244381, 0.000529, 0.00013754]) / 1000
+# The stock settings, scaled to give a share of the motors' range for rates in rad/s.
+_SCALE = math.degrees(1) / 1000
+_P = _SCALE * 0.032029 * np.array([45, 47, 45])
+_I = _SCALE * 0.244381 * np.array([80, 84, 2.5 * 80])
+_D = _SCALE * 0.000529 * np.array([40, 46, 0])
+_F = _SCALE * 0.00013754 * np.array([120, 125, 120])
+_ANTI_GRAVITY, _THROTTLE_BOOST = np.array([80, 80, 0]), 0.5
+_TPA_RATE, _TPA_BREAKPOINT = 0.65, 0.35
 _IDLE = 0.055
 _SUM_LIMITS = np.array([0.5, 0.5, 0.4])
 _MIXER = MIXER_SIGNS.full()[1:]
-
-
-@dataclass(frozen=True)
-class Profile:
-    """Settings as Betaflight's command line names them. The defaults are its own."""
-
-    p: tuple = (45, 47, 45)
-    i: tuple = (80, 84, 80)
-    d: tuple = (40, 46, 0)
-    f: tuple = (120, 125, 120)
-    rc_smoothing: bool = True
-    throttle_boost: int = 5
-    anti_gravity_gain: int = 80
-    tpa_rate: int = 65
 
 
 class LowPass:
@@ -52,17 +43,9 @@ class LowPass:
 class BetaflightPid:
     """Takes the place of the bench drone's `rate_loop_tick`."""
 
-    def __init__(self, drone, profile):
+    def __init__(self, drone):
         self._full_thrust, self._motors = 4 * drone.thrust_max, motor_tick(drone)
-        self._profile = profile
-        self._gains = np.array([profile.p, profile.i, profile.d, profile.f]) * [
-            [_P],
-            [_I],
-            [_D],
-            [_F],
-        ]
-        self._gains[1, 2] *= 2.5
-        self._smooth = LowPass(37, 3) if profile.rc_smoothing else lambda value: value
+        self._smooth = LowPass(37, 3)
         self._relax, self._boost, self._anti_gravity = LowPass(15), LowPass(15), LowPass(5, 2)
         self._d_filters = LowPass(110), LowPass(150)
         self._integral, self._filtered_rates = np.zeros(3), np.zeros(3)
@@ -80,7 +63,7 @@ class BetaflightPid:
         smoothed = self._smooth(np.array([throttle, *command[1:], *self._feedforward]))
         throttle = smoothed[0]
         sums = self._pid(throttle, smoothed[1:4], smoothed[4:], state[RATES])
-        throttle += self._profile.throttle_boost / 10 * (throttle - self._boost(throttle))
+        throttle += _THROTTLE_BOOST * (throttle - self._boost(throttle))
         # Airmode moves the throttle until every motor is within its range.
         mix = sums @ _MIXER
         mix /= max(mix.max() - mix.min(), 1)
@@ -95,24 +78,22 @@ class BetaflightPid:
         self._feedforward = self._speed + boost * (1, 1, 0)
 
     def _pid(self, throttle, setpoint, feedforward, rates):
-        (p, i, d, f), profile, error = self._gains, self._profile, setpoint - rates
+        # Anti-gravity raises P and I while the throttle moves.
         slew = abs(throttle - self._throttle) / TICK * (1 - throttle) ** 2
         slew *= (1 - throttle) / 2 if throttle > self._throttle else 1
-        anti_gravity = self._anti_gravity(slew) * profile.anti_gravity_gain * np.array([1, 1, 0])
-        self._throttle = throttle
-        p = p * (1 + 0.0034 * anti_gravity / np.maximum(np.degrees(abs(setpoint)) / 50, 1))
+        anti_gravity, self._throttle = _ANTI_GRAVITY * self._anti_gravity(slew), throttle
+        p = _P * (1 + 0.0034 * anti_gravity / np.maximum(np.degrees(abs(setpoint)) / 50, 1))
+        i = _I + _SCALE * 0.34 * anti_gravity
+        # I-term relax holds the integrals of roll and pitch while their sticks move.
         relax = np.maximum(1 - np.degrees(abs(setpoint - self._relax(setpoint))) / 40, (0, 0, 1))
-        self._integral += (
-            (i + 0.34 * math.degrees(anti_gravity[0]) / 1000 * np.array([1, 1, 0]))
-            * relax
-            * error
-            * TICK
-        )
-        self._integral = np.minimum(
-            np.maximum(self._integral, -0.8 * _SUM_LIMITS), 0.8 * _SUM_LIMITS
-        )
+        error = setpoint - rates
+        self._integral = _limited(self._integral + i * relax * error * TICK, 0.8 * _SUM_LIMITS)
         filtered = self._d_filters[1](self._d_filters[0](rates))
         acceleration, self._filtered_rates = (filtered - self._filtered_rates) / TICK, filtered
-        d = d * (1 - profile.tpa_rate / 100 * max(throttle - 0.35, 0) / 0.65)
-        sums = p * error + self._integral - d * acceleration + f * feedforward
-        return np.minimum(np.maximum(sums, -_SUM_LIMITS), _SUM_LIMITS)
+        d = _D * (1 - _TPA_RATE * max(throttle - _TPA_BREAKPOINT, 0) / (1 - _TPA_BREAKPOINT))
+        total = p * error + self._integral - d * acceleration + _F * feedforward
+        return _limited(total, _SUM_LIMITS)
+
+
+def _limited(values, limits):
+    return np.minimum(np.maximum(values, -limits), limits)

@@ -15,10 +15,10 @@ from gaterun.vehicle.rigid_body import (
 from gaterun.vehicle.state import ROTORS
 
 ROTOR_INERTIA = 6e-6
-"""That of a 5-inch propeller with its motor's bell, in kg m²."""
+"""An assumed value for a 5-inch propeller with its motor's bell, in kg m²."""
 
 
-def motor_tick(drone, rotor_inertia=ROTOR_INERTIA):
+def motor_tick(drone):
     """Returns a step in which each rotor's speed follows its command (0 to 1) with a lag.
 
     A rotor that speeds up turns the body the other way. Real yaw gains are tuned for that torque.
@@ -29,7 +29,7 @@ def motor_tick(drone, rotor_inertia=ROTOR_INERTIA):
 
     def derivative(current, elapsed):
         accelerations = (target_speeds - current[ROTORS]) / drone.motor_lag
-        reaction = ca.vertcat(ca.DM.zeros(5), rotor_inertia * MIXER_SIGNS[3, :] @ accelerations)
+        reaction = ca.vertcat(ca.DM.zeros(5), ROTOR_INERTIA * MIXER_SIGNS[3, :] @ accelerations)
         thrusts = drone.thrust_coefficient * current[ROTORS] ** 2
         return ca.vertcat(body_derivative(current, thrusts, parameters, reaction), accelerations)
 

@@ -18,7 +18,7 @@ from gaterun.calibration.axes import FlightData
 from gaterun.calibration.record import MAX_DELAY
 from gaterun.calibration.response import RateLoop, Response
 
-DELAY_RANGE, MOTOR_LAG_RANGE, EXPONENT_RANGE = (0.0, MAX_DELAY), (0.002, 0.3), (0.3, 2.0)
+DELAY_RANGE, MOTOR_LAG_RANGE, EXPONENT_RANGE = (0.0, MAX_DELAY), (0.002, 0.3), (0.3, 2.5)
 GAIN_RANGE = (1.0, 1000.0)
 _SHARED_RANGES = [DELAY_RANGE, MOTOR_LAG_RANGE, EXPONENT_RANGE]
 # The integral gain is searched as a share of K (1 + K_d) / τ, at which the loop becomes unstable.
