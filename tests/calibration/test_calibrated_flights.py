@@ -79,5 +79,5 @@ def test_a_stock_pid_with_no_thrust_map_races_once_it_is_calibrated(tmp_path):
         assert max(race(sim, uncalibrated, laps=1) or [np.inf]) > 5.2
 
     refined = refine_calibration([flown], fit.drone, fit.calibration)
-    assert "races cannot identify a PID" in refined.notes[0]
+    assert "only a calibration flight can identify" in refined.notes[0]
     assert (refined.drone, refined.calibration.delay) == (fit.drone, fit.calibration.delay)

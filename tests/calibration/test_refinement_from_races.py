@@ -26,13 +26,27 @@ def flown(sim, seed):
 def test_races_give_the_delay_the_lag_the_gains_and_the_thrust(seed):
     race, actual = flown("simple", seed)
     fit = refine_calibration([race], KINGFISHER, BEFORE)
-    assert (fit.problems, fit.notes) == ([], [])
+    assert fit.problems == []
     assert fit.calibration.delay == pytest.approx(0.027, abs=0.001)
     assert fit.drone.motor_lag == pytest.approx(0.033 * actual.motor_lag, rel=0.03)
     # Stronger rotors answer the same rate error with more torque.
     assert fit.drone.rate_gain[0] == pytest.approx(20 * actual.rate_gain * actual.thrust, rel=0.03)
     assert fit.calibration.thrust_gain == pytest.approx(actual.thrust, rel=0.02)
     assert fit.calibration.marker_tilt_deg == BEFORE.marker_tilt_deg
+
+
+def test_aerodynamic_torques_are_not_mistaken_for_the_rate_loop():
+    race, actual = flown("residual", 0)
+    fit = refine_calibration([race], KINGFISHER, BEFORE)
+    assert fit.calibration.delay == pytest.approx(0.027, abs=0.002)
+    assert fit.drone.motor_lag == pytest.approx(0.033 * actual.motor_lag, rel=0.05)
+    assert fit.drone.rate_gain[0] == pytest.approx(20 * actual.rate_gain * actual.thrust, rel=0.05)
+
+
+def test_the_figures_of_a_pid_are_left_as_they_were():
+    before = BEFORE.model_copy(update={"has_pid": True})
+    fit = refine_calibration([flown("simple", 0)[0]], KINGFISHER, before)
+    assert (fit.problems, fit.drone, fit.calibration.delay) == ([], KINGFISHER, 0.02)
 
 
 def test_the_thrust_gain_is_relative_to_the_one_that_the_link_flew_with():

@@ -5,12 +5,12 @@ from statistics import fmean
 import numpy as np
 
 from gaterun.arrays import rounded
-from gaterun.calibration.axes import FlightData
-from gaterun.calibration.output_error import fit_any_loop
-from gaterun.calibration.problems import coupling_problems, fit_problems, unexcited_axes
+from gaterun.calibration.hover_model import hover_data
+from gaterun.calibration.least_squares import fit_any_loop
+from gaterun.calibration.problems import coupling_problems, fit_problems
 from gaterun.calibration.record import Segment, estimate_marker_tilt, split_into_segments
 from gaterun.calibration.report import accepted, refused, response_traces
-from gaterun.calibration.response import Response, simulate_near_hover
+from gaterun.calibration.response import Response
 from gaterun.calibration.result import CalibrationFit
 from gaterun.calibration.thrust_curve import reshaped
 from gaterun.link.calibration import Calibration
@@ -30,27 +30,29 @@ def fit_calibration(
     if not (segments := _segments(samples)):
         return refused([f"No second of the flight was recorded whole. {_FLY_AGAIN}"], drone, before)
     tilt = estimate_marker_tilt(segments)
-    data = FlightData([segment.in_body_frame(tilt) for segment in segments], simulate_near_hover)
-    if names := unexcited_axes(data):
+    data = hover_data([segment.in_body_frame(tilt) for segment in segments], drone)
+    if names := [axis.name.lower() for axis in data.axes if not axis.is_excited]:
         problem = f"Too little was recorded of the {', '.join(names)}. {_FLY_AGAIN}"
         return refused([problem], drone, before)
 
     expected = Response.from_files(drone, before.delay)
     response = fit_any_loop(data, expected)
-    traces = response_traces(data, response, drone)
+    traces = response_traces(data, response)
     if problems := fit_problems(data, response, expected) or coupling_problems(data, response):
         return refused(problems, drone, before, traces)
 
     hover_command, thrust_map = data.hover_command(response), link.thrust_map(drone, previous)
     if not thrust_map.volts and (volts := [sample.volts for sample in samples if sample.volts]):
         thrust_map = thrust_map.model_copy(update={"volts": round(fmean(volts), 2)})
+    is_pid = response != response.proportional()
     changes = {
+        "has_pid": is_pid,
         "link": link.name,
         "thrust": reshaped(thrust_map, hover_command, response.thrust_exponent),
         "thrust_gain": round(drone.weight / hover_command, 3),
         "marker_tilt_deg": rounded(np.degrees(tilt), 2),
     }
-    notes = [] if response == response.proportional() else [_pid_note(response)]
+    notes = [_pid_note(response)] if is_pid else []
     return accepted(response.proportional(), changes, drone, before, traces, notes)
 
 

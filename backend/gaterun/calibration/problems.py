@@ -6,8 +6,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from gaterun.arrays import Array
-from gaterun.calibration.axes import Axis, FlightData, RateAxis
-from gaterun.calibration.output_error import (
+from gaterun.calibration.axes import Axis, FlightData
+from gaterun.calibration.hover_model import RateAxis
+from gaterun.calibration.least_squares import (
     DELAY_RANGE,
     EXPONENT_RANGE,
     GAIN_RANGE,
@@ -15,27 +16,11 @@ from gaterun.calibration.output_error import (
 )
 from gaterun.calibration.response import Response
 from gaterun.vehicle.checks import AXES
-from gaterun.vehicle.state import CONTROL_PERIOD
 
-_MIN_SECONDS = 1.5
-_MIN_THRUST_SPREAD, _MIN_RATE_SPREAD = 0.05, 0.2  # As a share of the mean, and in rad/s.
 _MAX_ERRORS = (0.25, 0.25, 0.25, 0.4)  # The yaw responds least, and matters least.
 _MIN_CORRELATION, _MIN_RESPONSE = 0.5, 0.2
 _MAX_COUPLING_DEG = 12
 _BOUND_TOLERANCE = 1.02
-
-
-def unexcited_axes(data: FlightData) -> list[str]:
-    """Returns the names of the axes whose commands varied too little or too briefly."""
-
-    def is_excited(axis: Axis) -> bool:
-        if len(axis.commanded) * CONTROL_PERIOD < _MIN_SECONDS:
-            return False
-        is_thrust = axis is data.thrust
-        least = _MIN_THRUST_SPREAD * axis.commanded.mean() if is_thrust else _MIN_RATE_SPREAD
-        return bool(axis.commanded.std() > least)
-
-    return [axis.name.lower() for axis in data.axes if not is_excited(axis)]
 
 
 def fit_problems(data: FlightData, fitted: Response, expected: Response) -> list[str]:
@@ -44,16 +29,17 @@ def fit_problems(data: FlightData, fitted: Response, expected: Response) -> list
     poor = [
         _diagnose(axis, by_files, axis.error(output), limit)
         for axis, output, by_files, limit in rows
-        if axis.error(output) > limit
+        if axis.is_excited and axis.error(output) > limit
     ]
     return poor or list(_parameters_at_bounds(fitted))
 
 
 def coupling_problems(data: FlightData, fitted: Response) -> list[str]:
     """With one axis excited at a time, a turned marker frame shows roll as pitch, and back."""
-    roll, pitch = (
+    roll, pitch, _ = (
         _slopes(output, axis.all_rates)
-        for axis, output in zip(data.rates[:2], data.simulate(fitted)[1:3], strict=True)
+        for axis, output in zip(data.axes, data.simulate(fitted), strict=True)
+        if isinstance(axis, RateAxis)
     )
     turn = math.degrees(math.atan2(pitch[0] - roll[1], roll[0] + pitch[1]))
     if abs(turn) <= _MAX_COUPLING_DEG:

@@ -1,8 +1,11 @@
-"""The simulator's own rate loop and rotors, as the model of a race.
+"""The model of a race, which explains the rigid body's torques and not its rates.
 
-In a race the rotors go from idle to full thrust, so the model for a hover would mistake their
-nonlinearity for lag. The body rates and rotor speeds depend on no other state, and their loop is
-stable, so they can be simulated from the commands alone for as long as a race lasts.
+In a race the rotors go from idle to full thrust, and the air exerts large torques, which the
+controller's commands answer. The model for a hover would mistake both for lag. So here the
+simulator's own rate loop and rotors are driven by the commands and the measured rates, and the
+aerodynamic torque is a linear regression on the features φ. This is the equation error method:
+
+    ω' + J⁻¹ (ω × J ω) = J⁻¹ τ_rotors + θ · φ
 """
 
 from functools import cache
@@ -10,59 +13,119 @@ from functools import cache
 import casadi as ca
 import numpy as np
 
-from gaterun.arrays import Array
-from gaterun.calibration.record import GRID_STEP
+from gaterun.arrays import Array, cross, norm
+from gaterun.calibration.axes import Axis, FlightData, ThrustAxis
+from gaterun.calibration.record import GRID_STEP, Segment
 from gaterun.calibration.response import Response
 from gaterun.native.function import BoundFunction, CompiledFunction, compile_function
+from gaterun.vehicle.checks import AXES
 from gaterun.vehicle.drone import Drone
-from gaterun.vehicle.rate_loop import TICK, hover_rotor_speeds
-from gaterun.vehicle.rigid_body import AIRFRAME, airframe_values
-from gaterun.vehicle.rollout import ROLLOUT, residual_tick
-from gaterun.vehicle.state import COMMAND_SIZE, RATES, ROTORS, at_rest
+from gaterun.vehicle.rate_loop import hover_rotor_speeds, rotor_speed_setpoints
+from gaterun.vehicle.rigid_body import AIRFRAME, airframe_values, wrench_from_thrusts
+from gaterun.vehicle.state import COMMAND_RATES, COMMAND_SIZE
 
+# Above this, the state filter's noise is in both the commands and the poses, which biases the fit.
+_CUTOFF_HZ = 6
+_MIN_SPREADS = (4.0, 4.0, 1.0)  # In rad/s². An axis that turns less than this is mostly noise.
 _STEPS_PER_CALL = 100
 
 
-class RaceModel:
-    """A `Simulator` of proportional loops. The drone gives all but their gains and the lag."""
+def race_data(segments: list[Segment], drone: Drone) -> FlightData:
+    rotors = _Rotors(drone)
+    torques = [_TorqueAxis(segments, index, drone) for index in range(3)]
+    return FlightData(
+        segments, ThrustAxis(segments, _CUTOFF_HZ, drone.mass), torques, rotors.simulate
+    )
 
+
+class _TorqueAxis(Axis):
+    unit = "rad/s²"
+
+    def __init__(self, segments: list[Segment], index: int, drone: Drone) -> None:
+        super().__init__(segments, 1 + index, _CUTOFF_HZ)
+        self._min_spread = _MIN_SPREADS[index]
+        self.name, inertia = (
+            f"{AXES[index].capitalize()} torque over inertia",
+            np.array(drone.inertia),
+        )
+        self.measured = self._filter(
+            [
+                np.gradient(s.rates, GRID_STEP, axis=0)
+                + cross(s.rates, inertia * s.rates) / inertia
+                for s in segments
+            ]
+        )[:, index]
+        errors = self._filter([s.delayed_commands(0)[:, COMMAND_RATES] - s.rates for s in segments])
+        self.commanded = drone.rate_gain[index] * errors[:, index]
+        self._features = self._filter([self._aerodynamic_features(s, index) for s in segments])
+        self._pseudoinverse = np.linalg.pinv(self._features)
+
+    @property
+    def is_excited(self) -> bool:
+        return super().is_excited and bool(self.measured.std() > self._min_spread)
+
+    @property
+    def spread(self) -> float:
+        return max(super().spread, self._min_spread)
+
+    def output(self, simulated: list[Array]) -> Array:
+        rotors = self._filter([outputs[:, self._column] for outputs in simulated])
+        total: Array = rotors + self._features @ (self._pseudoinverse @ (self.measured - rotors))
+        return total
+
+    def _aerodynamic_features(self, segment: Segment, index: int) -> Array:
+        """The residual's terms, with the specific force for Ω², and the rotors' damping."""
+        (vx, vy, vz), rate = segment.velocity.T, segment.rates[:, index]
+        force = np.maximum(self._low_pass(segment.specific_force[:, 2]), 0)
+        shared = [np.ones_like(rate), rate, rate * np.sqrt(force)]
+        if AXES[index] == "yaw":
+            return np.column_stack([*shared, vx, vy])
+        across, edgewise = (vy, vx)[index], norm(segment.velocity[:, :2])
+        return np.column_stack(
+            [*shared, force, across, across * force, across * vz, across * edgewise]
+        )
+
+
+class _Rotors:
     def __init__(self, drone: Drone) -> None:
-        self._drone, self._steps = drone, BoundFunction(_steps_function())
-        self._airframe = AIRFRAME.columns(self._steps.inputs[2])
+        self._steps, self._hover_speeds = (
+            BoundFunction(_steps_function()),
+            hover_rotor_speeds(drone),
+        )
         self._steps.inputs[2][:] = airframe_values(drone)
 
-    def __call__(self, response: Response, delayed_commands: Array) -> Array:
-        self._airframe["motor_lag"][:] = response.motor_lag
-        self._airframe["rate_gain"][:] = [loop.gain for loop in response.rate_loops]
-        state, commands, _ = self._steps.inputs
-        state[:] = np.append(delayed_commands[0, 1:], hover_rotor_speeds(self._drone))
-        padded = np.pad(delayed_commands, ((0, -len(delayed_commands) % _STEPS_PER_CALL), (0, 0)))
-        outputs = []
-        for commands[:] in padded.reshape(-1, _STEPS_PER_CALL, COMMAND_SIZE):
+    def simulate(self, response: Response, segment: Segment) -> Array:
+        """Returns the rotors' thrust, and their torques over the inertia."""
+        speeds, inputs, values = self._steps.inputs
+        values[AIRFRAME["motor_lag"]] = response.motor_lag
+        values[AIRFRAME["rate_gain"]] = [loop.gain for loop in response.rate_loops]
+        speeds[:], outputs = self._hover_speeds, []
+        rows = np.hstack([segment.delayed_commands(response.delay), segment.rates])
+        padded = np.pad(rows, ((0, -len(rows) % _STEPS_PER_CALL), (0, 0)))
+        for block in padded.reshape(-1, *inputs.shape):
+            inputs[:] = block
             self._steps.run()
-            state[:] = self._steps.outputs[0][-1]
+            speeds[:] = self._steps.outputs[0][-1]
             outputs.append(self._steps.outputs[1].copy())
-        return np.vstack(outputs)[: len(delayed_commands)]
+        return np.vstack(outputs)[: len(rows)]
 
 
 @cache
 def _steps_function() -> CompiledFunction:
-    """Each step gives the next rates and rotor speeds, and the thrust and rates at its middle."""
-    start = ca.SX.sym("start", ROTORS.stop - RATES.start)
-    command, airframe = ca.SX.sym("command", COMMAND_SIZE), ca.SX.sym("airframe", AIRFRAME.size)
-    parameters = ca.SX.zeros(ROLLOUT.size)
-    parameters[ROLLOUT["nominal"]] = parameters[ROLLOUT["actual"]] = airframe
-    state = ca.vertcat(at_rest(np.zeros(3), 0)[: RATES.start], start)
-    half_step = residual_tick().fold(round(GRID_STEP / TICK / 2))
-    middle = half_step(state, command, parameters)
-    end = half_step(middle, command, parameters)
-    thrust = airframe[AIRFRAME["thrust_coefficient"]] * ca.sumsqr(middle[ROTORS])
-    outputs = [end[RATES.start :], ca.vertcat(thrust, middle[RATES])]
-    step = ca.Function("race_step", [start, command, airframe], outputs)
-    inputs = [
-        ca.MX.sym("start", start.numel()),
-        ca.MX.sym("commands", COMMAND_SIZE, _STEPS_PER_CALL),
-        ca.MX.sym("airframe", AIRFRAME.size),
+    """Each step gives the rotor speeds at its end, and their thrust and torques at its middle."""
+    sizes = {"speeds": 4, "inputs": COMMAND_SIZE + 3, "airframe": AIRFRAME.size}
+    speeds, inputs, values = symbols = [ca.SX.sym(*named) for named in sizes.items()]
+    airframe = AIRFRAME.split(values)
+    setpoints = rotor_speed_setpoints(inputs[:COMMAND_SIZE], inputs[COMMAND_SIZE:], airframe)
+    middle, end = (
+        setpoints + (speeds - setpoints) * ca.exp(-elapsed / airframe["motor_lag"])
+        for elapsed in (GRID_STEP / 2, GRID_STEP)
+    )
+    wrench = wrench_from_thrusts(airframe["thrust_coefficient"] * middle**2, airframe)
+    step = ca.Function("rotor_step", symbols, [end, wrench / ca.vertcat(1, airframe["inertia"])])
+    blocks = [
+        ca.MX.sym(name, size, _STEPS_PER_CALL if name == "inputs" else 1)
+        for name, size in sizes.items()
     ]
-    steps = step.mapaccum(_STEPS_PER_CALL)(*inputs)
-    return compile_function(ca.Function("race_steps", inputs, steps))
+    steps = step.mapaccum(_STEPS_PER_CALL)(*blocks)
+    return compile_function(ca.Function("rotor_steps", blocks, steps))

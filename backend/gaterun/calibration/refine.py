@@ -4,10 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gaterun.calibration.axes import FlightData
-from gaterun.calibration.output_error import fit_proportional_loop
-from gaterun.calibration.problems import fit_problems, unexcited_axes
-from gaterun.calibration.race_model import RaceModel
+from gaterun.calibration.least_squares import fit_proportional_loop
+from gaterun.calibration.problems import fit_problems
+from gaterun.calibration.race_model import race_data
 from gaterun.calibration.record import Segment, split_into_segments
 from gaterun.calibration.report import accepted, refused, response_traces
 from gaterun.calibration.response import Response
@@ -18,9 +17,7 @@ from gaterun.vehicle.drone import Drone
 from gaterun.vehicle.state import COMMAND_SIZE
 
 _MAX_SAMPLES, _MIN_SAMPLES_PER_RACE = 6000, 600
-# A proportional loop beyond this would ring, with a damping ratio 1 / (2 √(K τ)) under 0.32.
-# The fit goes there to mimic a PID's feedforward, and the controller races worse on such a model.
-_MAX_GAIN_TIMES_LAG = 2.5
+_MIN_DELAY = 0.002  # The fit goes below this only to mimic a PID's feedforward.
 
 
 class Race(NamedTuple):
@@ -39,25 +36,29 @@ def refine_calibration(races: list[Race], drone: Drone, previous: Calibration) -
     length = max(_MAX_SAMPLES // max(len(races), 1), _MIN_SAMPLES_PER_RACE)
     races = races[: _MAX_SAMPLES // length]
     segments = [s for race in races for s in _segments(race, length, previous.thrust_gain)]
-    if not segments or unexcited_axes(data := FlightData(segments, RaceModel(drone))):
+    data = race_data(segments, drone) if segments else None
+    if not (data and all(axis.is_excited for axis in data.axes[:-1])):
         problem = "These runs have too few turns to fit. Add a faster or a longer one."
         return refused([problem], drone, previous)
     expected = Response.from_files(drone, previous.delay)
     response = fit_proportional_loop(data, expected)
-    traces, notes = response_traces(data, response, drone), []
+    traces, notes = response_traces(data, response), []
     if problems := fit_problems(data, response, expected):
         return refused(problems, drone, previous, traces)
 
     gain = round(previous.thrust_gain * drone.weight / data.hover_command(response), 3)
     changes = {"thrust_gain": gain} if all(race.thrust_gain for race in races) else {}
     if not changes:
-        notes.append("A run has no record of its thrust gain, so the thrust is left as it was.")
-    if max(loop.gain for loop in response.rate_loops) * response.motor_lag > _MAX_GAIN_TIMES_LAG:
+        notes.append("A run's thrust gain is not known, so the thrust is left as it was.")
+    if previous.has_pid or response.delay < _MIN_DELAY:
         response = expected
         notes.append(
-            "The rate loop is too fast to be a proportional one, and races cannot identify a PID. "
-            "Its gains, the lag and the delay are left as they were. A calibration flight fits it."
+            "The rate loop is a PID, which only a calibration flight can identify. The delay, the "
+            "lag and the rate gains are left as they were."
         )
+    elif not data.axes[-1].is_excited:
+        response = response._replace(rate_loops=response.rate_loops[:2] + expected.rate_loops[2:])
+        notes.append("The drone hardly yawed, so that gain is left as it was.")
     return accepted(response, changes, drone, previous, traces, notes)
 
 

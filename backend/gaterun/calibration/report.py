@@ -90,17 +90,16 @@ def _figures(drone: Drone, calibration: Calibration) -> list[tuple[str, str, flo
     ]
 
 
-def response_traces(data: FlightData, response: Response, drone: Drone) -> list[ResponseTrace]:
+def response_traces(data: FlightData, response: Response) -> list[ResponseTrace]:
     """A trace joins the stretches in which its axis was excited, so its time is not the clock's."""
     traces, shown = [], slice(_TRACE_POINTS)
     for axis, output in zip(data.axes, data.simulate(response), strict=True):
-        commanded = axis.commanded / (drone.mass if axis is data.thrust else 1)
         traces.append(
             ResponseTrace(
                 name=axis.name,
                 unit=axis.unit,
                 time=rounded(CONTROL_PERIOD * np.arange(len(output), dtype=np.float64)[shown], 2),
-                commanded=rounded(commanded[shown], 3),
+                commanded=rounded(axis.commanded[shown], 3),
                 measured=rounded(axis.measured[shown], 3),
                 fitted=rounded(output[shown], 3),
                 error=round(axis.error(output), 4),

@@ -13,7 +13,6 @@ thrust map has the right shape:
     τ n' + n = T(t − d)^(γ/2)        f ∝ n²
 """
 
-from collections.abc import Callable
 from functools import cache
 from statistics import fmean
 from typing import NamedTuple, Self
@@ -57,12 +56,8 @@ class Response(NamedTuple):
         return self._replace(motor_lag=lag, rate_loops=loops)
 
 
-Simulator = Callable[[Response, Array], Array]
-"""Takes the delayed commands on the grid, and returns the thrust, up to a factor, and the rates."""
-
-
 def simulate_near_hover(response: Response, delayed_commands: Array) -> Array:
-    """The `Simulator` of the equations above. It begins in the steady state."""
+    """Returns the columns n² and ω, for commands on the grid. It begins in the steady state."""
     newtons, *rates = delayed_commands.T
     lag, speeds = response.motor_lag, np.maximum(newtons, 0) ** (response.thrust_exponent / 2)
     outputs = [_simulate([0, 1], [lag, 1], speeds) ** 2]

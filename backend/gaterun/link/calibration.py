@@ -28,6 +28,8 @@ class Calibration(Model):
     """The ratio of the actual thrust to that of the link's thrust map."""
     thrust: ThrustMap | None = None
     """The measured thrust map, which replaces the link file's. `thrust_gain` applies to it."""
+    has_pid: bool = False
+    """Whether the rate loop is more than proportional, so that races cannot identify it."""
     marker_tilt_deg: tuple[_TiltDeg, _TiltDeg] = (0, 0)
     """The roll and pitch that the poses show while the rotors' thrust points straight up."""
 

@@ -1,6 +1,6 @@
-"""Fits a `Response` to a flight by the output error method.
+"""Fits a `Response` to a flight by robust nonlinear least squares.
 
-The model's response ŷ is simulated from the commands alone, and compared with the measured y:
+With the model's output ŷ and the measured y:
 
     minimise Σ_axes Σ_t ρ((y − ŷ) / σ)        ρ(e) = 2 c² (√(1 + e² / c²) − 1)
 
