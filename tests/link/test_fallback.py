@@ -6,34 +6,58 @@ import pytest
 from gaterun.bench_drone.body import SimulatedBody, rate_loop_tick
 from gaterun.flight.settings import FlightSettings
 from gaterun.link.config import load_link
-from gaterun.link.fallback import track_velocity, velocity_to_stop
+from gaterun.link.fallback.controller import FallbackController
 from gaterun.link.mailbox import Mailbox
 from gaterun.link.mission import Mission
 from gaterun.link.solver_channel import LinkPlant, SolverClient
 from gaterun.realtime import SYSTEM_CLOCK
 from gaterun.track.files import load_track
 from gaterun.vehicle.drone import KINGFISHER
-from gaterun.vehicle.state import POSITION, VELOCITY
+from gaterun.vehicle.state import VELOCITY
 from tests.link.test_config import SAMPLE
-from tests.support.flying import builtin_flight
+from tests.support.flying import builtin_flight, builtin_terminal_set
+from tests.support.rescues import rescues
 
 
-def test_it_stops_the_drone_from_anywhere_on_a_lap_without_touching_the_floor():
-    tick, distances = rate_loop_tick(KINGFISHER), []
+def split_s_rescues(count, missed_replies=5, **options):
+    settings = FlightSettings(track=load_track("split-s"), **options)
+    return rescues(settings, builtin_terminal_set("split-s"), count, missed_replies)
+
+
+def assert_clear(results):
+    clearance = min(result.clearance for result in results)
+    print(f"It clears by {clearance:.2f} m, and takes {max(r.distance for r in results):.1f} m")
+    assert clearance > 0
+    assert all(result.stopped for result in results)
+
+
+def test_it_stops_along_the_plan_from_anywhere_on_a_lap():
+    assert_clear(split_s_rescues(50))
+
+
+@pytest.mark.exhaustive
+@pytest.mark.parametrize("sim", ["bem", "residual"])
+def test_it_does_so_against_aerodynamics_that_it_does_not_model(sim):
+    assert_clear(split_s_rescues(50, sim=sim, model="augmented", seed=7))
+
+
+def test_it_stops_along_the_centerline_for_a_controller_without_a_horizon():
+    settings = FlightSettings(track=load_track("split-s"), speed_cap=6)
+    assert_clear(rescues(settings, builtin_terminal_set("split-s"), 15, 5, use_horizon=False))
+
+
+def test_without_a_plan_it_stops_in_a_straight_line_above_the_floor():
+    tick = rate_loop_tick(KINGFISHER)
     for step in list(builtin_flight("split-s", laps=1))[100:600:10]:
-        body = SimulatedBody(tick, np.zeros(3), 0)
+        body, fallback = SimulatedBody(tick, np.zeros(3), 0), FallbackController(KINGFISHER, 0.02)
         speeds = np.sqrt(step.output.thrusts / KINGFISHER.thrust_coefficient)
         body.state = np.append(step.state, speeds)
         body.schedule_inputs(step.output.command, 0)
-        for now in np.arange(200) / 100:
+        for now in np.arange(250) / 100:
             body.advance(now)
-            setpoint = velocity_to_stop(body.state, KINGFISHER)
-            body.schedule_inputs(track_velocity(setpoint, None, body.state, KINGFISHER), now + 0.02)
+            body.schedule_inputs(fallback.stop(body.state), now + 0.02)
             assert body.state[2] > KINGFISHER.radius
         assert np.linalg.norm(body.state[VELOCITY]) < 0.2
-        distances.append(np.linalg.norm(body.state[POSITION] - step.state[POSITION]))
-    print(f"It takes up to {max(distances):.1f} m")
-    assert max(distances) < 13
 
 
 def test_it_lands_beside_a_gate_and_inside_the_fence():

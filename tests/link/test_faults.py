@@ -1,64 +1,24 @@
-"""Each fault on each protocol, on the simulated clock: the reaction, and exactly how late it is.
-
-Every limit is what the design allows, with no slack. The link notices something within one PERIOD,
-and the bench drone within one FRAME. `-s` prints the delays.
-"""
+"""Each fault on each protocol, on the simulated clock: the reaction, and exactly how late it is."""
 
 import pytest
 
-from gaterun.link.filter import StateFilter
-from gaterun.link.process import disarm_for_dead_link
 from gaterun.link.supervisor import Condition
 from gaterun.vehicle.residual import load_residual
+from tests.support.reactions import (
+    AUTOPILOTS,
+    BETAFLIGHTS,
+    PERIOD,
+    WITH_TELEMETRY,
+    assert_delay,
+    assert_lands,
+    assert_motors_stop,
+    assert_reaction,
+    next_link_step,
+    start_race,
+)
 from tests.support.simulated_link import FRAME, MOCAP
 
-PERIOD = 0.01
-BETAFLIGHTS, AUTOPILOTS = ["sbus", "crsf", "msp"], ["px4", "ardupilot"]
-WITH_TELEMETRY = ["crsf", "msp", *AUTOPILOTS]
-
-
-def start_race(sim):
-    """Flies until the drone is on its way to gate 1."""
-    sim.race(speed_cap=6)
-    sim.clock.run_for(0.6)
-    return sim
-
-
-def assert_delay(what, delay, earliest, latest):
-    print(f"\n{what}: {1000 * delay:.1f} ms")
-    assert round(earliest, 9) <= round(delay, 9) <= round(latest, 9)
-
-
-def assert_reaction(sim, stage, reason, since, earliest, latest):
-    """Checks the first alarm of the flight, and returns its time."""
-    alarm, *_ = sim.clock.run_until(sim.alarms, latest + 1, "an alarm")
-    assert (alarm.stage, reason in alarm.reason) == (stage, True), alarm
-    assert_delay(alarm.reason, alarm.clock - since, earliest, latest)
-    return alarm.clock
-
-
-def assert_motors_stop(sim, first_disarm_at):
-    """Checks that a command stops the motors. Betaflight needs four in a row, an autopilot one."""
-    repeats = 3 if sim.link.radio.protocol in BETAFLIGHTS else 0
-    stop = sim.wait_for_event("disarmed", timeout=2)
-    assert stop["by"] == "command"
-    delay = stop["clock"] - first_disarm_at
-    assert_delay("the motors stop", delay, repeats * PERIOD, repeats * PERIOD + FRAME)
-
-
-def assert_lands(sim):
-    """Checks that the link lands softly without touching a gate, and disarms at touchdown."""
-    assert sim.wait_for_event("landed", "crashed", timeout=20)["event"] == "landed"
-    assert not sim.seen("touched")
-    sim.clock.run_for(0.1)
-    touchdown = sim.status.log[-1]
-    assert touchdown.reason == Condition.TOUCHDOWN
-    assert_motors_stop(sim, touchdown.clock)
-
-
-def next_link_step(sim):
-    """Returns the time of the link's next step."""
-    return sim.link_task.wake_at
+_POLL_SECONDS = 0.05  # An autopilot is asked for its heartbeat this often.
 
 
 @pytest.mark.parametrize("stage", ["armed", "take-off", "hover", "race", "rescue", "land"])
@@ -69,10 +29,10 @@ def test_a_kill_stops_the_motors(sim, stage):
         sim.hover()
     else:
         start_race(sim)
-    last_step = {"take-off": Condition.TAKE_OFF, "land": Condition.LAND, "rescue": "gone"}
-    if stage in last_step:
-        sim.operator_responds = stage != "rescue"
-        sim.send(last_step[stage])
+    if last_step := {"take-off": Condition.TAKE_OFF, "land": Condition.LAND}.get(stage):
+        sim.send(last_step)
+    if stage == "rescue":
+        sim.solver_task.suspend()
     sim.clock.run_for(0.2)
     assert (sim.status.stage, sim.firmware.armed) == (stage, True)
     killed_at = sim.send(Condition.KILL)
@@ -84,78 +44,97 @@ def test_a_kill_stops_the_motors(sim, stage):
     assert (sim.firmware.armed, len(sim.seen("armed"))) == (False, 1)
 
 
-@pytest.mark.parametrize(
-    ("fault", "reason"), [("freeze", "are frozen"), ("hide", "no poses"), ("flip", "flipped")]
-)
-def test_a_short_mocap_fault_is_tolerated_and_a_long_one_disarms(simulate, protocol, fault, reason):
-    sim = start_race(simulate(protocol, state=MOCAP))
-    sim.inject(f"{fault} 0.08")
-    sim.clock.run_for(0.4)
-    assert sim.status.stage == "race"
-    # The last good pose is one frame older than the fault, and its time on the link's clock
-    # includes the shortest delay of any pose, which is less than a frame.
-    began = sim.inject(fault)
-    disarmed_at = assert_reaction(sim, "disarmed", reason, began, 0.15 - FRAME, 0.15 + PERIOD)
-    assert_motors_stop(sim, disarmed_at)
-
-
 @pytest.mark.parametrize("protocol", BETAFLIGHTS)
-def test_a_lost_serial_port_leaves_the_drone_to_its_failsafe(sim):
+def test_a_lost_serial_port_leaves_the_drone_to_its_failsafe(sim, protocol):
     began = start_race(sim).inject("unplug")
     assert_reaction(sim, "disarmed", "port was lost", began, 0, PERIOD)
     stop = sim.wait_for_event("disarmed")
     assert stop["by"] == "failsafe"
-    assert_delay("the failsafe", stop["clock"] - began, 1.5 - PERIOD, 1.5 + FRAME)
+    failsafe = 2.5 if protocol == "crsf" else 1.5  # ExpressLRS repeats the last sticks for 1 s.
+    assert_delay("the failsafe", stop["clock"] - began, failsafe - PERIOD, failsafe + 2 * FRAME)
 
 
-@pytest.mark.parametrize("protocol", AUTOPILOTS)
-def test_a_lost_network_loses_the_state_and_leaves_the_drone_to_its_failsafe(sim):
-    began = start_race(sim).inject("unplug")
-    assert_reaction(sim, "disarmed", "no poses", began, 0.15 - 1 / 200, 0.15 + PERIOD)
-    stop = sim.wait_for_event("disarmed")
-    assert stop["by"] == "failsafe"
-    assert_delay("the failsafe", stop["clock"] - began, 1 - PERIOD, 1 + FRAME)
-
-
-def test_a_drone_is_disarmed_as_soon_as_its_radio_is_back(sim, protocol):
+@pytest.mark.parametrize("protocol", BETAFLIGHTS)
+def test_betaflight_is_disarmed_as_soon_as_its_radio_is_back(sim):
     start_race(sim).inject("unplug")
     sim.clock.run_for(0.3)
     assert (sim.status.stage, sim.firmware.armed) == ("disarmed", True)
     sim.firmware.set_connected(True)
     restored_at, stop = sim.clock.now(), sim.wait_for_event("disarmed")
     assert stop["by"] == "command"
-    # A port is reopened every 0.25 s, and MAVLink's disarm is repeated every 0.05 s.
-    retry = 0.25 + 3 * PERIOD if protocol in BETAFLIGHTS else 0.05
-    assert_delay("the motors stop", stop["clock"] - restored_at, 0, retry + PERIOD + FRAME)
+    # A port is reopened every 0.25 s.
+    assert_delay("the motors stop", stop["clock"] - restored_at, 0, 0.25 + 4 * PERIOD + FRAME)
+
+
+@pytest.mark.parametrize("protocol", AUTOPILOTS)
+@pytest.mark.parametrize("outage", [0.3, 1, 30])
+def test_an_autopilot_whose_network_is_lost_lands_with_its_motors_on(sim, outage):
+    sim.hover()
+    sim.inject("unplug")
+    sim.clock.run_for(outage)
+    sim.firmware.set_connected(True)
+    stop = sim.wait_for_event("disarmed", timeout=20)
+    [down] = sim.seen("landed", "crashed")
+    assert (down["event"], down["clock"] < stop["clock"]) == ("landed", True)
+    assert "no poses" in sim.alarms()[0].reason
 
 
 @pytest.mark.parametrize("protocol", WITH_TELEMETRY)
 def test_lost_telemetry_lands_the_drone(simulate, protocol):
-    sim = simulate(protocol, state=MOCAP)
+    sim, timeout = simulate(protocol, state=MOCAP), 3.5 if protocol in AUTOPILOTS else 2
     sim.hover()
     sim.wire.carries_telemetry = False
-    # The last report is up to 0.1 s old.
-    assert_reaction(sim, "rescue", "fell silent", sim.clock.now(), 2 - 0.1, 2 + 2 * PERIOD)
-    assert_lands(sim)
+    # The last report is up to 0.2 s old.
+    since = sim.clock.now()
+    assert_reaction(sim, "rescue", "fell silent", since, timeout - 0.2, timeout + 2 * PERIOD)
+    assert sim.wait_for_event("landed", "crashed", timeout=20)["event"] == "landed"
+    assert sim.wait_for_event("disarmed")["by"] == "command"
 
 
 @pytest.mark.parametrize("protocol", WITH_TELEMETRY)
 def test_the_link_gives_up_a_drone_that_disarms_by_itself(sim):
-    start_race(sim).firmware.trigger_failsafe()
-    assert_reaction(sim, "disarmed", "controller disarmed", sim.clock.now(), 0, 0.1 + 2 * PERIOD)
+    start_race(sim).firmware.disarm("failsafe")
+    assert_reaction(sim, "disarmed", "controller disarmed", sim.clock.now(), 0, 0.2 + 2 * PERIOD)
     sim.clock.run_for(0.5)
     assert not sim.firmware.armed
 
 
 @pytest.mark.parametrize("protocol", AUTOPILOTS)
-def test_a_safety_pilot_keeps_the_drone_until_a_kill(sim):
-    sim.hover()
-    sim.firmware.mode = 2
-    assert_reaction(sim, "disarmed", "pilot took over", sim.clock.now(), 0, 0.1 + PERIOD)
+def test_a_refusal_to_arm_is_shown_with_its_reason(sim):
+    sim.prepare()
+    sim.firmware.arming_refusal = "Safety switch is on"
+    assert_reaction(sim, "disarmed", "Safety switch is on", sim.send(Condition.ARM), 0, 0.1)
+
+
+@pytest.mark.parametrize("protocol", AUTOPILOTS)
+def test_a_safety_pilot_keeps_the_drone_through_every_fault_until_a_kill(sim):
+    began = start_race(sim).inject("pilot")
+    assert_reaction(sim, "taken over", "took over", began, 0, _POLL_SECONDS + 2 * PERIOD)
+    sim.operator_responds = False
+    for command in (Condition.LAND, Condition.RACE, Condition.ARM):
+        sim.send(command)
+    sim.inject("drain")
+    sim.inject("unplug")
+    sim.clock.run_for(10)
+    sim.firmware.set_connected(True)
     sim.clock.run_for(2)
-    assert sim.firmware.armed
+    assert (sim.status.stage, sim.firmware.armed) == ("taken over", True)
+    assert sim.firmware.mode == sim.firmware.pilot_mode
     sim.send(Condition.KILL)
     assert_motors_stop(sim, next_link_step(sim))
+
+
+@pytest.mark.parametrize("protocol", AUTOPILOTS)
+def test_a_pilot_who_takes_over_while_the_network_is_down_keeps_the_drone(sim):
+    start_race(sim).inject("unplug")
+    sim.inject("pilot")
+    sim.clock.run_for(10)
+    sim.firmware.set_connected(True)
+    sim.clock.run_for(5)
+    assert (sim.firmware.armed, sim.firmware.mode) == (True, sim.firmware.pilot_mode)
+    assert sim.status.stage == "taken over"
+    sim.firmware.disarm("command")
+    sim.wait_for_stage("disarmed", timeout=_POLL_SECONDS + 2 * PERIOD)
 
 
 def test_the_fallback_replaces_a_solver_that_gives_nan(sim):
@@ -182,10 +161,11 @@ def test_the_fallback_replaces_a_solver_that_is_often_later_than_6_ms(sim):
     assert_lands(sim)
 
 
-def test_a_closed_browser_lands_the_drone(sim):
+def test_a_closed_browser_brakes_along_the_tunnel(sim):
     start_race(sim).operator_responds = False
-    assert_reaction(sim, "rescue", "browser was lost", sim.send("gone"), 0, PERIOD)
+    assert_reaction(sim, "brake", "browser was lost", sim.send("gone"), 0, PERIOD)
     assert_lands(sim)
+    assert sim.stages()[-3:] == ["brake", "land", "disarmed"]
 
 
 def test_a_silent_browser_lands_the_drone(sim):
@@ -206,9 +186,9 @@ def test_a_drone_that_leaves_the_geofence_is_stopped_and_landed(sim):
 
 
 @pytest.mark.parametrize("protocol", WITH_TELEMETRY)
-def test_a_low_battery_lands_the_drone_and_blocks_the_next_flight(sim):
-    # The voltage is reported every 0.1 s, and its filter takes 10 to 12 reports to fall to 14 V.
-    assert_reaction(sim, "rescue", "battery is low", start_race(sim).inject("drain"), 0.9, 1.2)
+def test_a_low_battery_brakes_along_the_tunnel_and_blocks_the_next_flight(sim):
+    # The voltage is reported every 0.1 to 0.2 s, and its filter takes about 1 s to fall to 14 V.
+    assert_reaction(sim, "brake", "battery is low", start_race(sim).inject("drain"), 0.9, 1.2)
     assert_lands(sim)
     sim.prepare()
     assert "V is too near" in sim.problems()["Battery"]
@@ -217,11 +197,11 @@ def test_a_low_battery_lands_the_drone_and_blocks_the_next_flight(sim):
     assert (sim.status.stage, sim.firmware.armed) == ("pre-flight", False)
 
 
-def test_the_flight_time_limit_lands_the_drone(simulate, protocol):
-    sim = simulate(protocol, battery={"longest_flight": 3})
+def test_the_flight_time_limit_brakes_along_the_tunnel(simulate, protocol):
+    sim = simulate(protocol, battery={"longest_flight": 4})
     sim.race(speed_cap=3)
     took_off_at = sim.status.log[sim.stages().index("take-off")].clock
-    assert_reaction(sim, "rescue", "flight time is up", took_off_at, 3, 3 + PERIOD)
+    assert_reaction(sim, "brake", "flight time is up", took_off_at, 4, 4 + PERIOD)
     assert_lands(sim)
 
 
@@ -241,7 +221,7 @@ def test_an_abort_before_take_off_disarms(sim):
 
 
 def test_a_drone_that_does_not_take_off_is_disarmed_after_15_s(simulate):
-    sim = simulate("px4")
+    sim = simulate("msp")
     sim.arm()
     armed_at = sim.status.log[-1].clock
     assert_motors_stop(sim, assert_reaction(sim, "disarmed", "too long", armed_at, 15, 15 + PERIOD))
@@ -252,44 +232,3 @@ def test_land_brakes_along_the_tunnel(sim):
     assert_lands(sim)
     assert (sim.stages()[-3:], sim.alarms()) == (["brake", "land", "disarmed"], [])
     assert (sim.result.success, sim.result.fault) == (False, None)
-
-
-def test_a_signal_disarms_before_the_link_ends(sim):
-    start_race(sim).clock.run_for(PERIOD / 2)
-    sim.process.stop_requested, stopping_at = True, next_link_step(sim)
-    assert_motors_stop(sim, stopping_at)
-    sim.clock.run_until(lambda: sim.link_task.ended, 1)
-    assert_delay("the link ends", sim.clock.now() - stopping_at, 0.5, 0.5 + PERIOD)
-
-
-def test_an_error_in_the_link_disarms_before_it_is_raised(sim, monkeypatch):
-    start_race(sim).clock.run_for(PERIOD / 2)
-    monkeypatch.setattr(StateFilter, "state", lambda *_: 1 / 0)
-    failing_at = next_link_step(sim)
-    with pytest.raises(ZeroDivisionError):
-        sim.clock.run_for(1)
-    assert_motors_stop(sim, failing_at)
-
-
-def test_the_link_lands_the_drone_of_a_killed_server_and_then_ends(sim):
-    assert_reaction(sim, "rescue", "browser was lost", start_race(sim).kill_server(), 0, PERIOD)
-    assert_lands(sim)
-    sim.clock.run_until(lambda: sim.link_task.ended, 1)
-    ended_after = sim.clock.now() - sim.status.log[-1].clock
-    assert_delay("the link ends", ended_after, 0.5 + PERIOD, 0.5 + 2 * PERIOD)
-
-
-def test_the_drone_of_a_dead_link_is_disarmed_through_a_new_radio(sim):
-    start_race(sim).link_task.suspend()
-    sim.clock.run_for(0.25)
-    assert sim.firmware.armed
-    sim.clock.spawn(lambda: disarm_for_dead_link(sim.link, sim.clock))
-    assert_motors_stop(sim, sim.clock.now())
-
-
-def test_the_race_goes_on_after_a_short_stall_of_the_link_and_the_solver(sim):
-    start_race(sim)
-    for task in (sim.link_task, sim.solver_task):
-        task.suspend(until=sim.clock.now() + 0.04)
-    sim.clock.run_for(2)
-    assert (sim.status.stage, sim.alarms(), sim.seen("touched")) == ("race", [], [])

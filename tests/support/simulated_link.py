@@ -130,7 +130,7 @@ class SimulatedLink(ExitStack):
         self.solver_task, self._flights, self.samples = None, 0, []
 
         setup, path = setup or Setup(track=load_track("split-s")), folder / "link.toml"
-        self._setup = setup
+        self.setup = setup
         default = bench_link(setup, protocol, self.firmware.radio_section(), MOCAP["listen"])
         path.write_text(as_toml(default | sections))
         self.link = load_link(path)
@@ -167,8 +167,8 @@ class SimulatedLink(ExitStack):
     def prepare(self, track=None, calibration=None, **options):
         """Starts a solver and the pre-flight checks, and gives the checks time to settle."""
         flown = {
-            "track": load_track(track) if track else self._setup.track,
-            "drone": self._setup.drone,
+            "track": load_track(track) if track else self.setup.track,
+            "drone": self.setup.drone,
         }
         settings = FlightSettings(**flown | options)
         self._flights += 1

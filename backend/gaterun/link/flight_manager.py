@@ -45,7 +45,7 @@ class FlightManager:
         self.scheduling = SchedulingMonitor()
         self._session: FlightSession | None = None
         self._operator_seen_at = -math.inf
-        self._arming_confirmed = False
+        self._arming_confirmed = self._may_be_airborne = False
         self._log: list[LoggedTransition] = []
 
     @property
@@ -68,6 +68,8 @@ class FlightManager:
         if trigger := self._supervisor.step(conditions, now):
             if was_airborne and trigger is Condition.RADIO_LOST:
                 self._radio.leave_to_failsafe()
+            # The news of a takeover may arrive only after the link has given the drone up.
+            self._may_be_airborne = was_airborne and trigger is not Condition.KILL
             self._on_transition(trigger, now)
         return self._compute_command(now)
 
@@ -133,10 +135,11 @@ class FlightManager:
 
     def _link_conditions(self, now: float) -> set[Condition]:
         radio, land_volts = self._radio, self._link.battery.land_volts
+        is_ours = self.stage in MOTORS_ON or self._may_be_airborne
         evaluated = {
             Condition.STATE_LOST: self._tracker.state is None,
             Condition.RADIO_LOST: radio.fault,
-            Condition.TAKEN_OVER: radio.taken_over,
+            Condition.TAKEN_OVER: radio.taken_over and is_ours,
             Condition.HANDOVER_ENDED: not radio.taken_over,
             Condition.CONTROL_LOST: self._arming_confirmed and not radio.armed,
             Condition.ARMING_REFUSED: not self._arming_confirmed and radio.refusal(),

@@ -52,7 +52,7 @@ class FlightSession:
         elif stage is FlightStage.CALIBRATE:
             self.excitation = Excitation(drone, self.mission.start)
         elif stage is FlightStage.RESCUE and previous_stage in SOLVER_STAGES and self.solver.plan:
-            self._fallback.begin_stop(state, self.solver.plan, now - self.solver.planned_at)
+            self._fallback.begin_stop(self.solver.plan, now - self.solver.planned_at)
         elif stage is FlightStage.LAND:
             self._landing_point = self.mission.landing_point(state[POSITION], self._link.geofence)
         elif stage is FlightStage.EMERGENCY_DESCENT:
@@ -80,6 +80,7 @@ class FlightSession:
         if blind and self._descent:
             command = np.array([self._descent.next_thrust(), 0, 0, 0])
         else:
+            self._fallback.observe(self._motion.state)
             self._update_estimates(tracker, now)
             command = self._thrust_and_rates(self._motion.state, tracker.is_measured, now)
         self._fallback.record_command(command)

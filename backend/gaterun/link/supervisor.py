@@ -137,7 +137,7 @@ TRANSITIONS = (
         FlightStage.DISARMED,
     ),
     # Only a kill comes before a safety pilot.
-    Transition(MOTORS_ON, Condition.TAKEN_OVER, FlightStage.TAKEN_OVER),
+    Transition((FlightStage.DISARMED, *MOTORS_ON), Condition.TAKEN_OVER, FlightStage.TAKEN_OVER),
     Transition((FlightStage.TAKEN_OVER,), Condition.HANDOVER_ENDED, FlightStage.DISARMED),
     # These stop the motors, because the link has no way left to fly the drone.
     *_on_any(MOTORS_ON, (Condition.RADIO_LOST, Condition.CONTROL_LOST), FlightStage.DISARMED),

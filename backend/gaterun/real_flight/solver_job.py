@@ -1,9 +1,6 @@
 """The solver's job in a real flight: the same closed loop as in simulation, paced by the link."""
 
-import math
 from collections.abc import Iterator
-
-import numpy as np
 
 from gaterun.control.terminal_set import TerminalSet
 from gaterun.flight.assembly import make_controller, make_course
@@ -11,18 +8,15 @@ from gaterun.flight.loop import Flight
 from gaterun.flight.monitor import Monitor
 from gaterun.flight.result import FlightResult
 from gaterun.flight.settings import FlightSettings
-from gaterun.flight.telemetry import Step
 from gaterun.link.fallback.backup_plan import BackupPlan
 from gaterun.link.mailbox import Mailbox
 from gaterun.link.solver_channel import LinkPlant, SolverPhase
 from gaterun.live.paced_flight import FlightUpdate, build_telemetry
 from gaterun.live.requests import ChangeWidths
 from gaterun.realtime import Priority, enter_real_time
-from gaterun.vehicle.state import POSITION, VELOCITY
 from gaterun.workers.worker import Inbox
 
 _STEPS_PER_MESSAGE = 2
-_CENTERLINE_INTERVAL = 0.04
 _HOVER_TOLERANCE_SCALE = 6  # A state that is estimated from poses is noisier than a simulator's.
 
 
@@ -47,7 +41,8 @@ class SolverLoop:
         flight, plant, monitor = self._flight, self._plant, self._monitor
         plant.wait_for_start()
         for index, step in enumerate(flight):
-            plant.reply(self._phase(), step.output.solved, self._backup_plan(step))
+            plan = BackupPlan.after(step, self._controller, flight.course, self._delay)
+            plant.reply(self._phase(), step.output.solved, plan)
             monitor.observe(step)
             if plant.brake_requested:
                 flight.stop()
@@ -60,21 +55,6 @@ class SolverLoop:
                 )
         plant.reply(self._phase(), solved=True)
         yield flight.result()
-
-    def _backup_plan(self, step: Step) -> BackupPlan | None:
-        """For a controller that plans no horizon, it is the centerline from where the drone is."""
-        course, controller, horizon = self._flight.course, self._controller, step.output.horizon
-        interval, end = controller.horizon_interval, controller.horizon_end
-        if not step.output.solved:
-            return None
-        if horizon is None or interval is None or end is None:
-            velocity, interval, end = step.state[VELOCITY], _CENTERLINE_INTERVAL, step.progress
-            horizon = (step.state[POSITION] + self._delay * velocity)[None]
-            speed = math.hypot(*velocity)
-        else:
-            speed = math.dist(*horizon[-2:]) / interval
-        progress, _ = course.locate(horizon[-1:], np.array([end]))
-        return BackupPlan.continued_along(course, horizon, interval, progress.item(), speed)
 
     def _phase(self) -> SolverPhase:
         if self._flight.ended:

@@ -16,14 +16,16 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 
 from gaterun.arrays import Array, norm
+from gaterun.control.controller import Controller
 from gaterun.control.course import Course
 from gaterun.control.lookup import CURVE
+from gaterun.flight.telemetry import Step
 from gaterun.vehicle.drone import Drone
-from gaterun.vehicle.state import CONTROL_PERIOD
+from gaterun.vehicle.state import CONTROL_PERIOD, POSITION, VELOCITY
 
-_BRAKING_SHARE = 0.3
-_MIN_BRAKING_SECONDS = 1.0
-_CENTERLINE_SECONDS = 2.5
+_BRAKING_SHARE = 0.55
+_MIN_BRAKING_SECONDS = 1.3
+_CENTERLINE_SECONDS, _DEFAULT_INTERVAL = 2.5, 0.04
 _MERGE_SECONDS = 0.3
 
 
@@ -34,13 +36,30 @@ class BackupPlan(NamedTuple):
     """The time between two nodes, in s."""
 
     @classmethod
-    def continued_along(
-        cls, course: Course, nodes: Array, interval: float, progress: float, speed: float
-    ) -> "BackupPlan":
-        """Continues the nodes, which end near `progress`, onto the centerline at this speed."""
+    def after(
+        cls, step: Step, controller: Controller, course: Course, delay: float
+    ) -> "BackupPlan | None":
+        """Returns the step's horizon, continued along the centerline at its final speed.
+
+        For a controller that plans no horizon, that begins where the drone is. After a failed solve
+        there is none.
+        """
+        if not step.output.solved:
+            return None
+        nodes, interval = step.output.horizon, controller.horizon_interval
+        end = controller.horizon_end
+        if nodes is None or interval is None or end is None:
+            interval, end, velocity = _DEFAULT_INTERVAL, step.progress, step.state[VELOCITY]
+            nodes = (step.state[POSITION] + delay * velocity)[None]
+        else:
+            velocity = (nodes[-1] - nodes[-2]) / interval
+        progress, _ = course.locate(nodes[-1:], np.array([end]))
         times = np.arange(0, _CENTERLINE_SECONDS, interval)
-        centerline = course.table.at(progress + speed * times)[:, CURVE["point"]]
-        offsets = np.outer(np.exp(-((times / _MERGE_SECONDS) ** 2)), nodes[-1] - centerline[0])
+        centerline = course.table.at(progress + math.hypot(*velocity) * times)[:, CURVE["point"]]
+        # The offset from the centerline fades out, and leaves position and velocity continuous.
+        drift = velocity - (centerline[1] - centerline[0]) / interval
+        offsets = nodes[-1] - centerline[0] + np.outer(times, drift)
+        offsets *= np.exp(-((times[:, None] / _MERGE_SECONDS) ** 2))
         return cls(np.vstack([nodes[:-1], centerline + offsets]), interval)
 
     def braking_reference(self, age: float, drone: Drone) -> Array:

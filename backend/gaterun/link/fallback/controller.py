@@ -1,7 +1,6 @@
 """The fallback controller's manoeuvres: hold a point, stop, and land."""
 
 import math
-from collections import deque
 
 import numpy as np
 
@@ -9,11 +8,11 @@ from gaterun.arrays import Array
 from gaterun.link.fallback.backup_plan import BackupPlan
 from gaterun.link.fallback.cascade import CascadeController
 from gaterun.link.fallback.preview import PREVIEW_STEPS, PreviewController
+from gaterun.link.fallback.smith_predictor import SmithPredictor
 from gaterun.link.fallback.trim import Trim
 from gaterun.vehicle.drone import Drone
 from gaterun.vehicle.state import COMMAND_RATES, CONTROL_PERIOD, POSITION
 
-_REMEMBERED_COMMANDS = 30
 # Far from its reference, the linear preview controller would saturate and overshoot.
 _MAX_TRACKING_ERROR = 1.2
 
@@ -22,16 +21,20 @@ class FallbackController:
     def __init__(self, drone: Drone, delay: float) -> None:
         self._drone, self._delay = drone, delay
         self._cascade = CascadeController(drone, delay)
-        self._preview = PreviewController(drone, delay)
+        self._predictor = SmithPredictor(drone, delay)
+        self._preview = PreviewController(drone, delay, self._predictor)
         self._trim = Trim(drone)
-        self._commands: deque[Array] = deque(maxlen=_REMEMBERED_COMMANDS)
         self._reference = np.empty((0, 3))
         """The positions that are still to be tracked, one for each control period."""
         self._rate_reference = np.zeros(3)
 
+    def observe(self, state: Array) -> None:
+        """Takes the state of every control period, whichever controller flies."""
+        self._predictor.observe(state)
+
     def record_command(self, command: Array) -> None:
         """Takes every command that is flown, whichever controller computed it."""
-        self._commands.append(command)
+        self._predictor.record_command(command)
 
     def update_trim(self, previous: Array, state: Array) -> None:
         """Takes the states at both ends of a control period in which this controller flew."""
@@ -42,19 +45,16 @@ class FallbackController:
     def is_tracking_plan(self) -> bool:
         return len(self._reference) > PREVIEW_STEPS
 
-    def begin_stop(self, state: Array, plan: BackupPlan, age: float) -> None:
+    def begin_stop(self, plan: BackupPlan, age: float) -> None:
         """Makes `stop` follow a plan that was made `age` seconds ago."""
         reference = plan.braking_reference(age, self._drone)
         self._reference = np.pad(reference, [(0, PREVIEW_STEPS), (0, 0)], mode="edge")
-        self._preview.take_over(state, self._commands)
 
     def stop(self, state: Array) -> Array:
         """Brakes along the plan, or in a straight line once there is none or it is out of reach."""
         if self.is_tracking_plan and self._tracking_error(state) < _MAX_TRACKING_ERROR:
             self._reference = self._reference[1:]
-            preview = self._reference[:PREVIEW_STEPS]
-            command = self._preview.track(preview, self._trim.corrected_state(state))
-            return self._trim.corrected_command(command)
+            return self._preview.track(self._reference[:PREVIEW_STEPS], state)
         self._reference = self._reference[:0]
         return self._track_velocity(self._cascade.velocity_to_stop(state), None, state)
 
