@@ -31,11 +31,16 @@ _HEIGHT_LOOKAHEAD_SECONDS = 0.3
 _FULL_CLIMB_SPEED = 4.0
 
 
+def rate_response_time(drone: Drone, delay: float) -> float:
+    """Returns roughly how long the roll and pitch rates take to follow a command, in s."""
+    return delay + drone.motor_lag + 1 / min(drone.rate_gain[:2])
+
+
 class CascadeController:
     def __init__(self, drone: Drone, delay: float) -> None:
         self._drone = drone
         thrust_response = max(delay + drone.motor_lag, _CLIMB_GAIN_TIMES_RESPONSE / _MAX_CLIMB_GAIN)
-        rate_response = delay + drone.motor_lag + 1 / min(drone.rate_gain[:2])
+        rate_response = rate_response_time(drone, delay)
         self._tilt_gain = min(_TILT_GAIN_TIMES_RESPONSE / rate_response, _MAX_TILT_GAIN)
         level_gain = self._tilt_gain / _LOOP_SEPARATION
         climb_gain = _CLIMB_GAIN_TIMES_RESPONSE / thrust_response

@@ -52,7 +52,7 @@ class SmithPredictor:
         self.rate_lag = np.maximum(np.reciprocal(drone.rate_gain), CONTROL_PERIOD)
         self.rate_lag += CONTROL_PERIOD / 2
         self.thrust, self.thrust_rate, self.rates = GRAVITY, 0.0, np.zeros(3)
-        self._angular_acceleration = np.zeros(3)
+        self.angular_acceleration = np.zeros(3)
         count = round(delay / CONTROL_PERIOD) + 2
         self._outputs = deque([np.append(self.thrust, self.rates)] * count, count)
         """The model's c and ω, from the drone's previous period on."""
@@ -77,9 +77,9 @@ class SmithPredictor:
         ) / self.motor_lag
         self.thrust += CONTROL_PERIOD * self.thrust_rate
         wanted = (command[COMMAND_RATES] - self.rates) / self.rate_lag
-        step = (wanted - self._angular_acceleration) * CONTROL_PERIOD / self.motor_lag
-        self._angular_acceleration += step
-        self.rates = self.rates + CONTROL_PERIOD * self._angular_acceleration
+        step = (wanted - self.angular_acceleration) * CONTROL_PERIOD / self.motor_lag
+        self.angular_acceleration += step
+        self.rates = self.rates + CONTROL_PERIOD * self.angular_acceleration
         self._outputs.append(np.append(self.thrust, self.rates))
 
     def predict(self, state: Array) -> Prediction:

@@ -18,20 +18,19 @@ import math
 import numpy as np
 
 from gaterun.arrays import Array
-from gaterun.link.rotations import rotate_in_body, rotation_matrix
+from gaterun.link.rotations import rotate_in_body, rotation_between, rotation_matrix
 from gaterun.vehicle.drone import GRAVITY, Drone
 from gaterun.vehicle.state import (
     COMMAND_RATES,
     COMMAND_THRUST,
     CONTROL_PERIOD,
     QUAT_WXYZ,
-    RATES,
     VELOCITY,
 )
 
-_INTEGRAL_GAIN = 1.5  # In 1/s.
+_INTEGRAL_GAIN = 2.0  # In 1/s.
 _MAX_BIAS_SHARE = 0.5  # This share of the rate limit bounds the integral, against windup.
-_TILT_TIME_CONSTANT, _MAX_TILT = 1.0, math.radians(15)
+_TILT_TIME_CONSTANT, _MAX_TILT = 0.7, math.radians(15)
 _MAX_ACCELERATION = 3 * GRAVITY  # A larger one comes from an impact or from a jump of the poses.
 
 
@@ -45,7 +44,9 @@ class Trim:
     def update(self, previous: Array, state: Array, rate_reference: Array) -> None:
         """Takes the states at both ends of a control period of slow flight, and its ω_ref."""
         limit = _MAX_BIAS_SHARE * np.array(self._drone.rate_max)
-        step = _INTEGRAL_GAIN * CONTROL_PERIOD * (rate_reference - state[RATES])
+        # The filter's rates are biased by the very torque that is sought, but its attitude is not.
+        turn = rotation_between(previous[QUAT_WXYZ], state[QUAT_WXYZ])
+        step = _INTEGRAL_GAIN * (CONTROL_PERIOD * rate_reference - turn)
         self._rate_bias = np.clip(self._rate_bias + step, -limit, limit)
         acceleration = (state[VELOCITY] - previous[VELOCITY]) / CONTROL_PERIOD
         if math.hypot(*acceleration) < _MAX_ACCELERATION:
