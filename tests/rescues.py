@@ -24,6 +24,9 @@ from tests.support.reactions import PERIOD, WITH_TELEMETRY
 from tests.support.simulated_link import MOCAP, SimulatedLink
 
 _LAP_SECONDS = 5.0
+LEAST_LIMITS = {"ATC_ACCEL_R_MAX": 1146e3, "ATC_ACCEL_P_MAX": 1146e3, "ATC_ACCEL_Y_MAX": 183.4e3}
+"""The lowest acceleration limits of ArduPilot that pass the checks for the Kingfisher."""
+_WORST_ARDUPILOT = LEAST_LIMITS | {"ATC_ANG_RLL_P": 6.0, "ATC_ANG_PIT_P": 6.0}
 
 
 def _lose_browser(sim):
@@ -84,7 +87,13 @@ class Outcome(NamedTuple):
 
 def _rescue(sim, cause):
     CAUSES[cause](sim)
-    state, radius, path, lowest, alarm_at = sim.drone.body.state, sim.setup.drone.radius, [], 9, None
+    state, radius, path, lowest, alarm_at = (
+        sim.drone.body.state,
+        sim.setup.drone.radius,
+        [],
+        9,
+        None,
+    )
     while not sim.seen("landed", "crashed") and len(path) < 8000:
         path.append(state[POSITION].copy())
         if sim.status.stage != "land" and not (sim.status.stage == "disarmed" and sim.alarms()):
@@ -103,20 +112,18 @@ def _rescue(sim, cause):
     )
 
 
-def rescue_outcomes(folder, protocol, causes, count, configure=lambda sim: None):
-    """Returns the outcomes of each cause, at `count` evenly spaced times of the second lap."""
-    causes = [c for c in causes if protocol in WITH_TELEMETRY or c not in _NEED_TELEMETRY]
+def rescue_outcomes(folder, protocol, cause, count):
+    """Returns the outcomes at `count` evenly spaced times of the second lap."""
     # Lost telemetry would take the odometry with it.
-    sections = {"state": MOCAP} if causes == ["telemetry lost"] else {}
-    outcomes = {cause: [] for cause in causes}
+    sections, outcomes = {"state": MOCAP} if cause == "telemetry lost" else {}, []
     with branching() as branch, SimulatedLink(folder, protocol, **sections) as sim:
-        configure(sim)
+        if protocol == "ardupilot":
+            sim.firmware.parameters |= _WORST_ARDUPILOT
         sim.race(laps=4)
         sim.wait_for_event("lap")
         for _ in range(count):
             assert np.linalg.norm(sim.drone.body.state[VELOCITY]) > 4
-            for cause in causes:
-                outcomes[cause].append(branch(lambda cause=cause: _rescue(sim, cause)))
+            outcomes.append(branch(lambda: _rescue(sim, cause)))
             sim.clock.run_for(_LAP_SECONDS / count)
         assert (sim.alarms(), sim.seen("touched")) == ([], [])
     return outcomes
@@ -130,9 +137,9 @@ def main():
     options = parser.parse_args()
     for protocol in options.protocol or FIRMWARES:
         for cause in options.cause or CAUSES:
-            with tempfile.TemporaryDirectory() as folder:
-                found = rescue_outcomes(Path(folder), protocol, [cause], options.points)
-            if outcomes := found.get(cause):
+            if protocol in WITH_TELEMETRY or cause not in _NEED_TELEMETRY:
+                with tempfile.TemporaryDirectory() as folder:
+                    outcomes = rescue_outcomes(Path(folder), protocol, cause, options.points)
                 stages = Counter(" > ".join(outcome.stages) for outcome in outcomes)
                 print(
                     f"{protocol}, {cause}: {sum(o.is_clean for o in outcomes)} of {len(outcomes)}"

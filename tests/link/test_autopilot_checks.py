@@ -79,7 +79,7 @@ def test_stock_ardupilot_is_blocked(monkeypatch):
         ("ardupilot", "FS_OPTIONS", 8),
         ("ardupilot", "SYSID_MYGCS", 254),
         ("ardupilot", "ATC_RATE_FF_ENAB", 0),
-        ("ardupilot", "ATC_ANG_PIT_P", 18.0),
+        ("ardupilot", "ATC_ANG_PIT_P", 7.0),
         ("ardupilot", "ACRO_RP_RATE_TC", 0.1),
         ("ardupilot", "PILOT_Y_RATE_TC", 0.1),
         ("ardupilot", "PILOT_THR_FILT", 2.0),

@@ -6,8 +6,7 @@ import pytest
 from gaterun.link.supervisor import Condition
 from gaterun.vehicle.state import VELOCITY
 from tests.link.test_flights import assert_clean, fly
-
-LEAST_LIMITS = {"ATC_ACCEL_R_MAX": 1146e3, "ATC_ACCEL_P_MAX": 1146e3, "ATC_ACCEL_Y_MAX": 183.4e3}
+from tests.rescues import LEAST_LIMITS
 
 
 def test_ardupilots_stock_acceleration_limit_keeps_the_drone_from_being_armed(simulate):

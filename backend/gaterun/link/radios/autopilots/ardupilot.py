@@ -47,7 +47,7 @@ class ArduPilotRadio(AutopilotRadio):
             equal_to("ATC_ANGLE_BOOST", 0, "or it changes the thrust with the tilt"),
             equal_to("ATC_RATE_FF_ENAB", 1, "or the rates follow late"),
             *(
-                Requirement(name, lambda gain: gain <= 12, "12 or less, or the rate overshoots")
+                Requirement(name, lambda gain: gain <= 6, "6 or less, or the rate overshoots")
                 for name in ("ATC_ANG_RLL_P", "ATC_ANG_PIT_P")
             ),
             equal_to("ACRO_RP_RATE_TC", 0, "or it smooths the roll and pitch rates"),
