@@ -14,7 +14,7 @@ def test_even_without_feedback_the_signals_are_small_and_end_where_they_began(dr
     excitation, signals = Excitation(drone, HOVER), []
     while excitation.progress < 1:
         signals.append(excitation.apply(np.zeros(4), at_rest(HOVER, 0)))
-    assert (np.count_nonzero(signals, axis=1) == 1).all()
+    assert (np.count_nonzero(signals, axis=1) <= 1).all()
     limits = [4 * drone.thrust_max - drone.weight, *drone.rate_max]
     assert (np.abs(signals).max(axis=0) <= np.divide(limits, 2)).all()
     integrals = np.cumsum(signals, axis=0) * CONTROL_PERIOD
@@ -28,6 +28,6 @@ def test_a_drone_that_has_drifted_finishes_its_doublets_and_then_waits():
     excitation, away = Excitation(KINGFISHER, HOVER), at_rest(HOVER + 0.3, 0)
     signals = [excitation.apply(np.zeros(4), at_rest(HOVER, 0))]
     signals += [excitation.apply(np.zeros(4), away) for _ in range(200)]
-    assert np.count_nonzero(signals) == 64
+    assert np.flatnonzero(np.any(signals, axis=1))[-1] == 66
     assert np.sum(signals) == pytest.approx(0, abs=1e-9)
     assert excitation.apply(np.zeros(4), at_rest(HOVER, 0)).any()

@@ -18,6 +18,8 @@ from gaterun.vehicle.state import COMMAND_SIZE, CONTROL_PERIOD, POSITION
 
 _PULSE_WIDTHS = (0.16, 0.11, 0.07, 0.04)
 _PULSE_SIGNS = (1, -1, -1, 1)
+# A sharp edge would saturate a flight controller's feedforward, which differentiates the command.
+_RAMP_PERIODS = 4
 # The thrust comes twice, because its response is the second derivative of a noisy position.
 _AXES = (0, 1, 2, 3, 0)
 _THRUST_PULSE_IN_WEIGHTS, _RATE_PULSES = 0.4, (1.0, 1.0, 0.8)
@@ -53,10 +55,10 @@ class Excitation:
         self._signals: list[Array] = []
         self._pair_starts, self._step = set[int](), 0
         for axis, width, sign in itertools.product(_AXES, _PULSE_WIDTHS, (1, -1)):
-            pulse = sign * heights * np.eye(COMMAND_SIZE)[axis]
+            pulses = np.repeat(_PULSE_SIGNS, round(width / CONTROL_PERIOD))
+            ramped = np.convolve(pulses, np.ones(_RAMP_PERIODS)) / _RAMP_PERIODS
             self._pair_starts.add(len(self._signals))
-            for pulse_sign in _PULSE_SIGNS:
-                self._signals += [pulse_sign * pulse] * round(width / CONTROL_PERIOD)
+            self._signals.extend(np.outer(sign * ramped, heights * np.eye(COMMAND_SIZE)[axis]))
 
     @property
     def progress(self) -> float:
