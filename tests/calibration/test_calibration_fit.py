@@ -60,8 +60,7 @@ def test_the_fit_finds_the_drone_and_keeps_the_rest_of_its_file(flight):
     assert (fit.figures[0].name, fit.figures[0].before) == ("Delay", 20)
     for trace in fit.traces:
         error = np.std(np.subtract(trace.measured, trace.fitted)) / np.std(trace.measured)
-        assert trace.error == pytest.approx(error, abs=0.005)
-        assert trace.error < 0.06
+        assert 0.7 * error < trace.error < error < 0.06
 
 
 def test_lost_and_repeated_chunks_and_bad_poses_are_left_out(flight):

@@ -24,6 +24,13 @@ def test_a_pd_loop_equals_its_proportional_one():
     assert rates[0] == pytest.approx(rates[1], abs=1e-6)
 
 
+def test_only_a_pids_gain_is_limited_by_the_control_period():
+    fast = Response(0, 0.004, 1, (RateLoop(80),) * 3)
+    assert fast.proportional() == fast
+    with_feedforward = fast._replace(rate_loops=(RateLoop(80, feedforward=1),) * 3)
+    assert with_feedforward.proportional().rate_loops == (RateLoop(50),) * 3
+
+
 @pytest.mark.parametrize(("gain", "limit"), [(0.5, 3.83), (0.96, 8.5), (1.15, 8.5), (1.5, 11.5)])
 def test_the_thrust_limit_stands_if_confirmed_and_otherwise_has_a_margin(gain, limit):
     assert thrust_limit(KINGFISHER, default_thrust_map(KINGFISHER), gain) == limit

@@ -23,6 +23,7 @@ _SKIPPED_AT_START, _SKIPPED_AT_END = round(0.3 / GRID_STEP), round(0.15 / GRID_S
 _STRIDE = round(CONTROL_PERIOD / GRID_STEP)
 _ENVELOPE_POINTS, _PEAK_PERCENTILE, _EXCITED_SHARE = round(0.3 / GRID_STEP), 92, 0.5
 _MIN_SECONDS, _MIN_THRUST_SPREAD = 1.5, 0.05 * GRAVITY
+_INLIER_SHARE = 0.95
 # Ridge regression keeps the drag small where the data say little. These are the inverses of usual
 # coefficients of v_z, v_z ‖v‖ and ‖v_xy‖².
 _DRAG_RIDGE = np.diag([0, 2.0, 100.0, 300.0])[1:]
@@ -63,8 +64,12 @@ class Axis(ABC):
         return max(float(self.measured.std()), 1e-6)
 
     def error(self, output: Array) -> float:
-        """Returns the RMS error, as a share of the standard deviation of the measured response."""
-        return float(np.sqrt(np.mean((self.measured - output) ** 2)) / self.spread)
+        """Returns the RMS error, as a share of the standard deviation of the measured response.
+
+        The worst 5% of the points are left out, since the fit gives such outliers little weight.
+        """
+        squares = np.sort((self.measured - output) ** 2)[: round(_INLIER_SHARE * len(output))]
+        return float(np.sqrt(squares.mean()) / self.spread)
 
     def _low_pass(self, signal: Array) -> Array:
         filtered: Array = filtfilt(*self._coefficients, signal, axis=0)

@@ -44,15 +44,14 @@ def fit_calibration(
     hover_command, thrust_map = data.hover_command(response), link.thrust_map(drone, previous)
     if not thrust_map.volts and (volts := [sample.volts for sample in samples if sample.volts]):
         thrust_map = thrust_map.model_copy(update={"volts": round(fmean(volts), 2)})
-    is_pid = response != response.proportional()
     changes = {
-        "has_pid": is_pid,
+        "has_pid": response.has_pid,
         "link": link.name,
         "thrust": reshaped(thrust_map, hover_command, response.thrust_exponent),
         "thrust_gain": round(drone.weight / hover_command, 3),
         "marker_tilt_deg": rounded(np.degrees(tilt), 2),
     }
-    notes = [_pid_note(response)] if is_pid else []
+    notes = [_pid_note(response)] if response.has_pid else []
     return accepted(response.proportional(), changes, drone, before, traces, notes)
 
 

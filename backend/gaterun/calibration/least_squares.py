@@ -5,7 +5,8 @@ With the model's output ŷ and the measured y:
     minimise Σ_axes Σ_t ρ((y − ŷ) / σ)        ρ(e) = 2 c² (√(1 + e² / c²) − 1)
 
 σ is the standard deviation of that axis's y. The loss ρ is linear for errors over c = 0.15, so a
-knock counts for little.
+knock counts for little. A small ridge penalty holds the further terms of a PID, which could
+otherwise grow together with K at almost no change in ŷ.
 """
 
 from typing import NamedTuple
@@ -24,6 +25,7 @@ _SHARED_RANGES = [DELAY_RANGE, MOTOR_LAG_RANGE, EXPONENT_RANGE]
 # The integral gain is searched as a share of K (1 + K_d) / τ, at which the loop becomes unstable.
 _LOOP_RANGES = [GAIN_RANGE, (0.0, 12.0), (0.0, 0.98), (0.0, 12.0)]
 _LOSS_SCALE = 0.15
+_RIDGE = 0.15
 _LONG_DELAY = 0.06
 _FIRST_PID_TERMS = ([0.05, 0.05, 0.05], [1.0, 0.1, 1.0])
 _MIN_ERROR_EXPLAINED_BY_PID = 0.05  # It is a difference of squares, so noise drops out.
@@ -71,7 +73,9 @@ def _solve(data: FlightData, shared: list[float], loops: list[list[float]]) -> _
 
     def residuals(parameters: Array) -> Array:
         pairs = zip(data.axes, data.simulate(unpack(parameters)), strict=True)
-        return np.concatenate([(axis.measured - output) / axis.spread for axis, output in pairs])
+        errors = [(axis.measured - output) / axis.spread for axis, output in pairs]
+        further_terms = parameters[len(shared) :].reshape(3, -1)[:, 1:]
+        return np.concatenate([*errors, _RIDGE * further_terms.ravel()])
 
     lower, upper = np.transpose(_SHARED_RANGES[: len(shared)] + 3 * _LOOP_RANGES[: len(loops[0])])
     solved = least_squares(

@@ -23,6 +23,9 @@ from scipy.signal import lfilter
 from gaterun.arrays import Array
 from gaterun.calibration.record import GRID_STEP
 from gaterun.vehicle.drone import Drone, effective_motor_lag
+from gaterun.vehicle.state import CONTROL_PERIOD
+
+_MAX_EQUIVALENT_GAIN = 0.5 / CONTROL_PERIOD
 
 
 class RateLoop(NamedTuple):
@@ -44,15 +47,24 @@ class Response(NamedTuple):
     def from_files(cls, drone: Drone, delay: float) -> Self:
         return cls(delay, effective_motor_lag(drone), 1, tuple(map(RateLoop, drone.rate_gain)))
 
+    @property
+    def has_pid(self) -> bool:
+        return any(loop != RateLoop(loop.gain) for loop in self.rate_loops)
+
     def proportional(self) -> "Response":
         """Returns the proportional loops that the controller's model takes.
 
         Dividing by 1 + K_d shows that a PD loop is exactly a proportional one with the gain
         K / (1 + K_d) and the lag τ / (1 + K_d). There is one lag, so it is roll's and pitch's mean.
         The integral and feedforward terms are left to the controller's disturbance observer.
+        A PID's gain is limited to 0.5 / Δt, because the controller inverts the loop as if the rate
+        stood still for the control period Δt. Feedforward makes a loop look faster than that.
         """
+        if not self.has_pid:
+            return self
         lag = fmean(self.motor_lag / (1 + loop.damping) for loop in self.rate_loops[:2])
-        loops = tuple(RateLoop(loop.gain / (1 + loop.damping)) for loop in self.rate_loops)
+        gains = (loop.gain / (1 + loop.damping) for loop in self.rate_loops)
+        loops = tuple(RateLoop(min(gain, _MAX_EQUIVALENT_GAIN)) for gain in gains)
         return self._replace(motor_lag=lag, rate_loops=loops)
 
 

@@ -24,7 +24,7 @@ class ResponseTrace(Model):
     measured: list[float]
     fitted: list[float]
     error: float
-    """The RMS error of the fit, as a share of the RMS response."""
+    """The RMS error of the fit without its worst 5% of points, as a share of the RMS response."""
 
 
 class CalibrationFit(Model):
