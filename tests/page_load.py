@@ -18,7 +18,7 @@ from playwright.sync_api import expect
 from tests.support.bench_drone import bench_drone, linked_server
 from tests.support.browser import chromium, press
 
-_STAGE_SECONDS = 120
+_STAGE_SECONDS, _ARMING_ATTEMPTS = 45, 5
 _OBSERVE_LONG_TASKS = """new PerformanceObserver((tasks) => {
     for (const { duration } of tasks.getEntries()) longest = Math.max(longest, duration);
 }).observe({ type: "longtask" })"""
@@ -34,24 +34,51 @@ def browser_seconds():
     return total
 
 
-def wait_for_stage(server, *stages):
-    """Polls the server, because polling the page would add to its load."""
+def wait_for_link(server, condition):
+    """Returns the status, even after a time-out. Polling the page instead would add to its load."""
     deadline = time.monotonic() + _STAGE_SECONDS
-    while (status := server.http.get("/api/link").json())["stage"] not in stages:
-        assert time.monotonic() < deadline, status
+    while not condition(status := server.http.get("/api/link").json()):
+        if time.monotonic() > deadline:
+            break
         time.sleep(0.25)
     return status
+
+
+def wait_for_stage(server, *stages):
+    return wait_for_link(server, lambda status: status["stage"] in stages)
+
+
+def problems(status):
+    return [
+        f"{check['name']}: {check['problem']}" for check in status["checks"] if check["problem"]
+    ]
+
+
+def arm(page, server):
+    """Returns the last status, whose stage is `armed` unless the checks kept failing."""
+    press(page, "Run the checks")
+    wait_for_stage(server, "pre-flight")
+    for _ in range(_ARMING_ATTEMPTS):
+        status = wait_for_link(server, lambda status: not problems(status))
+        if status["stage"] != "pre-flight" or problems(status):
+            return status
+        page.wait_for_timeout(300)
+        page.get_by_role("button", name="Hold to arm").click(delay=2000, force=True)
+    return server.http.get("/api/link").json()
 
 
 def fly(page, server, bench):
     bench.inject("reset")
     earlier_events = len(bench.events)
-    press(page, "Run the checks")
-    while wait_for_stage(server, "pre-flight", "armed")["stage"] == "pre-flight":
-        page.get_by_role("button", name="Hold to arm").click(delay=2000)
+    if (status := arm(page, server))["stage"] != "armed":
+        server.http.post("/api/link/land")
+        wait_for_stage(server, "disarmed")
+        print(f"| | | | | not armed | {'; '.join(problems(status))} |", flush=True)
+        return
     press(page, "Take off")
     page.evaluate("longest = 0")
     if wait_for_stage(server, "hover", "disarmed")["stage"] == "hover":
+        page.wait_for_timeout(300)
         page.get_by_role("button", name="Race", exact=True).click(force=True)
     started, used = time.monotonic(), browser_seconds()
     status = wait_for_stage(server, "disarmed")

@@ -82,3 +82,67 @@ def test_a_flight_from_the_checks_to_the_replay_and_a_kill(page, bench, timing):
     bench.assert_motors_stop()
     with timing():
         expect(page.get_by_role("status")).to_have_text("Disarmed: the kill switch was pressed")
+
+
+def block_main_thread(page, seconds):
+    page.evaluate(
+        "ms => { for (const end = Date.now() + ms; Date.now() < end; ); }", 1000 * seconds
+    )
+
+
+def test_the_heartbeat_outlasts_a_busy_page_but_not_a_frozen_one(page, server, timing):
+    def link_status():
+        return server.http.get("/api/link").json()
+
+    with timing():
+        press(page, "Run the checks")
+        expect(page.get_by_role("button", name="Hold to arm")).to_be_enabled()
+        block_main_thread(page, 1.6)
+        assert link_status()["stage"] == "pre-flight"
+        block_main_thread(page, 4)
+        assert link_status()["log"][-1]["reason"] == "the operator's browser was lost"
+    expect(page.get_by_role("button", name="Run the checks")).to_be_enabled()
+
+
+@pytest.mark.exhaustive
+def test_a_calibration_flight_is_fitted_saved_and_raced_with(page, server, bench, timing):
+    stage = page.get_by_test_id("stage")
+    with timing():
+        press(page, "Run the checks")
+        arm_and_take_off(page)
+        press(page, "Calibrate")
+        expect(page.get_by_role("status")).to_contain_text("Flying the test signals")
+        expect(stage).to_have_text("disarmed")
+        assert [
+            entry for entry in server.http.get("/api/link").json()["log"] if entry["alarm"]
+        ] == []
+        expect(page.get_by_role("table", name="Fitted figures")).to_be_visible()
+    bench.assert_motors_stop()
+    assert server.http.get("/api/runs").json() == []
+    press(page, "Save")
+    press(page, "Go to Fly")
+    [saved] = server.http.get("/api/calibrations").json()
+
+    bench.inject("reset")
+    with timing():
+        press(page, "Run the checks")
+        arm_and_take_off(page)
+        in_use = page.get_by_role("region", name="Calibration in use")
+        expect(in_use).to_contain_text(saved["calibration"]["name"])
+        press(page, "Race")
+        expect(stage).to_have_text("race")
+        bench.inject("drain")
+        expect(page.get_by_role("status")).to_contain_text(
+            "Landed and disarmed: the battery is low"
+        )
+    bench.assert_motors_stop()
+    page.get_by_role("tab", name="Runs").click()
+    expect(page.get_by_text("The supervisor intervened: the battery is low")).to_be_visible()
+    [entry] = server.http.get("/api/runs").json()
+    link = server.http.get(f"/api/runs/{entry['id']}").json()["details"]["link"]
+    assert (entry["outcome"], entry["drone"]) == ("stopped", saved["calibration"]["name"])
+    assert (link["calibration"], link["delay"]) == (
+        saved["calibration"],
+        saved["calibration"]["delay"],
+    )
+    assert link["thrust_gain"] == pytest.approx(1, abs=0.1)

@@ -7,6 +7,7 @@ import subprocess
 from contextlib import closing
 
 from gaterun.control.weights import load_weights
+from gaterun.link.calibration import Calibration
 from gaterun.paths import RESIDUALS_DIR
 from gaterun.store.library import Library
 from gaterun.store.run import Run
@@ -22,6 +23,7 @@ DOCUMENTS = {
     "drones": ("drone", SETTINGS.drone),
     "residuals": ("residual", load_residual(min(RESIDUALS_DIR.glob("*.json")))),
     "weights": ("weights", load_weights("split-s")),
+    "calibrations": ("calibration", Calibration(name="Mine", link="Hall", delay=0.01)),
 }
 TABLES = [
     ("library.sqlite", "documents", "content"),

@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 from gaterun.errors import SetupError
+from gaterun.link.calibration import Calibration
 from gaterun.store.library import Library
 from gaterun.track.model import Track, Widths
 from gaterun.vehicle.drone import Drone
@@ -52,6 +53,13 @@ def test_a_save_that_has_not_seen_another_editors_becomes_one_copy(path):
         "Hall": 2,
         "Hall (conflicting copy)": 3,
     }
+
+
+def test_the_copy_of_a_calibration_with_the_longest_name_can_be_read(path):
+    library = Library(path, Calibration)
+    for editor, delay in (("left", 0.01), ("right", 0.02)):
+        library.save("a", Calibration(name="x" * 100, link="Hall", delay=delay), 0, editor)
+    assert sorted(stored.content.delay for stored in library.all()) == [0.01, 0.02]
 
 
 def test_an_editor_that_missed_a_response_does_not_conflict_with_itself(path):

@@ -14,11 +14,13 @@ from pydantic_core import to_json
 
 from gaterun.errors import InputError, SetupError
 from gaterun.flight.records import Sample
+from gaterun.link.calibration import Calibration
 from gaterun.store import run_log
 from gaterun.store.run import Run
-from gaterun.store.run_log import read_samples, read_trace
+from gaterun.store.run_log import read_samples, read_trace, run_of_log
 from gaterun.store.runs import Runs
 from tests.support.flying import builtin_flight, watched
+from tests.support.real_runs import CALIBRATION_FILE, RACE_LOG, store_sample_race
 
 SAMPLES = Path(__file__).parents[1] / "samples"
 
@@ -166,6 +168,22 @@ def test_a_run_of_version_2_opens_with_its_rate_loop_errors_and_estimated_drone(
     assert (details.version, disturbances.rate_gain_error) == (2, 0.2)
     assert details.result.conditions == disturbances.sample(details.settings.seed)
     assert "thrust_coefficient" in details.settings.drone.estimated
+
+
+def test_a_run_of_version_3_opens_with_its_link_and_calibration(tmp_path):
+    _, run = store_sample_race(tmp_path)
+    link = run.details.link
+    assert (run.details.version, run.entry.link, link.delay) == (3, "Bench drone", 0.022)
+    assert link.calibration == Calibration.model_validate_json(CALIBRATION_FILE.read_text())
+    assert link.alarm == "the operator's browser was lost"
+    assert run_of_log(RACE_LOG) == run
+
+
+def test_a_simulated_run_stays_readable_by_a_release_that_knows_no_link():
+    flight, batch = oval_flight()
+    stored = Run.create(flight.settings, batch.tunnel).model_dump()
+    assert stored["details"]["version"] == 2
+    assert "link" not in stored["entry"] | stored["details"]
 
 
 def test_an_index_from_a_newer_gaterun_is_refused(tmp_path):

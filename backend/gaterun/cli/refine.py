@@ -50,6 +50,7 @@ def _print_fit(fit: CalibrationFit, saved_as: str | None) -> None:
             table.add_row(figure.name, f"{figure.before:.3g}", f"{figure.fitted:.3g}", figure.unit)
         console().print(table, "", sep="\n")
     lines = [f"{trace.name}: the fit's error is {trace.error:.0%}." for trace in fit.traces]
+    lines += fit.notes
     if fit.problems:
         lines += ["This fit cannot be saved.", *fit.problems]
     else:

@@ -8,7 +8,6 @@ from gaterun.calibration.result import CalibrationFit
 from gaterun.documents import error_context
 from gaterun.errors import InputError
 from gaterun.link.calibration import Calibration
-from gaterun.link.thrust import ThrustMap
 from gaterun.store.run import LinkRecord, Run
 from gaterun.store.run_log import read_samples, run_of_log
 
@@ -41,22 +40,21 @@ def refine_from_logs(logs: Sequence[Path], assumed: LinkRecord | None = None) ->
         with error_context(path):
             run = run_of_log(path)
         flown[run.entry.id] = run, path
-    runs = [run for run, _ in flown.values()]
+    # The fit takes a limited number of races, so the newest go first.
+    newest_first = sorted(flown.values(), key=lambda pair: pair[0].entry.started_at, reverse=True)
+    runs = [run for run, _ in newest_first]
     link = common_link(runs, assumed)
-    # Thrust gains can be compared only if they are relative to the same thrust map.
-    same_map = all(_thrust_map(run.details.link) == _thrust_map(link) for run in runs)
-    races = [
-        Race(
-            list(read_samples(path, run)),
-            run.details.settings.drone,
-            run.details.link.thrust_gain if run.details.link and same_map else None,
-        )
-        for run, path in flown.values()
-    ]
-    drone = max(runs, key=lambda run: run.entry.started_at).details.settings.drone
     previous = link.calibration or Calibration(name=link.name, link=link.name, delay=link.delay)
-    return refine_calibration(races, drone, previous)
+    races = [
+        Race(list(read_samples(path, run)), run.details.settings.drone, _thrust_gain(run, previous))
+        for run, path in newest_first
+    ]
+    return refine_calibration(races, runs[0].details.settings.drone, previous)
 
 
-def _thrust_map(link: LinkRecord | None) -> ThrustMap | None:
-    return link.calibration.thrust if link and link.calibration else None
+def _thrust_gain(run: Run, calibration: Calibration) -> float | None:
+    """Returns the run's thrust gain, unless it is relative to another thrust map."""
+    if (link := run.details.link) is None:
+        return None
+    thrust_map = link.calibration.thrust if link.calibration else None
+    return link.thrust_gain if thrust_map == calibration.thrust else None

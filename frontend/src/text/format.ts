@@ -13,10 +13,10 @@ export function fixed(value: number | null | undefined, digits: number): string 
   return typeof value === "number" ? signed(value, digits).replace("+", "") : "";
 }
 
-/** Formats a number to three significant digits, with no exponent and at most four decimals. */
+/** Formats a number to three significant digits, with no exponent and at most three decimals. */
 export function significant(value: number): string {
   const exponent = value ? Math.floor(Math.log10(Math.abs(value))) : 2;
-  return fixed(value, Math.min(Math.max(2 - exponent, 0), 4));
+  return fixed(value, Math.min(Math.max(2 - exponent, 0), 3));
 }
 
 export function percent(fraction: number): string {

@@ -40,5 +40,5 @@ test("percent has one decimal", () => {
 
 test("significant keeps three digits, and never writes an exponent", () => {
   const values = [0, 0.0314159, -1.5, 20, 1234.5, 1e-9];
-  expect(values.map(significant)).toEqual(["0", "0.0314", "−1.50", "20.0", "1235", "0.0000"]);
+  expect(values.map(significant)).toEqual(["0", "0.031", "−1.50", "20.0", "1235", "0.000"]);
 });

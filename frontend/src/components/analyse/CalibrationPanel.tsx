@@ -135,9 +135,9 @@ function CalibrationLibrary(): JSX.Element {
     <section aria-label="Calibrations">
       <h2>Calibrations</h2>
       {calibrations.value?.map(({ id, calibration }) => (
-        <div key={id}>
+        <div key={id} class="calibration-entry">
           <p class="list-item">
-            <span title={calibration.name}>{calibration.name}</span>
+            <span>{calibration.name}</span>
             <button
               type="button"
               class="link"

@@ -47,7 +47,14 @@ function Fit({ fit, source }: { fit: CalibrationFit; source: "flight" | "races" 
       )}
       <div class="tables">
         {fit.figures.length > 0 && <FigureTable figures={fit.figures} />}
-        {fit.traces.length > 0 && <ErrorTable traces={fit.traces} />}
+        <div class="results">
+          {fit.traces.length > 0 && <ErrorTable traces={fit.traces} />}
+          {fit.notes?.map((note) => (
+            <p key={note} class="muted">
+              {note}
+            </p>
+          ))}
+        </div>
       </div>
       {charts.length > 0 && (
         <div class={`charts of-${charts.length}`}>
@@ -116,8 +123,9 @@ function chartOf({ name, unit, time, commanded, measured, fitted }: ResponseTrac
     xUnit: "s",
     span: [time[0] ?? 0, time.at(-1) ?? 1],
     lines: [
-      { label: "Commanded", color: "muted", values: commanded },
-      { label: "Measured", color: "line-1", values: measured },
+      { label: "Commanded", color: "muted", width: 0.6, values: commanded },
+      // A good fit would hide a line of its own width.
+      { label: "Measured", color: "line-1", width: 3.5, values: measured },
       { label: "Fitted", color: "line-2", values: fitted },
     ],
     marks: [],

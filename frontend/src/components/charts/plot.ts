@@ -7,6 +7,7 @@ export interface Line {
   label?: string;
   color: string;
   dots?: boolean;
+  width?: number;
   values: (number | null)[];
 }
 
@@ -82,9 +83,9 @@ export function chartOptions(quantity: Quantity, plot: () => Plot): uPlot.Option
     ],
     series: [
       {},
-      ...plot().lines.map(({ color, dots = false }) => ({
+      ...plot().lines.map(({ color, dots = false, width }) => ({
         stroke: themeColor(color),
-        width: plot().lines.length > 1 ? 1.2 : 1.5,
+        width: width ?? (plot().lines.length > 1 ? 1.2 : 1.5),
         points: { show: dots, size: 2.5, width: 0, fill: themeColor(color) },
         ...(dots && { paths: () => null }),
       })),

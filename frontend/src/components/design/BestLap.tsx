@@ -1,11 +1,12 @@
 import type { JSX } from "preact";
 import { track } from "../../state/document";
 import { fly, openConsole } from "../../state/flight";
+import { realFlightActive } from "../../state/link";
 import { flyable, scene } from "../../state/setup";
 import { bestLap, type Solution } from "../../state/solutions";
 
 export function solutionStatus({ latest, stale, error }: Solution<unknown>): string {
-  if (error.value) return "not found";
+  if (error.value) return realFlightActive.value ? "after the flight" : "not found";
   if (!stale.value) return "";
   if (!flyable.value) return latest.value ? "out of date" : "";
   return latest.value ? "out of date, solving…" : "solving…";
