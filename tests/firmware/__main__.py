@@ -104,7 +104,7 @@ def wait_for_fit(server):
         report = server.http.get("/api/link/fit").json()
         return report.get("phase") == "ended" and report
 
-    report = wait_until(ended, 120)
+    report = wait_until(ended, 600)  # The fit yields the cores to any other work.
     if report["error"] or report["fit"]["problems"]:
         sys.exit(f"No calibration: {report['error'] or report['fit']['problems']}")
     fit = report["fit"]
@@ -118,7 +118,7 @@ def calibrate(server, operator, drone, settings):
     """Flies a calibration, and returns the settings to race with."""
     reset(drone)
     operator.hover(**settings)
-    operator.send("calibrate")
+    operator.wait_for_stage("calibrate", repeating="calibrate")
     operator.wait_for_stage("disarmed")
     fit = wait_for_fit(server)
     return settings | {"drone": fit["drone"], "calibration": fit["calibration"]}
