@@ -36,6 +36,8 @@ class Axis(ABC):
     unit: str
     commanded: Array
     measured: Array
+    min_spread = 1e-6
+    """A smaller response counts as this large, so that its noise neither leads nor fails a fit."""
 
     def __init__(
         self, segments: list[Segment], column: int, cutoff_hz: float, excited_only: bool = False
@@ -61,7 +63,7 @@ class Axis(ABC):
 
     @property
     def spread(self) -> float:
-        return max(float(self.measured.std()), 1e-6)
+        return max(float(self.measured.std()), self.min_spread)
 
     def error(self, output: Array) -> float:
         """Returns the RMS error, as a share of the standard deviation of the measured response.

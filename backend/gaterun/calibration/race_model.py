@@ -27,15 +27,15 @@ from gaterun.vehicle.state import COMMAND_RATES, COMMAND_SIZE
 # Above this, the state filter's noise is in both the commands and the poses, which biases the fit.
 _CUTOFF_HZ = 6
 _MIN_SPREADS = (4.0, 4.0, 1.0)  # In rad/s². An axis that turns less than this is mostly noise.
+_MIN_THRUST_SPREAD = 5.0  # In m/s². The fastest laps are flown at an almost constant thrust.
 _STEPS_PER_CALL = 100
 
 
 def race_data(segments: list[Segment], drone: Drone) -> FlightData:
-    rotors = _Rotors(drone)
+    thrust = ThrustAxis(segments, _CUTOFF_HZ, drone.mass)
+    thrust.min_spread = _MIN_THRUST_SPREAD
     torques = [_TorqueAxis(segments, index, drone) for index in range(3)]
-    return FlightData(
-        segments, ThrustAxis(segments, _CUTOFF_HZ, drone.mass), torques, rotors.simulate
-    )
+    return FlightData(segments, thrust, torques, _Rotors(drone).simulate)
 
 
 class _TorqueAxis(Axis):
@@ -43,7 +43,7 @@ class _TorqueAxis(Axis):
 
     def __init__(self, segments: list[Segment], index: int, drone: Drone) -> None:
         super().__init__(segments, 1 + index, _CUTOFF_HZ)
-        self._min_spread = _MIN_SPREADS[index]
+        self.min_spread = _MIN_SPREADS[index]
         self.name, inertia = (
             f"{AXES[index].capitalize()} torque over inertia",
             np.array(drone.inertia),
@@ -62,11 +62,7 @@ class _TorqueAxis(Axis):
 
     @property
     def is_excited(self) -> bool:
-        return super().is_excited and bool(self.measured.std() > self._min_spread)
-
-    @property
-    def spread(self) -> float:
-        return max(super().spread, self._min_spread)
+        return super().is_excited and bool(self.measured.std() > self.min_spread)
 
     def output(self, simulated: list[Array]) -> Array:
         rotors = self._filter([outputs[:, self._column] for outputs in simulated])
