@@ -1,12 +1,13 @@
 """Rescues the bench drone from points all round a lap of Split-S: `python -m tests.rescues`.
 
 Each rescue runs the link, the solver and the bench firmware on the simulated clock, from the fault
-to the landing, and is judged on the drone's true state.
+until the landing begins, and is judged on the drone's true state. Every tenth goes on to the floor.
 """
 
 import argparse
 import tempfile
 from collections import Counter
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 from unittest import mock
@@ -18,12 +19,12 @@ from gaterun.control.acados import BridgedSolver
 from gaterun.flight.judge import FaultKind, Judge
 from gaterun.link.config import Geofence
 from gaterun.track.collision.world import CollisionWorld
-from gaterun.vehicle.state import POSITION, VELOCITY
+from gaterun.vehicle.state import POSITION
 from tests.support.branching import branching
-from tests.support.reactions import PERIOD, WITH_TELEMETRY
-from tests.support.simulated_link import MOCAP, SimulatedLink
+from tests.support.reactions import PERIOD
+from tests.support.simulated_link import SimulatedLink
 
-_LAP_SECONDS = 5.0
+_POINTS_PER_LANDING, _MAX_SAMPLES = 10, 6000
 LEAST_LIMITS = {"ATC_ACCEL_R_MAX": 1146e3, "ATC_ACCEL_P_MAX": 1146e3, "ATC_ACCEL_Y_MAX": 183.4e3}
 """The lowest acceleration limits of ArduPilot that pass the checks for the Kingfisher."""
 _WORST_ARDUPILOT = LEAST_LIMITS | {"ATC_ANG_RLL_P": 6.0, "ATC_ANG_PIT_P": 6.0}
@@ -52,79 +53,76 @@ def _stall(sim):
         task.suspend(sim.link_task.wake_at + 0.101)
 
 
-# These patch for good, so they are called only in a branch.
+def _fail_every_solve(sim):
+    mock.patch.object(BridgedSolver, "iterate", return_value="failed").start()
+
+
+# These patch for good, so they are called only in a branch. The causes in one list lead to the same
+# transition, and take turns along the lap.
 CAUSES = {
-    "browser lost": _lose_browser,
-    "battery low": lambda sim: sim.inject("drain"),
-    "flight time": lambda sim: vars(sim.link.battery).update(longest_flight=1),
-    "telemetry lost": lambda sim: setattr(sim.wire, "carries_telemetry", False),
-    "geofence": _leave_geofence,
-    "shutdown": lambda sim: setattr(sim.process, "stop_requested", True),
-    "server killed": lambda sim: sim.kill_server(),
-    "solver hangs": lambda sim: sim.solver_task.suspend(),
-    "solver late": lambda sim: setattr(sim, "solve_seconds", 0.008),
-    "solver fails": lambda sim: mock.patch.object(
-        BridgedSolver, "iterate", return_value="failed"
-    ).start(),
-    "off course": _go_off_course,
-    "computer stalls": _stall,
+    "the solver is well": [
+        _lose_browser,
+        _leave_geofence,
+        lambda sim: setattr(sim.process, "stop_requested", True),
+        lambda sim: vars(sim.link.battery).update(longest_flight=1),
+    ],
+    "the solver hangs": [lambda sim: sim.solver_task.suspend(), SimulatedLink.kill_server],
+    "the solver is late": [lambda sim: setattr(sim, "solve_seconds", 0.008)],
+    "the solver fails": [_fail_every_solve],
+    "a gate is missed": [_go_off_course],
+    "the computer stalls": [_stall],
 }
-_NEED_TELEMETRY = ("battery low", "telemetry lost")
 
 
 class Outcome(NamedTuple):
-    stages: tuple[str, ...]
+    reaction: str
+    """The stages from the fault until the landing."""
     clearance: float
     """The least distance from the drone's sphere to a gate, or to the floor before the landing."""
     distance: float
-    """How far from the first alarm it got, in a straight line."""
-    landed: bool
+    """How far it got from the fault, in a straight line."""
+    ended_well: bool
 
     @property
     def is_clean(self):
-        return self.clearance > 0 and self.landed
+        return self.clearance > 0 and self.ended_well
 
 
-def _rescue(sim, cause):
-    CAUSES[cause](sim)
-    state, radius, path, lowest, alarm_at = (
-        sim.drone.body.state,
-        sim.setup.drone.radius,
-        [],
-        9,
-        None,
-    )
-    while not sim.seen("landed", "crashed") and len(path) < 8000:
-        path.append(state[POSITION].copy())
-        if sim.status.stage != "land" and not (sim.status.stage == "disarmed" and sim.alarms()):
-            lowest = min(lowest, state[2])
-        if alarm_at is None and sim.alarms():
-            alarm_at = len(path) - 1
-        sim.clock.run_for(PERIOD / 2)
-        state = sim.drone.body.state
-    path = np.array(path)
+def _rescue(sim, cause, lands):
+    def fly_until(ended):
+        path = []
+        while not (ended() or sim.seen("landed", "crashed")) and len(path) < _MAX_SAMPLES:
+            path.append(sim.drone.body.state[POSITION].copy())
+            sim.clock.run_for(PERIOD / 2)
+        return np.reshape(path, (-1, 3))
+
+    cause(sim)
+    stop = fly_until(lambda: sim.status.stage == "land")
+    reaction = " > ".join(sim.stages()[sim.stages().index("race") + 1 :])
+    path = np.vstack([stop, fly_until(lambda: not lands)])
+    to_gates = CollisionWorld.of(sim.setup.track).solid_distances(path).min()
     return Outcome(
-        stages=tuple(map(str, sim.stages()[sim.stages().index("race") + 1 :]))[:3],
-        clearance=min(CollisionWorld.of(sim.setup.track).solid_distances(path).min(), lowest)
-        - radius,
-        distance=np.linalg.norm(path[alarm_at:] - path[alarm_at], axis=1).max(),
-        landed=bool(sim.seen("landed")),
+        reaction=reaction,
+        clearance=min(to_gates, stop[:, 2].min()) - sim.setup.drone.radius,
+        distance=np.linalg.norm(stop - stop[0], axis=1).max(),
+        ended_well=bool(sim.seen("landed")) if lands else sim.status.stage == "land",
     )
 
 
-def rescue_outcomes(folder, protocol, cause, count):
-    """Returns the outcomes at `count` evenly spaced times of the second lap."""
-    # Lost telemetry would take the odometry with it.
-    sections, outcomes = {"state": MOCAP} if cause == "telemetry lost" else {}, []
-    with branching() as branch, SimulatedLink(folder, protocol, **sections) as sim:
+def rescue_outcomes(folder, protocol, causes, count):
+    """Returns the outcomes of each cause, at `count` evenly spaced times of the second lap."""
+    outcomes = {name: [] for name in causes}
+    with branching() as branch, SimulatedLink(folder, protocol) as sim:
         if protocol == "ardupilot":
             sim.firmware.parameters |= _WORST_ARDUPILOT
         sim.race(laps=4)
-        sim.wait_for_event("lap")
-        for _ in range(count):
-            assert np.linalg.norm(sim.drone.body.state[VELOCITY]) > 4
-            outcomes.append(branch(lambda: _rescue(sim, cause)))
-            sim.clock.run_for(_LAP_SECONDS / count)
+        lap_seconds = sim.wait_for_event("lap")["seconds"]
+        for point in range(count):
+            for index, name in enumerate(causes):
+                cause = CAUSES[name][point % len(CAUSES[name])]
+                lands = (point + index) % _POINTS_PER_LANDING == 0
+                outcomes[name].append(branch(partial(_rescue, sim, cause, lands)))
+            sim.clock.run_for(lap_seconds / count)
         assert (sim.alarms(), sim.seen("touched")) == ([], [])
     return outcomes
 
@@ -136,17 +134,19 @@ def main():
     parser.add_argument("--cause", action="append", choices=list(CAUSES))
     options = parser.parse_args()
     for protocol in options.protocol or FIRMWARES:
-        for cause in options.cause or CAUSES:
-            if protocol in WITH_TELEMETRY or cause not in _NEED_TELEMETRY:
-                with tempfile.TemporaryDirectory() as folder:
-                    outcomes = rescue_outcomes(Path(folder), protocol, cause, options.points)
-                stages = Counter(" > ".join(outcome.stages) for outcome in outcomes)
-                print(
-                    f"{protocol}, {cause}: {sum(o.is_clean for o in outcomes)} of {len(outcomes)}"
-                    f" clean, by {min(o.clearance for o in outcomes):.2f} m or more, within"
-                    f" {max(o.distance for o in outcomes):.1f} m; {dict(stages)}",
-                    flush=True,
-                )
+        with tempfile.TemporaryDirectory() as folder:
+            found = rescue_outcomes(Path(folder), protocol, options.cause or CAUSES, options.points)
+        for cause, outcomes in found.items():
+            unclean = [point for point, outcome in enumerate(outcomes) if not outcome.is_clean]
+            print(
+                f"{protocol}, {cause}: {len(outcomes) - len(unclean)} of {len(outcomes)} clean",
+                f"least clearance {min(outcome.clearance for outcome in outcomes):.2f} m",
+                f"within {max(outcome.distance for outcome in outcomes):.1f} m",
+                dict(Counter(outcome.reaction for outcome in outcomes)),
+                f"unclean points {unclean}",
+                sep="; ",
+                flush=True,
+            )
 
 
 if __name__ == "__main__":

@@ -6,6 +6,16 @@ from gaterun.bench_drone.registry import FIRMWARES
 from tests.support.simulated_link import SimulatedLink
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Leaves one Betaflight and one autopilot of each whole simulated flight to a plain check."""
+    for item in items:
+        protocol = getattr(getattr(item, "callspec", None), "params", {}).get("protocol")
+        flies = "simulate" in item.fixturenames and item.path.stem != "test_flights"
+        if flies and protocol in ("sbus", "msp", "ardupilot"):
+            item.add_marker(pytest.mark.exhaustive)
+
+
 @pytest.fixture(params=list(FIRMWARES))
 def protocol(request):
     return request.param

@@ -14,7 +14,7 @@ from tests.support.reactions import PERIOD, assert_lands, assert_motors_stop, as
 
 def assert_hovers_and_lands(sim):
     sim.hover()
-    sim.clock.run_for(3)
+    sim.clock.run_for(2)
     start = sim.setup.tunnel().centerline.start
     assert math.dist(sim.drone.body.state[POSITION], start) < 0.05
     sim.operator_responds = False

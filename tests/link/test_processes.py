@@ -6,6 +6,7 @@ only if gaterun commands it, however late. Exact limits are tested on the simula
 """
 
 import json
+import signal
 import time
 from contextlib import ExitStack
 from functools import partial
@@ -172,19 +173,47 @@ def test_a_solver_that_hangs_is_ended_and_the_drone_lands(rig):
         wait_until(lambda: has_ended(solver), 10)
 
 
-# The rest fly an autopilot. One message disarms it, where Betaflight needs four that a stall could
-# cut short. And a restarted link leaves it armed, so it cannot hide a disarm that the server omits.
+@pytest.mark.parametrize("protocol", ["px4"])
+def test_sigterm_to_the_server_lands_the_drone_before_the_server_ends(rig):
+    with rig.timing():
+        rig.operator.hover()
+    rig.server.process.terminate()
+    rig.bench.assert_motors_stop()
+    wait_until(lambda: has_ended(rig.server.process), 60)
+    with rig.timing():
+        rig.assert_landed()
 
 
 @pytest.mark.parametrize("protocol", ["px4"])
-def test_sigterm_to_the_server_disarms(rig):
+def test_a_second_ctrl_c_stops_the_motors(rig):
     with rig.timing():
-        rig.operator.hover()
-    terminated_at = time.time()
-    rig.server.process.terminate()
+        rig.operator.race(laps=100, speed_cap=3)
+        link, _ = rig.processes()
+    for _ in range(2):
+        time.sleep(0.2)
+        interrupted_at = time.time()
+        for process in (rig.server.process, link):  # A terminal signals its whole process group.
+            process.send_signal(signal.SIGINT)
+    rig.bench.assert_motors_stop()
+    wait_until(lambda: has_ended(rig.server.process) and has_ended(link), 60)
+    with rig.timing():
+        rig.assert_stopped_in_time(interrupted_at)
+
+
+@pytest.mark.parametrize("protocol", ["sbus"])
+def test_a_stall_of_the_whole_computer_is_not_blamed_on_the_link(rig):
+    with rig.timing():
+        rig.operator.arm()
+        link, _ = rig.processes()
+    rig.server.process.suspend()
+    link.suspend()
+    time.sleep(1.5)
+    rig.server.process.resume()
+    time.sleep(0.1)
+    link.resume()
     rig.bench.assert_motors_stop()
     with rig.timing():
-        rig.assert_stopped_in_time(terminated_at)
+        assert rig.alarm()[1].startswith("this computer stalled for 1")
 
 
 @pytest.mark.parametrize("protocol", ["ardupilot"])
@@ -199,10 +228,10 @@ def test_the_link_lands_the_drone_of_a_killed_server_and_then_ends(rig):
         rig.assert_landed()
 
 
-@pytest.mark.parametrize(("protocol", "failure"), [("px4", "kill"), ("ardupilot", "suspend")])
+@pytest.mark.parametrize(("protocol", "failure"), [("msp", "kill"), ("sbus", "suspend")])
 def test_the_server_disarms_the_drone_of_a_dead_link(rig, failure):
     with rig.timing():
-        rig.operator.hover()
+        rig.operator.race(laps=100, speed_cap=3)
         (link, _), failed_at = rig.processes(), time.time()
         getattr(link, failure)()
     rig.bench.assert_motors_stop()
