@@ -59,3 +59,5 @@ def test_a_flight_that_is_called_off_says_why_it_has_no_fit(link, calibrator):
     calibrator.on_status(link.status)
     assert (calibrator.report.phase, calibrator.report.fit) == ("ended", None)
     assert calibrator.report.error == "the test signals were cut short: the operator called it off"
+    calibrator.expect_flight("the next", KINGFISHER, None)
+    assert calibrator.report is None

@@ -67,6 +67,8 @@ class Calibrator:
     def expect_flight(self, mission: str, drone: Drone, previous: Calibration | None) -> None:
         """Call this for every flight, since the operator chooses to calibrate only in the hover."""
         self._flight = _Flight(mission, drone, previous)
+        if self.report and self.report.error:
+            self.report = None  # Only a fit is worth keeping past the next flight.
 
     def add_samples(self, chunk: CalibrationChunk) -> None:
         if self._flight and chunk.mission == self._flight.mission:

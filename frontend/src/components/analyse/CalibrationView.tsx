@@ -125,8 +125,8 @@ function chartOf({ name, unit, time, commanded, measured, fitted }: ResponseTrac
     lines: [
       { label: "Commanded", color: "muted", width: 0.6, values: commanded },
       // A good fit would hide a line of its own width.
-      { label: "Measured", color: "line-1", width: 3.5, values: measured },
-      { label: "Fitted", color: "line-2", values: fitted },
+      { label: "Measured", color: "line-1", width: 4, values: measured },
+      { label: "Fitted", color: "line-2", width: 1.7, values: fitted },
     ],
     marks: [],
   };
