@@ -73,7 +73,8 @@ def _diagnose(axis: Axis, expected: Array, error: float, limit: float) -> str:
             )
     return (
         f"The fit of the {name} is off by {error:.0%}, and at most {limit:.0%} is accepted. Check "
-        "for noisy poses, loose markers, draughts, and rates that differ from the link file's."
+        "for noisy poses, loose markers, draughts, a weak battery, a busy computer, and rates that "
+        "differ from the link file's."
     )
 
 
