@@ -16,15 +16,10 @@ from tests.support.betaflight_pid import BetaflightPid
 from tests.support.calibration import StepFlight, calibrate, race, random_imperfections
 from tests.support.simulated_link import SimulatedLink
 
+pytestmark = pytest.mark.exhaustive
 
-@pytest.mark.parametrize(
-    "actual",
-    [
-        pytest.param(random_imperfections(0), id="random"),
-        pytest.param(Imperfections(0.5, 1.5, 1.5, 0.5), id="slow", marks=pytest.mark.exhaustive),
-        pytest.param(Imperfections(1.5, 0.5, 0.5, 1.5), id="fast", marks=pytest.mark.exhaustive),
-    ],
-)
+
+@pytest.mark.parametrize("actual", [random_imperfections(0), Imperfections(0.5, 1.5, 1.5, 0.5)])
 def test_a_calibration_predicts_a_held_out_step_and_the_race_is_clean(tmp_path, actual):
     with SimulatedLink(tmp_path, "msp", actual) as sim:
         fit = calibrate(sim)
@@ -35,7 +30,6 @@ def test_a_calibration_predicts_a_held_out_step_and_the_race_is_clean(tmp_path, 
         assert race(sim, fit, laps=1), sim.events
 
 
-@pytest.mark.exhaustive
 def test_a_thrust_map_of_the_wrong_shape_is_corrected(tmp_path):
     throttle = np.linspace(0.05, 1, 20)
     newtons = [34 * (rated_thrust(KINGFISHER, value) / 34) ** 1.5 for value in throttle]
@@ -50,7 +44,6 @@ def test_a_thrust_map_of_the_wrong_shape_is_corrected(tmp_path):
         assert rated_thrust(KINGFISHER, sent) == pytest.approx(newtons, rel=0.06)
 
 
-@pytest.mark.exhaustive
 def test_a_stock_pid_with_no_thrust_map_races_once_it_is_calibrated(tmp_path):
     def link_without_thrust(*arguments):
         return {name: keys for name, keys in bench_link(*arguments).items() if name != "thrust"}

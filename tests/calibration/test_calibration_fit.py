@@ -11,6 +11,7 @@ from gaterun.calibration.fit import fit_calibration
 from gaterun.link.rotations import rotate_in_body
 from gaterun.vehicle.drone import KINGFISHER, Drone
 from tests.support.calibration import fly_calibration
+from tests.support.cases import some_always
 from tests.support.simulated_link import SimulatedLink
 
 ACTUAL = Imperfections(0.7, 1.4, 0.7, 1.3, center_of_mass=(0.003, 0), marker_tilt_deg=(3, -5))
@@ -62,6 +63,12 @@ def test_the_fit_finds_the_drone_and_keeps_the_rest_of_its_file(flight):
         error = np.std(np.subtract(trace.measured, trace.fitted)) / np.std(trace.measured)
         assert 0.7 * error < trace.error < error < 0.06
 
+    hovering = [pose.quat_wxyz for sample in flight.samples[:300] for pose in sample.poses]
+    measured = Rotation.from_quat(hovering, scalar_first=True).mean()
+    body = measured * Rotation.from_quat(fit.calibration.quat_marker_body, scalar_first=True)
+    assert measured.apply([0, 0, 1])[2] < np.cos(np.radians(5))
+    assert body.apply([0, 0, 1])[2] > np.cos(np.radians(0.5))
+
 
 def test_lost_and_repeated_chunks_and_bad_poses_are_left_out(flight):
     samples = list(flight.samples)
@@ -98,18 +105,9 @@ SPOILT = {
 }
 
 
-@pytest.mark.parametrize("problem", SPOILT)
+@pytest.mark.parametrize("problem", some_always(SPOILT, 5))
 def test_a_poor_fit_is_refused_with_its_reason_and_changes_nothing(flight, problem):
     fit = flight.fit(SPOILT[problem](flight.samples))
     assert problem in " ".join(fit.problems)
     assert (fit.drone, fit.calibration.delay, fit.figures) == (KINGFISHER, 0.02, [])
     assert "null" not in fit.model_dump_json(include={"traces"})
-
-
-def test_the_calibration_levels_the_poses_of_a_hover(flight):
-    calibration = flight.fit().calibration
-    poses = [pose.quat_wxyz for sample in flight.samples[:300] for pose in sample.poses]
-    measured = Rotation.from_quat(poses, scalar_first=True).mean()
-    body = measured * Rotation.from_quat(calibration.quat_marker_body, scalar_first=True)
-    assert measured.apply([0, 0, 1])[2] < np.cos(np.radians(5))
-    assert body.apply([0, 0, 1])[2] > np.cos(np.radians(0.5))

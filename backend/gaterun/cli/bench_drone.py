@@ -1,7 +1,6 @@
 """`gaterun bench-drone`: a simulated drone behind the real protocols."""
 
 import json
-import math
 import signal
 import sys
 import tempfile
@@ -73,8 +72,6 @@ def bench_drone(
         if not all(abs(value) <= limit for value in values):
             raise InputError(f"{option}: each should be between -{limit:g} and {limit:g}")
     ratios = strength, delay_ratio, motor_lag_ratio, rate_gain_ratio
-    if any(map(math.isnan, ratios)):
-        raise InputError("--strength and the ratios should be numbers")
     imperfections = Imperfections(*ratios, center_of_mass, marker_tilt_deg)
     open_firmware = firmware_class(protocol).open
     if output.is_file() and not output.read_bytes().startswith(HEADER.encode()):
