@@ -103,7 +103,9 @@ def main(flights, folder):
             page.set_default_timeout(1000 * _STAGE_SECONDS)
             page.add_init_script(f"window.longest = 0; {_OBSERVE_LONG_TASKS}")
             page.goto(server.url)
-            expect(page.get_by_label("Terminal set", exact=True)).to_be_visible(timeout=120_000)
+            expect(page.get_by_role("button", name="Run the checks")).to_be_enabled(timeout=120_000)
+            # This is a solve that the checks would cancel, and that would begin anew in each pause.
+            expect(page.get_by_text("Best possible: ")).to_contain_text("4.7", timeout=120_000)
             page.get_by_label("Speed cap").fill("")
             for _ in range(flights):
                 fly(page, server, bench)

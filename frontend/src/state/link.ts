@@ -38,10 +38,14 @@ const geofenceJson = computed(() =>
 );
 export const displayedGeofence = computed(() => JSON.parse(geofenceJson.value) as Geofence | null);
 
-// The limit begins before the checks, so that no slow frame is still being drawn when they do.
-showingRealDrone.subscribe((showing) => (drawingLimited.value = showing));
+const socketOpened = signal(false);
 
-let socketOpened = false;
+// The limit begins before the checks, so that no slow frame is still being drawn when they do. It
+// also holds until the first status, because this page may have been opened in mid-flight.
+effect(() => {
+  drawingLimited.value = showingRealDrone.value || (socketOpened.value && !hasLink.value);
+});
+
 let newestStatus: LinkStatus | null = null;
 
 function showNewestStatus(): void {
@@ -49,8 +53,8 @@ function showNewestStatus(): void {
 }
 
 export async function connectLink(): Promise<void> {
-  if (socketOpened || !(await api.health()).link) return;
-  socketOpened = true;
+  if (socketOpened.value || !(await api.health()).link) return;
+  socketOpened.value = true;
   let staleTimer = 0;
   openLinkSocket((message) => {
     if (message.type === "error") {

@@ -7,8 +7,8 @@ import { points } from "../builders";
 const NEAR = 2.0005;
 const camera = new PerspectiveCamera(60, 1.5, NEAR, 1000);
 
-test("a segment keeps the part that is beyond the near plane, and its direction", () => {
-  fc.assert(
+test("a segment keeps the part that is beyond the near plane, and its direction", async () => {
+  await fc.assert(
     fc.property(points, points, (from, to) => {
       // The camera looks along −z, so each point's third coordinate becomes its depth.
       const toClip = ([x, y, depth]: number[]) =>

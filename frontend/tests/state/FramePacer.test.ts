@@ -5,8 +5,8 @@ import { type FrameBudget, FramePacer, pauseAfter, sleep } from "../../src/state
 const BUDGET = { share: 0.1, minIntervalMs: 125 };
 
 describe("pauseAfter", () => {
-  test("keeps every frame of up to 200 ms within its share and its interval", () => {
-    fc.assert(
+  test("keeps every frame of up to 200 ms within its share and its interval", async () => {
+    await fc.assert(
       fc.property(fc.integer({ min: 1, max: 200 }), (frameMs) => {
         const period = frameMs + pauseAfter(frameMs, BUDGET);
         expect(period).toBeCloseTo(Math.max(10 * frameMs, 125));
