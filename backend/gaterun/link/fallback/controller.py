@@ -38,11 +38,11 @@ class FallbackController:
 
     def update_trim(self, previous: Array, state: Array) -> None:
         """Takes the states at both ends of a control period in which this controller flew."""
-        if not self.is_tracking_plan:
+        if not self._is_tracking_plan:
             self._trim.update(previous, state, self._rate_reference)
 
     @property
-    def is_tracking_plan(self) -> bool:
+    def _is_tracking_plan(self) -> bool:
         return len(self._reference) > PREVIEW_STEPS
 
     def begin_stop(self, plan: BackupPlan, age: float) -> None:
@@ -52,10 +52,9 @@ class FallbackController:
 
     def stop(self, state: Array) -> Array:
         """Brakes along the plan, or in a straight line once there is none or it is out of reach."""
-        if self.is_tracking_plan and self._tracking_error(state) < _MAX_TRACKING_ERROR:
+        if self._is_tracking_plan and self._tracking_error(state) < _MAX_TRACKING_ERROR:
             self._reference = self._reference[1:]
             return self._preview.track(self._reference[:PREVIEW_STEPS], state)
-        self._reference = self._reference[:0]
         return self._track_velocity(self._cascade.velocity_to_stop(state), None, state)
 
     def fly_to(
@@ -69,6 +68,7 @@ class FallbackController:
         return self._track_velocity(setpoint, yaw, state)
 
     def _track_velocity(self, setpoint: Array, yaw: float | None, state: Array) -> Array:
+        self._reference = self._reference[:0]  # A plan that has been left is never resumed.
         command = self._cascade.track_velocity(setpoint, yaw, self._trim.corrected_state(state))
         self._rate_reference = command[COMMAND_RATES]
         return self._trim.corrected_command(command)
