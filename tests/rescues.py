@@ -27,7 +27,7 @@ from tests.support.simulated_link import SimulatedLink
 _POINTS_PER_LANDING, _MAX_SAMPLES = 10, 6000
 LEAST_LIMITS = {"ATC_ACCEL_R_MAX": 1146e3, "ATC_ACCEL_P_MAX": 1146e3, "ATC_ACCEL_Y_MAX": 183.4e3}
 """The lowest acceleration limits of ArduPilot that pass the checks for the Kingfisher."""
-_WORST_ARDUPILOT = LEAST_LIMITS | {"ATC_ANG_RLL_P": 6.0, "ATC_ANG_PIT_P": 6.0}
+_WORST_ARDUPILOT = LEAST_LIMITS | {f"ATC_ANG_{axis}_P": 6.0 for axis in ("RLL", "PIT", "YAW")}
 
 
 def _lose_browser(sim):

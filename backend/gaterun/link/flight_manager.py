@@ -32,6 +32,7 @@ OperatorInput = Mission | Condition | Presence
 
 _OPERATOR_TIMEOUT_SECONDS = 1.0
 _IDLE_BEFORE_TAKE_OFF_SECONDS = 0.5
+_ARMING_ON_GROUND = {FlightStage.PREFLIGHT: Arming.READY, FlightStage.ARMED: Arming.ARMED}
 _EFFECTS_OF_A_STALL = (Condition.COMPUTER_STALLED, Condition.STATE_LOST, Condition.SOLVER_LATE)
 
 
@@ -180,16 +181,15 @@ class FlightManager:
         return ": ".join(filter(None, [trigger, details.get(trigger)]))
 
     def _compute_command(self, now: float) -> RadioCommand:
-        session, drone = self._session, None
+        session, radio, tracker = self._session, self._radio, self._tracker
         if session and self.stage in AIRBORNE:
-            command = session.compute_command(self._tracker, self._radio.volts, now)
+            command = session.compute_command(tracker, radio.volts, now)
             drone = None if command.level else session.mission.drone
-        elif self.stage is FlightStage.ARMED:
-            command = RadioCommand(Arming.ARMED)
-        else:
-            ready = self.stage is FlightStage.PREFLIGHT
-            command = RadioCommand(Arming.READY if ready else Arming.DISARMED)
-        self._tracker.filter.record_command(now, command.rates, drone)
+            tracker.filter.record_command(now, command.rates, drone)
+            rates = session.rate_prefilter.apply(command.rates, radio.attitude_gains)
+            return command._replace(rates=rates)
+        command = RadioCommand(_ARMING_ON_GROUND.get(self.stage, Arming.DISARMED))
+        tracker.filter.record_command(now, command.rates, None)
         return command
 
     def _checks(self, now: float) -> list[PreflightCheck]:

@@ -12,6 +12,7 @@ from gaterun.link.fallback.emergency_descent import EmergencyDescent
 from gaterun.link.mission import Mission
 from gaterun.link.motion import MotionMonitor
 from gaterun.link.radios.base import Arming, RadioCommand
+from gaterun.link.rate_prefilter import RatePrefilter
 from gaterun.link.solver_channel import SolverClient
 from gaterun.link.supervisor import SOLVER_STAGES, Condition, FlightStage
 from gaterun.link.thrust import ThrustGainEstimator
@@ -33,6 +34,7 @@ class FlightSession:
         initial_gain = calibration.thrust_gain if calibration else 1
         self.thrust_gain = ThrustGainEstimator(drone, delay, initial_gain)
         self._fallback = FallbackController(drone, delay)
+        self.rate_prefilter = RatePrefilter(drone)
         self._motion = MotionMonitor(mission, link.geofence)
         self._stage, self._entered_at, self._took_off_at = FlightStage.PREFLIGHT, 0.0, math.inf
         self._landing_point = mission.start

@@ -108,6 +108,11 @@ class Radio(ABC):
     def bad_frames(self) -> int:
         return 0
 
+    @property
+    def attitude_gains(self) -> Array:
+        """The gains of an attitude loop that the flight controller adds to a rate, in 1/s."""
+        return np.zeros(3)
+
     def telemetry_lost(self, now: float) -> bool:
         return self.has_telemetry and now - self.telemetry_at > self.telemetry_timeout
 

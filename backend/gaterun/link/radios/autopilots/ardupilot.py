@@ -3,6 +3,9 @@
 import math
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
+from gaterun.arrays import Array
 from gaterun.link.radios.autopilots.base import AutopilotRadio
 from gaterun.link.radios.autopilots.parameters import Requirement, between, equal_to, with_bit
 from gaterun.link.radios.autopilots.profile import Mode, Profile
@@ -21,6 +24,7 @@ _ACCELERATION_WHEN_ZERO = 1800  # In °/s², for the newer names. With the older
 _MIN_INTERVAL_MS = 3  # At its default loop rate of 400 Hz.
 _RATE_TOLERANCE = 0.005
 _MAX_ATTITUDE_AGE_MS = 35
+_ATTITUDE_GAINS = ("ATC_ANG_RLL_P", "ATC_ANG_PIT_P", "ATC_ANG_YAW_P")
 
 
 class ArduPilotRadio(AutopilotRadio):
@@ -47,8 +51,8 @@ class ArduPilotRadio(AutopilotRadio):
             equal_to("ATC_ANGLE_BOOST", 0, "or it changes the thrust with the tilt"),
             equal_to("ATC_RATE_FF_ENAB", 1, "or the rates follow late"),
             *(
-                Requirement(name, lambda gain: gain <= 6, "6 or less, or the rate overshoots")
-                for name in ("ATC_ANG_RLL_P", "ATC_ANG_PIT_P")
+                Requirement(name, lambda gain: 0 <= gain <= 6, "6 or less, or the rate overshoots")
+                for name in _ATTITUDE_GAINS
             ),
             equal_to("ACRO_RP_RATE_TC", 0, "or it smooths the roll and pitch rates"),
             equal_to("PILOT_Y_RATE_TC", 0, "or it smooths the yaw rate"),
@@ -62,6 +66,10 @@ class ArduPilotRadio(AutopilotRadio):
     def __init__(self, link: "LinkFile") -> None:
         super().__init__(link)
         self._attitude: Any = None
+
+    @property
+    def attitude_gains(self) -> Array:
+        return np.array([self._parameters.values.get(name, 0) for name in _ATTITUDE_GAINS])
 
     def request_odometry(self, rate: float) -> None:
         """ArduPilot sends no ODOMETRY, so the state is put together from two messages."""
