@@ -165,6 +165,7 @@ def main():
     print(f"{len(clean)} of {len(flights)} clean")
     if clean:
         print(f"Mean lap {fmean(lap for flight in clean for lap in flight['laps']):.3f} s")
+        print(f"Slowest lap {max(lap for flight in clean for lap in flight['laps']):.3f} s")
         print(f"Least clearance {min(flight['least_clearance'] for flight in clean):.3f} m")
 
 
