@@ -1,6 +1,6 @@
 """The supervisor, a finite state machine that decides who flies the drone and when it disarms.
 
-        disarmed → pre-flight → armed → take-off → hover → race → brake → land → disarmed
+    disarmed → pre-flight → armed → take-off → hover → race → brake → land → disarmed
                                                      ↘ calibrate ↗
 
 A fault leads to `brake` while the solver is well, to `rescue` when it is not, and to `emergency
