@@ -12,9 +12,11 @@ import subprocess
 import sys
 import tempfile
 import time
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from statistics import fmean
+
+import psutil
 
 from gaterun.bench_drone.link_file import as_toml, bench_link
 from tests.firmware.airframe import SETUP
@@ -24,6 +26,19 @@ from tests.support.waiting import wait_until
 
 MSP = ("127.0.0.1", 5761)
 SETTINGS = Path(__file__).parents[2] / "examples" / "betaflight.txt"
+FIRST_GATE_SECONDS, LAP_SECONDS = 1.0, 5.0
+
+
+@contextmanager
+def cores_kept_awake():
+    """Spins on each core at idle priority. A sleeping virtual core wakes too late for the SITL."""
+    with ExitStack() as stack:
+        for core in os.sched_getaffinity(0):
+            spinner = stack.enter_context(subprocess.Popen(["sh", "-c", "while :; do :; done"]))
+            stack.callback(spinner.kill)
+            os.sched_setaffinity(spinner.pid, [core])
+            os.sched_setscheduler(spinner.pid, os.SCHED_IDLE, os.sched_param(0))
+        yield
 
 
 @contextmanager
@@ -41,16 +56,17 @@ def booted(program, folder, operator):
     operator.prepare()
     for _ in range(10):
         with firmware(program, folder) as process:
+            time.sleep(1)  # It starts its threads in this time.
+            for thread in Path(f"/proc/{process.pid}/task").iterdir():
+                with suppress(PermissionError):
+                    os.sched_setscheduler(int(thread.name), os.SCHED_FIFO, os.sched_param(25))
             try:
-                wait_until(lambda: "Radio" not in operator.problems(), 10)
+                wait_until(lambda: "Radio" not in operator.problems(), 25)
             except AssertionError:
                 print(f"Booting again: {operator.problems()}", file=sys.stderr)
                 continue
             operator.send("land")
             operator.wait_for_stage("disarmed")
-            for thread in Path(f"/proc/{process.pid}/task").iterdir():
-                with suppress(PermissionError):
-                    os.sched_setscheduler(int(thread.name), os.SCHED_FIFO, os.sched_param(25))
             yield
             return
     sys.exit("The firmware never became ready.")
@@ -139,17 +155,35 @@ def fly(server, operator, drone, settings):
     return {"clean": clean and result["success"], "laps": laps, "alarms": alarms} | end | figures
 
 
+def rescue(server, operator, drone, settings, seconds):
+    """Freezes the solver this long into a race, and returns whether the drone landed untouched."""
+    reset(drone)
+    operator.race(**settings)
+    solver = max(server.workers(), key=lambda worker: (worker.create_time(), worker.pid))
+    time.sleep(seconds)
+    solver.suspend()
+    operator.wait_for_stage("disarmed")
+    with suppress(psutil.NoSuchProcess):
+        solver.kill()
+    end = drone.wait_for("landed", "crashed")
+    server.wait_for_end()
+    alarms = [entry["reason"] for entry in operator.status["log"] if entry["alarm"]]
+    print(json.dumps({"frozen_at": seconds, "alarms": alarms} | end), flush=True)
+    return bool(alarms) and end["event"] == "landed" and not drone.seen("touched")
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("program", type=lambda text: Path(text).resolve())
     parser.add_argument("--flights", type=int, default=10)
+    parser.add_argument("--rescues", type=int, default=0, help="races in which the solver freezes")
     parser.add_argument("--settings", type=json.loads, default={}, help="flight settings, as JSON")
     parser.add_argument("--uncalibrated", action="store_true", help="race on the files as they are")
     parser.add_argument("--set", action="append", default=[], help="a Betaflight setting: p_roll=9")
     options = parser.parse_args()
     confine("tests.firmware")
 
-    with tempfile.TemporaryDirectory() as name:
+    with tempfile.TemporaryDirectory() as name, cores_kept_awake():
         folder, flights = Path(name), []
         configure(options.program, folder, [f"set {setting}" for setting in options.set])
         with airframe(folder) as drone, linked_server(drone.link) as server:
@@ -161,6 +195,15 @@ def main():
                 for _ in range(options.flights):
                     flights.append(fly(server, operator, drone, settings))
                     print(json.dumps(flights[-1]), flush=True)
+                shares = [index / options.rescues for index in range(options.rescues)]
+                rescued = [
+                    rescue(
+                        server, operator, drone, settings, FIRST_GATE_SECONDS + share * LAP_SECONDS
+                    )
+                    for share in shares
+                ]
+    if rescued:
+        print(f"{sum(rescued)} of {len(rescued)} rescues landed without a touch")
     clean = [flight for flight in flights if flight["clean"]]
     print(f"{len(clean)} of {len(flights)} clean")
     if clean:
