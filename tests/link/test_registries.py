@@ -87,6 +87,8 @@ def test_the_bench_drone_lists_its_protocols_and_refuses_another(tmp_path):
 def test_the_command_line_starts_without_loading_the_link():
     script = "import sys, gaterun.cli.app; print(*sys.modules)"
     loaded = set(subprocess.check_output([sys.executable, "-c", script], text=True).split())
-    assert loaded & {"gaterun.bench_drone.registry", "gaterun.link", "pymavlink", "serial"} == {
-        "gaterun.bench_drone.registry"
-    }
+    assert "gaterun.bench_drone.registry" in loaded
+    assert not loaded & {"pymavlink", "serial"}
+    # A stored run holds a calibration, so the models of that file are all that may load.
+    link = {name.removeprefix("gaterun.link.") for name in loaded if "gaterun.link." in name}
+    assert link == {"calibration", "rotations", "thrust"}
