@@ -23,6 +23,7 @@ _SPOOL_UP_SECONDS, _LIFT_OFF_SECONDS = 0.4, 1.0
 _DESCENT_GAIN, _MIN_DESCENT_SPEED, _MAX_DESCENT_SPEED = 1.2, 0.35, 2.0
 _LANDING_POINT_RADIUS, _MAX_APPROACH_SECONDS = 0.25, 10.0
 _MAX_ESTIMATION_SPEED = 3.0
+_MISSED_REPLIES_TO_BRIDGE = 2
 
 
 class FlightSession:
@@ -40,6 +41,7 @@ class FlightSession:
         self._landing_point = mission.start
         self._descent: EmergencyDescent | None = None
         self._previous_state: Array | None = None
+        self._follows_plan = False
         self.excitation: Excitation | None = None
         self.samples: list[CalibrationSample] = []
         """The record of a calibration flight. Whoever passes it on empties it."""
@@ -53,8 +55,8 @@ class FlightSession:
             self._took_off_at = now
         elif stage is FlightStage.CALIBRATE:
             self.excitation = Excitation(drone, self.mission.start)
-        elif stage is FlightStage.RESCUE and previous_stage in SOLVER_STAGES and self.solver.plan:
-            self._fallback.begin_stop(self.solver.plan, now - self.solver.planned_at)
+        elif stage is FlightStage.RESCUE and previous_stage in SOLVER_STAGES:
+            self._follow_plan(now)
         elif stage is FlightStage.LAND:
             self._landing_point = self.mission.landing_point(state[POSITION], self._link.geofence)
         elif stage is FlightStage.EMERGENCY_DESCENT:
@@ -101,7 +103,7 @@ class FlightSession:
     def _thrust_and_rates(self, state: Array, measured: bool, now: float) -> Array:
         stage, mission, fallback = self._stage, self.mission, self._fallback
         if stage in SOLVER_STAGES:
-            command = self.solver.request_command(state, measured, stage is FlightStage.BRAKE, now)
+            command = self._solver_command(state, measured, now)
             if command is not None:
                 return command
         if stage is FlightStage.RESCUE:
@@ -115,6 +117,22 @@ class FlightSession:
         if stage is FlightStage.CALIBRATE and self.excitation:
             return self.excitation.apply(command, state)
         return command
+
+    def _solver_command(self, state: Array, measured: bool, now: float) -> Array | None:
+        """While replies are missing, the plan is flown, since a held command would spoil a turn."""
+        solver = self.solver
+        command = solver.request_command(state, measured, self._stage is FlightStage.BRAKE, now)
+        if solver.missed_replies < _MISSED_REPLIES_TO_BRIDGE or not solver.plan:
+            self._follows_plan = False
+            return command
+        self._follow_plan(now)
+        solver.replace_command(command := self._fallback.stop(state))
+        return command
+
+    def _follow_plan(self, now: float) -> None:
+        if self.solver.plan and not self._follows_plan:
+            self._fallback.begin_stop(self.solver.plan, now - self.solver.planned_at)
+            self._follows_plan = True
 
     def _is_descending(self, now: float) -> bool:
         """A landing flies level to its point first, but descends anywhere once that is overdue."""

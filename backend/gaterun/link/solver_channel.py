@@ -73,10 +73,15 @@ class SolverClient:
     def is_failing(self) -> bool:
         return sum(self._failed) >= _MAX_FAILED_FRACTION * _WINDOW_STEPS
 
+    @property
+    def missed_replies(self) -> int:
+        """The number of requests since the last one that was answered."""
+        return self._step - self._reply.step
+
     def is_late(self, now: float) -> bool:
         if self.phase in ("done", "off course"):
             return False
-        timed_out = (self._step - self._reply.step) * CONTROL_PERIOD >= _REPLY_TIMEOUT_SECONDS
+        timed_out = self.missed_replies * CONTROL_PERIOD >= _REPLY_TIMEOUT_SECONDS
         often_late = sum(self._late) >= _MAX_LATE_FRACTION * _WINDOW_STEPS
         return timed_out or often_late or now - self._replied_at > _HEARTBEAT_TIMEOUT_SECONDS
 
@@ -110,6 +115,10 @@ class SolverClient:
         if self._clock.now() < now + CONTROL_PERIOD or applied is None:
             self._applied_command = self._reply.command
         return self._reply.command
+
+    def replace_command(self, command: Array) -> None:
+        """Takes the command that was flown in place of the one from `request_command`."""
+        self._applied_command = command
 
 
 class LinkPlant:

@@ -47,6 +47,7 @@ class FallbackController:
 
     def begin_stop(self, plan: BackupPlan, age: float) -> None:
         """Makes `stop` follow a plan that was made `age` seconds ago."""
+        self._preview.reset()
         reference = plan.braking_reference(age, self._drone)
         self._reference = np.pad(reference, [(0, PREVIEW_STEPS), (0, 0)], mode="edge")
 

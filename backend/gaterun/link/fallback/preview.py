@@ -34,6 +34,7 @@ PREVIEW_STEPS = 250
 _MODEL_BANDWIDTH, _FEEDBACK_BANDWIDTH = 1.5, 0.8
 _MIN_RESPONSE_SECONDS = 0.08
 _MIN_SPECIFIC_THRUST = 0.4 * GRAVITY
+_MAX_THRUST_FRACTION = 0.92  # The rest is left for the rate loop.
 
 
 def _discrete_chain(lag: float) -> tuple[Array, Array]:
@@ -58,8 +59,6 @@ def _preview_gains(a: Array, b: Array, bandwidth: float) -> tuple[Array, Array]:
 
 
 class PreviewController:
-    """Flies one reference. Its model starts from the drone's motion in the first step."""
-
     def __init__(self, drone: Drone, delay: float, predictor: SmithPredictor) -> None:
         self._drone, self._predictor = drone, predictor
         response = max(rate_response_time(drone, delay), _MIN_RESPONSE_SECONDS)
@@ -68,6 +67,10 @@ class PreviewController:
         self._feedback_gain, _ = _preview_gains(*chain, _FEEDBACK_BANDWIDTH / response)
         self._model: Array | None = None
         """(5, 3): x_m for each axis."""
+
+    def reset(self) -> None:
+        """Makes the model start from the drone's motion in the next step."""
+        self._model = None
 
     def track(self, reference: Array, state: Array) -> Array:
         """Returns the command. `reference` has the PREVIEW_STEPS positions after it arrives."""
@@ -93,7 +96,9 @@ class PreviewController:
         thrust_acceleration = model[4] @ rotation[:, 2] + feedback[2] + thrust * turn @ turn
         thrust_rate += thrust_acceleration * CONTROL_PERIOD
         thrust = predictor.thrust + predictor.motor_lag * thrust_rate
-        thrust = min(max(thrust, _MIN_SPECIFIC_THRUST), drone.acceleration_max)
+        thrust = min(
+            max(thrust, _MIN_SPECIFIC_THRUST), _MAX_THRUST_FRACTION * drone.acceleration_max
+        )
         return np.append(drone.mass * thrust, rates)
 
 
