@@ -17,13 +17,13 @@ from gaterun.link.solver_channel import SolverClient
 from gaterun.link.supervisor import SOLVER_STAGES, Condition, FlightStage
 from gaterun.link.thrust import ThrustGainEstimator
 from gaterun.link.tracker import Tracker
-from gaterun.vehicle.state import COMMAND_RATES, COMMAND_THRUST, POSITION, VELOCITY
+from gaterun.vehicle.state import COMMAND_RATES, COMMAND_THRUST, CONTROL_PERIOD, POSITION, VELOCITY
 
 _SPOOL_UP_SECONDS, _LIFT_OFF_SECONDS = 0.4, 1.0
 _DESCENT_GAIN, _MIN_DESCENT_SPEED, _MAX_DESCENT_SPEED = 1.2, 0.35, 2.0
 _LANDING_POINT_RADIUS, _MAX_APPROACH_SECONDS = 0.25, 10.0
 _MAX_ESTIMATION_SPEED = 3.0
-_MISSED_REPLIES_TO_BRIDGE = 2
+_MAX_PLAN_AGE = 1.5 * CONTROL_PERIOD  # One late reply or one failed solve is tolerated.
 
 
 class FlightSession:
@@ -119,10 +119,10 @@ class FlightSession:
         return command
 
     def _solver_command(self, state: Array, measured: bool, now: float) -> Array | None:
-        """While replies are missing, the plan is flown, since a held command would spoil a turn."""
+        """Until a new plan comes, the last one is tracked, since open loop would spoil a turn."""
         solver = self.solver
         command = solver.request_command(state, measured, self._stage is FlightStage.BRAKE, now)
-        if solver.missed_replies < _MISSED_REPLIES_TO_BRIDGE or not solver.plan:
+        if now - solver.planned_at < _MAX_PLAN_AGE or not solver.plan:
             self._follows_plan = False
             return command
         self._follow_plan(now)

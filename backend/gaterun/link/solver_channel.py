@@ -73,15 +73,10 @@ class SolverClient:
     def is_failing(self) -> bool:
         return sum(self._failed) >= _MAX_FAILED_FRACTION * _WINDOW_STEPS
 
-    @property
-    def missed_replies(self) -> int:
-        """The number of requests since the last one that was answered."""
-        return self._step - self._reply.step
-
     def is_late(self, now: float) -> bool:
         if self.phase in ("done", "off course"):
             return False
-        timed_out = self.missed_replies * CONTROL_PERIOD >= _REPLY_TIMEOUT_SECONDS
+        timed_out = (self._step - self._reply.step) * CONTROL_PERIOD >= _REPLY_TIMEOUT_SECONDS
         often_late = sum(self._late) >= _MAX_LATE_FRACTION * _WINDOW_STEPS
         return timed_out or often_late or now - self._replied_at > _HEARTBEAT_TIMEOUT_SECONDS
 
