@@ -103,7 +103,9 @@ def test_the_link_gives_up_a_drone_that_disarms_by_itself(sim):
 def test_a_refusal_to_arm_is_shown_with_its_reason(sim):
     sim.prepare()
     sim.firmware.arming_refusal = "Safety switch is on"
-    assert_reaction(sim, "disarmed", "Safety switch is on", sim.send(Condition.ARM), 0, 0.1)
+    # The radio waits 0.1 s for the reason, which may follow the refusal.
+    latest = 0.1 + _POLL_SECONDS + 2 * PERIOD
+    assert_reaction(sim, "disarmed", "Safety switch is on", sim.send(Condition.ARM), 0.1, latest)
 
 
 @pytest.mark.parametrize("protocol", AUTOPILOTS)
