@@ -181,9 +181,10 @@ def test_a_silent_browser_lands_the_drone(sim):
 def test_a_drone_that_leaves_the_geofence_is_stopped_and_landed(sim):
     sim.hover()
     sim.inject("shove")
-    # The referee looks once a period, as the link does, so either may see it first.
+    # The referee looks once a period, as the link does, so either may see it first. The
+    # link steps up to a frame after it, and its estimate may cross the fence a step late.
     left_at = sim.wait_for_event("left the fence")["clock"]
-    assert_reaction(sim, "rescue", "geofence", left_at, -PERIOD, PERIOD)
+    assert_reaction(sim, "rescue", "geofence", left_at, -PERIOD, PERIOD + FRAME)
     assert_lands(sim)
 
 
