@@ -39,6 +39,7 @@ def build_scene(setup: Setup) -> Scene:
     frames = Frames.of(track.gates) if track.gates else None
     fields = {
         "gates": _gate_shapes(track, frames) if frames else [],
+        "obstacles": track.obstacles,
         "drone_radius": radius,
         "arena": track.arena,
         "checks": [to_check(finding) for finding in findings],
@@ -93,6 +94,7 @@ def to_check(finding: Finding) -> TrackCheck:
         field=finding.field,
         position=None if finding.position is None else rounded(np.asarray(finding.position)),
         gate=None if finding.gate is None else finding.gate + 1,
+        obstacle=None if finding.obstacle is None else finding.obstacle + 1,
     )
 
 

@@ -34,6 +34,8 @@ class Finding:
     """An index into the track's gates."""
     blocks: bool = True
     """Whether it rules out a flight, or is only a warning."""
+    obstacle: int | None = None
+    """An index into the track's obstacles."""
 
     def describe(self) -> str:
         return f"{self.field}: {self.message}"
@@ -48,3 +50,7 @@ def raise_if_blocked(findings: Iterable[Finding]) -> None:
 
 def gate_field(index: int, name: str) -> str:
     return f"gates[{index}].{name} (gate {index + 1})"
+
+
+def obstacle_field(index: int, name: str) -> str:
+    return f"obstacles[{index}].{name} (obstacle {index + 1})"

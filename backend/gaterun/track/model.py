@@ -1,14 +1,16 @@
-"""The track file, version 1. Metres, z up; degrees only in fields that end in `_deg`."""
+"""The track file. Metres, z up; degrees only in fields that end in `_deg`."""
 
-from typing import Annotated, Final, Literal, Self
+from collections.abc import Mapping
+from typing import Annotated, Any, Final, Literal, Self
 
 from pydantic import Field, model_validator
 
 from gaterun.documents import LENIENT_NUMBER, Model
 
 TRACK_FORMAT: Final = "gaterun-track"
-TRACK_VERSION: Final = 1
+TRACK_VERSION: Final = 2
 MAX_GATES = 200
+MAX_OBSTACLES = 500
 MAX_SHAPING_POINTS = 8
 DEFAULT_BAR_WIDTH = 0.275
 
@@ -18,6 +20,7 @@ Degrees = Annotated[float, Field(ge=-3600, le=3600), LENIENT_NUMBER]
 Opening = Annotated[float, Field(gt=0, le=50), LENIENT_NUMBER]
 Margin = Annotated[float, Field(ge=0, le=10), LENIENT_NUMBER]
 HalfWidth = Annotated[float, Field(ge=0.01, le=25), LENIENT_NUMBER]
+Size = Annotated[float, Field(gt=0, le=1000), LENIENT_NUMBER]
 
 
 class Gate(Model):
@@ -40,6 +43,30 @@ class Gate(Model):
     """Points that the centerline runs through on its way to the next gate."""
 
 
+class Cylinder(Model):
+    """An upright cylinder, such as a pole or a pillar."""
+
+    shape: Literal["cylinder"]
+    position: Position
+    """The centre, so one that stands on the floor is at half its height."""
+    radius: Size
+    height: Size
+
+
+class Box(Model):
+    """An upright box, turned about the vertical."""
+
+    shape: Literal["box"]
+    position: Position
+    """The centre, so one that stands on the floor is at half its height."""
+    size: tuple[Size, Size, Size]
+    """The lengths along its own x, y and z."""
+    yaw_deg: Degrees = 0.0
+
+
+Obstacle = Annotated[Cylinder | Box, Field(discriminator="shape")]
+
+
 class Start(Model):
     """Where the drone hovers, at rest, before the flight."""
 
@@ -52,7 +79,7 @@ class Arena(Model):
 
     x: tuple[Coordinate, Coordinate]
     y: tuple[Coordinate, Coordinate]
-    height: Annotated[float, Field(gt=0, le=1000), LENIENT_NUMBER]
+    height: Size
 
     @model_validator(mode="after")
     def _check_bounds_are_ordered(self) -> Self:
@@ -78,7 +105,8 @@ class Track(Model):
     """Gates in the order in which they are flown."""
 
     format: Literal["gaterun-track"]
-    version: Literal[1]
+    version: Literal[1, 2]
+    """2 if the track has obstacles and 1 if not, whichever of the two is given."""
     name: Annotated[str, Field(min_length=1, max_length=200)]
     description: Annotated[str, Field(max_length=2000)] = ""
     closed: bool = True
@@ -88,3 +116,25 @@ class Track(Model):
     tunnel: Widths = Widths()
     gates: Annotated[list[Gate], Field(max_length=MAX_GATES)]
     """The gates. A track that is still being drawn may have none."""
+    obstacles: Annotated[
+        list[Obstacle], Field(max_length=MAX_OBSTACLES, exclude_if=lambda listed: not listed)
+    ] = []
+    """Messages number them from 1. The key is not written if there are none."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _derive_version(cls, content: Any) -> Any:
+        if isinstance(content, Mapping) and content.get("version") in (1, 2):
+            return {**content, "version": _version_for(content.get("obstacles"))}
+        return content
+
+    def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
+        """Derives the version here too, because pydantic does not validate a copy."""
+        changes = dict(update or {})
+        changes["version"] = _version_for(changes.get("obstacles", self.obstacles))
+        return super().model_copy(update=changes, deep=deep)
+
+
+def _version_for(obstacles: object) -> int:
+    """Returns the oldest version that can hold the track, so that older releases can read it."""
+    return 2 if obstacles else 1

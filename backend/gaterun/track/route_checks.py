@@ -7,6 +7,7 @@ import numpy as np
 from gaterun.arrays import Array, norm
 from gaterun.track.centerline import Centerline, Leg
 from gaterun.track.collision.collider import Collider
+from gaterun.track.collision.obstacles import Obstacles
 from gaterun.track.collision.world import CollisionWorld
 from gaterun.track.findings import Finding, gate_field
 from gaterun.track.gates import Frames
@@ -64,7 +65,8 @@ def _check_clearance(leg: Leg, collider: Collider, radius: float) -> Iterator[Fi
     gate = index if isinstance(collider, Frames) else leg.from_gate or 0
     field = collider.field(index) or gate_field(gate, "position")
     position = leg.points[pairs.points[closest]]
-    yield Finding(collider.finding_kind, field, message, position, gate, blocks)
+    obstacle = index if isinstance(collider, Obstacles) else None
+    yield Finding(collider.finding_kind, field, message, position, gate, blocks, obstacle)
 
 
 def _check_curvature(leg: Leg, radius: float) -> Iterator[Finding]:

@@ -3,7 +3,7 @@
 from gaterun.documents import Model
 from gaterun.flight.records import Point, Quaternion
 from gaterun.track.findings import FindingKind
-from gaterun.track.model import Arena
+from gaterun.track.model import Arena, Obstacle
 
 
 class GateShape(Model):
@@ -27,6 +27,8 @@ class TrackCheck(Model):
     position: Point | None
     gate: int | None
     """The gate's number, from 1."""
+    obstacle: int | None
+    """The obstacle's number, from 1."""
 
 
 class Profile(Model):
@@ -45,6 +47,8 @@ class Scene(Model):
     """Everything that the page draws for a drone on a track."""
 
     gates: list[GateShape]
+    obstacles: list[Obstacle]
+    """The track's obstacles, in order."""
     start: Point
     start_quat_wxyz: Quaternion
     drone_radius: float

@@ -9,10 +9,13 @@ from gaterun.arrays import Array
 from gaterun.registry import Registry
 from gaterun.track.collision.boundaries import ArenaPlanes, Floor
 from gaterun.track.collision.collider import Collider, Solids
+from gaterun.track.collision.obstacles import Obstacles
 from gaterun.track.gates import Frames
 from gaterun.track.model import Track
 
-OBSTACLE_KINDS: Registry[Callable[[Track], Solids]] = Registry("obstacle kind", {})
+OBSTACLE_KINDS: Registry[Callable[[Track], Solids]] = Registry(
+    "obstacle kind", {"upright": lambda track: Obstacles.of(track.obstacles)}
+)
 """Each entry returns all of a track's obstacles of one kind, which may be none."""
 
 
