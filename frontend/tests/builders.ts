@@ -1,7 +1,16 @@
 /** These builders and fast-check generators make the data for the unit tests. */
 import * as fc from "fast-check";
 import { Euler, MathUtils, Vector3 } from "three";
-import type { Gate, GateShape, LinkStatus, Point, Sample, Scene, Track } from "../src/api/types";
+import type {
+  Gate,
+  GateShape,
+  LinkStatus,
+  Obstacle,
+  Point,
+  Sample,
+  Scene,
+  Track,
+} from "../src/api/types";
 
 export function gateAt(position: Point, fields: Partial<Gate> = {}): Gate {
   const level = { yaw_deg: 0, pitch_deg: 0, roll_deg: 0 };
@@ -25,7 +34,13 @@ export function sampleAt(t: number, fields: Partial<Sample> = {}): Sample {
 }
 
 export function sceneOf(fields: Partial<Scene> = {}): Scene {
-  const empty: Partial<Scene> = { gates: [], tunnel: [], arena: null, drone_radius: 0.2 };
+  const empty: Partial<Scene> = {
+    gates: [],
+    obstacles: [],
+    tunnel: [],
+    arena: null,
+    drone_radius: 0.2,
+  };
   return { ...empty, ...fields } as Scene;
 }
 
@@ -95,4 +110,12 @@ export function linkStatusAfter(
   }));
   const status: Partial<LinkStatus> = { stage: log.at(-1)?.stage, checks: [], log };
   return { ...status, ...fields } as LinkStatus;
+}
+
+export function cylinderAt(position: Point, radius = 0.5, height = 2): Obstacle {
+  return { shape: "cylinder", position, radius, height };
+}
+
+export function boxAt(position: Point, size: Point = [2, 1, 2], yaw_deg = 0): Obstacle {
+  return { shape: "box", position, size, yaw_deg };
 }

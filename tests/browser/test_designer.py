@@ -7,43 +7,17 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.support.browser import drop_file
+from tests.support.designer import (
+    button,
+    drag,
+    open_track_id,
+    saved_track,
+    select_gate_in_designer,
+    type_into,
+)
 from tests.support.server import running_server
 
 SAMPLES = Path(__file__).parents[1] / "samples"
-
-
-def button(page, name):
-    return page.get_by_role("button", name=name, exact=True)
-
-
-def open_track_id(page):
-    return re.search(r"track=([\w-]+)", page.url)[1]
-
-
-def saved_track(page, server):
-    """Waits for the autosave, and returns the open track from the server's library."""
-    expect(page.get_by_test_id("save-state")).to_have_text("Saved")
-    return server.track(open_track_id(page))
-
-
-def drag(page, name, right, down):
-    box = button(page, name).bounding_box()
-    x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
-    page.mouse.move(x, y)
-    page.mouse.down()
-    page.mouse.move(x + right, y + down, steps=5)
-    page.mouse.up()
-
-
-def type_into(page, label, text):
-    page.get_by_label(label, exact=True).fill(text)
-    page.keyboard.press("Enter")
-    page.get_by_role("img", name="The track in 3D").focus()
-
-
-def select_gate_in_designer(page, gate):
-    page.get_by_role("tab", name="Design").click()
-    button(page, f"Gate {gate}").click()
 
 
 def test_a_track_built_with_the_mouse_survives_a_reload_and_flies(page, server):

@@ -20,6 +20,7 @@ export type PartialDrone = Schemas["PartialDrone"];
 export type DroneEntry = Schemas["DroneEntry"];
 export type ExportTarget = Schemas["Target"];
 export type Gate = Schemas["Gate"];
+export type Obstacle = Scene["obstacles"][number];
 export type Imported = Schemas["Imported"];
 export type Setup = Schemas["Setup"];
 export type FlightEvent = Schemas["Event"];

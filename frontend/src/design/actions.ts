@@ -1,13 +1,13 @@
 /** The designer's actions apply edits to the open track, for its buttons, keys and clicks. */
 import { batch } from "@preact/signals";
-import type { Gate, Point, Track } from "../api/types";
+import type { Gate, Obstacle, Point, Track } from "../api/types";
 import { notice } from "../state/alerts";
 import { addToLibrary, edit, openCount, track } from "../state/document";
 import { selectedDrone } from "../state/drones";
 import { scene } from "../state/setup";
 import { mode } from "../state/view";
 import {
-  duplicateGates,
+  duplicateItems,
   emptyTrack,
   gateTemplate,
   headingAlongRoute,
@@ -18,13 +18,15 @@ import {
   updateGates,
 } from "./edits";
 import { clampPoint, snap, translate, wrapDegrees } from "./geometry";
-import { deleteItems, type Transform, transformItems } from "./items";
+import { deleteItems, gateItems, obstacleItems, type Transform, transformItems } from "./items";
+import { MAX_OBSTACLES, newObstacle, updateObstacles, withObstacles } from "./obstacles";
 import {
   angleSnap,
   defaultStart,
   gridSnap,
   select,
   selectedGates,
+  selectedObstacles,
   selectGates,
   selection,
   tool,
@@ -33,6 +35,9 @@ import {
 /** A gate that was placed by a click follows the route's heading until it is edited. */
 let autoOriented = new WeakSet<Gate>();
 openCount.subscribe(() => (autoOriented = new WeakSet()));
+
+const droneRadius = () => selectedDrone.value?.drone.radius ?? 0.2;
+const obstacleCount = () => track.value?.obstacles?.length ?? 0;
 
 export function newTrack(): void {
   batch(() => {
@@ -46,12 +51,11 @@ export function newTrack(): void {
 export function nextGate(): { index: number; template: Gate } {
   const gates = track.value?.gates ?? [];
   const index = selectedGates.value.length ? Math.max(...selectedGates.value) + 1 : gates.length;
-  const radius = selectedDrone.value?.drone.radius ?? 0.2;
-  return { index, template: gateTemplate(gates[index - 1], radius) };
+  return { index, template: gateTemplate(gates[index - 1], droneRadius()) };
 }
 
 export function addGate([x, y]: Point): void {
-  if (!hasRoomFor(1)) return;
+  if (!hasRoomFor(1, 0)) return;
   const { index, template } = nextGate();
   const step = gridSnap.value;
   const position = clampPoint([snap(x, step), snap(y, step), template.position[2]]);
@@ -101,6 +105,20 @@ export function addShapingPoint(clicked: Point): void {
   tool.value = "select";
 }
 
+export function addObstacle(shape: Obstacle["shape"], [x, y]: Point): void {
+  if (!hasRoomFor(0, 1)) return;
+  const onFloor: Point = [snap(x, gridSnap.value), snap(y, gridSnap.value), 0];
+  edit((before) => {
+    const added = newObstacle(before, shape, onFloor, droneRadius());
+    return withObstacles(before, [...(before.obstacles ?? []), added]);
+  });
+  select(obstacleItems([obstacleCount() - 1]));
+}
+
+export function changeSelectedObstacles(change: (obstacle: Obstacle) => Obstacle): void {
+  edit((before) => updateObstacles(before, selectedObstacles.value, change));
+}
+
 export function changeSelectedGates(change: (gate: Gate) => Partial<Gate>): void {
   edit((before) => updateGates(before, selectedGates.value, change));
 }
@@ -116,10 +134,14 @@ export function nudgeSelection(x: number, y: number, z: number, turns = 0): void
 }
 
 export function duplicateSelection(): void {
-  const indices = selectedGates.value;
-  if (!indices.length || !hasRoomFor(indices.length)) return;
-  edit((before) => duplicateGates(before, indices));
-  selectGates(indices.map((_, copy) => Math.max(...indices) + 1 + copy));
+  const [gates, obstacles] = [selectedGates.value, selectedObstacles.value];
+  if (!(gates.length + obstacles.length) || !hasRoomFor(gates.length, obstacles.length)) return;
+  const firstCopy = obstacleCount();
+  edit((before) => duplicateItems(before, gates, obstacles));
+  select([
+    ...obstacleItems(obstacles.map((_, copy) => firstCopy + copy)),
+    ...gateItems(gates.map((_, copy) => Math.max(...gates) + 1 + copy)),
+  ]);
 }
 
 export function deleteSelection(): void {
@@ -129,13 +151,16 @@ export function deleteSelection(): void {
 
 export function reorderSelection(step: 1 | -1): void {
   const indices = selectedGates.value;
+  if (!indices.length) return;
   const order = reorderPermutation(track.value?.gates.length ?? 0, indices, step);
   edit((before) => ({ ...before, gates: order.flatMap((index) => before.gates[index] ?? []) }));
   selectGates(indices.map((index) => order.indexOf(index)));
 }
 
-function hasRoomFor(count: number): boolean {
-  const fits = (track.value?.gates.length ?? 0) + count <= MAX_GATES;
-  if (!fits) notice.value = `A track can have ${MAX_GATES} gates at most.`;
-  return fits;
+function hasRoomFor(gates: number, obstacles: number): boolean {
+  const exceeded =
+    ((track.value?.gates.length ?? 0) + gates > MAX_GATES && `${MAX_GATES} gates`) ||
+    (obstacleCount() + obstacles > MAX_OBSTACLES && `${MAX_OBSTACLES} obstacles`);
+  if (exceeded) notice.value = `A track can have ${exceeded} at most.`;
+  return !exceeded;
 }

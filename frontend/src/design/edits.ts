@@ -1,11 +1,14 @@
 /** The designer's edits, as pure functions of a track. */
 import type { Gate, Point, Scene, Track } from "../api/types";
 import { roundToThousandths, snap, translate, wrapDegrees } from "./geometry";
+import { extentsOf, moveObstacle, withObstacles, yawDegOf } from "./obstacles";
 
 export const MAX_GATES = 200;
 export const MAX_SHAPING_POINTS = 8;
 const DEFAULT_OPENING_IN_RADII = 7.5;
 const DEFAULT_BAR_IN_RADII = 1.375;
+/** A copy of an obstacle stands this far from the original, in metres. */
+const COPY_GAP = 0.5;
 
 export function emptyTrack(): Track {
   return {
@@ -46,16 +49,31 @@ export function updateGates(
   return { ...track, gates };
 }
 
-/** Inserts copies of the gates after the last of them, two gate widths away in x and y. */
-export function duplicateGates(track: Track, indices: number[]): Track {
-  const originals = track.gates.filter((_, index) => indices.includes(index));
-  const offset = 2 * Math.max(...originals.map((gate) => gate.width));
-  const copies = originals.map((gate) => ({
+/**
+ * Inserts copies of the gates after the last of them, and appends copies of the obstacles. All move
+ * by the same distance in x and y: two gate widths, or just past the widest obstacle.
+ */
+export function duplicateItems(
+  track: Track,
+  gateIndices: number[],
+  obstacleIndices: number[],
+): Track {
+  const gates = track.gates.filter((_, index) => gateIndices.includes(index));
+  const obstacles = obstacleIndices.flatMap((index) => track.obstacles?.[index] ?? []);
+  const distance = Math.max(
+    ...gates.map((gate) => 2 * gate.width),
+    ...obstacles.map((obstacle) => Math.max(...extentsOf(obstacle).slice(0, 2)) + COPY_GAP),
+  );
+  const offset: Point = [distance, distance, 0];
+  const gateCopies = gates.map((gate) => ({
     ...gate,
-    position: translate(gate.position, [offset, offset, 0]),
+    position: translate(gate.position, offset),
     shaping_points: [],
   }));
-  return { ...track, gates: track.gates.toSpliced(Math.max(...indices) + 1, 0, ...copies) };
+  return withObstacles(
+    { ...track, gates: track.gates.toSpliced(Math.max(...gateIndices) + 1, 0, ...gateCopies) },
+    [...(track.obstacles ?? []), ...obstacles.map((obstacle) => moveObstacle(obstacle, offset))],
+  );
 }
 
 /** Returns the same physical frame, flown in the opposite direction. */
@@ -100,7 +118,11 @@ export function mirrorTrack(track: Track): Track {
     position: mirror(track.start.position),
     yaw_deg: wrapDegrees(-(track.start.yaw_deg ?? 0)),
   };
-  return { ...track, start, gates };
+  const obstacles = (track.obstacles ?? []).map((obstacle) => {
+    const moved = moveObstacle(obstacle, [0, twiceCentre - 2 * obstacle.position[1], 0]);
+    return moved.shape === "box" ? { ...moved, yaw_deg: wrapDegrees(-yawDegOf(moved)) } : moved;
+  });
+  return withObstacles({ ...track, start, gates }, obstacles);
 }
 
 /**

@@ -1,14 +1,16 @@
 /**
- * An item is a part of a track that can be selected: a gate, a shaping point or the start.
- * `defaultStart` is where the server puts the start of a track that does not set one.
+ * An item is a part of a track that can be selected: a gate, a shaping point, an obstacle or the
+ * start. `defaultStart` is where the server puts the start of a track that does not set one.
  */
-import type { Point, Track } from "../api/types";
+import type { Obstacle, Point, Track } from "../api/types";
 import { updateGates } from "./edits";
 import { translate, wrapDegrees } from "./geometry";
+import { moveObstacle, updateObstacles, withObstacles, yawDegOf } from "./obstacles";
 
 export type TrackItem =
   | { kind: "gate"; gate: number }
   | { kind: "point"; gate: number; point: number }
+  | { kind: "obstacle"; obstacle: number }
   | { kind: "start" };
 
 interface ItemPose {
@@ -28,6 +30,7 @@ export function itemKey(item: TrackItem): string {
 
 export function itemName(item: TrackItem): string {
   if (item.kind === "start") return "Start";
+  if (item.kind === "obstacle") return `Obstacle ${item.obstacle + 1}`;
   return item.kind === "gate"
     ? `Gate ${item.gate + 1}`
     : `Shaping point ${item.point + 1} after gate ${item.gate + 1}`;
@@ -40,6 +43,22 @@ export function listItems(track: Track): TrackItem[] {
     ...shaping_points.map((_, point): TrackItem => ({ kind: "point", gate, point })),
   ]);
   return [...route, { kind: "start" }];
+}
+
+export function gateItems(indices: Iterable<number>): TrackItem[] {
+  return Array.from(indices, (gate) => ({ kind: "gate", gate }));
+}
+
+export function obstacleItems(indices: Iterable<number>): TrackItem[] {
+  return Array.from(indices, (obstacle) => ({ kind: "obstacle", obstacle }));
+}
+
+export function obstacleIndices(items: TrackItem[]): number[] {
+  return items.flatMap((item) => (item.kind === "obstacle" ? [item.obstacle] : []));
+}
+
+export function obstacleOf(track: Track, item: TrackItem): Obstacle | undefined {
+  return item.kind === "obstacle" ? track.obstacles?.[item.obstacle] : undefined;
 }
 
 export function includesItem(items: TrackItem[], item: TrackItem): boolean {
@@ -60,13 +79,18 @@ function startPose(track: Track, defaultStart?: Point): ItemPose | undefined {
 /** Returns the item's position, or undefined if the track has no such item. */
 export function positionOf(track: Track, item: TrackItem, defaultStart?: Point): Point | undefined {
   if (item.kind === "start") return startPose(track, defaultStart)?.position;
+  if (item.kind === "obstacle") return obstacleOf(track, item)?.position;
   const gate = track.gates[item.gate];
   return item.kind === "gate" ? gate?.position : gate?.shaping_points?.[item.point];
 }
 
-/** Returns the item's heading in degrees. A shaping point has none. */
+/** Returns the item's heading in degrees. A shaping point and a cylinder have none. */
 export function headingOf(track: Track, item: TrackItem, defaultStart?: Point): number | undefined {
   if (item.kind === "point") return undefined;
+  if (item.kind === "obstacle") {
+    const obstacle = obstacleOf(track, item);
+    return obstacle?.shape === "box" ? yawDegOf(obstacle) : undefined;
+  }
   return (item.kind === "start" ? startPose(track, defaultStart) : track.gates[item.gate])?.yaw_deg;
 }
 
@@ -78,11 +102,18 @@ export function transformItems(
   defaultStart?: Point,
 ): Track {
   const movePoint = (position: Point) => translate(position, offset(position));
+  const turn = (yawDeg: number) =>
+    rotationDeg(yawDeg) ? wrapDegrees(yawDeg + rotationDeg(yawDeg)) : yawDeg;
   const movePose = ({ position, yaw_deg }: ItemPose): ItemPose => ({
     position: movePoint(position),
-    yaw_deg: rotationDeg(yaw_deg) ? wrapDegrees(yaw_deg + rotationDeg(yaw_deg)) : yaw_deg,
+    yaw_deg: turn(yaw_deg),
+  });
+  const obstaclesMoved = updateObstacles(track, obstacleIndices(items), (obstacle) => {
+    const moved = moveObstacle(obstacle, offset(obstacle.position));
+    return moved.shape === "box" ? { ...moved, yaw_deg: turn(yawDegOf(moved)) } : moved;
   });
   return items.reduce((result, item) => {
+    if (item.kind === "obstacle") return result;
     if (item.kind === "start") {
       const start = startPose(result, defaultStart);
       return start ? { ...result, start: movePose(start) } : result;
@@ -93,7 +124,7 @@ export function transformItems(
         index === item.point ? movePoint(point) : point,
       ),
     }));
-  }, track);
+  }, obstaclesMoved);
 }
 
 /** Deletes the items. Deleting the start returns it to its default. */
@@ -106,5 +137,8 @@ export function deleteItems(track: Track, items: TrackItem[]): Track {
       ),
     }))
     .filter((_, gate) => !includesItem(items, { kind: "gate", gate }));
-  return { ...track, start: includesItem(items, { kind: "start" }) ? null : track.start, gates };
+  const start = includesItem(items, { kind: "start" }) ? null : track.start;
+  const deleted = new Set(obstacleIndices(items));
+  const obstacles = (track.obstacles ?? []).filter((_, index) => !deleted.has(index));
+  return withObstacles({ ...track, start, gates }, obstacles);
 }

@@ -1,5 +1,5 @@
 /** The designer's keyboard shortcuts. The key handler and the help dialog both read this list. */
-import { edit, redo, track, undo } from "../state/document";
+import { edit, redo, undo } from "../state/document";
 import { camera, dialog, mode } from "../state/view";
 import {
   addGateAhead,
@@ -10,7 +10,7 @@ import {
   reorderSelection,
 } from "./actions";
 import { flipGate, mirrorTrack, reverseTrack } from "./edits";
-import { select, selectGates, selection, tool } from "./selection";
+import { select, selectAdjacentObstacle, selectAll, selection, tool } from "./selection";
 
 interface Shortcut {
   label: string;
@@ -21,7 +21,6 @@ interface Shortcut {
 
 const toggleTop = (): unknown =>
   (camera.value = { viewpoint: camera.value.viewpoint === "Top" ? "Orbit" : "Top" });
-const selectAll = (): void => selectGates([...(track.value?.gates.keys() ?? [])]);
 const escape = (): unknown => (tool.value === "select" ? select([]) : (tool.value = "select"));
 const selectionShortcut = (label: string, keys: Shortcut["keys"]) => ({
   label,
@@ -33,8 +32,14 @@ export const SHORTCUTS: Shortcut[] = [
   { label: "Select and move", keys: { V: () => (tool.value = "select") } },
   { label: "Add gates by clicking", keys: { G: () => (tool.value = "gate") } },
   { label: "Add a shaping point", keys: { P: () => (tool.value = "point") } },
+  { label: "Add cylinders", keys: { C: () => (tool.value = "cylinder") } },
+  { label: "Add boxes", keys: { B: () => (tool.value = "box") } },
   { label: "Add a gate ahead", keys: { N: addGateAhead } },
-  { label: "Select all gates", keys: { "Ctrl+A": selectAll } },
+  { label: "Select all alike, then all", keys: { "Ctrl+A": selectAll } },
+  {
+    label: "Previous, next obstacle",
+    keys: { ",": () => selectAdjacentObstacle(-1), ".": () => selectAdjacentObstacle(1) },
+  },
   { label: "Leave the tool, or deselect", keys: { Esc: escape } },
   { label: "Undo", keys: { "Ctrl+Z": undo } },
   { label: "Redo", keys: { "Ctrl+Y": redo, "Ctrl+Shift+Z": redo } },

@@ -1,7 +1,7 @@
 import { computed } from "@preact/signals";
-import { selectedGates } from "../design/selection";
+import { selectedGates, selectedObstacles } from "../design/selection";
 import { displayedGeofence } from "../state/link";
-import { scene, showsTerminalSet, showsTunnel } from "../state/setup";
+import { scene, setup, showsTerminalSet, showsTunnel } from "../state/setup";
 import { bestLap, terminalSet } from "../state/solutions";
 import { camera, layers, mode } from "../state/view";
 import { DroneLayer } from "./DroneLayer";
@@ -9,12 +9,15 @@ import { frameScene } from "./framing";
 import { buildGates } from "./gates";
 import { buildGeofence } from "./geofence";
 import { buildGround } from "./ground";
+import { buildObstacles } from "./obstacles";
 import { disposeObject, thickLine } from "./primitives";
 import { buildTunnel } from "./tunnel";
 import { Viewport } from "./Viewport";
 
 const hasScene = computed(() => scene.value !== null);
 const designing = computed(() => mode.value === "design");
+/** Obstacles come from the track itself, so they follow a drag without waiting for the server. */
+const obstacles = computed(() => hasScene.value && setup.value?.track.obstacles);
 
 /** Keeps the 3D scene in sync with the page's state. */
 export class RaceScene {
@@ -28,6 +31,11 @@ export class RaceScene {
       viewport.addReactive(
         () =>
           scene.value && buildGates(scene.value.gates, designing.value ? selectedGates.value : []),
+      ),
+      viewport.addReactive(
+        () =>
+          obstacles.value &&
+          buildObstacles(obstacles.value, designing.value ? selectedObstacles.value : []),
       ),
       viewport.addReactive(
         () =>

@@ -97,17 +97,19 @@ export class Viewport {
     return { x: ((1 + x) * this.host.clientWidth) / 2, y: ((1 - y) * this.host.clientHeight) / 2 };
   }
 
-  /** Returns where the pointer's ray meets the horizontal plane at this height. */
-  pickOnPlane({ clientX, clientY }: PointerEvent, height: number): Point | undefined {
-    const { left, top, width, height: hostHeight } = this.host.getBoundingClientRect();
+  /** Returns the ray from the camera through the pointer. */
+  pointerRay({ clientX, clientY }: PointerEvent): THREE.Raycaster {
+    const { left, top, width, height } = this.host.getBoundingClientRect();
     const raycaster = new THREE.Raycaster();
     const x = (2 * (clientX - left)) / width - 1;
-    raycaster.setFromCamera(
-      new THREE.Vector2(x, 1 - (2 * (clientY - top)) / hostHeight),
-      this.camera,
-    );
+    raycaster.setFromCamera(new THREE.Vector2(x, 1 - (2 * (clientY - top)) / height), this.camera);
+    return raycaster;
+  }
+
+  /** Returns where the pointer's ray meets the horizontal plane at this height. */
+  pickOnPlane(event: PointerEvent, height: number): Point | undefined {
     const plane = new THREE.Plane(new THREE.Vector3(0, 0, 1), -height);
-    return raycaster.ray.intersectPlane(plane, new THREE.Vector3())?.toArray();
+    return this.pointerRay(event).ray.intersectPlane(plane, new THREE.Vector3())?.toArray();
   }
 
   pixelsPerMetre(point: Point): number {

@@ -1,6 +1,7 @@
 /** These functions measure the extent of a scene. */
 import * as THREE from "three";
 import type { Arena, Point, Scene } from "../api/types";
+import { rimsOf } from "./obstacleGeometry";
 
 /** These are the half-sizes in x and y of the floor for a track that has no gates yet. */
 const DEFAULT_FLOOR_IN_RADII = [50, 35] as const;
@@ -21,8 +22,12 @@ function defaultFloorCorners(scene: Scene, scale = 1): Point[] {
 
 /** Returns points whose convex hull contains everything in the scene. */
 export function boundingPoints(scene: Scene): Point[] {
-  const { arena, gates, tunnel } = scene;
-  const points = [...tunnel.flat(2), ...gates.map((gate) => gate.position)];
+  const { arena, gates, obstacles, tunnel } = scene;
+  const points = [
+    ...tunnel.flat(2),
+    ...gates.map((gate) => gate.position),
+    ...obstacles.flatMap(rimsOf).flat(),
+  ];
   return points.concat(
     arena
       ? boxCorners(arena.x, arena.y, arena.height)
@@ -37,7 +42,7 @@ export function sceneBounds(scene: Scene, designing = false): THREE.Box3 {
   return new THREE.Box3().setFromArray(boundingPoints(scene).concat(extra).flat());
 }
 
-/** Returns an arena, with its walls on whole metres, that contains the tunnel. */
+/** Returns an arena, with its walls on whole metres, that contains the tunnel and the obstacles. */
 export function enclosingArena(scene: Scene): Arena {
   const { min, max } = sceneBounds(scene).expandByScalar(2 * scene.drone_radius);
   min.floor().clampScalar(-1000, 999);

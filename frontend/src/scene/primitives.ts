@@ -39,6 +39,7 @@ export function geometryOf(coordinates: number[]): THREE.BufferGeometry {
 export function disposeObject(object: THREE.Object3D): void {
   object.removeFromParent();
   for (const child of [...object.children]) disposeObject(child);
+  if (object instanceof THREE.InstancedMesh) object.dispose();
   if ("geometry" in object) (object.geometry as THREE.BufferGeometry).dispose();
   if ("material" in object) (object.material as THREE.Material).dispose();
 }

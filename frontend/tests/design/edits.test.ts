@@ -2,7 +2,7 @@ import * as fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import type { Track } from "../../src/api/types";
 import {
-  duplicateGates,
+  duplicateItems,
   emptyTrack,
   flipGate,
   gateTemplate,
@@ -58,14 +58,14 @@ describe("updateGates", () => {
   });
 });
 
-describe("duplicateGates", () => {
+describe("duplicateItems", () => {
   test("inserts offset copies in flight order after the last original", () => {
     const track = trackOf([
       gateAt([0, 0, 1], { shaping_points: [[2, 2, 1]] }),
       gateAt([10, 0, 1], { width: 2 }),
       gateAt([20, 0, 1]),
     ]);
-    expect(route(duplicateGates(track, [1, 0]))).toEqual([
+    expect(route(duplicateItems(track, [1, 0], []))).toEqual([
       [0, 0, 1],
       [2, 2, 1],
       [10, 0, 1],

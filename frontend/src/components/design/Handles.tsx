@@ -1,11 +1,14 @@
 import type { ComponentChildren, JSX } from "preact";
-import type { Point, Track } from "../../api/types";
+import type { Track } from "../../api/types";
 import { avoidOverlap, type ScreenPoint } from "../../design/dragging";
+import { placeHandles } from "../../design/handleLayout";
 import {
   headingOf,
   itemKey,
   itemName,
   listItems,
+  obstacleItems,
+  obstacleOf,
   positionOf,
   type TrackItem,
 } from "../../design/items";
@@ -14,6 +17,7 @@ import {
   defaultStart,
   isSelected,
   select,
+  selectedObstacles,
   selection,
   toggleSelected,
 } from "../../design/selection";
@@ -23,8 +27,14 @@ import { scene } from "../../state/setup";
 import { describeCheck } from "../../text/describe";
 import { showInDesigner } from "../setup/Checks";
 
-const HANDLE_OFFSET_PIXELS = 46;
 const MAX_MARKERS = 30;
+const MAX_OBSTACLE_HANDLES = 30;
+const TRANSFORM_HANDLES = {
+  raise: { label: "Drag to raise or lower", symbol: "↕" },
+  turn: { label: "Drag to turn", symbol: "↻" },
+  footprint: { label: "Drag to resize", symbol: "" },
+  height: { label: "Drag to change the height", symbol: "" },
+};
 
 /** Overlays a button on each item of the track, for dragging and for keyboard selection. */
 export function Handles({ viewport }: { viewport: Viewport }): JSX.Element | null {
@@ -36,7 +46,7 @@ export function Handles({ viewport }: { viewport: Viewport }): JSX.Element | nul
     <div class="handles" data-camera-version={viewport.cameraVersion.value}>
       <CheckMarkers viewport={viewport} />
       {last && <TransformHandles viewport={viewport} currentTrack={currentTrack} item={last} />}
-      {listItems(currentTrack).map((item) => {
+      {[...listItems(currentTrack), ...obstaclesWithHandles(currentTrack)].map((item) => {
         const position = positionOf(currentTrack, item, defaultStart.value);
         const projected = position && viewport.project(position);
         if (!projected) return null;
@@ -58,6 +68,13 @@ export function Handles({ viewport }: { viewport: Viewport }): JSX.Element | nul
   );
 }
 
+/** Many obstacles' handles would cover the scene, so then only the last selected one has one. */
+function obstaclesWithHandles({ obstacles = [] }: Track): TrackItem[] {
+  return obstacleItems(
+    obstacles.length <= MAX_OBSTACLE_HANDLES ? obstacles.keys() : selectedObstacles.value.slice(-1),
+  );
+}
+
 function TransformHandles({
   viewport,
   currentTrack,
@@ -68,36 +85,26 @@ function TransformHandles({
   item: TrackItem;
 }): JSX.Element | null {
   const position = positionOf(currentTrack, item, defaultStart.value);
-  const heading = headingOf(currentTrack, item, defaultStart.value);
   const centre = position && viewport.project(position);
   if (!position || !centre) return null;
-  const radians = ((heading ?? 0) * Math.PI) / 180;
-  const offsetMetres = (1.3 * HANDLE_OFFSET_PIXELS) / viewport.pixelsPerMetre(position);
-  const ahead: Point = [
-    position[0] + offsetMetres * Math.cos(radians),
-    position[1] + offsetMetres * Math.sin(radians),
-    position[2],
-  ];
-  const turn = heading === undefined ? undefined : viewport.project(ahead);
-  const above = { x: centre.x, y: centre.y - HANDLE_OFFSET_PIXELS };
-  const crowded = turn && Math.hypot(turn.x - above.x, turn.y - above.y) < 26;
-  const raise = crowded ? { x: centre.x, y: centre.y + HANDLE_OFFSET_PIXELS } : above;
+  const heading = headingOf(currentTrack, item, defaultStart.value);
+  const handles = placeHandles(viewport, position, centre, heading, obstacleOf(currentTrack, item));
   return (
     <>
       <svg>
-        {[raise, turn].map(
-          (end, index) =>
-            end && <line key={index} x1={centre.x} y1={centre.y} x2={end.x} y2={end.y} />,
-        )}
+        {handles.map(({ dragMode, pixel }) => (
+          <line key={dragMode} x1={centre.x} y1={centre.y} x2={pixel.x} y2={pixel.y} />
+        ))}
       </svg>
-      <Handle {...{ viewport, item }} pixel={raise} dragMode="raise" label="Drag to raise or lower">
-        ↕
-      </Handle>
-      {turn && (
-        <Handle {...{ viewport, item }} pixel={turn} dragMode="turn" label="Drag to turn">
-          ↻
+      {handles.map(({ dragMode, pixel }) => (
+        <Handle
+          key={dragMode}
+          {...{ viewport, item, dragMode, pixel }}
+          label={TRANSFORM_HANDLES[dragMode].label}
+        >
+          {TRANSFORM_HANDLES[dragMode].symbol}
         </Handle>
-      )}
+      ))}
     </>
   );
 }

@@ -11,6 +11,7 @@ import {
   headingOf,
   itemKey,
   itemName,
+  obstacleOf,
   positionOf,
   type Transform,
   transformItems,
@@ -18,6 +19,7 @@ import {
 import { defaultStart, selectedGates, selection } from "../../design/selection";
 import { edit, track } from "../../state/document";
 import { NumberField } from "../common/NumberField";
+import { ObstacleFields } from "./ObstacleFields";
 
 const GATE_PRESETS = [
   { name: "Split-S", width: 1.5, height: 1.5, bar_width: 0.275 },
@@ -34,6 +36,7 @@ export function Inspector(): JSX.Element | null {
   const [first] = items;
   if (!currentTrack || !first) return null;
   const gates = currentTrack.gates.filter((_, index) => selectedGates.value.includes(index));
+  const obstacles = items.flatMap((item) => obstacleOf(currentTrack, item) ?? []);
   const headings = items.flatMap((item) => headingOf(currentTrack, item, defaultStart.value) ?? []);
   const apply = (transform: Transform) =>
     edit((before) => transformItems(before, items, transform, defaultStart.value));
@@ -46,7 +49,12 @@ export function Inspector(): JSX.Element | null {
 
   return (
     <section aria-label="Selection" key={items.map(itemKey).join()}>
-      <h2>{items.length > 1 ? `${items.length} selected` : itemName(first)}</h2>
+      <h2>
+        {items.length > 1 ? `${items.length} selected` : itemName(first)}
+        {items.length === 1 && obstacles[0] && (
+          <small>A {obstacles[0].shape}; x, y, z is its centre</small>
+        )}
+      </h2>
       <div class="fields three">
         {["x", "y", "z"].map((name, axis) => (
           <NumberField
@@ -71,12 +79,14 @@ export function Inspector(): JSX.Element | null {
             set={setHeading}
           />
         )}
-        {gates.length > 0 && <GateFields gates={gates} />}
+        {gates.length > 0 && !obstacles.length && <GateFields gates={gates} />}
+        {obstacles.length > 0 && !gates.length && <ObstacleFields obstacles={obstacles} />}
       </div>
       {gates.length > 0 ? (
         <GateActions gates={gates} currentTrack={currentTrack} />
       ) : (
         <div class="buttons">
+          {obstacles.length > 0 && <DuplicateButton />}
           <button
             type="button"
             disabled={first.kind === "start" && !currentTrack.start}
@@ -149,15 +159,21 @@ function SizeChoice({ gates }: { gates: Gate[] }): JSX.Element {
   );
 }
 
+function DuplicateButton(): JSX.Element {
+  return (
+    <button type="button" title="Ctrl+D" onClick={duplicateSelection}>
+      Duplicate
+    </button>
+  );
+}
+
 function GateActions({ gates, currentTrack }: { gates: Gate[]; currentTrack: Track }): JSX.Element {
   return (
     <div class="buttons">
       <button type="button" title="F" onClick={() => changeSelectedGates(flipGate)}>
         Flip
       </button>
-      <button type="button" title="Ctrl+D" onClick={duplicateSelection}>
-        Duplicate
-      </button>
+      <DuplicateButton />
       <button type="button" title="Delete" onClick={deleteSelection}>
         Delete
       </button>

@@ -1,13 +1,15 @@
 import type { Signal } from "@preact/signals";
 import type { JSX } from "preact";
-import { angleSnap, gridSnap, selection, tool } from "../../design/selection";
+import { angleSnap, gridSnap, selectedObstacles, selection, tool } from "../../design/selection";
 import { redo, track, undo, undoHistory } from "../../state/document";
 import { dialog } from "../../state/view";
 
 const TOOLS = [
-  ["select", "Select", "V"],
-  ["gate", "Add gate", "G"],
-  ["point", "Add shaping point", "P"],
+  ["select", "Select", "Select", "V"],
+  ["gate", "+ Gate", "Add gate", "G"],
+  ["cylinder", "+ Cylinder", "Add cylinder", "C"],
+  ["box", "+ Box", "Add box", "B"],
+  ["point", "+ Shaping point", "Add shaping point", "P"],
 ] as const;
 
 export function Toolbar(): JSX.Element {
@@ -15,15 +17,16 @@ export function Toolbar(): JSX.Element {
   return (
     <div class="toolbar">
       <div class="segmented" role="group" aria-label="Tool">
-        {TOOLS.map(([name, label, key]) => (
+        {TOOLS.map(([name, text, label, key]) => (
           <button
             key={name}
             type="button"
             title={`${label} (${key})`}
+            aria-label={label}
             aria-pressed={tool.value === name}
             onClick={() => (tool.value = name)}
           >
-            {label}
+            {text}
           </button>
         ))}
       </div>
@@ -52,10 +55,14 @@ function hint(): string {
     return count
       ? "Click to place the next gate. Press Esc when you are done."
       : "Click on the grid to place the first gate.";
-  if (!count) return "Choose Add gate, or drop a track file here.";
+  if (tool.value !== "select")
+    return `Click on the floor to stand a ${tool.value} there. Press Esc when you are done.`;
+  if (selectedObstacles.value.length)
+    return "Drag to move, ↕ to raise, a square to resize. Shift-click to select more.";
+  if (!count) return "Choose + Gate, or drop a track file here.";
   return selection.value.length
     ? "Drag to move, ↻ to turn, ↕ to raise. Shift-click to select more."
-    : "Click a gate to select it. Drag the background to move the camera.";
+    : "Click a gate or an obstacle to select it. Drag the background to move the camera.";
 }
 
 interface SnapProps {
@@ -69,12 +76,13 @@ function SnapSelect({ label, unit, steps, step }: SnapProps): JSX.Element {
   return (
     <select
       aria-label={label}
+      title={label}
       value={step.value}
       onChange={(event) => (step.value = Number(event.currentTarget.value))}
     >
       {[0, ...steps].map((size) => (
         <option key={size} value={size}>
-          {label} {size ? `${size}${unit}` : "off"}
+          Snap {size ? `${size}${unit}` : "off"}
         </option>
       ))}
     </select>

@@ -33,7 +33,8 @@ function HelpDialog(): JSX.Element {
     <Dialog title="Keyboard and mouse" closeLabel="Close">
       <p>
         Drag the background to move the camera, right-drag to pan, and scroll to zoom. Shift-click
-        selects more; hold Alt while dragging to ignore the snap. Tab and Enter select a gate.
+        selects more; hold Alt while dragging to ignore the snap. Tab and Enter select a gate or an
+        obstacle.
       </p>
       <dl class="key-values shortcuts">
         {SHORTCUTS.map(({ label, keys }) => (

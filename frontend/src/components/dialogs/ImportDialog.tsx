@@ -1,10 +1,12 @@
 import type { JSX } from "preact";
 import { useEffect, useState } from "preact/hooks";
 import { api } from "../../api/client";
-import type { Imported, Track } from "../../api/types";
+import type { Imported, Point, Track } from "../../api/types";
+import { rimsOf } from "../../scene/obstacleGeometry";
 import { errorMessage } from "../../state/alerts";
 import { addToLibrary } from "../../state/document";
 import { mode } from "../../state/view";
+import { plural } from "../../text/format";
 import { closeDialog, Dialog } from "../common/Dialog";
 
 const CHOICE_LABELS: Record<string, string> = {
@@ -62,6 +64,8 @@ export function ImportDialog({ file }: { file: File }): JSX.Element {
           <p>
             Read as {imported.source}: {imported.track.gates.length} gates,{" "}
             {imported.track.closed ? "closed" : "open"}. {describeExtent(imported.track)}
+            {imported.track.obstacles &&
+              ` The track has ${plural(imported.track.obstacles.length, "obstacle")}.`}
           </p>
           <TopView track={imported.track} />
           <div class="import-remarks">
@@ -117,18 +121,20 @@ function describeExtent({ gates }: Track): string {
 /** Draws the track from above, with an arrow through each gate, so that a wrong axis is obvious. */
 function TopView({ track }: { track: Track }): JSX.Element | null {
   if (!track.gates.length) return null;
-  const [xs, ys] = [0, 1].map((axis) => track.gates.map((gate) => gate.position[axis] ?? 0)) as [
-    number[],
-    number[],
-  ];
+  const footprints = (track.obstacles ?? []).map((obstacle) => rimsOf(obstacle)[0]);
+  const points = [...track.gates.map((gate) => gate.position), ...footprints.flat()];
+  const [xs, ys] = [points.map(([x]) => x), points.map(([, y]) => y)];
   const middle = (values: number[]) => (Math.min(...values) + Math.max(...values)) / 2;
   const span = (values: number[]) => Math.max(...values) - Math.min(...values) || 1;
   const scale = Math.min(420 / span(xs), 120 / span(ys));
-  const pixels = track.gates.map(
-    ({ position: [x, y] }) => `${(x - middle(xs)) * scale},${(middle(ys) - y) * scale}`,
-  );
+  const [middleX, middleY] = [middle(xs), middle(ys)];
+  const toPixel = ([x, y]: Point) => `${(x - middleX) * scale},${(middleY - y) * scale}`;
+  const pixels = track.gates.map((gate) => toPixel(gate.position));
   return (
     <svg class="top-view" viewBox="-240 -85 480 170" role="img" aria-label="The gates from above">
+      {footprints.map((corners, index) => (
+        <polygon key={index} points={corners.map(toPixel).join(" ")} />
+      ))}
       <polyline points={[...pixels, track.closed ? pixels[0] : ""].join(" ")} />
       {track.gates.map((gate, index) => (
         <g key={index} transform={`translate(${pixels[index] ?? ""})`}>

@@ -5,9 +5,10 @@ import { scene } from "../../state/setup";
 import { dialog, mode } from "../../state/view";
 import { describeCheck } from "../../text/describe";
 
-export function showInDesigner({ kind, gate }: Check): void {
+export function showInDesigner({ kind, gate, obstacle }: Check): void {
   mode.value = "design";
-  if (kind === "start") select([{ kind }]);
+  if (obstacle !== null) select([{ kind: "obstacle", obstacle: obstacle - 1 }]);
+  else if (kind === "start") select([{ kind }]);
   else selectGates(gate === null ? [] : [gate - 1]);
 }
 
