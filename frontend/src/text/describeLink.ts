@@ -1,6 +1,6 @@
 /** These functions describe the link to a real drone, and its calibration, for the user. */
 import type { Calibration, LinkStatus } from "../api/types";
-import { fixed } from "./format";
+import { fixed, plural } from "./format";
 
 const MAX_NAME_LENGTH = 100;
 const DEVICE_LABELS: Record<string, string> = {
@@ -45,7 +45,6 @@ export interface HealthRow {
 export function healthRows({ health, protocol, source }: LinkStatus): HealthRow[] {
   const radioStatus = protocol === "sbus" ? "sending; it has no way back" : "answers";
   const countSuffix = (count: number, noun: string) => (count ? `, ${count} ${noun}` : "");
-  const poses = `${health.poses_per_second} poses/s${countSuffix(health.rejected_poses, "rejected")}`;
   return [
     {
       name: DEVICE_LABELS[protocol] ?? protocol.toUpperCase(),
@@ -54,8 +53,14 @@ export function healthRows({ health, protocol, source }: LinkStatus): HealthRow[
     },
     {
       name: DEVICE_LABELS[source] ?? source,
-      text: health.state_fault ?? poses,
+      text: health.state_fault ?? `${health.poses_per_second} poses/s`,
       fault: !!health.state_fault,
+    },
+    {
+      name: "Outliers rejected",
+      text: `${plural(health.rejected_poses, "pose")} in all`,
+      tooltip:
+        "Poses too far from the filter's prediction. A count that keeps rising means poor tracking.",
     },
     {
       name: "Measured frame rate",

@@ -46,7 +46,8 @@ test("healthRows gives times in ms, and a fault in place of a device's figures",
   expect(rows.filter(({ fault }) => fault).map(({ name }) => name)).toEqual(["PX4"]);
   expect(Object.fromEntries(rows.map(({ name, text }) => [name, text]))).toMatchObject({
     PX4: "no answer",
-    Vicon: "238 poses/s, 2 rejected",
+    Vicon: "238 poses/s",
+    "Outliers rejected": "2 poses in all",
     "Measured frame rate": "239.8 Hz",
     "Pose age": "not known",
     "Scheduling jitter": "0.4 ms",

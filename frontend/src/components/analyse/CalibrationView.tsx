@@ -4,7 +4,7 @@ import { useEffect, useMemo } from "preact/hooks";
 import type { CalibrationFit, ResponseTrace } from "../../api/types";
 import { fitReport } from "../../state/calibration";
 import { enlargedChart } from "../../state/view";
-import { percent, significant } from "../../text/format";
+import { fixed, percent, significant } from "../../text/format";
 import { Chart } from "../charts/Chart";
 import { type Plot, type Quantity, zoom } from "../charts/plot";
 
@@ -68,6 +68,9 @@ function Fit({ fit, source }: { fit: CalibrationFit; source: "flight" | "races" 
 }
 
 function FigureTable({ figures }: Pick<CalibrationFit, "figures">): JSX.Element {
+  // The fit gives angles to a hundredth of a degree.
+  const format = (value: number, unit: string) =>
+    unit === "°" ? fixed(value, 2) : significant(value);
   return (
     <table class="wide" aria-label="Fitted figures">
       <thead>
@@ -83,9 +86,9 @@ function FigureTable({ figures }: Pick<CalibrationFit, "figures">): JSX.Element 
             <th scope="row">
               {name} {unit && <small>({unit})</small>}
             </th>
-            <td class="muted">{significant(before)}</td>
+            <td class="muted">{format(before, unit)}</td>
             <td>
-              <b>{significant(fitted)}</b>
+              <b>{format(fitted, unit)}</b>
             </td>
           </tr>
         ))}
@@ -124,9 +127,9 @@ function chartOf({ name, unit, time, commanded, measured, fitted }: ResponseTrac
     span: [time[0] ?? 0, time.at(-1) ?? 1],
     lines: [
       { label: "Commanded", color: "muted", width: 0.6, values: commanded },
-      // A good fit would hide a line of its own width.
-      { label: "Measured", color: "line-1", width: 4, values: measured },
-      { label: "Fitted", color: "line-2", width: 1.7, values: fitted },
+      { label: "Measured", color: "line-1", width: 2, values: measured },
+      // A good fit would hide the measurement if it were solid.
+      { label: "Fitted", color: "line-2", width: 2, dashed: true, values: fitted },
     ],
     marks: [],
   };

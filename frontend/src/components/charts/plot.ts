@@ -7,6 +7,7 @@ export interface Line {
   label?: string;
   color: string;
   dots?: boolean;
+  dashed?: boolean;
   width?: number;
   values: (number | null)[];
 }
@@ -83,9 +84,10 @@ export function chartOptions(quantity: Quantity, plot: () => Plot): uPlot.Option
     ],
     series: [
       {},
-      ...plot().lines.map(({ color, dots = false, width }) => ({
+      ...plot().lines.map(({ color, dots = false, dashed, width }) => ({
         stroke: themeColor(color),
         width: width ?? (plot().lines.length > 1 ? 1.2 : 1.5),
+        dash: dashed ? [4 * uPlot.pxRatio, 4 * uPlot.pxRatio] : [],
         points: { show: dots, size: 2.5, width: 0, fill: themeColor(color) },
         ...(dots && { paths: () => null }),
       })),
