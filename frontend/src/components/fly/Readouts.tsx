@@ -12,6 +12,7 @@ function trackSummary(): string {
   if (!currentTrack || !length) return "";
   const parts = [
     plural(currentTrack.gates.length, "gate"),
+    currentTrack.obstacles && plural(currentTrack.obstacles.length, "obstacle"),
     `${length.toFixed(0)} m`,
     currentTrack.description,
   ];
