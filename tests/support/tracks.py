@@ -128,3 +128,12 @@ def _random_obstacle_around(point, random):
             return cylinder(x, y, middle, random.uniform(0.25, 0.9), height)
     size = (random.uniform(0.1, 1.5), random.uniform(0.5, 3), height)
     return box(x, y, middle, size, random.uniform(-180, 180))
+
+
+def with_forest(layout, seed, half_extent=18):
+    """Returns the track among 500 poles, 8 m high. None is within 1.2 m of a gate or the start."""
+    places = [each.position[:2] for each in [*layout.gates, layout.start] if each]
+    points = np.random.default_rng(seed).uniform(-half_extent, half_extent, (1000, 2))
+    points = points[np.linalg.norm(points[:, None] - places, axis=2).min(axis=1) > 1.2]
+    poles = [cylinder(x, y, 4, 0.05, 8) for x, y in points[:500]]
+    return layout.model_copy(update={"obstacles": poles})

@@ -24,11 +24,3 @@ class Spheres(Solids):
 
     def pair_distances(self, indices, points):
         return np.linalg.norm(points - self.centers[indices], axis=1) - self.radii[indices]
-
-    def surface_points(self, index, spacing):
-        """Returns a Fibonacci lattice."""
-        count = int(4 * np.pi * (self.radii[index] / spacing) ** 2) + 12
-        z, angle = np.linspace(-1, 1, count), np.pi * (3 - np.sqrt(5)) * np.arange(count)
-        ring = np.sqrt(1 - z**2)
-        directions = np.column_stack([ring * np.cos(angle), ring * np.sin(angle), z])
-        return self.centers[index] + self.radii[index] * directions

@@ -105,7 +105,7 @@ def test_a_check_names_the_obstacle_that_blocks_the_route(add_spheres):
     add_spheres(FAR_AWAY, (14, 0, 2, 0.3))
     finding = check_track(ROW, RADIUS)[1][0]
     assert (finding.kind, finding.field, finding.blocks) == ("obstacle", "spheres[1]", True)
-    assert finding.message.startswith("the tunnel from gate 1 to gate 2 runs into sphere 2; move")
+    assert finding.message.startswith("sphere 2 blocks the opening of gate 2; move")
     np.testing.assert_allclose(finding.position, (14, 0, 2), atol=0.2)
 
 

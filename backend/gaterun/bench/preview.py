@@ -4,6 +4,7 @@ import time
 from statistics import median
 
 from gaterun.bench.long_track import ring_of_copies
+from gaterun.bench.obstructed_track import with_obstacles
 from gaterun.flight.settings import Setup
 from gaterun.server.scene import build_scene
 from gaterun.track.files import load_track
@@ -13,11 +14,18 @@ _ROUNDS = 15
 
 def measure_preview() -> dict[str, float]:
     split_s = load_track("split-s")
-    setups = [Setup(track=split_s), Setup(track=ring_of_copies(split_s, 10))]
-    # The tracks alternate, so that both see the same load on the machine.
+    tracks = [split_s, ring_of_copies(split_s, 10), with_obstacles(split_s)]
+    setups = [Setup(track=track) for track in tracks]
+    # The tracks alternate, so that all see the same load on the machine.
     rounds = [[_preview_ms(setup) for setup in setups] for _ in range(_ROUNDS)]
-    small, large = map(median, zip(*rounds, strict=True))
-    return {"preview_ms": small, "preview_70_gates_ms": large, "preview_ratio": large / small}
+    small, large, obstructed = map(median, zip(*rounds, strict=True))
+    return {
+        "preview_ms": small,
+        "preview_70_gates_ms": large,
+        "preview_ratio": large / small,
+        "preview_20_obstacles_ms": obstructed,
+        "preview_obstacles_ratio": obstructed / small,
+    }
 
 
 def _preview_ms(setup: Setup) -> float:

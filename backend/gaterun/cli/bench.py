@@ -14,6 +14,8 @@ _LABELS_AND_FORMATS = {
     "preview_ms": ("Tunnel preview, Split-S", "{:.1f} ms"),
     "preview_70_gates_ms": ("Tunnel preview, 70 gates", "{:.1f} ms"),
     "preview_ratio": ("70 gates over Split-S", "{:.1f} times"),
+    "preview_20_obstacles_ms": ("Tunnel preview, 20 obstacles", "{:.1f} ms"),
+    "preview_obstacles_ratio": ("20 obstacles over none", "{:.2f} times"),
     "simple_episode_seconds": ("Episode, simple simulator", "{:.2f} s"),
     "baseline_episode_seconds": ("Episode, stock acados", "{:.2f} s"),
     "speedup_over_baseline": ("Speed-up over stock acados", "{:.2f} times"),

@@ -30,12 +30,26 @@ def check_gates(
         yield from _check_size_and_position(index, gate, radius, heights[index], from_walls[index])
         if room >= _MIN_CLEARANCE - 1e-9:
             yield from _check_width(index, gate, room, radius, widths)
+    yield from _check_openings_are_free(world, radius)
     if widths.w_gate and widths.w_n and widths.w_n < widths.w_gate:
         message = (
             f"{widths.w_n:g} m is less than w_gate ({widths.w_gate:g} m); the tunnel cannot be "
             "narrower between the gates than in them"
         )
         yield Finding("width", "w_n", message)
+
+
+def _check_openings_are_free(world: CollisionWorld, radius: float) -> Iterator[Finding]:
+    """The centerline runs through each opening's centre, so no detour helps against these."""
+    gates = world.frames.distinct()
+    for kind in world.obstacles:
+        pairs = kind.close_pairs(world.frames.centers[gates], radius).closer_than(radius)
+        for gate, index in dict(
+            zip(gates[pairs.points].tolist(), pairs.objects.tolist(), strict=True)
+        ).items():
+            message = f"{kind.name(index)} blocks the opening of gate {gate + 1}; move one of them"
+            field, position = kind.field(index) or "obstacles", world.frames.centers[gate]
+            yield Finding("obstacle", field, message, position, gate, obstacle=index)
 
 
 def check_underground(track: Track) -> Iterator[Finding]:

@@ -103,6 +103,7 @@ class Frames(Solids):
         return max(math.hypot(ahead, inside), math.hypot(x, y, z) - bounding_radius)
 
     def surface_points(self, index: int, spacing: float) -> Array:
+        """Returns (P, 3) world points that cover one frame, at most `spacing` apart."""
         bar, half = self.bar_widths[index], self.half_openings[index]
         half_sizes = half + np.linspace(0, bar, int(np.ceil(bar / spacing)) + 1)[:, None, None]
         steps = int(np.ceil(2 * (half.max() + bar) / spacing))

@@ -1,27 +1,41 @@
 """Moves the tunnel's walls in, so that its cross-sections keep clear of frames and obstacles."""
 
+from abc import ABC, abstractmethod
+
 import numpy as np
 
 from gaterun.arrays import Array, dot, norm
 from gaterun.track.centerline import Leg
 from gaterun.track.collision.collider import Solids
 from gaterun.track.collision.world import CollisionWorld
+from gaterun.track.gates import Frames
 
 KEEP_OUT_IN_RADII = 1.75
 """The walls stay this far from the arena and from obstacles."""
 MIN_HALF_WIDTH = 0.01
+_MIN_SHARE_OF_GAP = 1 / 3
+"""Where the centerline itself is close to an obstacle, the tunnel gets this much of the gap."""
 _SAMPLES_PER_CHUNK = 128  # This bounds the memory on a long leg.
 _MAX_SPHERES_PER_BOUNDING_RADIUS = 60  # This bounds the memory on a large solid.
 
 # The walls are in the order +n, -n, +b, -b.
 WALL_AXES = np.array([0, 0, 1, 1])
 WALL_SIGNS = np.array([1.0, -1.0, 1.0, -1.0])
+_FIRST_WALLS = np.array([0, 2])
 
 
-class SphereCover:
-    """Approximates solids by keep-out spheres around points on their surfaces."""
+class KeepOut(ABC):
+    """The space around solids of one kind that the tunnel must stay out of."""
 
-    def __init__(self, solids: Solids, keep_out: Array) -> None:
+    @abstractmethod
+    def narrow(self, leg: Leg, walls: Array) -> Array:
+        """Returns the leg's (S, 4) walls, moved in as far as needed."""
+
+
+class SphereCover(KeepOut):
+    """Approximates frames, which are not convex, by keep-out spheres around points on them."""
+
+    def __init__(self, solids: Frames, keep_out: Array) -> None:
         """`keep_out` is (N,), the radius of the spheres on each solid."""
         self._solids, self._keep_out = solids, keep_out
         self._max_keep_out = float(keep_out[solids.distinct()].max())
@@ -70,12 +84,39 @@ class SphereCover:
         return narrowed
 
 
-def obstacle_covers(world: CollisionWorld, radius: float) -> list[SphereCover]:
-    return [SphereCover(kind, _obstacle_keep_out(kind, radius)) for kind in world.obstacles]
+class SeparatingPlanes(KeepOut):
+    """Keeps each cross-section behind a tangent plane of every convex obstacle near it.
+
+    The plane is normal to the line from the centerline to the obstacle's nearest point. The whole
+    obstacle lies beyond it, so the distance holds for any size, and the work does not grow with it.
+    """
+
+    def __init__(self, obstacles: Solids, radius: float) -> None:
+        self._obstacles, self._radius = obstacles, radius
+
+    def narrow(self, leg: Leg, walls: Array) -> Array:
+        """Moves in the two walls that face an obstacle, until g_n W_n + g_b W_b ≤ room.
+
+        g is the plane's normal in the cross-section. The product W_n W_b stays as large as it can.
+        """
+        radius, spacing = self._radius, float(leg.progress[1] - leg.progress[0])
+        reach = np.sqrt(2) * walls.max() + KEEP_OUT_IN_RADII * radius + spacing
+        index, sample, distances = self._obstacles.close_pairs(leg.points, reach).closer_than(reach)
+        if not len(index):
+            return walls
+        away = self._obstacles.pair_gradients(index, leg.points.take(sample, axis=0))
+        toward = -dot(leg.axes[sample, 1:], away[:, None])
+        # An obstacle between two samples is nearer to the centerline than to either of them.
+        gaps = np.sqrt(np.maximum(np.maximum(distances, 0) ** 2 - spacing**2 / 4, 0)) - radius
+        room = np.maximum(gaps - (KEEP_OUT_IN_RADII - 1) * radius, _MIN_SHARE_OF_GAP * gaps)
+        room = np.maximum(room, 0)[:, None]
+        facing = sample[:, None], _FIRST_WALLS + (toward < 0)
+        slopes = np.maximum(np.abs(toward), 1e-9)
+        used_by_other = (slopes * walls[facing])[:, ::-1]
+        narrowed = walls.copy()
+        np.minimum.at(narrowed, facing, np.maximum(room / 2, room - used_by_other) / slopes)
+        return narrowed
 
 
-def _obstacle_keep_out(obstacles: Solids, radius: float) -> Array:
-    """Returns the radii of the covering spheres, enlarged where they are spaced far apart."""
-    spacings = obstacles.bounding_radii / _MAX_SPHERES_PER_BOUNDING_RADIUS
-    keep_out: Array = np.hypot(KEEP_OUT_IN_RADII * radius, spacings)
-    return keep_out
+def obstacle_covers(world: CollisionWorld, radius: float) -> list[KeepOut]:
+    return [SeparatingPlanes(kind, radius) for kind in world.obstacles]

@@ -4,10 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from gaterun.arrays import Array, norm
+from gaterun.arrays import Array, interpolate_rows, norm
 from gaterun.track.centerline import Centerline, Leg
 from gaterun.track.collision.collider import Collider
-from gaterun.track.collision.obstacles import Obstacles
 from gaterun.track.collision.world import CollisionWorld
 from gaterun.track.findings import Finding, gate_field
 from gaterun.track.gates import Frames
@@ -19,17 +18,36 @@ _MIN_TURN_RADIUS_IN_RADII = 2.5
 
 def check_route(world: CollisionWorld, centerline: Centerline, radius: float) -> Iterator[Finding]:
     yield from _check_start(world, centerline.start, radius)
+    paths = [
+        _dense_points(leg, radius) if world.obstacles else leg.points for leg in centerline.legs
+    ]
     # One query for the whole centerline usually saves the queries for each leg.
-    points, warning_distance = centerline.samples()[1], _WARNING_DISTANCE_IN_RADII * radius
+    points, warning_distance = np.vstack(paths), _WARNING_DISTANCE_IN_RADII * radius
     too_close = [
         collider
         for collider in world.colliders
         if (collider.close_pairs(points, warning_distance).distances < warning_distance).any()
     ]
-    for leg in centerline.legs:
+    # An obstacle on the start or in an opening has a finding of its own.
+    fixed_points = np.vstack([centerline.start, world.frames.centers])
+    reported = {
+        index
+        for kind in world.obstacles
+        for index in kind.close_pairs(fixed_points, radius).closer_than(radius).objects.tolist()
+    }
+    for leg, path in zip(centerline.legs, paths, strict=True):
         for collider in too_close:
-            yield from _check_clearance(leg, collider, radius)
+            findings = _check_clearance(leg, path, collider, radius)
+            yield from (each for each in findings if each.obstacle not in reported)
         yield from _check_curvature(leg, radius)
+
+
+def _dense_points(leg: Leg, radius: float) -> Array:
+    """Adds points to the few that large gates give a leg, or a pole could stand between two."""
+    if leg.progress[1] - leg.progress[0] <= radius:
+        return leg.points
+    progress = np.arange(leg.progress[0], leg.progress[-1], radius / 2)
+    return interpolate_rows(progress, leg.progress, leg.points)
 
 
 def _check_start(world: CollisionWorld, start: Array, radius: float) -> Iterator[Finding]:
@@ -37,21 +55,23 @@ def _check_start(world: CollisionWorld, start: Array, radius: float) -> Iterator
     for solids in world.solids:
         distances = np.maximum(solids.distances(start[None])[:, 0], 0)
         if distances.min() < min_distance:
-            name = solids.name(int(distances.argmin()))
+            index, distance = int(distances.argmin()), distances.min()
+            obstacle = None if solids is world.frames else index
+            where = f"only {distance:.2f} m from" if distance or obstacle is None else "inside"
             message = (
-                f"the start is only {distances.min():.2f} m from {name}; "
+                f"the start is {where} {solids.name(index)}; "
                 f"move it at least {min_distance:.3g} m away"
             )
-            yield Finding("start", "start.position", message, start)
+            yield Finding("start", "start.position", message, start, obstacle=obstacle)
     if world.arena.min_distances(start[None])[0] < min_distance:
         message = f"move the start at least {min_distance:.3g} m inside the arena"
         yield Finding("start", "start.position", message, start)
 
 
-def _check_clearance(leg: Leg, collider: Collider, radius: float) -> Iterator[Finding]:
+def _check_clearance(leg: Leg, path: Array, collider: Collider, radius: float) -> Iterator[Finding]:
     """Reports the leg's closest approach to this kind of object, if it is too close."""
     warning_distance = _WARNING_DISTANCE_IN_RADII * radius
-    pairs = collider.close_pairs(leg.points, warning_distance)
+    pairs = collider.close_pairs(path, warning_distance)
     if not (pairs.distances < warning_distance).any():
         return
     closest = pairs.distances.argmin()
@@ -64,8 +84,8 @@ def _check_clearance(leg: Leg, collider: Collider, radius: float) -> Iterator[Fi
     message = f"{_leg_name(leg)} {verb} {collider.name(index)}; {collider.remedy}"
     gate = index if isinstance(collider, Frames) else leg.from_gate or 0
     field = collider.field(index) or gate_field(gate, "position")
-    position = leg.points[pairs.points[closest]]
-    obstacle = index if isinstance(collider, Obstacles) else None
+    position = path[pairs.points[closest]]
+    obstacle = index if collider.finding_kind == "obstacle" else None
     yield Finding(collider.finding_kind, field, message, position, gate, blocks, obstacle)
 
 

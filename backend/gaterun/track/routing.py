@@ -4,30 +4,36 @@ With L the track's gate size, s the arc length and κ the curvature, it minimise
 
     J = ∫ 1 + (1.5 L κ)² ds  +  Σ 0.1 L (1.5 L κ)² over the pieces' ends  +  ∫ Σ penalty(d) ds,
 
-where d is the distance to each object of the collision world. The first term is length plus
+where d is the distance to the floor, the arena and each frame. The first term is length plus
 bending energy, and `Router._proximity_penalty` gives the last.
 
 A leg is one cubic Hermite piece, whose two tangent lengths come from a coarse-to-fine grid search.
 If that piece comes too close to something or turns too tightly, an evolution strategy searches for
-two pieces that meet at a free via point, and the cheaper spline is used.
+two pieces that meet at a free via point, and the cheaper spline is used. The `detour`
+package then bends that spline around any obstacles.
 """
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from functools import partial
 from itertools import pairwise, product
 
 import numpy as np
 
 from gaterun.arrays import Array, cross, dot, norm, unit
 from gaterun.track import hermite
+from gaterun.track.collision.collider import Solids
 from gaterun.track.collision.world import CollisionWorld
+from gaterun.track.detour.planner import Connection, DetourPlanner
 from gaterun.track.gates import Frames
+from gaterun.track.waypoint import Waypoint as Waypoint
 
 # Lengths are in gate sizes, so that a track for a small drone is a scaled copy of a large one.
 _BENDING_LENGTH = 1.5
 _END_CURVATURE_LENGTH = 0.1
 _MIN_TURN_RADIUS = 0.5
 _RUN_OUT_LENGTH = 5.0
+_SHORTER_RUN_OUT_LENGTHS = (3.5, 2.0, 1.0)
 _MAX_ACCEPTABLE_COLLISION_COST = 0.1
 
 _DESIRED_CLEARANCE_FRACTION = 0.9
@@ -49,21 +55,6 @@ SplineBuilder = Callable[[Array], Array]
 """Maps (B, D) search parameters to B splines."""
 
 
-@dataclass(frozen=True, eq=False)
-class Waypoint:
-    position: Array
-    direction: Array
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, Waypoint) and self._key() == other._key()
-
-    def __hash__(self) -> int:
-        return hash(self._key())
-
-    def _key(self) -> bytes:
-        return self.position.tobytes() + self.direction.tobytes()
-
-
 def gate_size(frames: Frames, radius: float) -> float:
     """Returns the length scale L of a track."""
     return max(frames.typical_size, 2 * radius)
@@ -83,19 +74,33 @@ class Router:
     """Finds splines through one collision world for a drone of one radius."""
 
     def __init__(self, world: CollisionWorld, radius: float) -> None:
-        self._world = world
+        self._world = replace(world, obstacles=())
+        self._obstacles = world.obstacles
+        self._detours = DetourPlanner(world, radius) if world.obstacles else None
         self._radius = radius
         self.gate_size = gate_size(world.frames, radius)
         self._splines: dict[tuple[Waypoint, Waypoint], Array] = {}
+        """The splines that ignore obstacles."""
+        self._routes: dict[tuple[Waypoint, Waypoint], Array] = {}
 
     def through(self, waypoints: list[Waypoint]) -> Array:
         return np.concatenate([self.connect(*pair) for pair in pairwise(waypoints)])
 
     def connect(self, start: Waypoint, end: Waypoint) -> Array:
         """Returns the spline from `start` to `end` that is tangent to both directions."""
-        if not self._connects_directly(start, end):
-            self._splines[start, end] = self._search(start, end)
-        return self._splines[start, end]
+        self.connect_all([(start, end)])
+        return self._routes[start, end]
+
+    def connect_all(self, pairs: Iterable[tuple[Waypoint, Waypoint]]) -> None:
+        """Prepares `connect` for these pairs. Detours are quicker to find together."""
+        new = [pair for pair in dict.fromkeys(pairs) if pair not in self._routes]
+        for pair in new:
+            if not self._connects_directly(*pair):
+                self._splines[pair] = self._search(*pair)
+        splines = [self._splines[pair] for pair in new]
+        if self._detours and new:
+            splines = self._detours.plan([Connection(*pair, self._splines[pair]) for pair in new])
+        self._routes.update(zip(new, splines, strict=True))
 
     def search_effort(self, start: Waypoint, end: Waypoint) -> float:
         """Predicts the work that `connect` has left to do, in arbitrary units.
@@ -125,7 +130,7 @@ class Router:
         spline = _grid_search(self._single_piece(start, end), self._cost)
         if self._is_acceptable(spline):
             return spline
-        detour = self._detour(start, end, self._span(start, end))
+        detour = self._via_point_search(start, end, self._span(start, end))
         return min(spline, detour, key=lambda candidate: self._cost(candidate[None])[0])
 
     def _span(self, start: Waypoint, end: Waypoint) -> float:
@@ -143,8 +148,24 @@ class Router:
         return build
 
     def run_out(self, last_gate: Waypoint) -> Array:
-        """Returns a spline to brake along after the last gate. It ends level."""
-        length, arena = _RUN_OUT_LENGTH * self.gate_size, self._world.arena
+        """Returns a spline to brake along after the last gate. It ends level.
+
+        Where obstacles leave no room for its full length, it is shorter.
+        """
+        splines = []
+        for length in (_RUN_OUT_LENGTH, *_SHORTER_RUN_OUT_LENGTHS):
+            spline = self._run_out_piece(last_gate, length * self.gate_size)
+            if not self._detours:
+                return spline
+            stop = Waypoint(spline[0, 2], unit(spline[0, 3]))
+            splines += self._detours.plan([Connection(last_gate, stop, spline)])
+            if self._detours.is_clear(splines[-1]):
+                return splines[-1]
+        return splines[0]
+
+    def _run_out_piece(self, last_gate: Waypoint, length: float) -> Array:
+        """The end is free, so the search itself keeps away from obstacles."""
+        arena, obstacles = self._world.arena, self._obstacles
 
         def build(parameters: Array) -> Array:
             """Takes the direction to the end (3), its heading (2) and a log tangent length (1)."""
@@ -158,7 +179,7 @@ class Router:
             return hermite.piece(last_gate.position, start_tangent, end, span * heading)
 
         straight = np.array([[*last_gate.direction, *last_gate.direction[:2], 0.0]])
-        if abs(last_gate.direction[2]) < 0.1 and self._is_acceptable(build(straight)[0]):
+        if abs(last_gate.direction[2]) < 0.1 and self._is_acceptable(build(straight)[0], obstacles):
             spline: Array = build(straight)[0]
             return spline
         population = [
@@ -167,9 +188,10 @@ class Router:
             if direction[:2].any()
             for log_length in (0, -1, -2)
         ]
-        return _evolution_strategy(build, self._cost, np.array(population))
+        cost = partial(self._cost, obstacles=obstacles)
+        return _evolution_strategy(build, cost, np.array(population))
 
-    def _detour(self, start: Waypoint, end: Waypoint, span: float) -> Array:
+    def _via_point_search(self, start: Waypoint, end: Waypoint, span: float) -> Array:
         """Returns the best spline of two pieces that meet at a free via point."""
         middle = (start.position + end.position) / 2
 
@@ -195,13 +217,13 @@ class Router:
         )
         return _evolution_strategy(build, self._cost, population)
 
-    def _is_acceptable(self, spline: Array) -> bool:
+    def _is_acceptable(self, spline: Array, obstacles: tuple[Solids, ...] = ()) -> bool:
         """Returns whether the spline turns gently and has almost no collision cost."""
         points = self._polylines(spline[None])
         angles, lengths = _turning_angles(points)
         is_gentle = (angles / lengths).max() * _MIN_TURN_RADIUS * self.gate_size < 1
         max_cost = _MAX_ACCEPTABLE_COLLISION_COST * self.gate_size
-        return bool(is_gentle and self._collision_cost(points)[0] < max_cost)
+        return bool(is_gentle and self._collision_cost(points, obstacles)[0] < max_cost)
 
     def _polylines(self, splines: Array) -> Array:
         """Samples the splines so finely that no solid fits between two points unnoticed."""
@@ -209,9 +231,9 @@ class Router:
         max_speed = max(1.5 * chord, norm(splines[..., 1::2, :]).max())
         return hermite.polyline(splines, min(max(int(4 * max_speed / self.gate_size), 24), 2000))
 
-    def _cost(self, splines: Array) -> Array:
+    def _cost(self, splines: Array, obstacles: tuple[Solids, ...] = ()) -> Array:
         points = self._polylines(splines)
-        return self._shape_cost(splines, points) + self._collision_cost(points)
+        return self._shape_cost(splines, points) + self._collision_cost(points, obstacles)
 
     def _quadrature_shape_cost(self, splines: Array) -> Array:
         """Returns `_shape_cost` for single pieces, by the trapezoidal rule on their derivatives.
@@ -236,7 +258,7 @@ class Router:
         cost: Array = length + (_BENDING_LENGTH * self.gate_size) ** 2 * bending
         return cost
 
-    def _collision_cost(self, points: Array) -> Array:
+    def _collision_cost(self, points: Array, obstacles: tuple[Solids, ...]) -> Array:
         """Returns the last term of J for (B, P, 3) polylines."""
         world, flat = self._world, points.reshape(-1, 3)
         # A leg cannot be further from the floor than its own ends are.
@@ -244,7 +266,7 @@ class Router:
         penalty = self._proximity_penalty(world.floor.heights(flat), end_height)
         if len(world.arena):
             penalty += self._proximity_penalty(world.arena.min_distances(flat), np.array(np.inf))
-        for solids in world.solids:
+        for solids in (world.frames, *obstacles):
             index, point, distances = solids.close_pairs(flat, self.gate_size / 2)
             by_pair = self._proximity_penalty(distances, solids.opening_radii[index])
             penalty += np.bincount(point, by_pair, len(flat))

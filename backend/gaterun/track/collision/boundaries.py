@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gaterun.arrays import Array
-from gaterun.track.collision.collider import Collider
+from gaterun.track.collision.collider import Collider, Indices
 from gaterun.track.model import Arena
 
 
@@ -59,6 +59,10 @@ class ArenaPlanes(Collider):
 
     def distances(self, points: Array) -> Array:
         return (self.offsets - points @ self.normals.T).T
+
+    def pair_gradients(self, indices: Indices, points: Array) -> Array:
+        """Returns the (K, 3) gradients of the distances from plane `indices[k]` to `points[k]`."""
+        return -self.normals.take(indices, axis=0)
 
     def min_distances(self, points: Array) -> Array:
         """Returns the (P,) signed distances to the nearest plane, or infinity without an arena."""

@@ -14,7 +14,9 @@ from gaterun.track.findings import FindingKind
 Indices = NDArray[np.intp]
 
 ALL = slice(None)
-_MAX_POINTS_PER_QUERY = 50_000  # This bounds the memory on a long leg among many solids.
+_MAX_PAIRS_PER_QUERY = 500_000  # This bounds the memory on a long leg among many solids.
+_DIFFERENCE_STEP = 1e-6
+_DIFFERENCE_OFFSETS = _DIFFERENCE_STEP * np.eye(4, 3)[:, None]
 
 
 class ClosePairs(NamedTuple):
@@ -23,6 +25,10 @@ class ClosePairs(NamedTuple):
     objects: Indices
     points: Indices
     distances: Array
+
+    def closer_than(self, distance: float) -> "ClosePairs":
+        kept = np.flatnonzero(self.distances < distance)
+        return ClosePairs(self.objects[kept], self.points[kept], self.distances[kept])
 
 
 class Collider(ABC):
@@ -64,7 +70,7 @@ class Collider(ABC):
 
 
 class Solids(Collider):
-    """Bounded objects, such as gate frames. A new kind of obstacle subclasses this.
+    """Bounded objects, such as gate frames. A new kind of convex obstacle subclasses this.
 
     Queries have two phases. The broad phase, written here, discards pairs by the solids' bounding
     spheres. The narrow phase, `pair_distances`, measures the rest.
@@ -82,12 +88,15 @@ class Solids(Collider):
     def pair_distances(self, indices: Indices, points: Array) -> Array:
         """Returns the (K,) signed distances from solid `indices[k]` to `points[k]`."""
 
-    @abstractmethod
-    def surface_points(self, index: int, spacing: float) -> Array:
-        """Returns (P, 3) world points that cover one solid's surface, at most `spacing` apart."""
-
     def __len__(self) -> int:
         return len(self.centers)
+
+    def pair_gradients(self, indices: Indices, points: Array) -> Array:
+        """Returns the (K, 3) gradients of `pair_distances`, by forward differences."""
+        shifted = (points + _DIFFERENCE_OFFSETS).reshape(-1, 3)
+        distances = self.pair_distances(np.concatenate([indices] * 4), shifted).reshape(4, -1)
+        gradients: Array = (distances[:3] - distances[3]).T / _DIFFERENCE_STEP
+        return gradients
 
     def distinct(self) -> Indices:
         """Returns the indices of the solids, without the repeats of one that is listed twice."""
@@ -115,7 +124,8 @@ class Solids(Collider):
         return np.flatnonzero(is_near & self._is_distinct)
 
     def close_pairs(self, points: Array, within: float) -> ClosePairs:
-        if len(points) > _MAX_POINTS_PER_QUERY:
+        near = self.near(points, within)
+        if len(points) * len(near) > _MAX_PAIRS_PER_QUERY:
             half = len(points) // 2
             first = self.close_pairs(points[:half], within)
             second = self.close_pairs(points[half:], within)
@@ -124,15 +134,20 @@ class Solids(Collider):
                 np.append(first.points, second.points + half),
                 np.append(first.distances, second.distances),
             )
-        near = self.near(points, within)
-        centers, radii = self.centers[near], self.bounding_radii[near] + within
+        centers, radii = self._broad_phase_bounds
+        centers, radii, seen = centers[near], radii[near] + within, points[:, : centers.shape[1]]
         # One matrix product tests |p - c|² < r² for all pairs, as |p|² - 2 p·c < r² - |c|².
-        left = np.column_stack([points, dot(points, points)])
+        left = np.column_stack([seen, dot(seen, seen)])
         right = np.column_stack([-2 * centers, np.ones(len(near))])
         close = np.flatnonzero(left @ right.T < radii**2 - dot(centers, centers))
         point, column = np.divmod(close, max(len(near), 1))
         index = near[column]
         return ClosePairs(index, point, self.pair_distances(index, points.take(point, axis=0)))
+
+    @cached_property
+    def _broad_phase_bounds(self) -> tuple[Array, Array]:
+        """The centres and radii of bounding spheres, or of circles in plan if those are tighter."""
+        return self.centers, self.bounding_radii
 
     @cached_property
     def _is_distinct(self) -> NDArray[np.bool_]:

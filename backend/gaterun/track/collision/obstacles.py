@@ -75,19 +75,9 @@ class Obstacles(Solids):
         in_plan = math.hypot(max(along, 0), max(across, 0)) - radius
         return math.hypot(max(in_plan, 0), max(abs(z) - half_z, 0))
 
-    def surface_points(self, index: int, spacing: float) -> Array:
-        half, radius = self.half_sizes[index], self.disc_radii[index]
-        outer = half + np.array([radius, radius, 0.0])
-        ticks = [np.linspace(-end, end, math.ceil(3 * end / spacing) + 1) for end in outer]
-        faces = []
-        for axis in range(3):
-            on_face = [each[[0, -1]] if other == axis else each for other, each in enumerate(ticks)]
-            faces.append(np.stack(np.meshgrid(*on_face), axis=-1).reshape(-1, 3))
-        local = np.vstack(faces)
-        if radius:
-            local[:, :2] *= (radius / np.maximum(norm(local[:, :2]), radius))[:, None]
-        points: Array = local @ self.world_from_obstacle[index].T + self.centers[index]
-        return points
+    @cached_property
+    def _broad_phase_bounds(self) -> tuple[Array, Array]:
+        return self.centers[:, :2], norm(self.half_sizes[:, :2]) + self.disc_radii
 
     @cached_property
     def _table(self) -> Array:

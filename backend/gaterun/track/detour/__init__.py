@@ -1,0 +1,1 @@
+"""Bends the legs of a route around obstacles."""
