@@ -58,11 +58,17 @@ def describe_validation_errors(errors: Sequence[Mapping[str, Any]]) -> str:
 
 
 def _field_path(location: Sequence[int | str]) -> str:
-    path = "".join(f"[{part}]" if isinstance(part, int) else f".{part[:60]}" for part in location)
-    match location:
-        case ["gates", int(index), *_] | ["track", "gates", int(index), *_]:
-            return f"{path[1:]} (gate {index + 1})"
-    return path[1:]
+    parts, number = list(location), ""
+    first = int(parts[:1] == ["track"])
+    match parts[first:]:
+        case ["gates", int(index), *_]:
+            number = f" (gate {index + 1})"
+        case ["obstacles", int(index), *_]:
+            number = f" (obstacle {index + 1})"
+            # Here pydantic names the shape, which is no field of the file.
+            del parts[first + 2 : first + 3]
+    path = "".join(f"[{part}]" if isinstance(part, int) else f".{part[:60]}" for part in parts)
+    return path[1:] + number
 
 
 def _reason(error: Mapping[str, Any]) -> str:

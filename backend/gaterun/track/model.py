@@ -1,9 +1,10 @@
 """The track file. Metres, z up; degrees only in fields that end in `_deg`."""
 
+import reprlib
 from collections.abc import Mapping
 from typing import Annotated, Any, Final, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from gaterun.documents import LENIENT_NUMBER, Model
 
@@ -64,7 +65,19 @@ class Box(Model):
     yaw_deg: Degrees = 0.0
 
 
-Obstacle = Annotated[Cylinder | Box, Field(discriminator="shape")]
+def _check_shape(content: object) -> object:
+    """Accepts a shape in any letter case, and words the errors more plainly than pydantic."""
+    if isinstance(content, Cylinder | Box):
+        return content
+    if not isinstance(content, Mapping):
+        raise ValueError("should be a JSON object")
+    if (shape := str(content.get("shape")).strip().lower()) not in ("cylinder", "box"):
+        found = reprlib.repr(content["shape"]) if "shape" in content else "nothing"
+        raise ValueError(f'its shape should be "cylinder" or "box", got {found}')
+    return {**content, "shape": shape}
+
+
+Obstacle = Annotated[Cylinder | Box, Field(discriminator="shape"), BeforeValidator(_check_shape)]
 
 
 class Start(Model):

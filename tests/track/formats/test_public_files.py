@@ -27,7 +27,7 @@ def imported(name, **overrides):
         ("togt/race_uzh_7g_multiprisma.yaml", 7, False, 0.6, TOGT_HEADINGS[:6], "Each pentagon"),
         ("rpg_time_optimal/track.yaml", 7, True, 1.5, [], "inferred from the route"),
         ("agile_flight/real_track.yaml", 7, True, 1.5, SPLIT_S_HEADINGS, '"value":"-y"'),
-        ("lsy/level2.toml", 4, False, 0.4, [-44.7, 134.6, 179.9, 0], "4 pole obstacles"),
+        ("lsy/level2.toml", 4, False, 0.4, [-44.7, 134.6, 179.9, 0], "Poles (4) and the"),
         ("csv_course/gates.csv", 4, True, 0.4, [], '"key":"axis"'),
         ("csv_manual_planner/gates.csv", 13, True, 1.5, [0, 0, 0, 0, -90, 180], "offset_x"),
     ],

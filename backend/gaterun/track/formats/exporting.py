@@ -48,5 +48,6 @@ def _used_features(track: Track) -> list[Feature]:
         Feature.UNCERTAINTIES: any(gate.uncertainty for gate in track.gates),
         Feature.SHAPING_POINTS: any(gate.shaping_points for gate in track.gates),
         Feature.BAR_WIDTHS: any(gate.bar_width != DEFAULT_BAR_WIDTH for gate in track.gates),
+        Feature.OBSTACLES: bool(track.obstacles),
     }
     return [feature for feature in Feature if is_used[feature]]

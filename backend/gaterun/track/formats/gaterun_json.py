@@ -35,13 +35,13 @@ def _read(file: TrackFile, assumptions: Assumptions) -> Track:
 
 
 def _write(track: Track) -> str:
-    """Writes one line for each gate, which keeps the file easy to edit."""
+    """Writes one line for each gate and obstacle, which keeps the file easy to edit."""
     fields = track.model_dump(mode="json", exclude_defaults=True) | {"closed": track.closed}
-    gates = ",".join(f"\n    {json.dumps(gate)}" for gate in fields.pop("gates"))
-    lines = [
-        f'  "{name}": {json.dumps(value, ensure_ascii=False)},\n' for name, value in fields.items()
-    ]
-    return f'{{\n{"".join(lines)}  "gates": [{gates}\n  ]\n}}\n'
+    lists = {name: fields.pop(name) for name in ("gates", "obstacles") if name in fields}
+    texts = {name: json.dumps(value, ensure_ascii=False) for name, value in fields.items()}
+    for name, items in lists.items():
+        texts[name] = "[" + ",".join(f"\n    {json.dumps(item)}" for item in items) + "\n  ]"
+    return "{\n" + ",\n".join(f'  "{name}": {text}' for name, text in texts.items()) + "\n}\n"
 
 
 FORMAT = TrackFormat(

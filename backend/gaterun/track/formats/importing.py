@@ -23,7 +23,8 @@ class Imported(Model):
 
     def summary(self) -> str:
         shape = "closed" if self.track.closed else "open"
-        return f"{self.source}: {len(self.track.gates)} gates, {shape}"
+        obstacles = f"{len(self.track.obstacles)} obstacles, " if self.track.obstacles else ""
+        return f"{self.source}: {len(self.track.gates)} gates, {obstacles}{shape}"
 
     def remarks(self) -> list[str]:
         """Returns a line for each assumption, with the option that changes it, and each notice."""

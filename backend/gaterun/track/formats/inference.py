@@ -12,6 +12,7 @@ from gaterun.track.formats.euler import yaw_pitch_roll
 from gaterun.track.formats.orientation import gate_numbers, orient_gates
 from gaterun.track.formats.partial_track import MIN_OPENING, PartialGate, PartialTrack
 from gaterun.track.formats.placement import place_track
+from gaterun.track.formats.standing_obstacles import standing_obstacles
 from gaterun.track.model import MAX_GATES, TRACK_FORMAT, TRACK_VERSION, Track
 
 
@@ -32,6 +33,7 @@ def complete_track(partial: PartialTrack, name: str, assumptions: Assumptions) -
         "closed": closed,
         "arena": partial.arena,
         "gates": [_gate_fields(gate) for gate in gates],
+        "obstacles": standing_obstacles(partial, gates, assumptions),
     }
     if partial.start is not None:
         content["start"] = {

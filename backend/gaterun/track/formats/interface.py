@@ -47,6 +47,7 @@ class Feature(StrEnum):
     UNCERTAINTIES = "uncertainties"
     SHAPING_POINTS = "shaping points"
     BAR_WIDTHS = "bar widths"
+    OBSTACLES = "obstacles"
 
 
 @dataclass(frozen=True)

@@ -10,10 +10,13 @@ from gaterun.errors import InputError
 from gaterun.track.formats.assumptions import Assumptions
 from gaterun.track.formats.euler import rotation_matrix
 from gaterun.track.formats.interface import TrackFile, TrackFormat
-from gaterun.track.formats.partial_track import PartialGate, PartialTrack, check_gate_count
+from gaterun.track.formats.partial_track import PartialGate, PartialTrack, Pole, check_gate_count
 from gaterun.track.formats.values import Node
+from gaterun.track.model import MAX_OBSTACLES
 
+# The sizes are those of gate.xml and obstacle.xml in lsy_drone_racing at commit eb891d0.
 _OPENING, _BAR_WIDTH = 0.4, 0.16
+_POST_WIDTH, _POLE_RADIUS = 0.1, 0.015
 
 
 def _detect(file: TrackFile) -> bool:
@@ -23,6 +26,7 @@ def _detect(file: TrackFile) -> bool:
 def _read(file: TrackFile, assumptions: Assumptions) -> PartialTrack:
     # Parsing is slow, so an oversized file is refused first.
     check_gate_count(file.text.lower().count("track.gates]]"))
+    _check_pole_count(file.text.lower().count("track.obstacles]]"))
     root = Node(parse_toml(file.text))
     track = root["env"]["track"]
     listed = track["gates"].items()
@@ -57,13 +61,18 @@ def _read(file: TrackFile, assumptions: Assumptions) -> PartialTrack:
             track["safety_limits"][f"pos_limit_{end}"].numbers(3) for end in ("low", "high")
         )
         partial.arena = {"x": [low[0], high[0]], "y": [low[1], high[1]], "height": high[2]}
-    if poles := track["obstacles"].items() if "obstacles" in track else []:
-        positions = ", ".join("({:g}, {:g})".format(*pole["pos"].numbers(3)) for pole in poles[:20])
-        assumptions.notices.append(
-            f"{len(poles)} pole obstacles were left out, and will not be avoided: {positions}."
-        )
+    poles = track["obstacles"].items() if "obstacles" in track else []
+    _check_pole_count(len(poles))
+    # A pole's `pos` is its top.
+    partial.poles = [Pole(pole["pos"].numbers(3), _POLE_RADIUS) for pole in poles]
+    partial.post_width = _POST_WIDTH
     assumptions.report_left_out("fields", root.unread_fields(listed))
     return partial
+
+
+def _check_pole_count(count: int) -> None:
+    if count > MAX_OBSTACLES:
+        raise InputError(f"env.track.obstacles: has {count} poles; the limit is {MAX_OBSTACLES}")
 
 
 def _check_placeholders(gates: list[PartialGate], assumptions: Assumptions) -> None:

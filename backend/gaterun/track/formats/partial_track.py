@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from gaterun.arrays import Array
 from gaterun.errors import InputError
@@ -26,6 +26,13 @@ class PartialGate:
     """Further fields of a Gate."""
 
 
+class Pole(NamedTuple):
+    """A cylinder that stands on the floor."""
+
+    top: Array
+    radius: float
+
+
 @dataclass
 class PartialTrack:
     gates: list[PartialGate]
@@ -36,6 +43,9 @@ class PartialTrack:
     open_unless_repeated: bool = False
     """Whether the format writes a circuit by listing its gates again for each lap."""
     arena: dict[str, Any] | None = None
+    poles: Sequence[Pole] = ()
+    post_width: float | None = None
+    """The side of a square post under each gate, if the format's gates stand on one."""
     candidate_axes: Sequence[str] = ()
     """The gate axes along which the format may mean the flight to go. Empty means +x."""
     undirected_gates: bool = False

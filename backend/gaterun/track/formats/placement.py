@@ -31,6 +31,7 @@ def place_track(partial: PartialTrack, assumptions: Assumptions) -> PartialTrack
         gates=[replace(gate, position=gate.position - offset) for gate in partial.gates],
         start=None if partial.start is None else partial.start - offset,
         arena=arena,
+        poles=[pole._replace(top=pole.top - offset) for pole in partial.poles],
     )
 
 
