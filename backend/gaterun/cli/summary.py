@@ -26,10 +26,11 @@ def summary(settings: FlightSettings, result: FlightResult) -> Group:
         rows.add_row("Laps", f"{times} s, mean {fmean(result.lap_times):.3f} s")
     elif result.lap_times:
         rows.add_row("Lap" if settings.track.closed else "Time", f"{times} s")
-    closest = result.gate_clearances.index(result.min_clearance) + 1
+    gate = result.gate_clearances.index(min(result.gate_clearances)) + 1
+    closest = f"obstacle {result.closest_obstacle}" if result.closest_obstacle else f"gate {gate}"
     solve = result.solve_ms
     rows.add_row("Top speed", f"{result.top_speed:.1f} m/s ({3.6 * result.top_speed:.0f} km/h)")
-    rows.add_row("Clearance", f"{result.min_clearance:.3f} m, least at gate {closest}")
+    rows.add_row("Clearance", f"{result.min_clearance:.3f} m, least at {closest}")
     widths = f"W_gate {result.w_gate:.2f} m, W_n {result.w_n:.2f} m"
     controller = settings.controller_type
     rows.add_row("Tunnel", widths if controller.needs_tunnel else f"none in {controller.label}")

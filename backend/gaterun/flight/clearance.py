@@ -5,7 +5,7 @@ import heapq
 import numpy as np
 
 from gaterun.arrays import Array, norm
-from gaterun.track.collision.collider import Solids
+from gaterun.track.collision.collider import Indices, Solids
 
 _SWEEP_STEP = 0.005
 _MAX_SWEEP_POINTS = 1000
@@ -65,19 +65,40 @@ class ClearanceTracker:
         if not self._pending_path:
             return
         points, self._pending_path = np.array(self._pending_path), self._pending_path[-1:]
-        clearances = self.solids.distances(points) - self._radius
-        self._min_clearances = minima = np.minimum(self._min_clearances, clearances.min(axis=1))
         segments = np.diff(points, axis=0)
         lengths = norm(segments)
+        subset, minima = self._solids_to_measure(points, lengths), self._min_clearances
+        clearances = self.solids.distances(points, subset) - self._radius
+        minima[subset] = np.minimum(minima[subset], clearances.min(axis=1))
         # Along a segment of length l with the clearances a and b at its ends, c ≥ (a + b - l) / 2.
         lower_bounds = (clearances[:, :-1] + clearances[:, 1:] - lengths) / 2
-        may_be_closer = lower_bounds < minima[:, None]
-        for index in np.flatnonzero(may_be_closer.any(axis=1)).tolist():
-            swept = np.flatnonzero(may_be_closer[index])
+        may_be_closer = lower_bounds < self._clearances_to_beat(subset)
+        for row in np.flatnonzero(may_be_closer.any(axis=1)).tolist():
+            index, swept = int(subset[row]), np.flatnonzero(may_be_closer[row])
             count = int(min(lengths[swept].max() / _SWEEP_STEP, _MAX_SWEEP_POINTS)) + 2
             fractions = np.arange(count)[:, None, None] / (count - 1)
             samples = (points[swept] + fractions * segments[swept]).reshape(-1, 3)
             minima[index] = min(minima[index], self._min_clearance(index, samples))
 
+    def _solids_to_measure(self, points: Array, lengths: Array) -> Indices:
+        return np.arange(len(self.solids))
+
+    def _clearances_to_beat(self, subset: Indices) -> Array:
+        return self._min_clearances[subset, None]
+
     def _min_clearance(self, index: int, points: Array) -> float:
         return float(self.solids.distances(points, slice(index, index + 1)).min()) - self._radius
+
+
+class NearestClearanceTracker(ClearanceTracker):
+    """Keeps only the least of the `min_clearances` exact, and so skips most of many solids."""
+
+    def _solids_to_measure(self, points: Array, lengths: Array) -> Indices:
+        least = float(self._min_clearances.min())
+        if least == np.inf:
+            least = float(self.solids.distances(points[:1]).min())
+        within = max(least, 0) + self._radius + lengths.max(initial=0) / 2
+        return np.unique(self.solids.close_pairs(points, within).closer_than(within).objects)
+
+    def _clearances_to_beat(self, subset: Indices) -> Array:
+        return np.asarray(self._min_clearances.min())

@@ -58,6 +58,9 @@ def diagnose_fault(
         if kind is FaultKind.GATE:
             cause = "The drone kept to the tunnel, whose wall is too near this frame."
             return Diagnosis(cause, "Try a narrower W_gate.")
+        if kind is FaultKind.OBSTACLE:
+            cause = "The drone kept to the tunnel, which passes this obstacle very closely."
+            return Diagnosis(cause, "Move the obstacle, or try a speed cap.")
     where = f"{violation:.2f} m outside the tunnel" if violation > 0 else "still in the tunnel"
     if settings.model is ModelKind.NOMINAL and settings.simulator_type.has_drag:
         cause = f"The drone was {where}, carried there by drag that the nominal model leaves out."

@@ -7,10 +7,11 @@ import math
 from enum import StrEnum
 
 import numpy as np
+from pydantic import Field
 
 from gaterun.arrays import Array, dot
 from gaterun.documents import Model
-from gaterun.flight.clearance import ClearanceTracker
+from gaterun.flight.clearance import ClearanceTracker, NearestClearanceTracker
 from gaterun.track.collision.world import CollisionWorld
 from gaterun.track.model import Track
 
@@ -34,6 +35,8 @@ class Fault(Model):
     position: tuple[float, float, float]
     gate: int | None
     """The gate's number, counted from 1."""
+    obstacle: int | None = Field(default=None, exclude_if=lambda value: value is None)
+    """The number of the obstacle that was touched, counted from 1."""
     message: str
     cause: str = ""
     """The likely cause, and what to try."""
@@ -64,8 +67,11 @@ class Judge:
         planes = np.column_stack([normals, dot(normals, self.frames.centers)])
         self._gate_planes: list[list[float]] = planes.tolist()
         self._bounds: list[float] = np.concatenate(world.bounds(radius)).tolist()
+        self._radius = radius
         self._frame_tracker = ClearanceTracker(world.frames, radius)
-        self._obstacle_trackers = [ClearanceTracker(kind, radius) for kind in world.obstacles]
+        self._obstacle_trackers = [
+            NearestClearanceTracker(kind, radius) for kind in world.obstacles
+        ]
         self.passes_per_lap = len(track.gates) - (not track.closed)
         laps = laps if track.closed else 1
         self.required_passes = None if laps is None else laps * self.passes_per_lap + 1
@@ -99,6 +105,18 @@ class Judge:
         """(G,), the least distance so far between the sphere and each gate's frame, in metres."""
         return self._frame_tracker.min_clearances
 
+    def least_clearance(self) -> tuple[float, int | None]:
+        """Returns the least distance so far between the sphere and any frame or obstacle.
+
+        If that was to an obstacle, the second value is its number, counted from 1.
+        """
+        least, obstacle = float(self.clearances.min()), None
+        for tracker in self._obstacle_trackers:
+            # The depth inside an obstacle is not counted, as a frame has none.
+            if (clearance := max(float(tracker.min_clearances.min()), -self._radius)) < least:
+                least, obstacle = clearance, int(tracker.min_clearances.argmin()) + 1
+        return least, obstacle
+
     def observe(self, time: float, position: Position) -> None:
         previous_time, previous = self._previous or (time, position)
         step_length = math.dist(position, previous)
@@ -116,7 +134,9 @@ class Judge:
             self.report(FaultKind.GATE, time, index)
         for tracker in self._obstacle_trackers:
             if (index := tracker.advance(position, step_length)) is not None:
-                self.report(FaultKind.OBSTACLE, time, name=tracker.solids.name(index))
+                self.report(
+                    FaultKind.OBSTACLE, time, name=tracker.solids.name(index), obstacle=index + 1
+                )
         if z > max_z:
             self.report(FaultKind.ARENA, time, name="the arena's ceiling")
         if not (min_x <= x <= max_x and min_y <= y <= max_y):
@@ -127,18 +147,25 @@ class Judge:
             self._record_passes(previous_time, previous, time, position)
 
     def report(
-        self, kind: FaultKind, time: float, gate_index: int | None = None, name: str = ""
+        self,
+        kind: FaultKind,
+        time: float,
+        gate_index: int | None = None,
+        name: str = "",
+        obstacle: int | None = None,
     ) -> None:
         """Records a fault at the last known position, unless there is one already.
 
-        `name` says what was touched, for an arena or obstacle fault.
+        `name` says what was touched, for an arena or obstacle fault. `obstacle` counts from 1.
         """
         if self.fault:
             return
         x, y, z = self._previous[1] if self._previous else (0.0, 0.0, 0.0)
         gate = None if gate_index is None else gate_index + 1
         message = f"{_MESSAGES[kind].format(gate=gate, name=name)} at {time:.2f} s"
-        self.fault = Fault(kind=kind, time=time, position=(x, y, z), gate=gate, message=message)
+        self.fault = Fault(
+            kind=kind, time=time, position=(x, y, z), gate=gate, obstacle=obstacle, message=message
+        )
 
     def _record_passes(
         self, start_time: float, start: Position, end_time: float, end: Position

@@ -116,11 +116,13 @@ class Flight:
 
     def result(self) -> FlightResult:
         done = self.judge.finished if self.judge.required_passes else self.judge.laps_done > 0
+        min_clearance, closest_obstacle = self.judge.least_clearance()
         return FlightResult(
             success=done and self._hovering and not self.judge.fault,
             fault=self.fault(),
             lap_times=self.judge.lap_times,
-            min_clearance=self.judge.clearances.min(),
+            min_clearance=min_clearance,
+            closest_obstacle=closest_obstacle,
             gate_clearances=self.judge.clearances.tolist(),
             gates_passed=len(self.judge.pass_times),
             conditions=None if self.settings.disturbances == Disturbances() else self.conditions,

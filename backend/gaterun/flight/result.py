@@ -1,5 +1,7 @@
 """The summary of a flight."""
 
+from pydantic import Field
+
 from gaterun.documents import Model
 from gaterun.flight.disturbances import DisturbanceSample
 from gaterun.flight.judge import Fault
@@ -19,7 +21,9 @@ class FlightResult(Model):
     lap_times: list[float]
     """The lap times, in s."""
     min_clearance: float
-    """The least gap between the drone's sphere and any gate's frame, in m."""
+    """The least gap between the drone's sphere and any gate's frame or obstacle, in m."""
+    closest_obstacle: int | None = Field(default=None, exclude_if=lambda value: value is None)
+    """If that gap was to an obstacle, its number, counted from 1."""
     gate_clearances: list[float]
     """The least gap to each gate's frame, in m."""
     gates_passed: int = 0

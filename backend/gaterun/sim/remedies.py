@@ -20,7 +20,7 @@ from gaterun.track.model import Widths
 
 # These bound the search to a few seconds. It simulates at most 5 minutes of flight in all.
 _MAX_STEPS, _MAX_LAPS = 30_000, 10
-_W_GATE_SHARES = (0.6, 0.25)
+_WIDTH_SHARES = (0.6, 0.25)
 _SPEED_SHARES = (0.75, 0.5, 0.25)
 _MIN_W_GATE, _MIN_SPEED_CAP = 0.01, 1
 
@@ -83,12 +83,18 @@ def _remedies(settings: FlightSettings, crashed: FlightResult) -> Iterator[_Reme
     if controller.has_solver and ignores_drag:
         yield _Remedy("the augmented model", {"model": ModelKind.AUGMENTED})
     if settings.controller != DEFAULT_CONTROLLER and controller.can_be_tuned:
-        changes = {"controller": DEFAULT_CONTROLLER, "weights": default_weights}
-        yield _Remedy(CONTROLLERS[DEFAULT_CONTROLLER].label, dict(changes))
+        changes: dict[str, object] = {"controller": DEFAULT_CONTROLLER, "weights": default_weights}
+        yield _Remedy(CONTROLLERS[DEFAULT_CONTROLLER].label, changes)
     elif controller.can_be_tuned and not _are_defaults(settings):
         yield _Remedy("the default weights", {"weights": default_weights})
-    if controller.needs_tunnel:
-        for share in _W_GATE_SHARES:
+    if controller.needs_tunnel and crashed.fault and crashed.fault.kind is FaultKind.OBSTACLE:
+        # Most obstacles stand between the gates, where W_gate has no effect.
+        for share in _WIDTH_SHARES:
+            width = max(round(share * crashed.w_gate, 2), _MIN_W_GATE)
+            changes = {"widths": Widths(w_gate=width, w_n=width), "width_changes": []}
+            yield _Remedy(f"W_gate and W_n {width:g} m", changes)
+    elif controller.needs_tunnel:
+        for share in _WIDTH_SHARES:
             w_gate = max(round(share * crashed.w_gate, 2), _MIN_W_GATE)
             widths = Widths(w_gate=w_gate, w_n=settings.widths.w_n)
             yield _Remedy(f"W_gate {w_gate:g} m", {"widths": widths, "width_changes": []})

@@ -1,5 +1,6 @@
 """Poses and scenes as Foxglove's JSON messages, and schemas in the form that it reads."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -10,6 +11,7 @@ from gaterun.arrays import rounded
 from gaterun.documents import Model
 from gaterun.paths import FOXGLOVE_DIR
 from gaterun.track.gates import Frames
+from gaterun.track.model import Box, Obstacle, Track
 from gaterun.track.tunnel import Tunnel
 
 Json = dict[str, Any]
@@ -19,6 +21,7 @@ _LINE_STRIP = 0
 _SHAPE_KINDS = ("arrows", "cubes", "spheres", "cylinders", "lines", "triangles", "texts", "models")
 _MIN_BAR_WIDTH = 0.03
 _GATE_COLOR = (0.8, 0.8, 0.85, 1.0)
+_OBSTACLE_COLOR = (0.75, 0.6, 0.4, 1.0)
 _TUNNEL_COLOR = (0.3, 0.65, 0.95, 0.6)
 _HORIZON_COLOR = (1.0, 0.4, 0.15, 1.0)
 
@@ -55,7 +58,8 @@ def pose_in_frame(nanoseconds: int, position: Sequence[float], quat_wxyz: Sequen
     return {"timestamp": _timestamp(nanoseconds), "frame_id": _FRAME, "pose": pose}
 
 
-def track_scene(nanoseconds: int, frames: Frames, tunnel: Tunnel) -> Json:
+def track_scene(nanoseconds: int, track: Track, tunnel: Tunnel) -> Json:
+    frames = Frames.of(track.gates)
     bars = [bar for index in frames.distinct() for bar in _bars(frames, int(index))]
     edges = [
         _line(rounded(np.vstack([edge[:-1:4], edge[-1]]), 2), _TUNNEL_COLOR)
@@ -66,7 +70,8 @@ def track_scene(nanoseconds: int, frames: Frames, tunnel: Tunnel) -> Json:
         _entity(nanoseconds, "gates", cubes=bars),
         _entity(nanoseconds, "tunnel", lines=edges),
     )
-    return {"deletions": [], "entities": [gates, walls]}
+    obstacles = [_obstacles(nanoseconds, track.obstacles)] if track.obstacles else []
+    return {"deletions": [], "entities": [gates, walls, *obstacles]}
 
 
 def horizon_scene(nanoseconds: int, points: Sequence[Sequence[float]]) -> Json:
@@ -96,6 +101,24 @@ def _bars(frames: Frames, index: int) -> list[Json]:
         for offset, size in (vertical, horizontal)
         for side in (1, -1)
     ]
+
+
+def _obstacles(nanoseconds: int, obstacles: Sequence[Obstacle]) -> Json:
+    cubes, cylinders, color = [], [], _named("rgba", _OBSTACLE_COLOR)
+    for obstacle in obstacles:
+        if isinstance(obstacle, Box):
+            half_yaw = math.radians(obstacle.yaw_deg) / 2
+            pose = _pose(obstacle.position, (math.cos(half_yaw), 0, 0, math.sin(half_yaw)))
+            cubes.append({"pose": pose, "size": _named("xyz", obstacle.size), "color": color})
+        else:
+            # Foxglove sizes a cylinder by its bounding box.
+            size = _named("xyz", (2 * obstacle.radius, 2 * obstacle.radius, obstacle.height))
+            pose, scales = (
+                _pose(obstacle.position, (1, 0, 0, 0)),
+                {"bottom_scale": 1, "top_scale": 1},
+            )
+            cylinders.append({"pose": pose, "size": size, **scales, "color": color})
+    return _entity(nanoseconds, "obstacles", cubes=cubes, cylinders=cylinders)
 
 
 def _line(points: Sequence[Sequence[float]], color: Sequence[float]) -> Json:

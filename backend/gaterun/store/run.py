@@ -34,7 +34,7 @@ class RunEntry(Model):
     track: str
     drone: str
     layout: str
-    """A hash of the gates' poses. Runs with the same layout can be compared."""
+    """A hash of the gates' poses and the obstacles. Runs with the same layout can be compared."""
     w_n: float
     """The tunnel's half-width between gates at the start, in m."""
     w_gate: float
@@ -196,4 +196,5 @@ def _outcome(result: FlightResult | None) -> Outcome:
 
 def _layout_hash(track: Track) -> str:
     poses = [(gate.position, gate.yaw_deg, gate.pitch_deg, gate.roll_deg) for gate in track.gates]
-    return hashlib.sha256(repr([track.closed, poses]).encode()).hexdigest()[:16]
+    obstacles = sorted(obstacle.model_dump_json() for obstacle in track.obstacles)
+    return hashlib.sha256(repr([track.closed, poses, *obstacles]).encode()).hexdigest()[:16]

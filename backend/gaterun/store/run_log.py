@@ -21,7 +21,6 @@ from gaterun.flight.result import FlightResult
 from gaterun.store import foxglove
 from gaterun.store.run import LinkRecord, Run, RunSummariser, Trace
 from gaterun.store.unreadable import UnreadableRecordError, parsing_record
-from gaterun.track.gates import Frames
 from gaterun.vehicle.state import CONTROL_PERIOD
 
 MCAP_MAGIC = b"\x89MCAP0"
@@ -52,7 +51,7 @@ _CORRUPTION_ERRORS = (
 class LogWriter:
     def __init__(self, file: BinaryIO, run: Run) -> None:
         self._file, self._run, self.summariser = file, run, RunSummariser()
-        self._frames = Frames.of(run.details.settings.track.gates)
+        self._track = run.details.settings.track
         self._writer = Writer(file, chunk_size=_CHUNK_BYTES)
         self._writer.start()
         self._writer.add_metadata("gaterun.inputs", {"run": run.model_dump_json()})
@@ -68,7 +67,7 @@ class LogWriter:
         if batch.tunnel and batch.samples:
             time = _log_time(self._run, batch.samples[0].t)
             self._add(
-                "/scene", time, to_json(foxglove.track_scene(time, self._frames, batch.tunnel))
+                "/scene", time, to_json(foxglove.track_scene(time, self._track, batch.tunnel))
             )
         for sample in batch.samples:
             time = _log_time(self._run, sample.t)
