@@ -67,10 +67,12 @@ def test_it_lands_beside_a_gate_and_inside_the_fence():
     settings, fence = FlightSettings(track=load_track("split-s")), load_link(SAMPLE).geofence
     mission = Mission.from_settings("", settings, settings.tunnel())
     for gate in settings.track.gates:
-        point = mission.landing_point(np.array(gate.position), fence)
+        point = mission.airspace.landing_point(np.array(gate.position), fence)
         descent = np.linspace(point, point * (1, 1, 0), 100)
         assert mission.world.frames.distances(descent).min() > KINGFISHER.radius
-    assert mission.landing_point(np.array([20.0, 0, 2]), fence) == pytest.approx([13.6, 0, 2])
+    assert mission.airspace.landing_point(np.array([20.0, 0, 2]), fence) == pytest.approx(
+        [13.6, 0, 2]
+    )
 
 
 def test_a_command_that_is_not_finite_is_never_flown_and_counts_as_a_failure():

@@ -42,6 +42,8 @@ class Referee:
                 self._touched = True
                 if fault.gate:
                     yield {"event": "touched", "gate": fault.gate}
+                elif fault.obstacle:
+                    yield {"event": "touched", "obstacle": fault.obstacle}
                 else:
                     yield {"event": "touched", "kind": fault.kind.value}
         if body.on_floor:
@@ -49,5 +51,5 @@ class Referee:
             yield {
                 "event": "landed" if body.impact_speed < _MAX_LANDING_SPEED else "crashed",
                 "speed": round(body.impact_speed, 2),
-                "least_clearance": round(float(judge.clearances.min()), 3),
+                "least_clearance": round(judge.least_clearance()[0], 3),
             }

@@ -70,8 +70,8 @@ class Preflight:
         position, quat, start = state[POSITION], state[QUAT_WXYZ], self.mission.start
         if (offset := math.dist(position[:2], start[:2])) > _MAX_START_OFFSET:
             yield f"it is {offset:.1f} m from x {start[0]:.1f}, y {start[1]:.1f}"
-        elif not self.mission.is_path_clear(position, start):
-            yield "a gate is in the way of the take-off"
+        elif name := self.mission.airspace.in_the_way(position, start):
+            yield f"{name} is in the way of the take-off"
         if not -0.1 < position[2] < min(_MAX_HEIGHT, start[2]):
             yield f"it is at a height of {position[2]:.2f} m, and not on the floor"
         if (tilt_deg := math.degrees(tilt(quat))) > _MAX_TILT_DEG:

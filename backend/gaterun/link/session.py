@@ -22,6 +22,7 @@ from gaterun.vehicle.state import COMMAND_RATES, COMMAND_THRUST, CONTROL_PERIOD,
 _SPOOL_UP_SECONDS, _LIFT_OFF_SECONDS = 0.4, 1.0
 _DESCENT_GAIN, _MIN_DESCENT_SPEED, _MAX_DESCENT_SPEED = 1.2, 0.35, 2.0
 _LANDING_POINT_RADIUS, _MAX_APPROACH_SECONDS = 0.25, 10.0
+_MAX_SECONDS_ABOVE_OBSTACLE = 25.0
 _MAX_ESTIMATION_SPEED = 3.0
 _MAX_PLAN_AGE = 1.5 * CONTROL_PERIOD  # One late reply or one failed solve is tolerated.
 
@@ -38,7 +39,7 @@ class FlightSession:
         self.rate_prefilter = RatePrefilter(drone)
         self._motion = MotionMonitor(mission, link.geofence)
         self._stage, self._entered_at, self._took_off_at = FlightStage.PREFLIGHT, 0.0, math.inf
-        self._landing_point = mission.start
+        self._landing_point, self._has_clear_descent = mission.start, True
         self._descent: EmergencyDescent | None = None
         self._previous_state: Array | None = None
         self._follows_plan = False
@@ -58,7 +59,9 @@ class FlightSession:
         elif stage is FlightStage.RESCUE and previous_stage in SOLVER_STAGES:
             self._follow_plan(now)
         elif stage is FlightStage.LAND:
-            self._landing_point = self.mission.landing_point(state[POSITION], self._link.geofence)
+            airspace = self.mission.airspace
+            self._landing_point = airspace.landing_point(state[POSITION], self._link.geofence)
+            self._has_clear_descent = not airspace.is_above_obstacle(self._landing_point)
         elif stage is FlightStage.EMERGENCY_DESCENT:
             self._descent = EmergencyDescent(drone, self._motion.height, state[VELOCITY][2])
 
@@ -76,7 +79,7 @@ class FlightSession:
             Condition.DESCENT_DONE: self._descent and self._descent.is_done,
         }
         conditions = {condition for condition, holds in evaluated.items() if holds}
-        return conditions | self._motion.conditions(state, self._is_descending(now), now)
+        return conditions | self._motion.conditions(state, self._descent_speed(now) > 0, now)
 
     def compute_command(self, tracker: Tracker, volts: float | None, now: float) -> RadioCommand:
         """Returns the command for an airborne stage."""
@@ -109,9 +112,7 @@ class FlightSession:
         if stage is FlightStage.RESCUE:
             return fallback.stop(state)
         if stage is FlightStage.LAND:
-            speed = max(_DESCENT_GAIN * self._motion.height, _MIN_DESCENT_SPEED)
-            climb_speed = -min(speed, _MAX_DESCENT_SPEED) * self._is_descending(now)
-            return fallback.fly_to(self._landing_point, None, state, climb_speed)
+            return fallback.fly_to(self._landing_point, None, state, -self._descent_speed(now))
         command = fallback.fly_to(mission.start, mission.start_yaw, state)
         command[COMMAND_THRUST] *= min((now - self._took_off_at) / _SPOOL_UP_SECONDS, 1)
         if stage is FlightStage.CALIBRATE and self.excitation:
@@ -134,11 +135,23 @@ class FlightSession:
             self._fallback.begin_stop(self.solver.plan, now - self.solver.planned_at)
             self._follows_plan = True
 
-    def _is_descending(self, now: float) -> bool:
-        """A landing flies level to its point first, but descends anywhere once that is overdue."""
-        distance = math.dist(self._motion.state[:2], self._landing_point[:2])
-        overdue = now - self._entered_at > _MAX_APPROACH_SECONDS
-        return self._stage is FlightStage.LAND and (distance < _LANDING_POINT_RADIUS or overdue)
+    def _descent_speed(self, now: float) -> float:
+        """A landing flies level to its point first, but descends anywhere once that is overdue.
+
+        It sinks onto an obstacle only if it cannot get off it, and then slowly, since the
+        alternative is a fall when the landing times out.
+        """
+        if self._stage is not FlightStage.LAND:
+            return 0.0
+        position, elapsed = self._motion.state[POSITION], now - self._entered_at
+        has_arrived = math.dist(position[:2], self._landing_point[:2]) < _LANDING_POINT_RADIUS
+        if not (has_arrived or elapsed > _MAX_APPROACH_SECONDS):
+            return 0.0
+        if self.mission.airspace.is_above_obstacle(position):
+            is_stuck = not self._has_clear_descent or elapsed > _MAX_SECONDS_ABOVE_OBSTACLE
+            return _MIN_DESCENT_SPEED if is_stuck else 0.0
+        speed = max(_DESCENT_GAIN * self._motion.height, _MIN_DESCENT_SPEED)
+        return min(speed, _MAX_DESCENT_SPEED)
 
     def _update_estimates(self, tracker: Tracker, now: float) -> None:
         """Updates the thrust gain and the trim, in slow flight under the fallback controller.
