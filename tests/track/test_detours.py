@@ -147,6 +147,13 @@ def test_a_blocked_route_is_one_check_that_names_the_obstacle(layout, message):
     assert finding.obstacle == 1
 
 
+def test_a_check_names_a_shaping_point_inside_an_obstacle():
+    gates = gate(0, 0, 1.5, 0, shaping_points=[(5, 2, 2), (10, 3, 2)]), gate(20, 0, 1.5, 0)
+    layout = track(*gates, closed=False, obstacles=[FAR_AWAY, cylinder(10, 3, 2, 0.5, 4)])
+    finding = check_track(layout, RADIUS)[1][0]
+    assert finding.message.startswith("obstacle 2 blocks shaping point 2 of gate 1")
+
+
 def test_a_thin_wall_between_the_samples_of_large_gates_is_found():
     hall = Arena(x=(-80, 140), y=(-12, 12), height=40)
     layout = row(box(10.8, 0, 20, (0.01, 24, 40)), size=20, arena=hall)

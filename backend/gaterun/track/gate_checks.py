@@ -30,7 +30,7 @@ def check_gates(
         yield from _check_size_and_position(index, gate, radius, heights[index], from_walls[index])
         if room >= _MIN_CLEARANCE - 1e-9:
             yield from _check_width(index, gate, room, radius, widths)
-    yield from _check_openings_are_free(world, radius)
+    yield from _check_waypoints_are_free(track, world, radius)
     if widths.w_gate and widths.w_n and widths.w_n < widths.w_gate:
         message = (
             f"{widths.w_n:g} m is less than w_gate ({widths.w_gate:g} m); the tunnel cannot be "
@@ -39,17 +39,28 @@ def check_gates(
         yield Finding("width", "w_n", message)
 
 
-def _check_openings_are_free(world: CollisionWorld, radius: float) -> Iterator[Finding]:
-    """The centerline runs through each opening's centre, so no detour helps against these."""
-    gates = world.frames.distinct()
+def _check_waypoints_are_free(
+    track: Track, world: CollisionWorld, radius: float
+) -> Iterator[Finding]:
+    """The centerline runs through each opening's centre and shaping point, so no detour helps."""
+    if not world.obstacles:
+        return
+    places = [
+        (gate, "the opening", track.gates[gate].position)
+        for gate in world.frames.distinct().tolist()
+    ] + [
+        (gate, f"shaping point {number}", point)
+        for gate in range(len(track.gates))
+        for number, point in enumerate(track.gates[gate].shaping_points, 1)
+    ]
+    points = np.array([point for _, _, point in places])
     for kind in world.obstacles:
-        pairs = kind.close_pairs(world.frames.centers[gates], radius).closer_than(radius)
-        for gate, index in dict(
-            zip(gates[pairs.points].tolist(), pairs.objects.tolist(), strict=True)
-        ).items():
-            message = f"{kind.name(index)} blocks the opening of gate {gate + 1}; move one of them"
-            field, position = kind.field(index) or "obstacles", world.frames.centers[gate]
-            yield Finding("obstacle", field, message, position, gate, obstacle=index)
+        pairs = kind.close_pairs(points, radius).closer_than(radius)
+        for first in np.unique(pairs.points, return_index=True)[1]:
+            index, (gate, name, point) = int(pairs.objects[first]), places[pairs.points[first]]
+            message = f"{kind.name(index)} blocks {name} of gate {gate + 1}; move one of them"
+            field = kind.field(index) or "obstacles"
+            yield Finding("obstacle", field, message, point, gate, obstacle=index)
 
 
 def check_underground(track: Track) -> Iterator[Finding]:

@@ -9,8 +9,8 @@ bending energy, and `Router._proximity_penalty` gives the last.
 
 A leg is one cubic Hermite piece, whose two tangent lengths come from a coarse-to-fine grid search.
 If that piece comes too close to something or turns too tightly, an evolution strategy searches for
-two pieces that meet at a free via point, and the cheaper spline is used. The `detour`
-package then bends that spline around any obstacles.
+two pieces that meet at a free via point, and the cheaper spline is used. The `detour` package then
+bends that spline around any obstacles.
 """
 
 from collections.abc import Callable, Iterable
