@@ -7,9 +7,9 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 from concurrent.futures import ProcessPoolExecutor
 from statistics import fmean, median
 
-from gaterun.control.minimum_time import solve_minimum_time_lap
 from gaterun.control.problem import TunnelForm
 from gaterun.control.rotors import ModelKind
+from gaterun.flight.best_lap import BestLapRequest
 from gaterun.flight.settings import FlightSettings, Setup
 from gaterun.physics.registry import SIMULATORS
 from gaterun.sim.episode import simulated_flight
@@ -53,7 +53,7 @@ def main():
         print(f"{form}: median solve {p50:.2f} ms, p99 {p99:.2f} ms")
     for name in builtin_track_names():
         setup = Setup(track=load_track(name))
-        best = solve_minimum_time_lap(setup.track, setup.tunnel().centerline, setup.drone)
+        best = BestLapRequest(track=setup.track).solve()
         print(f"{name}: best possible lap {best.lap_time:.3f} s")
     print_table(
         "Simulator, model",

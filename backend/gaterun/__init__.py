@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from gaterun.scripting import (
+        BestLap,
         BusyError,
         CalibrationFit,
         Drone,
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
         TuningResult,
         Weights,
         fly,
+        limit,
         load_drone,
         load_track,
         load_weights,
@@ -29,6 +31,7 @@ if TYPE_CHECKING:
 
 __version__ = "0.1.0"
 __all__ = [
+    "BestLap",
     "BusyError",
     "CalibrationFit",
     "Drone",
@@ -41,6 +44,7 @@ __all__ = [
     "Weights",
     "__version__",
     "fly",
+    "limit",
     "load_drone",
     "load_track",
     "load_weights",

@@ -9,13 +9,16 @@ from pathlib import Path
 from typing import Unpack
 
 from gaterun.calibration.result import CalibrationFit
+from gaterun.control.minimum_time.best_lap import BestLap
 from gaterun.control.terminal_set import TerminalSet
 from gaterun.control.weights import Weights, load_weights
 from gaterun.documents import validate, write_file
 from gaterun.errors import BusyError, GaterunError, InputError, SetupError
 from gaterun.flight.assembly import terminal_set_for
+from gaterun.flight.best_lap import BestLapRequest
 from gaterun.flight.keywords import FlightOptions
 from gaterun.flight.options import build_settings
+from gaterun.flight.racing import with_racing_line
 from gaterun.flight.result import FlightResult
 from gaterun.flight.settings import FlightSettings
 from gaterun.paths import library_path
@@ -30,6 +33,7 @@ from gaterun.tuning.plan import DEFAULT_EPISODES, StudyPlan
 from gaterun.vehicle.drone import Drone, load_drone
 
 __all__ = [
+    "BestLap",
     "BusyError",
     "CalibrationFit",
     "Drone",
@@ -41,6 +45,7 @@ __all__ = [
     "TuningResult",
     "Weights",
     "fly",
+    "limit",
     "load_drone",
     "load_track",
     "load_weights",
@@ -80,6 +85,23 @@ def fly(
     key = _TerminalSetKey(settings.geometry_key(), settings.controller, settings)
     flight = simulated_flight(settings, _cached_terminal_set(key))
     return fly_and_record(flight, None if csv is None else Path(csv), save, "csv")
+
+
+def limit(
+    track: Track | str | Path,
+    *,
+    drone: Drone | str | Path = "kingfisher",
+    clearance: float = 0.0,
+    speed_cap: float | None = None,
+    csv: str | Path | None = None,
+) -> BestLap:
+    """Finds the best lap that keeps `clearance` metres from everything, as `gaterun limit` does."""
+    settings = _settings(track, {"drone": drone})
+    setup = {"track": settings.track, "drone": settings.drone}
+    lap = validate(BestLapRequest, setup | {"clearance": clearance, "speed_cap": speed_cap}).solve()
+    if csv is not None:
+        write_file("csv", Path(csv), lap.as_csv())
+    return lap
 
 
 def tune(
@@ -142,7 +164,7 @@ def save_weights(weights: Weights, path: str | Path) -> None:
 
 def _settings(track: Track | str | Path, options: FlightOptions) -> FlightSettings:
     values = {name: value for name, value in options.items() if name != "disturbances"}
-    settings = build_settings(track, values, options.get("disturbances"))
+    settings = with_racing_line(build_settings(track, values, options.get("disturbances")))
     for message in settings.warnings():
         warnings.warn(message, stacklevel=3)
     return settings

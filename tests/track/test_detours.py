@@ -164,3 +164,18 @@ def test_a_thin_wall_between_the_samples_of_large_gates_is_found():
 
 def test_a_door_that_the_drone_does_not_fit_is_no_way_through():
     assert "runs into obstacle" in check_track(wall_with_door(3, 0.38), RADIUS)[1][0].message
+
+
+@pytest.mark.parametrize(
+    "layout",
+    [
+        row(box(-6, 0, 5, (9, 8, 10))),
+        row(wall(-2.5, -10, 10), arena=HALL),
+        row(wall(-3.5, -3, 3), start=Start(position=(-4, 0, 1))),
+    ],
+    ids=["a block on the default", "a wall before the default", "a wall just ahead of a given one"],
+)
+def test_the_start_has_a_clear_way_to_gate_1(layout):
+    tunnel, findings = check_track(layout, RADIUS)
+    assert findings == []
+    assert least_distance(layout, tunnel.centerline.legs[0].points) > 1.75 * RADIUS

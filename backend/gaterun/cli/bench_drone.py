@@ -18,8 +18,10 @@ from gaterun.cli.options import DroneOption, TrackArgument, load_track_argument
 from gaterun.cli.output import console
 from gaterun.documents import write_file
 from gaterun.errors import InputError
+from gaterun.flight.racing import with_racing_line
 from gaterun.flight.settings import Setup
 from gaterun.realtime import SYSTEM_CLOCK, Priority, enter_real_time
+from gaterun.track.racing_line import CenterlineKind
 from gaterun.vehicle.drone import load_drone
 
 _MAX_OFFSET, _MAX_TILT_DEG = 0.05, 20
@@ -56,6 +58,9 @@ def bench_drone(
     ] = (0, 0),
     seed: Annotated[int, typer.Option(min=0, help="The seed of the poses' noise.")] = 0,
     as_json: Annotated[bool, typer.Option("--json", help="A JSON object for each event.")] = False,
+    centerline: Annotated[
+        CenterlineKind, typer.Option(help="The centerline that its geofence leaves room for.")
+    ] = CenterlineKind.HERMITE,
 ) -> None:
     """Run a simulated drone behind a real radio protocol, to practise a real flight."""
     # Imported here, because the other commands should not wait for MAVLink's definitions.
@@ -76,10 +81,8 @@ def bench_drone(
     open_firmware = firmware_class(protocol).open
     if output.is_file() and not output.read_bytes().startswith(HEADER.encode()):
         raise InputError(f"--output: {output} exists, and is not a bench drone's link file")
-    setup, faults = (
-        Setup(track=load_track_argument(track), drone=load_drone(drone)),
-        SimpleQueue[str](),
-    )
+    setup = Setup(track=load_track_argument(track), drone=load_drone(drone), centerline=centerline)
+    setup, faults = with_racing_line(setup), SimpleQueue[str]()
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     with tempfile.TemporaryDirectory(prefix="gaterun-") as folder, suppress(KeyboardInterrupt):
         firmware, poses = open_firmware(Path(folder)), UdpStream()

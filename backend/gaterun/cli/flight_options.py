@@ -10,10 +10,12 @@ from typing import Annotated, Any, Literal, get_args
 import typer
 
 from gaterun.cli.options import TrackArgument, load_track_argument
+from gaterun.cli.output import console
 from gaterun.cli.warnings import print_warnings
 from gaterun.documents import error_context, validate
 from gaterun.flight.disturbances import Disturbances
 from gaterun.flight.options import FieldOption, build_settings, options_of
+from gaterun.flight.racing import with_racing_line
 from gaterun.flight.settings import FlightSettings
 from gaterun.registry import Registry
 from gaterun.track.formats.values import number
@@ -33,7 +35,7 @@ def describe(settings: FlightSettings) -> dict[str, object]:
     """Returns the keys that identify a flight in a command's JSON output."""
     names = {"track": settings.track.name, "drone": settings.drone.name, "seed": settings.seed}
     kinds = {"model": settings.model, "sim": settings.sim, "tunnel": settings.tunnel_form}
-    return names | {"controller": settings.controller} | kinds
+    return names | {"controller": settings.controller, "centerline": settings.centerline} | kinds
 
 
 def with_flight_options(
@@ -68,6 +70,9 @@ def with_flight_options(
             for declared in disturbance_options:
                 fields |= _disturbance_fields(declared, flags.pop(declared.name))
             settings = build_settings(loaded, values, validate(Disturbances, fields), _as_flag)
+            if settings.lacks_racing_line:
+                with console(stderr=True).status("Searching for the racing line"):
+                    settings = with_racing_line(settings)
             print_warnings(settings.warnings())
             sources = [track, *(values[declared.name] for declared in files)]
             command(FlightArguments(settings, sources), **flags)

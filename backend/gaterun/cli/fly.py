@@ -9,15 +9,22 @@ from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeEl
 
 from gaterun.cli.exit_codes import EXIT_NOT_CLEAN
 from gaterun.cli.flight_options import FlightArguments, describe, with_flight_options
+from gaterun.cli.limit import describe_lap, figures, solve_with_spinner
 from gaterun.cli.options import JsonFlag, refuse_to_overwrite
 from gaterun.cli.output import console, native_output_to_stderr
 from gaterun.cli.summary import summary
+from gaterun.cli.warnings import print_warnings
+from gaterun.control.minimum_time.best_lap import BestLap
+from gaterun.errors import InputError
+from gaterun.flight.best_lap import BestLapRequest
 from gaterun.flight.disturbances import Disturbances
 from gaterun.flight.result import FlightResult
 from gaterun.flight.settings import FlightSettings
 from gaterun.flight.telemetry import Step
 from gaterun.sim.episode import simulated_flight
 from gaterun.store.recording import fly_and_record
+
+_LONGEST_LAP_FOR_LIMIT = 15.0
 
 
 @with_flight_options(Disturbances())
@@ -30,16 +37,40 @@ def fly(
         bool, typer.Option("--save", help="Store the run, for the page's Runs view.")
     ] = False,
     as_json: JsonFlag = False,
+    limit: Annotated[
+        bool | None,
+        typer.Option(
+            help="Also find the best lap for the clearance that was flown. "
+            f"Default: after laps of up to {_LONGEST_LAP_FOR_LIMIT:.0f} s, unless with --json."
+        ),
+    ] = None,
 ) -> None:
     """Fly a track in a simulator. Exits with 1 if the flight is not clean."""
     refuse_to_overwrite("--csv", csv, arguments.sources)
-    result = _fly_with_progress(arguments.settings, csv, save)
+    settings = arguments.settings
+    result = _fly_with_progress(settings, csv, save)
+    if limit is None:
+        limit = not as_json and max(result.lap_times, default=0) <= _LONGEST_LAP_FOR_LIMIT
+    if not as_json:
+        console().print(summary(settings, result))
+    best = _best_lap(settings, result) if limit and result.success else None
     if as_json:
-        print(json.dumps(describe(arguments.settings) | result.model_dump(mode="json")))
-    else:
-        console().print(summary(arguments.settings, result))
+        best_lap = {"limit": figures(best)} if best else {}
+        print(json.dumps(describe(settings) | result.model_dump(mode="json") | best_lap))
+    elif best:
+        # A first lap has a run-up, so the last one is the like-for-like comparison.
+        gap = result.lap_times[-1] / best.lap_time - 1
+        console().print(f"Limit: {describe_lap(best)}; the last lap differs by {gap:+.1%}")
     if not result.success:
         raise typer.Exit(EXIT_NOT_CLEAN)
+
+
+def _best_lap(settings: FlightSettings, result: FlightResult) -> BestLap | None:
+    try:
+        return solve_with_spinner(BestLapRequest.like(settings, result))
+    except InputError as error:  # The flight was clean all the same.
+        print_warnings([str(error)])
+        return None
 
 
 def _fly_with_progress(settings: FlightSettings, csv: Path | None, save: bool) -> FlightResult:

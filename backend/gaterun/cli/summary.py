@@ -32,6 +32,8 @@ def summary(settings: FlightSettings, result: FlightResult) -> Group:
     rows.add_row("Top speed", f"{result.top_speed:.1f} m/s ({3.6 * result.top_speed:.0f} km/h)")
     rows.add_row("Clearance", f"{result.min_clearance:.3f} m, least at {closest}")
     widths = f"W_gate {result.w_gate:.2f} m, W_n {result.w_n:.2f} m"
+    if settings.racing_line:
+        widths += ", around the racing line"
     controller = settings.controller_type
     rows.add_row("Tunnel", widths if controller.needs_tunnel else f"none in {controller.label}")
     if controller.has_solver:

@@ -32,6 +32,7 @@ from gaterun.control.rotors import ROTOR_MODELS, THRUST_RATE_MAX
 from gaterun.control.scaling import acceleration_scale, node_interval, top_speed
 from gaterun.control.weights import Weights
 from gaterun.native.routine import Routine, copy
+from gaterun.track.racing_line import CenterlineKind
 from gaterun.vehicle.residual import residual_values
 from gaterun.vehicle.state import (
     CONTROL_PERIOD,
@@ -44,6 +45,7 @@ from gaterun.vehicle.state import (
 )
 
 _LAG_MAX_IN_RADII = 1.5
+_TERMINAL_MARGIN_IN_RADII = 0.75
 _BRAKING_SHARE = 0.35
 # Early progress is rewarded more than late progress, or else a plan could always start later.
 _REWARD_OVER_HORIZON = np.linspace(1.2, 0.8, NODES + 1)
@@ -77,6 +79,9 @@ class ContouringController(Controller):
         parameters["interval"][:] = interval
         parameters["floor"][:] = course.tunnel.floor
         parameters["lag_max"][:] = _LAG_MAX_IN_RADII * drone.radius
+        is_racing = centerline.kind is CenterlineKind.RACING
+        margin = _TERMINAL_MARGIN_IN_RADII * drone.radius
+        parameters["terminal_margin"][:] = margin if is_racing else -np.inf
         parameters["braking"][:] = self._braking
         parameters["stop_progress"][:] = np.inf if centerline.closed else centerline.length
         parameters["estimate_decay"][:] = estimate_decay(self._node_times)

@@ -12,6 +12,9 @@ from gaterun.track.hermite import trajectory
 from gaterun.track.tunnel import Tunnel
 from gaterun.vehicle.state import POSITION, VELOCITY
 
+_RACING_SPEED_SHARE = 0.75
+"""A racing line is itself a lap that the drone can fly for ever, so this share of its speed may
+stand in for the terminal set's."""
 _MAX_BLEND_SLOPE = 0.15
 _MIN_BLEND_LENGTH = 2.0
 _BLEND_HISTORY_METRES = 40.0  # This covers the last second of a flight, which a diagnosis reads.
@@ -114,6 +117,8 @@ def _fixed_columns(leg: Leg, terminal: Array | None) -> Array:
     speed, lateral = np.zeros(len(leg.points)), np.zeros((len(leg.points), 2))
     if terminal is not None:
         speed, lateral = _terminal_crossings(leg, terminal)
+    if leg.racing_speed is not None:
+        speed = np.maximum(speed, _RACING_SPEED_SHARE * leg.racing_speed)
     return np.column_stack([*curve, n, b, roll_rate, speed, lateral, _slope(leg, lateral)])
 
 

@@ -1,6 +1,7 @@
 """Helpers for the offline trajectory optimisations: an initial guess, and calling IPOPT."""
 
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import casadi as ca
 import numpy as np
@@ -8,9 +9,27 @@ from scipy.ndimage import gaussian_filter1d
 
 from gaterun.arrays import Array, norm, unit
 from gaterun.control.model import MODEL_SIZE
-from gaterun.errors import InputError
 from gaterun.vehicle.drone import GRAVITY, Drone
 from gaterun.vehicle.state import POSITION, QUAT_WXYZ, ROTORS, VELOCITY
+
+
+class NoSolutionError(Exception):
+    """An optimisation ended without a solution. The message says how."""
+
+
+class Constraint(NamedTuple):
+    """lower ≤ rows ≤ upper. The bounds are broadcast over the rows, in column-major order."""
+
+    rows: ca.MX
+    lower: Array | float
+    upper: Array | float
+
+    @staticmethod
+    def stack(constraints: Sequence["Constraint"]) -> tuple[ca.MX, Array, Array]:
+        lower = [np.broadcast_to(each.lower, each.rows.numel()) for each in constraints]
+        upper = [np.broadcast_to(each.upper, each.rows.numel()) for each in constraints]
+        rows = ca.vertcat(*(ca.vec(each.rows) for each in constraints))
+        return rows, np.concatenate(lower), np.concatenate(upper)
 
 
 def flatness_initial_guess(points: Array, durations: Array, yaw: float, drone: Drone) -> Array:
@@ -40,13 +59,13 @@ def ipopt_options(**ipopt: float | str) -> dict[str, Any]:
     return {"no_nlp_grad": True, "calc_lam_p": False, "ipopt": quiet | ipopt} | silent
 
 
-def solve_nlp(solver: ca.Function, failure: str, **arguments: Array) -> Array:
-    """Returns the solution in the shape of `x0`, or raises an InputError with `failure`."""
+def solve_nlp(solver: ca.Function, **arguments: Array) -> Array:
+    """Returns the solution in the shape of `x0`, or raises NoSolutionError."""
     solution = solver(**{name: values.ravel() for name, values in arguments.items()})
     status = solver.stats()["return_status"]
     if status == "NonIpopt_Exception_Thrown":
         raise KeyboardInterrupt  # CasADi catches Ctrl-C and reports it as this status.
     if not solver.stats()["success"]:
-        raise InputError(f"gates: {failure} (IPOPT: {status}); ease its tightest turn")
+        raise NoSolutionError(f"IPOPT: {status}")
     variables: Array = solution["x"].full().reshape(arguments["x0"].shape)
     return variables

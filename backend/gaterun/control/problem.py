@@ -40,6 +40,7 @@ PARAMETERS = Layout(
     interval=1,  # The time between two nodes, in s.
     floor=1,
     lag_max=1,
+    terminal_margin=1,  # The terminal set moves sideways if the centerline is nearer to a wall.
     stop_progress=1,  # The drone must be able to stop by this progress.
     braking=1,  # The deceleration for that stop, in m/s².
 )
@@ -93,7 +94,8 @@ def mpcc_problem(form: TunnelForm | None, kind: ModelKind) -> OcpSpec:
     load factor, and d_k is the disturbance observer's estimate, decayed to node k. The reward μ_k
     falls linearly from 1.2 μ to 0.8 μ over the horizon. B(h) = c log(1 + exp(-α h)) is a softplus
     barrier on h ≥ 0. y is the position in tunnel coordinates, and y_T and v_T are the terminal
-    set's position and speed. ω_cmd and f_cmd are the rate and motor commands that a node
+    set's position and speed. Where a narrow tunnel leaves a racing line, y_T moves with it.
+    ω_cmd and f_cmd are the rate and motor commands that a node
     needs, and their excess is the part beyond the drone's limits.
     "Soft" means a slack variable with a linear and a quadratic penalty.
 
@@ -124,6 +126,8 @@ def mpcc_problem(form: TunnelForm | None, kind: ModelKind) -> OcpSpec:
         station[name] + station[f"{name}_slope"] * progress_offset
         for name in ("center", "half_width", "terminal")
     )
+    room = ca.fmax(half_width - parameters["terminal_margin"], 0)
+    terminal += center - ca.fmin(ca.fmax(center, -room), room)
     floor_margin = state[POSITION][2] - parameters["floor"]
     terminal_rows = [(offset, _TERMINAL_SET) for offset in ca.vertsplit(lateral - terminal)]
     path_rows = []

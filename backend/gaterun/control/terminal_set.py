@@ -21,9 +21,10 @@ from gaterun.control.model import (
     model_bounds,
     model_step,
 )
-from gaterun.control.nlp import flatness_initial_guess, ipopt_options, solve_nlp
+from gaterun.control.nlp import NoSolutionError, flatness_initial_guess, ipopt_options, solve_nlp
 from gaterun.control.rotors import THRUST_RATE_MAX
 from gaterun.control.speed_profile import conservative_speed_profile
+from gaterun.errors import InputError
 from gaterun.track.centerline import Centerline
 from gaterun.vehicle.drone import Drone
 from gaterun.vehicle.rigid_body import AIRFRAME, airframe_values
@@ -87,10 +88,13 @@ def solve_terminal_set(centerline: Centerline, drone: Drone) -> TerminalSet:
         upper[loop_start, free] = -0.2
 
     solver = _least_squares_solver(target, durations, loop_start, drone)
-    failure = f"no trajectory of the {drone.name} follows this track"
-    nodes = solve_nlp(
-        solver, failure, x0=target, lbx=lower, ubx=upper, lbg=-tolerance, ubg=tolerance
-    )
+    try:
+        nodes = solve_nlp(solver, x0=target, lbx=lower, ubx=upper, lbg=-tolerance, ubg=tolerance)
+    except NoSolutionError as error:
+        raise InputError(
+            f"gates: no trajectory of the {drone.name} follows this track ({error}); "
+            "ease its tightest turn"
+        ) from None
     return TerminalSet(nodes[:, :MODEL_SIZE], nodes[:, _INPUTS], durations, progress, loop_start)
 
 

@@ -4,6 +4,7 @@ from gaterun.control.acados import BridgedSolver, Solver
 from gaterun.control.controller import Controller, ControlTask
 from gaterun.control.course import Course
 from gaterun.control.terminal_set import TerminalSet, solve_terminal_set
+from gaterun.flight.racing import with_racing_line
 from gaterun.flight.settings import FlightSettings
 from gaterun.track.gates import Frames
 
@@ -12,7 +13,7 @@ def terminal_set_for(settings: FlightSettings) -> TerminalSet | None:
     """Solves the terminal set, or returns None if the controller needs none."""
     if not settings.controller_type.needs_terminal_set:
         return None
-    return solve_terminal_set(settings.tunnel().centerline, settings.drone)
+    return solve_terminal_set(with_racing_line(settings).tunnel().centerline, settings.drone)
 
 
 def make_course(settings: FlightSettings, terminal_set: TerminalSet | None = None) -> Course:

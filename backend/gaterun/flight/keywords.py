@@ -15,6 +15,7 @@ class FlightOptions(TypedDict, total=False):
     drone: Drone | str | Path | None
     w_gate: float | None
     w_n: float | None
+    centerline: str | None
     controller: str | None
     weights: Weights | str | Path | None
     tunnel: str | None

@@ -77,6 +77,12 @@ class Monitor:
             self._events.append(Event(kind=kind, message=message, **where, **details))
 
         course = self._flight.course
+        if step.time == 0 and (failure := self._flight.settings.racing_line_failure):
+            log(
+                "centerline",
+                "No racing line was found, so this is the plain centerline",
+                cause=failure,
+            )
         if step.new_widths:
             self._tunnel_is_new = True
             message = f"W_gate {course.tunnel.w_gate:.2f} m, W_n {course.tunnel.w_n:.2f} m"

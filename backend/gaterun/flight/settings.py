@@ -2,7 +2,7 @@
 
 import math
 from functools import cache
-from typing import Annotated, Any
+from typing import Annotated, Any, Self
 
 from pydantic import Field, ValidationInfo, field_validator
 
@@ -23,6 +23,7 @@ from gaterun.track.checks import check_track, flyable_tunnel
 from gaterun.track.findings import Finding, raise_if_blocked
 from gaterun.track.gate_checks import check_underground
 from gaterun.track.model import Track, Widths
+from gaterun.track.racing_line import CenterlineKind, RacingLine
 from gaterun.track.tunnel import Tunnel
 from gaterun.vehicle.checks import check_drone
 from gaterun.vehicle.drone import KINGFISHER, Drone, builtin_drone_names, load_drone
@@ -31,6 +32,8 @@ from gaterun.vehicle.residual import Residual, load_residual
 DEFAULT_LAPS = 3
 MAX_LAPS = 1000
 MAX_WIDTH_CHANGES = 500
+
+SpeedCap = Annotated[float, Field(ge=0.5, le=100)]
 
 _NOT_GEOMETRY: dict[str, Any] = {
     "track": {
@@ -59,6 +62,17 @@ class Setup(Model):
         Option("The tunnel's half-width between gates.", metavar="M", part="w_n"),
     ] = Widths()
     """These override the track's own widths."""
+    centerline: Annotated[
+        CenterlineKind,
+        Field(exclude_if=lambda kind: kind == CenterlineKind.HERMITE),
+        Option("The tunnel's centerline. racing follows the minimum-time line."),
+    ] = CenterlineKind.HERMITE
+    racing_line: RacingLine | None = Field(default=None, exclude_if=lambda line: line is None)
+    """The knots of the racing centerline. They are found if they are left out, and then stored."""
+    racing_line_failure: Annotated[str, Field(max_length=1000)] | None = Field(
+        default=None, exclude_if=lambda reason: reason is None
+    )
+    """Why the search for a racing line failed, after which `centerline` was set to hermite."""
 
     def tunnel(self) -> Tunnel:
         """Raises InputError if this drone cannot fly this track at these widths."""
@@ -69,28 +83,66 @@ class Setup(Model):
 
     def check(self) -> tuple[Tunnel | None, list[Finding]]:
         """Returns the tunnel if one can be built, and all findings with the blocking ones first."""
-        findings = check_drone(self.drone)
-        tunnel, on_track = check_track(self.track, self.drone.radius, self.widths)
+        findings = [*check_drone(self.drone), *self._fallback_notices()]
+        tunnel, on_track = check_track(self.track, self.drone.radius, self.widths, self.racing_line)
         findings += on_track
         if tunnel and not any(finding.blocks for finding in findings):
             findings += check_duration(tunnel.centerline, self.drone)
         return tunnel, sorted(findings, key=lambda finding: not finding.blocks)
 
     def warnings(self) -> list[str]:
-        """Describes what is probably mistyped in the drone or the gates, yet allows a flight."""
+        """Describes what allows a flight, but is probably not what the user meant."""
         findings = [*check_drone(self.drone), *check_underground(self.track)]
+        findings += self._fallback_notices()
         return [finding.describe() for finding in findings if not finding.blocks]
 
     def geometry_key(self) -> str:
         """Returns the cache key of a terminal set or a best lap. It ignores names and widths."""
-        return self.model_dump_json(include={"track", "drone"}, exclude=_NOT_GEOMETRY)
+        fields = {"track", "drone", "centerline", "racing_line"}
+        return self.model_dump_json(include=fields, exclude=_NOT_GEOMETRY)
+
+    @property
+    def lacks_racing_line(self) -> bool:
+        """Whether the racing line is still to be found. Until then, the tunnel is the plain one."""
+        return self.centerline is CenterlineKind.RACING and self.racing_line is None
+
+    def on_line(self, line: RacingLine | str | None) -> Self:
+        """Returns a copy on this racing line, or on the plain centerline. A string says why."""
+        found = line if isinstance(line, RacingLine) else None
+        return self.model_copy(
+            update={
+                "centerline": CenterlineKind.RACING if found else CenterlineKind.HERMITE,
+                "racing_line": found,
+                "racing_line_failure": line if isinstance(line, str) else None,
+            }
+        )
+
+    @property
+    def needs_newer_formats(self) -> bool:
+        """Whether runs before version 4 and studies before version 3 cannot hold this."""
+        racing = self.centerline is CenterlineKind.RACING or self.racing_line_failure
+        return bool(racing or self.track.obstacles)
 
     def walls(self, widths: Widths) -> Walls:
         """Returns the tunnel's walls at other widths, or raises InputError if those are unsafe."""
         return Walls.of(self._tunnel_at(widths))
 
     def _tunnel_at(self, widths: Widths) -> Tunnel:
-        return flyable_tunnel(self.track, self.drone.radius, widths)
+        return flyable_tunnel(self.track, self.drone.radius, widths, self.racing_line)
+
+    def _fallback_notices(self) -> list[Finding]:
+        if not self.racing_line_failure or self.centerline is CenterlineKind.RACING:
+            return []
+        message = (
+            f"no racing line was found ({self.racing_line_failure}), "
+            "so the plain centerline is used"
+        )
+        return [Finding("racing_line", "centerline", message, blocks=False)]
+
+    @field_validator("racing_line")
+    @classmethod
+    def _drop_unused_line(cls, line: RacingLine | None, info: ValidationInfo) -> RacingLine | None:
+        return line if info.data.get("centerline") is CenterlineKind.RACING else None
 
 
 class WidthChange(Model):
@@ -147,7 +199,7 @@ class FlightSettings(Setup):
     ] = DEFAULT_LAPS
     """With null, the flight goes on until it is stopped. An open track is flown once."""
     speed_cap: Annotated[
-        Annotated[float, Field(ge=0.5, le=100)] | None,
+        SpeedCap | None,
         Option("A limit on the speed along the centerline.", metavar="M/S"),
     ] = None
     """A limit on the speed along the centerline, in m/s."""

@@ -41,7 +41,8 @@ from gaterun.track.model import Track
 from gaterun.vehicle.drone import Drone, load_drone
 from gaterun.vehicle.residual import Residual, load_residual
 from gaterun.workers.background import BackgroundCache
-from gaterun.workers.jobs import build_solver, find_minimum_time_lap
+from gaterun.workers.jobs import build_solver, find_best_lap
+from gaterun.workers.racing_lines import RacingLineCache
 from gaterun.workers.terminal_sets import TerminalSetCache
 from gaterun.workers.worker import Worker
 
@@ -86,7 +87,8 @@ async def _lifespan(
         weights=Catalog(Library(database, Weights), WEIGHTS_DIR, load_weights),
         calibrations=Library(database, Calibration),
         terminal_sets=terminal_sets,
-        minimum_time_laps=BackgroundCache(find_minimum_time_lap),
+        racing_lines=RacingLineCache(),
+        best_laps=BackgroundCache(find_best_lap),
         runs=runs,
         live=live,
         studies=studies,

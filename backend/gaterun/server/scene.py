@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from gaterun.arrays import norm, rounded
-from gaterun.control.minimum_time import MinimumTimeLap
+from gaterun.arrays import interpolate_rows, norm, rounded
+from gaterun.control.minimum_time.best_lap import BestLap
 from gaterun.control.terminal_set import TerminalSet
 from gaterun.flight.settings import Setup
 from gaterun.server.messages.geometry import (
@@ -17,10 +17,9 @@ from gaterun.server.messages.geometry import (
 )
 from gaterun.track.findings import Finding
 from gaterun.track.gates import Frames
-from gaterun.track.hermite import trajectory
 from gaterun.track.model import Track
 from gaterun.track.tunnel import Tunnel, max_gate_clearances
-from gaterun.vehicle.state import POSITION, QUAT_WXYZ, VELOCITY, at_rest
+from gaterun.vehicle.state import POSITION, QUAT_WXYZ, at_rest
 
 _CROSS_SECTION_STRIDE = 3  # The page is sent every third sample of the centerline.
 _EMPTY_TUNNEL_FIELDS: dict[str, object] = {
@@ -28,6 +27,7 @@ _EMPTY_TUNNEL_FIELDS: dict[str, object] = {
     "start_quat_wxyz": (1, 0, 0, 0),
     "tunnel": [],
     "centerline": [],
+    "centerline_kind": "hermite",
     "profile": Profile(distance=[], half_width=[], curvature=[], gate_distances=[]),
     **dict.fromkeys(["lap_length", "w_n", "w_gate", "w_gate_limit"], 0),
 }
@@ -74,6 +74,7 @@ def _tunnel_fields(tunnel: Tunnel) -> dict[str, object]:
         "start_quat_wxyz": rounded(at_rest(centerline.start, centerline.start_yaw)[QUAT_WXYZ]),
         "tunnel": legs,
         "centerline": points,
+        "centerline_kind": centerline.kind,
         "lap_length": centerline.lap_length,
         "w_n": tunnel.w_n,
         "w_gate": tunnel.w_gate,
@@ -98,10 +99,15 @@ def to_check(finding: Finding) -> TrackCheck:
     )
 
 
-def minimum_time_lap_shape(lap: MinimumTimeLap) -> MinimumTimeLapShape:
-    times = np.linspace(0, lap.lap_time, 3 * len(lap.times))
-    points, _ = trajectory(lap.times, lap.states[:, POSITION], lap.states[:, VELOCITY], times)
-    return MinimumTimeLapShape(lap_time=lap.lap_time, points=rounded(points))
+def best_lap_shape(lap: BestLap) -> MinimumTimeLapShape:
+    times = np.linspace(0, lap.lap_time, len(lap.times) // 2)
+    return MinimumTimeLapShape(
+        lap_time=lap.lap_time,
+        top_speed=lap.top_speed,
+        clearance=lap.clearance,
+        lower_bound=lap.lower_bound,
+        points=rounded(interpolate_rows(times, lap.times, lap.positions)),
+    )
 
 
 def terminal_set_shape(terminal_set: TerminalSet, closed: bool) -> TerminalSetShape:

@@ -6,6 +6,7 @@ from gaterun.control.acados import BridgedSolver, Solver
 from gaterun.control.terminal_set import TerminalSet
 from gaterun.flight.assembly import make_controller, make_course
 from gaterun.flight.loop import Flight
+from gaterun.flight.racing import with_racing_line
 from gaterun.flight.settings import FlightSettings
 from gaterun.physics.base import Physics
 from gaterun.sim.plant import SimulatedPlant
@@ -25,7 +26,8 @@ def simulated_flight(
     physics_factory: Callable[[FlightSettings, Drone], Physics] = make_physics,
     solver_class: type[Solver] = BridgedSolver,
 ) -> Flight:
-    """Returns a flight that is ready to run. It solves a terminal set if it needs and lacks one."""
+    """Returns a flight that is ready to run. It solves a missing racing line or terminal set."""
+    settings = with_racing_line(settings)
     conditions = settings.disturbances.sample(settings.seed)
     physics = physics_factory(settings, conditions.perturb(settings.drone))
     course = make_course(settings, terminal_set)

@@ -19,6 +19,7 @@ from gaterun.flight.settings import FlightSettings, WidthChange
 from gaterun.link.calibration import Calibration
 from gaterun.physics.registry import DEFAULT_SIMULATOR, SimulatorName
 from gaterun.track.model import Track
+from gaterun.track.racing_line import CenterlineKind
 from gaterun.track.tunnel import Tunnel
 
 RunName = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=200)]
@@ -46,6 +47,9 @@ class RunEntry(Model):
     controller: ControllerName = DEFAULT_CONTROLLER
     sim: SimulatorName = DEFAULT_SIMULATOR
     model: ModelKind = ModelKind.NOMINAL
+    centerline: CenterlineKind = Field(
+        default=CenterlineKind.HERMITE, exclude_if=lambda kind: kind == CenterlineKind.HERMITE
+    )
     outcome: Outcome = "flying"
     duration: float = 0
     laps: int = 0
@@ -74,10 +78,11 @@ class LinkRecord(Model):
 
 class RunDetails(Model):
     format: Literal["gaterun-run"] = "gaterun-run"
-    version: Literal[1, 2, 3] = 2
+    version: Literal[1, 2, 3, 4] = 2
     """Version 2 adds errors in motor lag and rate gain, and may hold a drone of version 2.
 
-    Version 3 adds `link`, and only a real run has it.
+    Version 3 adds `link`, and only a real run has it. Version 4 adds obstacles and the racing line.
+    A run has the lowest version from 2 on that holds it.
     """
     gaterun_version: str
     settings: FlightSettings
@@ -115,8 +120,10 @@ class Run(Model):
             controller=settings.controller,
             sim=settings.sim,
             model=settings.model,
+            centerline=settings.centerline,
         )
         details = RunDetails(
+            version=4 if settings.needs_newer_formats else 2,
             gaterun_version=__version__,
             settings=settings,
             approach_length=tunnel.centerline.approach_length,
@@ -128,7 +135,9 @@ class Run(Model):
     def with_link(self, link: LinkRecord | None) -> "Run":
         if link is None:
             return self
-        details = self.details.model_copy(update={"version": 3, "link": link})
+        details = self.details.model_copy(
+            update={"version": max(self.details.version, 3), "link": link}
+        )
         return Run(entry=self.entry, details=details)
 
     def file_name(self, suffix: str) -> str:

@@ -92,6 +92,7 @@ class Studies:
 
     def create(self, plan: StudyPlan, study_id: str | None = None) -> Study:
         """Stores a new, paused study. Raises InputError if the plan cannot be flown."""
+        plan = plan.with_stored_version()
         space, study_id = Space.of(plan), study_id or secrets.token_hex(4)
         summary = StudySummary.of(plan, space, []).model_dump_json(exclude=_DERIVED_IN_SUMMARY)
         documents = [summary, plan.model_dump_json(), space.model_dump_json()]

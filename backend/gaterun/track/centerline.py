@@ -12,8 +12,10 @@ import numpy as np
 from gaterun.arrays import Array, cross, dot, norm, unit
 from gaterun.track import hermite
 from gaterun.track.collision.world import CollisionWorld
+from gaterun.track.detour.start import unobstructed_start
 from gaterun.track.model import Track
-from gaterun.track.routing import Router, Waypoint, waypoints_through
+from gaterun.track.racing_line import CenterlineKind, RacingLine
+from gaterun.track.routing import Router, Waypoint, gate_size, waypoints_through
 
 _SAMPLES_PER_GATE_SIZE = 12
 _ARC_LENGTH_STEPS = 200
@@ -37,6 +39,8 @@ class Leg:
     """(S, 3, 3). The rows are the tangent t and normals n and b, which align with gates' sides."""
     curvature: Array
     """(S, 3), the curvature vector dt/ds, in 1/m."""
+    racing_speed: Array | None = None
+    """(S,), the minimum-time lap's speed in m/s, on a racing line's legs between gates."""
 
 
 @dataclass(frozen=True)
@@ -46,6 +50,7 @@ class Centerline:
     legs: list[Leg]
     closed: bool
     start_yaw: float
+    kind: CenterlineKind = CenterlineKind.HERMITE
 
     @property
     def start(self) -> Array:
@@ -95,73 +100,89 @@ def build_centerline(
     """
     frames, router = world.frames, router or Router(world, radius)
     first, last = (Waypoint(frames.centers[end], frames.normals[end]) for end in (0, -1))
-    start, start_yaw = _start_pose(track, world, radius, router.gate_size)
+    start = _start_position(track, world, radius, router.gate_size)
 
-    routes: list[tuple[int | None, int | None, Array]] = []
-    routes.append((None, 0, router.connect(_start_waypoint(start, first), first)))
-    for index, waypoints in enumerate(waypoints_of_legs(track, world)):
-        routes.append((index, (index + 1) % len(frames), router.through(waypoints)))
+    routes = [[start_waypoint(start, first), first], *waypoints_of_legs(track, world)]
+    router.connect_all(pair for waypoints in routes for pair in pairwise(waypoints))
+    splines = [router.through(waypoints) for waypoints in routes]
     if not track.closed:
-        routes.append((len(frames) - 1, None, router.run_out(last)))
+        splines.append(router.run_out(last))
+    return _sample_legs(splines, track, world, radius, None)
 
-    legs: list[Leg] = []
-    spacing = router.gate_size / _SAMPLES_PER_GATE_SIZE
-    for from_gate, to_gate, spline in routes:
-        arc, points, tangents, curvature = _sample_by_arc_length(spline, spacing)
+
+def centerline_along(
+    line: RacingLine, track: Track, world: CollisionWorld, radius: float
+) -> Centerline:
+    """Returns the centerline with these knots, or raises InputError if they fit another track."""
+    line.check_fits(world.frames, closed=track.closed)
+    return _sample_legs(line.splines(), track, world, radius, line)
+
+
+def _sample_legs(
+    splines: list[Array],
+    track: Track,
+    world: CollisionWorld,
+    radius: float,
+    line: RacingLine | None,
+) -> Centerline:
+    """Takes the Hermite splines of the approach and of the leg out of each gate."""
+    frames, legs = world.frames, list[Leg]()
+    ends = pairwise([None, *range(len(frames)), 0 if track.closed else None])
+    spacing = gate_size(frames, radius) / _SAMPLES_PER_GATE_SIZE
+    for (from_gate, to_gate), spline in zip(ends, splines, strict=True):
+        arc, parameter = _arc_length_samples(spline, spacing)
+        points, tangents, curvature = _geometry(spline, parameter)
+        speed = None
+        if line and from_gate is not None and to_gate is not None:
+            speed = np.interp(parameter, np.arange(len(spline) + 1), line.speeds(len(legs)))
         sides = [
             None if index is None else frames.world_from_gate[index, :, 1]
             for index in (from_gate, to_gate)
         ]
         progress = arc + (legs[-1].progress[-1] if legs else 0.0)
-        legs.append(
-            Leg(
-                from_gate,
-                to_gate,
-                progress,
-                points,
-                _rotation_minimising_frame(tangents, *sides),
-                curvature,
-            )
-        )
-    return Centerline(legs, track.closed, start_yaw)
+        axes = _rotation_minimising_frame(tangents, *sides)
+        legs.append(Leg(from_gate, to_gate, progress, points, axes, curvature, speed))
+    kind = CenterlineKind.RACING if line else CenterlineKind.HERMITE
+    start_yaw = (track.start or track.gates[0]).yaw_deg
+    return Centerline(legs, track.closed, float(np.radians(start_yaw)), kind)
 
 
-def _start_pose(
-    track: Track, world: CollisionWorld, radius: float, gate_size: float
-) -> tuple[Array, float]:
-    """Returns the start's position, lifted to a hover, and its yaw."""
+def _start_position(track: Track, world: CollisionWorld, radius: float, size: float) -> Array:
+    """Returns the start, lifted to a hover. `size` is the track's gate size."""
     lower_bound = [-np.inf, -np.inf, _MIN_START_HEIGHT_IN_RADII * radius]
     if track.start:
-        return np.maximum(track.start.position, lower_bound), float(np.radians(track.start.yaw_deg))
+        return np.maximum(track.start.position, lower_bound)
     # The default is in front of gate 1, and moves along its axis or up if something is in the way.
     frames = world.frames
-    setbacks = (
-        _DEFAULT_START_DISTANCE_IN_GATE_SIZES * gate_size * np.array([1.0, 1.3, 0.7, 1.6, 0.4])
-    )
+    setbacks = _DEFAULT_START_DISTANCE_IN_GATE_SIZES * size * np.array([1.0, 1.3, 0.7, 1.6, 0.4])
     in_line = np.maximum(frames.centers[0] - setbacks[:, None] * frames.normals[0], lower_bound)
-    candidates = np.vstack([in_line, in_line + np.array([0.0, 0.0, gate_size])])
-    from_walls = np.minimum(world.arena.min_distances(candidates), gate_size / 2)
+    candidates = np.vstack([in_line, in_line + np.array([0.0, 0.0, size])])
+    from_walls = np.minimum(world.arena.min_distances(candidates), size / 2)
     clearances = np.minimum(world.solid_distances(candidates), from_walls)
-    return candidates[np.argmax(clearances)], float(np.radians(track.gates[0].yaw_deg))
+    return unobstructed_start(world, radius, candidates[np.argmax(clearances)])
 
 
-def _start_waypoint(start: Array, gate: Waypoint) -> Waypoint:
+def start_waypoint(start: Array, gate: Waypoint) -> Waypoint:
     """Aims the start in front of the gate, but never below both. From rest, any direction works."""
     aim = gate.position - 0.4 * norm(gate.position - start) * gate.direction - start
     aim[2] = max(aim[2], min(gate.position[2] - start[2], 0.0))
-    return Waypoint(start, unit(aim) if norm(aim) > 1e-6 else -gate.direction)
+    return Waypoint(start, unit(aim) if norm(aim) > 1e-6 else -gate.direction, is_at_rest=True)
 
 
-def _sample_by_arc_length(spline: Array, spacing: float) -> tuple[Array, Array, Array, Array]:
-    """Returns arc lengths, points, unit tangents t and curvatures (p'' - (p''·t) t) / |p'|²."""
+def _arc_length_samples(spline: Array, spacing: float) -> tuple[Array, Array]:
+    """Returns evenly spaced arc lengths, and the spline's parameter at each."""
     fine = hermite.polyline(spline, _ARC_LENGTH_STEPS)
     fine_arc = np.append(0.0, np.cumsum(norm(np.diff(fine, axis=0))))
     arc = np.linspace(0, fine_arc[-1], max(int(fine_arc[-1] / spacing), 8) + 1)
-    parameter = np.interp(arc, fine_arc, np.arange(len(fine)) / _ARC_LENGTH_STEPS)
+    return arc, np.interp(arc, fine_arc, np.arange(len(fine)) / _ARC_LENGTH_STEPS)
+
+
+def _geometry(spline: Array, parameter: Array) -> tuple[Array, Array, Array]:
+    """Returns the points, the unit tangents t and the curvatures (p'' - (p''·t) t) / |p'|²."""
     points, velocity, acceleration = hermite.derivatives(spline, parameter)
     tangents = unit(velocity)
     normal_part = acceleration - dot(acceleration, tangents)[:, None] * tangents
-    return arc, points, tangents, normal_part / np.maximum(dot(velocity, velocity), 1e-12)[:, None]
+    return points, tangents, normal_part / np.maximum(dot(velocity, velocity), 1e-12)[:, None]
 
 
 def _rotation_minimising_frame(

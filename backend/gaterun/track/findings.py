@@ -20,6 +20,7 @@ FindingKind = Literal[
     "overlap",
     "start",
     "drone",
+    "racing_line",
 ]
 
 

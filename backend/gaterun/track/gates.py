@@ -2,14 +2,16 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import product
 
 import numpy as np
 from scipy.spatial.transform import Rotation
 
 from gaterun.arrays import Array, norm
 from gaterun.track.collision.collider import ALL, Indices, Solids
+from gaterun.track.collision.convex import ConvexParts
 from gaterun.track.model import Gate
 
 _UNIT_SQUARE = np.array([[1, 1], [-1, 1], [-1, -1], [1, -1], [1, 1]])
@@ -101,6 +103,25 @@ class Frames(Solids):
         ahead, left, up = [a * x + b * y + c * z for a, b, c in axes]
         inside = max(min(half_width - abs(left), half_height - abs(up)), 0)
         return max(math.hypot(ahead, inside), math.hypot(x, y, z) - bounding_radius)
+
+    def convex_parts(self) -> ConvexParts:
+        """Returns the four bars of each distinct frame."""
+        plates, bars = self.plates(), []
+        half_bars = self.bar_widths[plates.owners] / 2
+        for axis, sign in product((1, 2), (1, -1)):
+            offsets = sign * (plates.half_sizes[:, axis] - half_bars)
+            centers = plates.centers + offsets[:, None] * plates.world_from_part[..., axis]
+            half_sizes = plates.half_sizes.copy()
+            half_sizes[:, axis] = half_bars
+            bars.append(replace(plates, centers=centers, half_sizes=half_sizes))
+        return ConvexParts.join(bars)
+
+    def plates(self) -> ConvexParts:
+        """Returns each distinct frame with its opening filled in."""
+        owners = self.distinct()
+        frames, zeros = self[owners], np.zeros(len(owners))
+        half_sizes = np.column_stack([zeros, frames.half_openings + frames.bar_widths[:, None]])
+        return ConvexParts(frames.centers, frames.world_from_gate, half_sizes, zeros, owners)
 
     def surface_points(self, index: int, spacing: float) -> Array:
         """Returns (P, 3) world points that cover one frame, at most `spacing` apart."""

@@ -12,7 +12,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from gaterun.arrays import Array
+from gaterun.arrays import Array, norm
 
 # This maps (p0, m0, p1, m1) to the coefficients of 1, u, u² and u³.
 _HERMITE_MATRIX = np.array([[1, 0, 0, 0], [0, 1, 0, 0], [-3, -2, 3, -1], [2, 1, -2, 1]], float)
@@ -69,13 +69,30 @@ def derivatives(spline: Array, parameter: Array) -> tuple[Array, Array, Array]:
     return a + u * (b + u * (c + u * d)), b + u * (2 * c + 3 * u * d), 2 * c + 6 * u * d
 
 
+def through_knots(times: Array, positions: Array, velocities: Array) -> Array:
+    """Returns the (K - 1, 4, 3) spline with these K positions and velocities at these times."""
+    durations = np.diff(times)[:, None]
+    ends = positions[:-1], durations * velocities[:-1], positions[1:], durations * velocities[1:]
+    return piece(*ends)[:, 0]
+
+
+def knots_of(spline: Array) -> Array:
+    """Inverts `through_knots` for a spline with no kink, as rows of time, position and velocity.
+
+    The first piece takes a time of 1, and the others so long that the velocity is continuous.
+    """
+    durations = np.cumprod(np.append(1.0, norm(spline[1:, 1]) / norm(spline[:-1, 3])))
+    positions = np.vstack([spline[:, 0], spline[-1, 2]])
+    velocities = np.vstack([spline[:, 1] / durations[:, None], spline[-1, 3] / durations[-1]])
+    return np.column_stack([np.append(0.0, np.cumsum(durations)), positions, velocities])
+
+
 def trajectory(times: Array, positions: Array, velocities: Array, at: Array) -> tuple[Array, Array]:
     """Returns the positions and velocities at the times `at`, by Hermite interpolation.
 
     Importing SciPy's CubicHermiteSpline would add a third to the start-up time.
     """
     durations = np.diff(times)[:, None]
-    ends = positions[:-1], durations * velocities[:-1], positions[1:], durations * velocities[1:]
     parameter = np.interp(at, times, np.arange(len(times)))
-    points, slopes, _ = derivatives(piece(*ends)[:, 0], parameter)
+    points, slopes, _ = derivatives(through_knots(times, positions, velocities), parameter)
     return points, slopes / durations[np.minimum(parameter.astype(int), len(durations) - 1)]

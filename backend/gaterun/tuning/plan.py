@@ -35,8 +35,14 @@ class StudyPlan(Model):
     min_clearance: Annotated[float, Field(gt=0, le=100)] | None = None
     """The clearance to keep from every gate's frame, in m. If set, the widths are tuned too."""
     format: Literal["gaterun-study"] = "gaterun-study"
-    version: Literal[1, 2] = 2
-    """Version 2 adds errors in motor lag and rate gain, which `randomize` then includes."""
+    version: Literal[1, 2, 3] = 2
+    """Version 2 adds errors in motor lag and rate gain, which `randomize` then includes.
+
+    Version 3 adds obstacles and the racing line, and only a study with either is stored as that.
+    """
+
+    def with_stored_version(self) -> Self:
+        return self.model_copy(update={"version": 3}) if self.settings.needs_newer_formats else self
 
     @property
     def episodes_per_trial(self) -> int:

@@ -12,18 +12,22 @@ from gaterun.workers.worker import Inbox, Worker
 _MAX_CACHED = 16
 _MAX_WORKERS = 2
 
+Request = TypeVar("Request", bound=Setup)
 Result = TypeVar("Result")
 
 
-class BackgroundCache(Generic[Result]):
-    def __init__(self, job: Callable[[Setup, Inbox], Iterator[Result]]) -> None:
+class BackgroundCache(Generic[Request, Result]):
+    def __init__(self, job: Callable[[Request, Inbox], Iterator[Result]]) -> None:
         self._job = job
         self._results: OrderedDict[str, Result] = OrderedDict()
         self._running: dict[str, asyncio.Task[Result]] = {}
         self._waiter_counts: Counter[str] = Counter()
         self._free_workers = asyncio.Semaphore(_MAX_WORKERS)
 
-    async def get(self, setup: Setup) -> Result:
+    def has(self, setup: Request) -> bool:
+        return setup.geometry_key() in self._results
+
+    async def get(self, setup: Request) -> Result:
         """Concurrent callers share one computation, which stops when all of them are cancelled."""
         key = setup.geometry_key()
         if key in self._results:
@@ -39,7 +43,7 @@ class BackgroundCache(Generic[Result]):
             if key not in self._waiter_counts:
                 self._running.pop(key).cancel()
 
-    async def _compute(self, key: str, setup: Setup) -> Result:
+    async def _compute(self, key: str, setup: Request) -> Result:
         async with self._free_workers:
             [result] = [output async for output in Worker(partial(self._job, setup)).outputs()]
         self._results[key] = result

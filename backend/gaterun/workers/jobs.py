@@ -7,10 +7,12 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from gaterun.control.acados import BridgedSolver
-from gaterun.control.minimum_time import MinimumTimeLap, solve_minimum_time_lap
+from gaterun.control.minimum_time.best_lap import BestLap
 from gaterun.control.problem import TunnelForm, mpcc_problem
 from gaterun.control.rotors import ModelKind
 from gaterun.control.terminal_set import TerminalSet, solve_terminal_set
+from gaterun.flight.best_lap import BestLapRequest
+from gaterun.flight.racing import search_racing_line
 from gaterun.flight.result import FlightResult
 from gaterun.flight.settings import FlightSettings, Setup
 from gaterun.identify.fit import identify
@@ -18,11 +20,12 @@ from gaterun.identify.logs import read_log
 from gaterun.identify.mapping import LogMapping
 from gaterun.identify.report import Identification
 from gaterun.sim.episode import simulated_flight
+from gaterun.track.racing_line import RacingLine
 from gaterun.vehicle.drone import Drone
 from gaterun.workers.worker import Inbox
 
-# A live flight and the designer's preview keep the normal priority. A terminal set comes next,
-# because a flight waits for it.
+# A live flight and the designer's preview keep the normal priority. A racing line and a terminal
+# set come next, because a flight waits for them.
 _TERMINAL_SET_NICENESS = 3
 BACKGROUND_NICENESS = 10
 _EPISODE_NICENESS = 19
@@ -38,9 +41,14 @@ def find_terminal_set(setup: Setup, inbox: Inbox) -> Iterator[TerminalSet]:
     yield solve_terminal_set(setup.tunnel().centerline, setup.drone)
 
 
-def find_minimum_time_lap(setup: Setup, inbox: Inbox) -> Iterator[MinimumTimeLap]:
+def find_racing_line(setup: Setup, inbox: Inbox) -> Iterator[RacingLine | str]:
+    os.nice(_TERMINAL_SET_NICENESS)
+    yield search_racing_line(setup)
+
+
+def find_best_lap(request: BestLapRequest, inbox: Inbox) -> Iterator[BestLap]:
     os.nice(BACKGROUND_NICENESS)
-    yield solve_minimum_time_lap(setup.track, setup.tunnel().centerline, setup.drone)
+    yield request.solve()
 
 
 @dataclass(frozen=True)

@@ -1,12 +1,12 @@
 """Terminal sets, solved in worker processes and cached."""
 
 from gaterun.control.terminal_set import TerminalSet
-from gaterun.flight.settings import FlightSettings
+from gaterun.flight.settings import FlightSettings, Setup
 from gaterun.workers.background import BackgroundCache
 from gaterun.workers.jobs import find_terminal_set
 
 
-class TerminalSetCache(BackgroundCache[TerminalSet]):
+class TerminalSetCache(BackgroundCache[Setup, TerminalSet]):
     def __init__(self) -> None:
         super().__init__(find_terminal_set)
 

@@ -4,6 +4,7 @@ from gaterun.documents import Model
 from gaterun.flight.records import Point, Quaternion
 from gaterun.track.findings import FindingKind
 from gaterun.track.model import Arena, Obstacle
+from gaterun.track.racing_line import CenterlineKind
 
 
 class GateShape(Model):
@@ -55,6 +56,8 @@ class Scene(Model):
     tunnel: list[list[tuple[Point, Point, Point, Point]]]
     """The four corners of each cross-section of each leg. The first leg is the approach."""
     centerline: list[Point]
+    centerline_kind: CenterlineKind
+    """This is hermite if the racing line was asked for and not found."""
     lap_length: float
     w_n: float
     w_gate: float
@@ -71,7 +74,11 @@ class TerminalSetShape(Model):
 
 
 class MinimumTimeLapShape(Model):
-    """The minimum-time lap."""
+    """The best lap."""
 
     lap_time: float
+    top_speed: float
+    clearance: float
+    lower_bound: bool
+    """True if no clear line was found. This one may touch frames and obstacles, and is faster."""
     points: list[Point]

@@ -5,7 +5,7 @@ from collections.abc import AsyncGenerator, AsyncIterable
 from contextlib import aclosing
 from typing import Annotated
 
-from fastapi import APIRouter, Depends
+from fastapi import APIRouter, Depends, Response
 
 from gaterun.analysis.robustness import Robustness, RobustnessRequest
 from gaterun.analysis.trade_off import Sweep, SweepPoint
@@ -22,14 +22,28 @@ router = APIRouter(responses=error_responses(409, 422))
 # The episodes come from dependencies, which run before the response's status line is sent.
 
 
-def _sweep_episodes(sweep: Sweep, services: ServicesDep) -> list[FlightSettings]:
-    services.refuse_during_real_flight()
-    return sweep.episodes()
+async def _sweep_episodes(
+    sweep: Sweep, response: Response, services: ServicesDep
+) -> list[FlightSettings]:
+    settings = await _complete(sweep.settings, response, services)
+    return await asyncio.to_thread(sweep.model_copy(update={"settings": settings}).episodes)
 
 
-def _robustness_episodes(request: RobustnessRequest, services: ServicesDep) -> list[FlightSettings]:
+async def _robustness_episodes(
+    request: RobustnessRequest, response: Response, services: ServicesDep
+) -> list[FlightSettings]:
+    settings = await _complete(request.settings, response, services)
+    return await asyncio.to_thread(request.model_copy(update={"settings": settings}).flights)
+
+
+async def _complete(
+    settings: FlightSettings, response: Response, services: Services
+) -> FlightSettings:
+    """The header tells a client that asked for the racing line whether one was found."""
     services.refuse_during_real_flight()
-    return request.flights()
+    settings = await services.with_racing_line(settings)
+    response.headers["Gaterun-Centerline"] = settings.centerline
+    return settings
 
 
 @router.post("/trade-off")

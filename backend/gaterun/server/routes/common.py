@@ -6,14 +6,16 @@ from typing import Annotated, Any
 from fastapi import Depends, Query
 from starlette.requests import HTTPConnection
 
-from gaterun.control.minimum_time import MinimumTimeLap
+from gaterun.control.minimum_time.best_lap import BestLap
 from gaterun.control.weights import Weights
+from gaterun.flight.best_lap import BestLapRequest
+from gaterun.flight.racing import SetupT
 from gaterun.link.calibration import Calibration
 from gaterun.live.flight import LiveFlight
 from gaterun.real_flight.real_drone import RealDrone
 from gaterun.server.catalog import Catalog
 from gaterun.server.messages.general import Problem
-from gaterun.server.real_flight_priority import refuse_if_engaged
+from gaterun.server.real_flight_priority import cancel_if_engaged, refuse_if_engaged
 from gaterun.store.library import Library
 from gaterun.store.runs import Runs
 from gaterun.store.studies import Studies
@@ -22,6 +24,7 @@ from gaterun.track.model import Track
 from gaterun.vehicle.drone import Drone
 from gaterun.vehicle.residual import Residual
 from gaterun.workers.background import BackgroundCache
+from gaterun.workers.racing_lines import RacingLineCache
 from gaterun.workers.terminal_sets import TerminalSetCache
 
 
@@ -33,7 +36,8 @@ class Services:
     weights: Catalog[Weights]
     calibrations: Library[Calibration]
     terminal_sets: TerminalSetCache
-    minimum_time_laps: BackgroundCache[MinimumTimeLap]
+    racing_lines: RacingLineCache
+    best_laps: BackgroundCache[BestLapRequest, BestLap]
     runs: Runs
     live: LiveFlight
     studies: Studies
@@ -42,6 +46,13 @@ class Services:
 
     def refuse_during_real_flight(self) -> None:
         refuse_if_engaged(self.real_drone)
+
+    async def with_racing_line(self, setup: SetupT) -> SetupT:
+        """Adds the racing line if it is lacking. A search gives way to a real flight."""
+        if not setup.lacks_racing_line:
+            return setup
+        async with cancel_if_engaged(self.real_drone):
+            return await self.racing_lines.complete(setup)
 
 
 async def _services(connection: HTTPConnection) -> Services:

@@ -25,6 +25,7 @@ async def start_flight(
     settings: FlightSettings, services: ServicesDep, speed: Annotated[Speed, Query()] = 1
 ) -> FlightStatus:
     """Starts a simulated flight at `speed` times real time. /api/live streams its telemetry."""
+    settings = await services.with_racing_line(settings)
     services.refuse_during_real_flight()
     return await services.live.start(settings, Pace(speed=speed))
 

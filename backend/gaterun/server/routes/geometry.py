@@ -1,56 +1,93 @@
-"""The scene, the terminal set and the minimum-time lap of a drone on a track."""
+"""The scene, the terminal set and the best lap of a drone on a track."""
 
 import asyncio
+from collections.abc import Awaitable, Callable
+from typing import TypeVar
 
-from fastapi import APIRouter, HTTPException, Request
+from fastapi import APIRouter, HTTPException, Request, Response
 
+from gaterun.control.minimum_time.best_lap import BestLap
+from gaterun.control.terminal_set import TerminalSet
+from gaterun.flight.best_lap import BestLapRequest
 from gaterun.flight.settings import Setup
 from gaterun.real_flight.real_drone import RealDrone
 from gaterun.server.messages.geometry import MinimumTimeLapShape, Scene, TerminalSetShape
 from gaterun.server.real_flight_priority import cancel_if_engaged
-from gaterun.server.routes.common import ServicesDep, error_responses
-from gaterun.server.scene import build_scene, minimum_time_lap_shape, terminal_set_shape
-from gaterun.workers.background import BackgroundCache, Result
+from gaterun.server.routes.common import Services, ServicesDep, error_responses
+from gaterun.server.scene import best_lap_shape, build_scene, terminal_set_shape
 
 router = APIRouter()
 
+Result = TypeVar("Result")
 
-@router.post("/scene", responses=error_responses(422))
-def scene(setup: Setup) -> Scene:
-    """Returns the gates, centerline, tunnel and checks, even of a track that cannot be flown."""
-    return build_scene(setup)
+
+@router.post("/scene", responses=error_responses(409, 422, 503))
+async def scene(setup: Setup, request: Request, services: ServicesDep) -> Scene:
+    """Returns the gates, centerline, tunnel and checks, even of a track that cannot be flown.
+
+    A racing line that is not in the cache takes seconds. Closing the connection cancels its search.
+    """
+    if setup.lacks_racing_line:
+        if not services.racing_lines.has(setup):
+            plain = await asyncio.to_thread(build_scene, setup)
+            if any(check.blocks and check.kind != "width" for check in plain.checks):
+                return plain
+        search = services.racing_lines.get
+        line = await _while_connected(request, lambda: search(setup), services.real_drone)
+        setup = setup.on_line(line)
+    return await asyncio.to_thread(build_scene, setup)
 
 
 @router.post("/terminal-set", responses=error_responses(409, 422, 503))
 async def terminal_set(setup: Setup, request: Request, services: ServicesDep) -> TerminalSetShape:
     """Solves the terminal set, which takes about a second. Closing the connection cancels it."""
+    # The cache ignores widths, so unsafe ones are rejected here whether or not it has the result.
+    await asyncio.to_thread(setup.tunnel)
+    complete = await _while_connected(request, lambda: services.with_racing_line(setup), None)
     # The real flight solves its own terminal set anyway, and the page shares that computation.
     flight = services.live.feed.status
-    shared = flight and flight.real and flight.settings.geometry_key() == setup.geometry_key()
-    yield_to = None if shared else services.real_drone
-    solution = await _solve_while_connected(request, services.terminal_sets, setup, yield_to)
+    shared = flight and flight.real and flight.settings.geometry_key() == complete.geometry_key()
+    solution: TerminalSet = await _while_connected(
+        request,
+        lambda: services.terminal_sets.get(complete),
+        None if shared else services.real_drone,
+    )
     return terminal_set_shape(solution, setup.track.closed)
 
 
 @router.post("/limit", responses=error_responses(409, 422, 503))
-async def limit(setup: Setup, request: Request, services: ServicesDep) -> MinimumTimeLapShape:
-    """Solves the minimum-time lap, which takes seconds. Closing the connection cancels it."""
-    cache = services.minimum_time_laps
-    lap = await _solve_while_connected(request, cache, setup, yield_to=services.real_drone)
-    return minimum_time_lap_shape(lap)
+async def limit(
+    setup: BestLapRequest, request: Request, services: ServicesDep
+) -> MinimumTimeLapShape:
+    """Solves the best lap, which takes seconds. Closing the connection cancels it."""
+    return best_lap_shape(await _best_lap(setup, request, services))
 
 
-async def _solve_while_connected(
-    request: Request, cache: BackgroundCache[Result], setup: Setup, yield_to: RealDrone | None
+@router.post("/limit/csv", response_class=Response, responses=error_responses(409, 422, 503))
+async def limit_csv(setup: BestLapRequest, request: Request, services: ServicesDep) -> Response:
+    """Returns the best lap's t, px, py and pz at 100 Hz, from just before gate 1."""
+    lap = await _best_lap(setup, request, services)
+    name = "lower-bound.csv" if lap.lower_bound else "best-lap.csv"
+    return Response(
+        lap.as_csv(), 200, {"Content-Disposition": f"attachment; filename={name}"}, "text/csv"
+    )
+
+
+async def _best_lap(setup: BestLapRequest, request: Request, services: Services) -> BestLap:
+    await asyncio.to_thread(setup.on_line(None).tunnel)
+    cache = services.best_laps
+    return await _while_connected(request, lambda: cache.get(setup), services.real_drone)
+
+
+async def _while_connected(
+    request: Request, compute: Callable[[], Awaitable[Result]], yield_to: RealDrone | None
 ) -> Result:
-    """Returns the cached result, or solves for it until the client leaves or the drone is used."""
+    """Waits for the result, but cancels the work if the client leaves or the drone is used."""
 
     async def solve() -> Result:
         async with cancel_if_engaged(yield_to):
-            return await cache.get(setup)
+            return await compute()
 
-    # The cache ignores widths, so unsafe ones are rejected here whether or not it has the result.
-    await asyncio.to_thread(setup.tunnel)
     solving = asyncio.create_task(solve())
     # The body has been read, so the only message that can still arrive is the disconnection.
     disconnection = asyncio.ensure_future(request.receive())

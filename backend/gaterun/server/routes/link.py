@@ -100,7 +100,8 @@ async def _handle_message(
         if isinstance(request, PrepareRequest):
             if await asyncio.to_thread(services.studies.any_running):
                 raise BusyError("a study is running; pause it, since a real flight needs the cores")
-            await drone.prepare(request.settings, request.calibration, sender)
+            settings = await services.with_racing_line(request.settings)
+            await drone.prepare(settings, request.calibration, sender)
         elif request.type != "present":
             drone.command(_CONDITIONS[request.type], sender)
     except ValidationError as error:

@@ -39,6 +39,7 @@ def list_studies(response: Response, services: ServicesDep) -> list[StudyEntry]:
 @router.post("", status_code=201, responses=error_responses(409))
 async def begin_study(plan: StudyPlan, services: ServicesDep) -> StudyEntry:
     """Starts a study. Its winner will be saved among the weights, under the study's id."""
+    plan = plan.model_copy(update={"settings": await services.with_racing_line(plan.settings)})
     services.refuse_during_real_flight()
     return await _current_entry(await services.study_manager.begin(plan), services)
 

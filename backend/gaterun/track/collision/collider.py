@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gaterun.arrays import Array, dot, norm
+from gaterun.track.collision.convex import ConvexParts
 from gaterun.track.findings import FindingKind
 
 Indices = NDArray[np.intp]
@@ -87,6 +88,12 @@ class Solids(Collider):
     @abstractmethod
     def pair_distances(self, indices: Indices, points: Array) -> Array:
         """Returns the (K,) signed distances from solid `indices[k]` to `points[k]`."""
+
+    def convex_parts(self) -> ConvexParts:
+        """Returns convex parts that cover the solids. The default encloses each bounding sphere."""
+        radii, upright = self.bounding_radii, np.tile(np.eye(3), (len(self), 1, 1))
+        half_sizes = np.outer(radii, [0.0, 0.0, 1.0])
+        return ConvexParts(self.centers, upright, half_sizes, radii, np.arange(len(self)))
 
     def __len__(self) -> int:
         return len(self.centers)

@@ -9,6 +9,7 @@ import numpy as np
 
 from gaterun.arrays import Array, norm
 from gaterun.track.collision.collider import Indices, Solids
+from gaterun.track.collision.convex import ConvexParts
 from gaterun.track.findings import obstacle_field
 from gaterun.track.model import Cylinder, Obstacle
 
@@ -78,6 +79,10 @@ class Obstacles(Solids):
     @cached_property
     def _broad_phase_bounds(self) -> tuple[Array, Array]:
         return self.centers[:, :2], norm(self.half_sizes[:, :2]) + self.disc_radii
+
+    def convex_parts(self) -> ConvexParts:
+        shapes = self.centers, self.world_from_obstacle, self.half_sizes, self.disc_radii
+        return ConvexParts(*shapes, owners=np.arange(len(self)))
 
     @cached_property
     def _table(self) -> Array:

@@ -1,0 +1,117 @@
+"""Finds the racing line: a minimum-time lap that leaves room for a tunnel around it."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from gaterun.arrays import Array, norm, unit
+from gaterun.control.minimum_time.grid import TIME_STEP, Grid, grid_along
+from gaterun.control.minimum_time.problem import MinimumTimeProblem
+from gaterun.control.minimum_time.search import solve_clear_of_solids
+from gaterun.control.minimum_time.separation import KeepOuts
+from gaterun.control.scaling import top_speed
+from gaterun.track.centerline import Centerline, start_waypoint
+from gaterun.track.collision.world import CollisionWorld
+from gaterun.track.hermite import knots_of
+from gaterun.track.model import Track
+from gaterun.track.racing_line import RacingLine
+from gaterun.track.routing import Router, Waypoint
+from gaterun.track.tunnel import max_gate_clearances
+from gaterun.vehicle.drone import Drone
+from gaterun.vehicle.state import POSITION, VELOCITY, at_rest
+
+_CLEARANCE_SHARE_IN_GATE = 7 / 11
+"""In a gate, the line keeps this share of the clearance that the opening's centre has."""
+_DISTANCE_IN_RADII = 2.75
+"""The line keeps this far from the outside of a frame, from obstacles, the floor and the arena."""
+_SHARE_OF_PLAIN_DISTANCE = 0.9
+"""Where the plain centerline has less room than that, the line keeps this share of its distance."""
+_MIN_TURN_RADIUS_IN_GATE_SIZES = 0.6
+_SHARE_OF_PLAIN_TURN_RADIUS = 0.7
+
+
+def solve_racing_line(track: Track, plain: Centerline, drone: Drone) -> RacingLine:
+    """Returns the line that is found from the plain centerline, or raises NoSolutionError.
+
+    It passes through the shaping points. The approach and an open track's run-out are not timed, so
+    the router joins those to it.
+    """
+    world, radius = CollisionWorld.of(track), drone.radius
+    grid = grid_along(plain, drone, top_speed(drone))
+    in_gates = radius + _CLEARANCE_SHARE_IN_GATE * max_gate_clearances(world.frames, radius)
+    problem = MinimumTimeProblem(
+        drone,
+        world.frames,
+        grid,
+        at_rest(plain.start, plain.start_yaw),
+        in_gates,
+        _box(world, plain, radius),
+        top_speed(drone),
+        tolerance=1e-3,
+        min_speeds=_min_speeds(grid, plain, drone, world.frames.typical_size),
+        via_points=_via_points(track, grid),
+    )
+    nodes = solve_clear_of_solids(problem, _keep_outs(world, grid, in_gates, radius))
+    legs = [_knots(nodes[leg]) for leg in grid.leg_nodes()]
+
+    router = Router(world, radius)
+    first, last = (Waypoint(knot[1:4], unit(knot[4:])) for knot in (legs[0][0], legs[-1][-1]))
+    legs.insert(0, knots_of(router.connect(start_waypoint(plain.start, first), first)))
+    if not track.closed:
+        legs.append(knots_of(router.run_out(last)))
+    return RacingLine.of(legs)
+
+
+def _knots(nodes: Array) -> Array:
+    times = np.cumsum(nodes[:, TIME_STEP]) - nodes[:, TIME_STEP]
+    return np.column_stack([times, nodes[:, POSITION], nodes[:, VELOCITY]])
+
+
+def _keep_outs(world: CollisionWorld, grid: Grid, in_gates: Array, radius: float) -> KeepOuts:
+    keep_outs = KeepOuts.of(world, grid, _DISTANCE_IN_RADII * radius)
+    wanted = np.where(keep_outs.gates < 0, keep_outs.distances, in_gates[keep_outs.gates])
+    keep_outs, path = replace(keep_outs, distances=wanted), grid.path(grid.guess)
+    pairs = keep_outs.touching(path)
+    attained = wanted[pairs.parts] + keep_outs.gaps(path, pairs)
+    distances = wanted.copy()
+    np.minimum.at(distances, pairs.parts, radius + _SHARE_OF_PLAIN_DISTANCE * (attained - radius))
+    return replace(keep_outs, distances=np.maximum(distances, radius))
+
+
+def _box(world: CollisionWorld, plain: Centerline, radius: float) -> tuple[Array, Array]:
+    points = np.vstack([leg.points for leg in plain.legs[1:]])
+    lower, upper = world.bounds(_DISTANCE_IN_RADII * radius)
+    lowest, highest = world.bounds(radius)
+    give = (1 - _SHARE_OF_PLAIN_DISTANCE) * radius
+    return (
+        np.clip(points.min(axis=0) - give, lowest, lower),
+        np.clip(points.max(axis=0) + give, upper, highest),
+    )
+
+
+def _min_speeds(grid: Grid, plain: Centerline, drone: Drone, gate_size: float) -> dict[int, float]:
+    """Returns v ≥ √(a R), so that no turn is tighter than R and the tunnel has room in it.
+
+    A minimum-time line may otherwise brake to a stop and turn back in a cusp.
+    """
+    speeds: dict[int, float] = {}
+    for leg, nodes in zip(plain.legs[1:], grid.leg_nodes(), strict=False):
+        plain_radius = 1 / max(float(norm(leg.curvature).max()), 1e-9)
+        turn_radius = min(
+            _MIN_TURN_RADIUS_IN_GATE_SIZES * gate_size, _SHARE_OF_PLAIN_TURN_RADIUS * plain_radius
+        )
+        speed = min(float(np.sqrt(drone.level_acceleration * turn_radius)), top_speed(drone) / 2)
+        speeds |= dict.fromkeys(nodes[1:-1], speed)
+    return speeds
+
+
+def _via_points(track: Track, grid: Grid) -> dict[int, Array]:
+    """Gives each shaping point the nearest node of its leg that is still free, in order."""
+    via_points = {}
+    for gate, nodes in zip(track.gates, grid.leg_nodes(), strict=False):
+        free = nodes[1:-1]
+        for point in np.reshape(gate.shaping_points, (-1, 3)):
+            if free:
+                nearest = int(norm(grid.guess[free, POSITION] - point).argmin())
+                via_points[free[nearest]], free = point, free[nearest + 2 :]
+    return via_points
