@@ -11,10 +11,12 @@ from gaterun.track.collision.world import CollisionWorld
 from gaterun.track.gates import Frames
 
 KEEP_OUT_IN_RADII = 1.75
-"""The walls stay this far from the arena and from obstacles."""
+"""The walls stay this far from the arena, and at least this far from obstacles."""
 MIN_HALF_WIDTH = 0.01
 _MIN_SHARE_OF_GAP = 1 / 3
 """Where the centerline itself is close to an obstacle, the tunnel gets this much of the gap."""
+_MIN_ROOM_IN_RADII = 0.1
+"""An extra margin leaves this much. With none, a wall that barely faces an obstacle would close."""
 _SAMPLES_PER_CHUNK = 128  # This bounds the memory on a long leg.
 _MAX_SPHERES_PER_BOUNDING_RADIUS = 60  # This bounds the memory on a large solid.
 
@@ -91,8 +93,9 @@ class SeparatingPlanes(KeepOut):
     obstacle lies beyond it, so the distance holds for any size, and the work does not grow with it.
     """
 
-    def __init__(self, obstacles: Solids, radius: float) -> None:
-        self._obstacles, self._radius = obstacles, radius
+    def __init__(self, obstacles: Solids, radius: float, extra_margin: float) -> None:
+        """`extra_margin` moves the planes further from the obstacles, as far as there is room."""
+        self._obstacles, self._radius, self._extra_margin = obstacles, radius, extra_margin
 
     def narrow(self, leg: Leg, walls: Array) -> Array:
         """Moves in the two walls that face an obstacle, until g_n W_n + g_b W_b ≤ room.
@@ -100,7 +103,7 @@ class SeparatingPlanes(KeepOut):
         g is the plane's normal in the cross-section. The product W_n W_b stays as large as it can.
         """
         radius, spacing = self._radius, float(leg.progress[1] - leg.progress[0])
-        reach = np.sqrt(2) * walls.max() + KEEP_OUT_IN_RADII * radius + spacing
+        reach = np.sqrt(2) * walls.max() + KEEP_OUT_IN_RADII * radius + self._extra_margin + spacing
         index, sample, distances = self._obstacles.close_pairs(leg.points, reach).closer_than(reach)
         if not len(index):
             return walls
@@ -109,7 +112,8 @@ class SeparatingPlanes(KeepOut):
         # An obstacle between two samples is nearer to the centerline than to either of them.
         gaps = np.sqrt(np.maximum(np.maximum(distances, 0) ** 2 - spacing**2 / 4, 0)) - radius
         room = np.maximum(gaps - (KEEP_OUT_IN_RADII - 1) * radius, _MIN_SHARE_OF_GAP * gaps)
-        room = np.maximum(room, 0)[:, None]
+        room = np.maximum(room - self._extra_margin, np.clip(room, 0, _MIN_ROOM_IN_RADII * radius))
+        room = room[:, None]
         facing = sample[:, None], _FIRST_WALLS + (toward < 0)
         slopes = np.maximum(np.abs(toward), 1e-9)
         used_by_other = (slopes * walls[facing])[:, ::-1]
@@ -118,5 +122,12 @@ class SeparatingPlanes(KeepOut):
         return narrowed
 
 
-def obstacle_covers(world: CollisionWorld, radius: float) -> list[KeepOut]:
-    return [SeparatingPlanes(kind, radius) for kind in world.obstacles]
+def obstacle_covers(
+    world: CollisionWorld, radius: float, gate_margin: float, default_gate_margin: float
+) -> list[KeepOut]:
+    """The margins are the clearances that the chosen and the default W_gate leave in a gate.
+
+    What a narrower W_gate adds to the clearance in a gate, it also adds beside obstacles.
+    """
+    extra_margin = max(gate_margin - max(default_gate_margin, (KEEP_OUT_IN_RADII - 1) * radius), 0)
+    return [SeparatingPlanes(kind, radius, extra_margin) for kind in world.obstacles]

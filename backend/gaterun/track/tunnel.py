@@ -84,7 +84,9 @@ def build_tunnel(
     margins = room - w_gates
     gate_half_widths = np.minimum(frames.half_openings - radius - margins[:, None], w_n)
     keep_out = radius + np.maximum(np.clip(margins, 0, radius), np.minimum(uncertainties, margins))
-    covers = [SphereCover(frames, keep_out), *obstacle_covers(world, radius)]
+    w_gate = float(np.clip(default.min(), MIN_HALF_WIDTH, w_n))
+    gate_margins = room.min() - w_gate, (1 - _DEFAULT_W_GATE_FRACTION) * room.min()
+    covers = [SphereCover(frames, keep_out), *obstacle_covers(world, radius, *gate_margins)]
 
     all_walls = []
     for leg in centerline.legs:
@@ -114,7 +116,6 @@ def build_tunnel(
         all_walls.append(_cross_centerline(walls, nominal))
     lowest = min(float(world.floor.heights(leg.points).min()) for leg in centerline.legs)
     floor = min(_FLOOR_DISTANCE_IN_RADII * radius, (radius + lowest) / 2)
-    w_gate = float(np.clip(default.min(), MIN_HALF_WIDTH, w_n))
     return Tunnel(centerline, all_walls, floor, w_n, w_gate)
 
 
