@@ -61,5 +61,5 @@ def test_limit_prints_the_lap_time():
 def test_bench_reports_the_previews_and_their_ratios():
     report = json.loads(gaterun("bench", "--only", "preview", "--json").stdout)
     assert report["preview_ratio"] == report["preview_70_gates_ms"] / report["preview_ms"]
-    obstructed = report["preview_20_obstacles_ms"]
-    assert report["preview_obstacles_ratio"] == obstructed / report["preview_ms"]
+    assert report["preview_20_obstacles_ms"] > 0
+    assert 0 < report["preview_obstacles_ratio"] < report["preview_obstacles_worst_ratio"]

@@ -2,9 +2,7 @@
 
 import numpy as np
 
-from gaterun.track.centerline import build_centerline
-from gaterun.track.collision.obstacles import Obstacles
-from gaterun.track.collision.world import CollisionWorld
+from gaterun.bench.obstructed_track import random_obstacles as random_obstacles
 from gaterun.track.model import Box, Cylinder, Gate, Start, Track
 
 
@@ -88,46 +86,6 @@ def random_jumble(seed):
             shape = {"pitch_deg": pitch, "roll_deg": roll, "width": width, "height": height}
             gates.append(gate(*position, random.uniform(-180, 180), **shape))
     return track(*gates, closed=bool(seed % 4))
-
-
-def random_obstacles(layout, seed, radius=0.2):
-    """Returns the track with 3 to 10 poles, fat cylinders and boxes, standing or hanging.
-
-    Every other one is on the centerline that the track had, and the rest are within 1.5 m of it.
-    None is within 1 m of the start, or of a gate's axis for 0.5 m on either side of the gate.
-    """
-    random = np.random.default_rng([seed, 1])
-    world = CollisionWorld.of(layout)
-    centerline = build_centerline(layout, world, radius)
-    route = centerline.samples()[1]
-    frames = world.frames
-    on_axes = [frames.centers + ahead * frames.normals for ahead in (-0.5, 0, 0.5)]
-    kept_free = np.vstack([centerline.start, *on_axes])
-    count, obstacles = random.integers(3, 11), []
-    while len(obstacles) < count:
-        point = random.choice(route)
-        if len(obstacles) % 2:
-            bearing = random.uniform(0, 2 * np.pi)
-            point = point + random.uniform(0, 1.5) * np.array([np.cos(bearing), np.sin(bearing), 0])
-        obstacle = _random_obstacle_around(point, random)
-        if Obstacles.of([obstacle]).distances(kept_free).min() > 1:
-            obstacles.append(obstacle)
-    return layout.model_copy(update={"obstacles": obstacles})
-
-
-def _random_obstacle_around(point, random):
-    x, y, z = point
-    beyond = random.uniform(0.3, 3)
-    hangs = random.random() < 0.3
-    bottom, top = (max(z - beyond / 2, 0), z + 3) if hangs else (0, z + beyond)
-    middle, height = (bottom + top) / 2, top - bottom
-    match random.choice(["pole", "pillar", "box"]):
-        case "pole":
-            return cylinder(x, y, middle, random.uniform(0.015, 0.1), height)
-        case "pillar":
-            return cylinder(x, y, middle, random.uniform(0.25, 0.9), height)
-    size = (random.uniform(0.1, 1.5), random.uniform(0.5, 3), height)
-    return box(x, y, middle, size, random.uniform(-180, 180))
 
 
 def with_forest(layout, seed, half_extent=18):

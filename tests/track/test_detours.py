@@ -1,19 +1,21 @@
 """The centerline, the tunnel and the checks among cylinders and boxes."""
 
+import tracemalloc
 from itertools import pairwise, product
+from unittest import mock
 
 import numpy as np
 import pytest
 
 from gaterun.arrays import norm
-from gaterun.bench.obstructed_track import with_obstacles
 from gaterun.track import hermite
 from gaterun.track.centerline import waypoints_of_legs
 from gaterun.track.checks import check_track, flyable_tunnel
 from gaterun.track.collision.obstacles import Obstacles
 from gaterun.track.collision.world import CollisionWorld
+from gaterun.track.detour.roadmap import RoadmapPlanner
 from gaterun.track.files import load_track
-from gaterun.track.model import Arena, Start
+from gaterun.track.model import Arena, Start, Widths
 from gaterun.track.routing import Router
 from tests.support.tracks import (
     box,
@@ -59,7 +61,7 @@ ROUTABLE = {
     ),
     "a wall behind the finish": row(wall(23, -10, 10), arena=HALL),
     "a huge box beside the route": row(box(10, 150.6, 100, (600, 300, 200))),
-    "20 obstacles": with_obstacles(SPLIT_S),
+    "20 obstacles": random_obstacles(SPLIT_S, 0, count=20),
     "a forest": with_forest(SPLIT_S, 0),
 }
 
@@ -117,10 +119,47 @@ def test_a_leg_that_no_obstacle_is_near_stays_exactly_as_it_was():
     assert is_same == [True, True, False, True, True, True, True, True]
 
 
-def test_the_benchmark_has_an_obstacle_on_seven_of_eight_legs():
-    layout, legs = with_obstacles(SPLIT_S), flyable_tunnel(SPLIT_S, RADIUS).centerline.legs
-    assert len(layout.obstacles) == 20
-    assert sum(least_distance(layout, leg.points) <= 0 for leg in legs) == 7
+@pytest.mark.parametrize("w_gate", [0.5, 0.4, 0.3, 0.2, 0.05])
+@pytest.mark.parametrize("name", ["a thin pole", "a wide wall", "a narrow gap"])
+def test_a_narrower_w_gate_keeps_the_tunnel_as_far_from_obstacles_as_from_gates(name, w_gate):
+    layout = ROUTABLE[name]
+    tunnel = flyable_tunnel(layout, RADIUS, Widths(w_gate=w_gate))
+    gap = least_distance(layout, tunnel.centerline.samples()[1]) - RADIUS
+    at_default = min(0.15, 2 / 3 * gap)
+    wanted = max(min(at_default + 0.4 - w_gate, gap - 0.03), at_default)
+    margin = least_distance(layout, tunnel_points(tunnel)) - RADIUS
+    assert margin > wanted - 0.015
+
+
+def test_twenty_random_obstacles_rarely_need_the_roadmap():
+    find_path = RoadmapPlanner.find_path
+    with mock.patch.object(RoadmapPlanner, "find_path", autospec=True) as search:
+        search.side_effect = find_path
+        for seed in range(20):
+            flyable_tunnel(random_obstacles(SPLIT_S, seed, count=20), RADIUS)
+    assert search.call_count <= 2
+
+
+def test_500_huge_walls_across_the_route_take_little_memory():
+    layout = row(*(box(10 + index / 1000, 0, 450, (0.2, 900, 900)) for index in range(500)))
+    tracemalloc.start()
+    try:
+        findings = check_track(layout, RADIUS)[1]
+        peak = tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+    assert "runs into obstacle" in findings[0].message
+    assert peak < 150e6
+
+
+def test_a_long_route_among_500_huge_walls_is_refused_but_not_among_500_poles():
+    gates = gate(0, 0, 1.5, 0), gate(400, 0, 1.5, 0)
+    walls = [box(200, 5 + index / 10, 2, (900, 0.1, 4)) for index in range(500)]
+    tunnel, [finding] = check_track(track(*gates, closed=False, obstacles=walls), RADIUS)
+    assert (tunnel, finding.blocks) == (None, True)
+    assert "too crowded to route: on average 500 obstacles, such as obstacle 1," in finding.message
+    poles = [cylinder(0.8 * index, 2, 2, 0.05, 4) for index in range(500)]
+    assert check_track(track(*gates, closed=False, obstacles=poles), RADIUS)[1] == []
 
 
 FAR_AWAY = cylinder(0, 8, 1, 0.1, 2)

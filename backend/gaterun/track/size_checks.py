@@ -9,8 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gaterun.arrays import norm
+from gaterun.arrays import Array, interpolate_rows, norm
 from gaterun.track.centerline import waypoints_of_legs
+from gaterun.track.collision.obstacles import Obstacles
 from gaterun.track.collision.world import CollisionWorld
 from gaterun.track.findings import Finding, FindingKind, gate_field
 from gaterun.track.gates import Frames
@@ -24,10 +25,13 @@ MAX_ROUTE_IN_GATE_SIZES = 10_000
 """The centerline is sampled by gate size, so this bounds its memory."""
 MAX_SEARCH_EFFORT = 4000
 """The bound on the sum of `Router.search_effort`. It allows a hairpin after each of 200 gates."""
+MAX_OBSTACLE_PAIRS = 500_000
+"""The bound on the route's length in drone radii, times the mean number of obstacles around it."""
+_OBSTACLE_SAMPLES, _OBSTACLE_REACH_IN_RADII = 200, 15
 
 
 def check_extent(track: Track, radius: float) -> Iterator[Finding]:
-    """Reports a track that is empty or too long for a centerline to be built."""
+    """Reports a track that is empty, too long or too crowded for a centerline to be built."""
     if not track.gates:
         yield Finding("gates", "gates", "a track needs at least 1 gate; add one")
         return
@@ -52,6 +56,24 @@ def check_extent(track: Track, radius: float) -> Iterator[Finding]:
         yield _too_long(length, MAX_ROUTE_LENGTH)
     elif length > MAX_ROUTE_IN_GATE_SIZES * size:
         yield _too_long(length, MAX_ROUTE_IN_GATE_SIZES * size, " for gates this small")
+    elif len(track.obstacles) * length / radius > MAX_OBSTACLE_PAIRS:
+        yield from _check_crowding(Obstacles.of(track.obstacles), points, radius)
+
+
+def _check_crowding(obstacles: Obstacles, places: Array, radius: float) -> Iterator[Finding]:
+    """Reports a long route among many large obstacles, as each point is measured against each."""
+    arc = np.append(0.0, np.cumsum(norm(np.diff(places, axis=0))))
+    points = interpolate_rows(np.linspace(0, arc[-1], _OBSTACLE_SAMPLES), arc, places)
+    pairs = obstacles.close_pairs(points, _OBSTACLE_REACH_IN_RADII * radius)
+    around, limit = len(pairs.objects) / len(points), MAX_OBSTACLE_PAIRS * radius / arc[-1]
+    if around > limit:
+        index = int(np.bincount(pairs.objects).argmax())
+        message = (
+            f"the track is too crowded to route: on average {around:.0f} obstacles, such as "
+            f"{obstacles.name(index)}, reach around a point of the route, and the limit at this "
+            f"length is {limit:.0f}; remove some large obstacles, or make them smaller"
+        )
+        yield Finding("obstacle", obstacles.field(index), message, obstacle=index)
 
 
 def check_tangle(track: Track, world: CollisionWorld, router: Router) -> Iterator[Finding]:

@@ -15,7 +15,7 @@ from gaterun.track.findings import FindingKind
 Indices = NDArray[np.intp]
 
 ALL = slice(None)
-_MAX_PAIRS_PER_QUERY = 500_000  # This bounds the memory on a long leg among many solids.
+_MAX_PAIRS_PER_QUERY = 200_000  # This bounds the memory on a long leg among many solids.
 _DIFFERENCE_STEP = 1e-6
 _DIFFERENCE_OFFSETS = _DIFFERENCE_STEP * np.eye(4, 3)[:, None]
 
@@ -134,8 +134,8 @@ class Solids(Collider):
         near = self.near(points, within)
         if len(points) * len(near) > _MAX_PAIRS_PER_QUERY:
             half = len(points) // 2
-            first = self.close_pairs(points[:half], within)
-            second = self.close_pairs(points[half:], within)
+            first = self.close_pairs(points[:half], within).closer_than(within)
+            second = self.close_pairs(points[half:], within).closer_than(within)
             return ClosePairs(
                 np.append(first.objects, second.objects),
                 np.append(first.points, second.points + half),

@@ -22,8 +22,9 @@ _CONTACT_DISTANCE_IN_RADII = 2.0
 _DESIRED_HEIGHT_IN_RADII = 2.5
 _ATTAINABLE_FRACTION = 0.9
 _PENALTY_LENGTHS_IN_RADII = np.array([[4.0], [1.0]])
-_WORK_PER_POINT = 50
+_WORK_PER_POINT, _WORK_PER_PAIR = 50, 4
 _MAX_WORK = 40_000_000
+_POINTS_PER_ESTIMATE = 16
 
 
 class Neighbours(NamedTuple):
@@ -44,7 +45,7 @@ class ClearanceField:
         self.weights: Array = (_PENALTY_LENGTHS_IN_RADII * radius) ** -4.0
         """(2, 1), the weights of the penalty's two terms, in 1/m⁴."""
         self.work_left = _MAX_WORK
-        """The budget for a track's slow searches, counted in pairs of a point and an object.
+        """The budget for a track's slow searches, counted in points and in objects near them.
 
         It is not counted in seconds, so that every machine finds the same route.
         """
@@ -77,9 +78,16 @@ class ClearanceField:
         by_pair = self.weights[:, 0] @ shortfalls**2
         return np.bincount(neighbours.points, by_pair, count).astype(float, copy=False)
 
+    def estimate_work(self, points: Array) -> float:
+        """Returns about what one query of these points would take from the budget."""
+        sample, before = points[:: len(points) // _POINTS_PER_ESTIMATE + 1], self.work_left
+        self._close_pairs(sample, self.desired_clearance)
+        return (before - self.work_left) * len(points) / len(sample)
+
     def _close_pairs(self, points: Array, within: float) -> list[ClosePairs]:
         found = [collider.close_pairs(points, within) for collider in self._colliders]
-        self.work_left -= _WORK_PER_POINT * len(points) + sum(len(each.points) for each in found)
+        pairs = sum(len(each.points) for each in found)
+        self.work_left -= _WORK_PER_POINT * len(points) + _WORK_PER_PAIR * pairs
         return found
 
     def _join(self, found: list[ClosePairs]) -> Neighbours:

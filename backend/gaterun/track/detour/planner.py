@@ -1,8 +1,8 @@
 """Replaces each leg that comes too close to an obstacle with a detour.
 
 A search chooses the way round, and `smoothing` turns that into a curve. The search on the `lattice`
-is quick, but stays near the leg. The one on the `roadmap` runs only where that leaves a leg too
-close to something or too tightly curved.
+is quick, but stays near the leg. A leg that is then too close to something or too tightly curved
+gets a finer lattice and other end tangents. The slow search on the `roadmap` is the last resort.
 """
 
 from typing import NamedTuple
@@ -24,10 +24,12 @@ _UNDISTURBED_DISTANCE = 3.0
 """A leg that keeps this far from every obstacle is left as it is."""
 _MIN_DISTANCE = 1.6
 _MIN_TURN_RADIUS = 2.6
+_MIN_REFINED_TURN_RADIUS = 2.0
+"""An obstacle just beside a gate forces a turn about this tight on the roadmap's path too."""
 _BENDING_LENGTH = 11.0
 _TRUST_RADIUS = 1.5
 
-_LATTICE_ROUNDS, _ROADMAP_ROUNDS = 3, 16
+_LATTICE_ROUNDS, _REFINING_ROUNDS, _ROADMAP_ROUNDS = 3, 4, 16
 _END_SPEED_FACTORS = (0.4, 0.8, 1.4, 2.2)
 _CHECKS_PER_PIECE = 6
 
@@ -82,20 +84,36 @@ class DetourPlanner:
     def _improve(self, connection: Connection, quick: _Candidate) -> _Candidate:
         """Returns the best clear one of the direct spline, the lattice's and the roadmap's."""
         start, end, spline = connection
-        direct = self._assess_long_pieces(spline)
         ends = np.array([start.position, end.position])
         if self._field.neighbours(ends, self._radius).distances.min(initial=np.inf) < self._radius:
-            return direct
-        path = self._roadmap.find_path(start, end, self._sample(spline))
-        found = [] if path is None else self._smooth_roadmap_path(start, end, path)
-        clear = [candidate for candidate in [direct, quick, *found] if candidate.distance > 1]
-        return min(clear, key=lambda each: (not _is_good(each), each.cost), default=direct)
+            return self._assess_long_pieces(spline)
+        found = [quick, *self._refine(connection, quick)]
+        if (best := _best_clear(found)) and _is_good(best, _MIN_REFINED_TURN_RADIUS):
+            return best
+        if (path := self._roadmap.find_path(start, end, self._sample(spline))) is not None:
+            found += self._smooth(start, end, path, _ROADMAP_ROUNDS)
+        direct = self._assess_long_pieces(spline)
+        return _best_clear([direct, *found]) or direct
 
-    def _smooth_roadmap_path(self, start: Waypoint, end: Waypoint, path: Array) -> list[_Candidate]:
+    def _refine(self, connection: Connection, quick: _Candidate) -> list[_Candidate]:
+        start, end, spline = connection
+        if self._field.work_left <= 0:
+            return []
+        if quick.distance > 1:
+            path = hermite.polyline(quick.spline, 2)
+        else:
+            # A thin wall can stand between two stations, so these are twice as close.
+            [path] = lattice_paths(self._field, [self._sample(spline, density=2)])
+        return self._smooth(start, end, path, _REFINING_ROUNDS)
+
+    def _smooth(self, start: Waypoint, end: Waypoint, path: Array, rounds: int) -> list[_Candidate]:
         """Tries several lengths of the end tangents, which the smoothing cannot change."""
         arc = np.append(0.0, np.cumsum(norm(np.diff(path, axis=0))))
         steps = self._step_count(2 * arc[-1])
         guess = interpolate_rows(np.linspace(0, arc[-1], steps + 1), arc, path)
+        queries = len(_END_SPEED_FACTORS) * (_CHECKS_PER_PIECE // 2 + _LATTICE_ROUNDS)
+        if queries * self._field.estimate_work(guess) > self._field.work_left:
+            return []
         speeds = arc[-1] * np.array(_END_SPEED_FACTORS)[:, None]
         direction = unit(guess[4] - guess[0]) if start.is_at_rest else start.direction
         cubics = hermite.piece(
@@ -103,16 +121,16 @@ class DetourPlanner:
         )
         references, paths = list(hermite.polyline(cubics, steps)), [guess] * len(cubics)
         at_rest, trust_radius = [start.is_at_rest] * len(cubics), _TRUST_RADIUS * self._radius
-        for _ in range(_ROADMAP_ROUNDS):
+        for _ in range(rounds):
             if self._field.work_left > 0:
                 paths = smooth_paths(self._field, references, paths, at_rest, 1, trust_radius)
         return self._assess([_spline_through(each, start, end) for each in paths])
 
-    def _sample(self, spline: Array) -> Array:
+    def _sample(self, spline: Array, density: int = 1) -> Array:
         """Returns an odd number of points, evenly spaced in the spline's parameter."""
         coarse = hermite.polyline(spline, 8)
         max_speed = 8 * float(norm(coarse[1:] - coarse[:-1]).max())
-        return hermite.polyline(spline, self._step_count(max_speed))
+        return hermite.polyline(spline, self._step_count(density * max_speed))
 
     def _step_count(self, length: float) -> int:
         return 2 * max(int(np.ceil(length / (2 * _MAX_SPACING * self._radius))), 3)
@@ -153,8 +171,13 @@ class DetourPlanner:
         return list(map(_Candidate, splines, *(each.tolist() for each in figures)))
 
 
-def _is_good(candidate: _Candidate) -> bool:
-    return candidate.distance > _MIN_DISTANCE and candidate.turn_radius > _MIN_TURN_RADIUS
+def _is_good(candidate: _Candidate, min_turn_radius: float = _MIN_TURN_RADIUS) -> bool:
+    return candidate.distance > _MIN_DISTANCE and candidate.turn_radius > min_turn_radius
+
+
+def _best_clear(candidates: list[_Candidate]) -> _Candidate | None:
+    clear = [candidate for candidate in candidates if candidate.distance > 1]
+    return min(clear, key=lambda each: (not _is_good(each), each.cost), default=None)
 
 
 def _spline_through(path: Array, start: Waypoint, end: Waypoint) -> Array:
