@@ -19,6 +19,7 @@ from gaterun.control.acados import BridgedSolver
 from gaterun.flight.judge import FaultKind, Judge
 from gaterun.link.config import Geofence
 from gaterun.track.collision.world import CollisionWorld
+from gaterun.track.racing_line import CenterlineKind
 from gaterun.vehicle.state import POSITION
 from tests.support.branching import branching
 from tests.support.reactions import PERIOD
@@ -109,13 +110,13 @@ def _rescue(sim, cause, lands):
     )
 
 
-def rescue_outcomes(folder, protocol, causes, count):
+def rescue_outcomes(folder, protocol, causes, count, centerline=CenterlineKind.HERMITE):
     """Returns the outcomes of each cause, at `count` evenly spaced times of the second lap."""
     outcomes = {name: [] for name in causes}
     with branching() as branch, SimulatedLink(folder, protocol) as sim:
         if protocol == "ardupilot":
             sim.firmware.parameters |= _WORST_ARDUPILOT
-        sim.race(laps=4)
+        sim.race(laps=4, centerline=centerline)
         lap_seconds = sim.wait_for_event("lap")["seconds"]
         for point in range(count):
             for index, name in enumerate(causes):
@@ -132,10 +133,14 @@ def main():
     parser.add_argument("--points", type=int, default=50)
     parser.add_argument("--protocol", action="append", choices=list(FIRMWARES))
     parser.add_argument("--cause", action="append", choices=list(CAUSES))
+    parser.add_argument("--centerline", choices=list(CenterlineKind), default="hermite")
     options = parser.parse_args()
     for protocol in options.protocol or FIRMWARES:
         with tempfile.TemporaryDirectory() as folder:
-            found = rescue_outcomes(Path(folder), protocol, options.cause or CAUSES, options.points)
+            causes = options.cause or CAUSES
+            found = rescue_outcomes(
+                Path(folder), protocol, causes, options.points, options.centerline
+            )
         for cause, outcomes in found.items():
             unclean = [point for point, outcome in enumerate(outcomes) if not outcome.is_clean]
             print(

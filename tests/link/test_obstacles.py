@@ -72,6 +72,17 @@ def test_a_rescue_above_a_platform_lands_beside_it(tmp_path):
         assert abs(sim.drone.body.state[POSITION][1]) > 2.5 + RADIUS
 
 
+def test_it_races_round_a_pillar_on_the_racing_line_and_lands(tmp_path):
+    layout = row(cylinder(6, 0, 3, 0.5, 6))
+    fence = {"min": FENCE.min, "max": (30, 20, 9)}
+    with SimulatedLink(tmp_path, "crsf", setup=Setup(track=layout), geofence=fence) as sim:
+        sim.race(centerline="racing")
+        end = sim.wait_for_event("landed", "crashed", "touched", timeout=30)
+        assert (end["event"], sim.alarms(), sim.result.success) == ("landed", [], True)
+        assert end["least_clearance"] > 0.25 * RADIUS
+        assert sim.settings.tunnel().centerline.kind == "racing"
+
+
 def test_with_no_floor_in_reach_it_sinks_slowly_onto_the_obstacle(tmp_path):
     setup = Setup(track=row(box(24, 0, 0.3, (50, 50, 0.6))))
     fence = {"min": (-5, -3, -1), "max": (30, 3, 9)}

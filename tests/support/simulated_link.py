@@ -19,6 +19,7 @@ from gaterun.bench_drone.link_file import as_toml, bench_link, mocap_section
 from gaterun.bench_drone.mocap import FRAME_RATE, SimulatedMocap
 from gaterun.bench_drone.registry import firmware_class
 from gaterun.flight.assembly import terminal_set_for
+from gaterun.flight.racing import with_racing_line
 from gaterun.flight.result import FlightResult
 from gaterun.flight.settings import FlightSettings, Setup
 from gaterun.link.config import load_link
@@ -170,8 +171,8 @@ class SimulatedLink(ExitStack):
             "track": load_track(track) if track else self.setup.track,
             "drone": self.setup.drone,
         }
-        settings = FlightSettings(**flown | options)
-        self._flights += 1
+        settings = with_racing_line(FlightSettings(**flown | options))
+        self.settings, self._flights = settings, self._flights + 1
         name = f"flight {self._flights}"
         mission = Mission.from_settings(name, settings, settings.tunnel(), calibration)
         if self.solver_task:
@@ -266,7 +267,7 @@ class SimulatedLink(ExitStack):
 
 
 def _terminal_set(settings):
-    key = settings.track.model_dump_json(), settings.drone.model_dump_json()
+    key = settings.geometry_key()
     if key not in _TERMINAL_SETS:
         _TERMINAL_SETS[key] = terminal_set_for(settings)
     return _TERMINAL_SETS[key]
