@@ -131,6 +131,13 @@ def test_a_narrower_w_gate_keeps_the_tunnel_as_far_from_obstacles_as_from_gates(
     assert margin > wanted - 0.015
 
 
+def test_a_small_drone_keeps_more_than_a_share_of_its_radius_from_obstacles():
+    layout, radius = ROUTABLE["a wide wall"], 0.06
+    tunnel = flyable_tunnel(layout, radius)
+    gap = least_distance(layout, tunnel.centerline.samples()[1]) - radius
+    assert least_distance(layout, tunnel_points(tunnel)) - radius > gap - 0.02 > radius
+
+
 def test_twenty_random_obstacles_rarely_need_the_roadmap():
     find_path = RoadmapPlanner.find_path
     with mock.patch.object(RoadmapPlanner, "find_path", autospec=True) as search:

@@ -17,6 +17,8 @@ _MIN_SHARE_OF_GAP = 1 / 3
 """Where the centerline itself is close to an obstacle, the tunnel gets this much of the gap."""
 _MIN_ROOM_IN_RADII = 0.1
 """An extra margin leaves this much. With none, a wall that barely faces an obstacle would close."""
+_MAX_DEFAULT_MARGIN = 0.15
+"""In metres, as a small drone leaves the tunnel by as much as a large one at the same speed."""
 _SAMPLES_PER_CHUNK = 128  # This bounds the memory on a long leg.
 _MAX_SPHERES_PER_BOUNDING_RADIUS = 60  # This bounds the memory on a large solid.
 
@@ -127,7 +129,9 @@ def obstacle_covers(
 ) -> list[KeepOut]:
     """The margins are the clearances that the chosen and the default W_gate leave in a gate.
 
-    What a narrower W_gate adds to the clearance in a gate, it also adds beside obstacles.
+    Obstacles get the same margin as gates, but for the part that is due to large gates alone.
     """
-    extra_margin = max(gate_margin - max(default_gate_margin, (KEEP_OUT_IN_RADII - 1) * radius), 0)
+    least = (KEEP_OUT_IN_RADII - 1) * radius
+    due_to_size = max(default_gate_margin - max(least, _MAX_DEFAULT_MARGIN), 0)
+    extra_margin = max(gate_margin - due_to_size - least, 0)
     return [SeparatingPlanes(kind, radius, extra_margin) for kind in world.obstacles]
