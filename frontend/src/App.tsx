@@ -19,6 +19,7 @@ import { RunList } from "./components/runs/RunList";
 import { RunPanel } from "./components/runs/RunPanel";
 import { SceneView } from "./components/scene/SceneView";
 import { Checks } from "./components/setup/Checks";
+import { RacingLineSwitch } from "./components/setup/RacingLineSwitch";
 import { SimulationControls } from "./components/setup/SimulationControls";
 import { TunnelControls } from "./components/setup/TunnelControls";
 import { Alert, LostConnection } from "./components/shell/Alert";
@@ -33,11 +34,12 @@ import { runs, selectedRuns } from "./state/runs";
 import { type Mode, mode } from "./state/view";
 
 const PANELS: Record<Mode, FunctionComponent[]> = {
-  design: [BestLap, TunnelControls, Inspector, Checks, TrackPanel],
+  design: [BestLap, RacingLineSwitch, TunnelControls, Inspector, Checks, TrackPanel],
   fly: [
     FlightControls,
     FaultCause,
     Checks,
+    RacingLineSwitch,
     TunnelControls,
     Laps,
     SimulationControls,
@@ -55,6 +57,7 @@ const REAL_DRONE_PANEL = [
   Checklist,
   FaultCause,
   Checks,
+  RacingLineSwitch,
   CalibrationChoice,
   LinkHealth,
   TunnelControls,

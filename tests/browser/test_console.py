@@ -35,7 +35,7 @@ def test_the_tunnel_is_narrowed_in_flight_and_the_run_is_replayed_and_compared(p
     assert laps[3] > laps[0] + 0.1
     assert min(read_numbers(page.get_by_test_id("clearance"))) > 0.4
     assert count_pixels(screenshot(page.get_by_role("figure", name="Throttle")), MARK_COLOR) > 40
-    expect(page.get_by_test_id("best-possible")).to_contain_text("4.747 s")
+    expect(page.get_by_test_id("best-possible")).to_contain_text(re.compile(r"4\.7[56]\d s"))
     expect(page.get_by_role("row", name="Lap 1")).to_contain_text(re.compile(r"\+0\.[12]\d\d"))
 
     press(page, "Replay")

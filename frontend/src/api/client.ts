@@ -13,6 +13,8 @@ import type {
   FlightStatus,
   Identification,
   Imported,
+  BestLapRequest,
+  MinimumTimeLap,
   Pace,
   PartialDrone,
   Residual,
@@ -41,6 +43,9 @@ type Schemas = components["schemas"];
 const MAX_FILE_BYTES = 5_000_000;
 const MAX_LOGS_BYTES = 500_000_000;
 
+/** The server cannot do this now, as when the real drone needs the processor. */
+export class BusyError extends Error {}
+
 /** Sends a request to the API. It rejects with an Error whose message is fit to show the user. */
 async function send(path: string, options: RequestInit = {}): Promise<Response> {
   const response = await fetch(`/api/${path}`, options).catch(() => {
@@ -48,7 +53,8 @@ async function send(path: string, options: RequestInit = {}): Promise<Response> 
   });
   if (response.ok) return response;
   const problem = (await response.json().catch(() => null)) as Schemas["Problem"] | null;
-  throw new Error(problem?.detail ?? `The server answered with status ${response.status}.`);
+  const message = problem?.detail ?? `The server answered with status ${response.status}.`;
+  throw response.status === 409 ? new BusyError(message) : new Error(message);
 }
 
 async function request<Result>(path: string, options?: RequestInit): Promise<Result> {
@@ -167,11 +173,14 @@ export const api = {
   exportTrack: (track: Track, target: ExportTarget): Promise<Schemas["Exported"]> =>
     request(`export/${target}`, jsonRequest("POST", track)),
 
-  scene: (setup: Setup): Promise<Scene> => request("scene", jsonRequest("POST", setup)),
+  scene: (setup: Setup, signal: AbortSignal): Promise<Scene> =>
+    request("scene", jsonRequest("POST", setup, signal)),
   terminalSet: (setup: Setup, signal: AbortSignal): Promise<Schemas["TerminalSetShape"]> =>
     request("terminal-set", jsonRequest("POST", setup, signal)),
-  limit: (setup: Setup, signal: AbortSignal): Promise<Schemas["MinimumTimeLapShape"]> =>
-    request("limit", jsonRequest("POST", setup, signal)),
+  limit: (body: BestLapRequest, signal: AbortSignal): Promise<MinimumTimeLap> =>
+    request("limit", jsonRequest("POST", body, signal)),
+  limitCsv: async (body: BestLapRequest): Promise<string> =>
+    (await send("limit/csv", jsonRequest("POST", body))).text(),
   fly: (settings: Schemas["FlightSettings"], speed: number): Promise<FlightStatus> =>
     request(`flight?speed=${speed}`, jsonRequest("POST", settings)),
   setPace: (pace: Pace): Promise<FlightStatus> => request("flight/pace", jsonRequest("POST", pace)),

@@ -35,7 +35,7 @@ export const SHORTCUTS: Shortcut[] = [
   { label: "Add cylinders", keys: { C: () => (tool.value = "cylinder") } },
   { label: "Add boxes", keys: { B: () => (tool.value = "box") } },
   { label: "Add a gate ahead", keys: { N: addGateAhead } },
-  { label: "Select all alike, then all", keys: { "Ctrl+A": selectAll } },
+  { label: "Select all of a kind, then all", keys: { "Ctrl+A": selectAll } },
   {
     label: "Previous, next obstacle",
     keys: { ",": () => selectAdjacentObstacle(-1), ".": () => selectAdjacentObstacle(1) },

@@ -50,8 +50,8 @@ export class RaceScene {
         return points && thickLine(points, "terminal-set", 2, terminalSet.stale.value);
       }),
       viewport.addReactive(() => {
-        const points = designing.value && layers.value.racingLine && bestLap.latest.value?.points;
-        return points && thickLine(points, "racing-line", 2.5, bestLap.stale.value);
+        const points = designing.value && layers.value.bestLap && bestLap.latest.value?.points;
+        return points && thickLine(points, "best-lap", 2.5, bestLap.stale.value);
       }),
       viewport.addReactive(
         () =>

@@ -3,6 +3,7 @@ import { batch, computed, signal } from "@preact/signals";
 import { api } from "../api/client";
 import type { FlightSettings, Pace, Widths } from "../api/types";
 import { lastError, reportError } from "./alerts";
+import { needsSearch, selectedCenterline } from "./centerline";
 import { controllerId, controllerSettings, loadControllerSettings } from "./controller";
 import { setOpenTrack, track } from "./document";
 import { drones, selectedDrone } from "./drones";
@@ -15,6 +16,8 @@ import { loadSimulationSettings, simulatedSpeedCap, simulationSettings } from ".
 import { type Mode, mode } from "./view";
 
 export const simulationSpeed = signal(1);
+/** This is true from a request to fly until the server, which may search first, has answered. */
+export const awaitingRacingLine = signal(false);
 
 const liveTrackFingerprint = computed(() => fingerprint(live.status.value?.settings.track));
 const openTrackFingerprint = computed(() => fingerprint(track.value));
@@ -40,6 +43,10 @@ export const settings = computed(
   (): FlightSettings | null =>
     setup.value && {
       ...setup.value,
+      // A new flight gets its line from the server, not from the flight that is displayed.
+      centerline: selectedCenterline.value,
+      racing_line: undefined,
+      racing_line_failure: undefined,
       ...simulationSettings.value,
       ...controllerSettings.value,
       laps: endless.value ? null : laps.value,
@@ -51,7 +58,11 @@ export function fly(flightSettings = settings.value): void {
   if (!flightSettings) return;
   lastError.value = null;
   realDroneSelected.value = false; // A simulated flight must never look like a real one.
-  api.fly(flightSettings, simulationSpeed.value).catch(reportError);
+  awaitingRacingLine.value = needsSearch(flightSettings);
+  void api
+    .fly(flightSettings, simulationSpeed.value)
+    .catch(reportError)
+    .finally(() => (awaitingRacingLine.value = false));
 }
 
 export function stop(): void {
@@ -106,6 +117,8 @@ export function loadLiveFlightSettings(): void {
   loadSimulationSettings(flightSettings);
   if (!flight.real) simulatedSpeedCap.value = flightSettings.speed_cap ?? null;
   loadControllerSettings(flightSettings);
+  const { centerline = "hermite", racing_line_failure } = flightSettings;
+  selectedCenterline.value = racing_line_failure ? "racing" : centerline;
   widthOverrides.value = flight.widths;
   endless.value = flightSettings.laps === null;
   laps.value = flightSettings.laps ?? laps.value;

@@ -1,9 +1,7 @@
-/** This module holds the setup (track, drone and widths) and the scene computed from it. */
-import { computed, effect, signal } from "@preact/signals";
-import { api } from "../api/client";
+/** This module holds the setup (track, drone, centerline and widths) and its scene. */
+import { computed, signal } from "@preact/signals";
 import type { Scene, Setup, Widths } from "../api/types";
-import { reportError } from "./alerts";
-import { connection } from "./connection";
+import { centerlineOf, consoleCenterline, selectedCenterline } from "./centerline";
 import { selectedController, withTunedWidths } from "./controller";
 import { loadingTrackId, openCount, track } from "./document";
 import { selectedDrone } from "./drones";
@@ -20,13 +18,17 @@ export const endless = signal(false);
 export const setup = computed((): Setup | null => {
   if (mode.value === "runs") {
     const runSettings = referenceSegment.value?.run.details.settings;
-    return runSettings
-      ? { track: runSettings.track, drone: runSettings.drone, widths: replayedWidths.value }
-      : null;
+    if (!runSettings) return null;
+    const { track: flownTrack, drone } = runSettings;
+    return { track: flownTrack, drone, widths: replayedWidths.value, ...centerlineOf(runSettings) };
   }
   const drone = selectedDrone.value?.drone;
-  const overrides = mode.value === "design" ? {} : withTunedWidths(widthOverrides.value);
-  return track.value && drone ? { track: track.value, drone, widths: overrides } : null;
+  if (!track.value || !drone) return null;
+  const choices =
+    mode.value === "design"
+      ? { widths: {}, centerline: selectedCenterline.value }
+      : { widths: withTunedWidths(widthOverrides.value), ...consoleCenterline.value };
+  return { track: track.value, drone, ...choices };
 });
 
 /** This changes when another track is displayed, so that per-track state can reset itself. */
@@ -53,20 +55,3 @@ export const scene = signal<Scene | null>(null);
 export const flyable = computed(
   () => !loadingTrackId.value && !!scene.value?.checks.every((check) => !check.blocks),
 );
-
-sceneKey.subscribe(() => (scene.value = null));
-
-let fetching = false;
-
-/** Requests go one at a time and use the newest setup, so that a drag builds no queue. */
-async function refreshScene(): Promise<void> {
-  const [requestedSetup, requestedKey] = [setup.value, sceneKey.value];
-  if (connection.value !== "connected" || !requestedSetup || fetching) return;
-  fetching = true;
-  const response = await api.scene(requestedSetup).catch(reportError);
-  fetching = false;
-  if (response && requestedKey === sceneKey.value) scene.value = response;
-  if (requestedSetup !== setup.value) await refreshScene();
-}
-
-effect(() => void refreshScene());

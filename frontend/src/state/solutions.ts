@@ -1,57 +1,66 @@
-/**
- * The terminal set and the best possible lap are slow to solve, so they are solved when editing
- * pauses. Each solution keeps its inputs, and is stale when they differ from the current ones.
- */
-import { computed, effect, type ReadonlySignal, signal } from "@preact/signals";
+/** This module holds what is slow to solve: the racing line, the terminal set and the best laps. */
+import { computed, signal } from "@preact/signals";
 import { api } from "../api/client";
-import type { Setup } from "../api/types";
-import { errorMessage } from "./alerts";
-import { connection } from "./connection";
-import { fingerprint } from "./identity";
-import { realFlightActive } from "./link";
-import { flyable, sceneKey, setup, showsTerminalSet } from "./setup";
+import type { BestLapRequest, Setup } from "../api/types";
+import { bestLapRequestFor } from "../analysis/bestLap";
+import { needsSearch } from "./centerline";
+import { DebouncedSolution } from "./DebouncedSolution";
+import { result } from "./displayedFlight";
+import { status } from "./flight";
+import { referenceSegment } from "./replay";
+import { setup, showsTerminalSet } from "./setup";
+import { mode } from "./view";
 
-const DEBOUNCE_MS = 400;
-const IGNORED_KEYS = ["name", "description", "tunnel", "widths", "w_gate", "uncertainty"];
+/** The answer to this is not drawn. It tells that the server has the line, at any widths. */
+export const racingLineSearch = new DebouncedSolution(
+  computed(() => (setup.value && needsSearch(setup.value) ? setup.value : null)),
+  api.scene,
+);
+const awaitsRacingLine = computed(
+  () => !!racingLineSearch.body.value && racingLineSearch.stale.value,
+);
 
-const inputs = computed(() => fingerprint(setup.value, IGNORED_KEYS));
+/** Until the racing line is found, the plain centerline stands in, since it follows a drag. */
+export const drawnSetup = computed((): Setup | null =>
+  setup.value && awaitsRacingLine.value ? { ...setup.value, centerline: "hermite" } : setup.value,
+);
 
-export interface Solution<Value> {
-  latest: ReadonlySignal<Value | undefined>;
-  stale: ReadonlySignal<boolean>;
-  error: ReadonlySignal<string | undefined>;
-}
+/** The search goes first, because the tunnel waits for it. */
+export const searchIsOver = computed(
+  () =>
+    !awaitsRacingLine.value || racingLineSearch.postponed.value || !!racingLineSearch.error.value,
+);
 
-function debouncedSolution<Value>(
-  solve: (setup: Setup, signal: AbortSignal) => Promise<Value>,
-  needed?: ReadonlySignal<boolean>,
-): Solution<Value> {
-  const solved = signal<{ inputs: string; value: Value } | undefined>(undefined);
-  const error = signal<string | undefined>(undefined);
-  const stale = computed(() => solved.value?.inputs !== inputs.value);
-  sceneKey.subscribe(() => (solved.value = undefined));
+export const terminalSet = new DebouncedSolution(
+  drawnSetup,
+  api.terminalSet,
+  computed(() => showsTerminalSet.value && searchIsOver.value),
+);
 
-  effect(() => {
-    // The server refuses new solves during a real flight, so this must run again when one ends.
-    realFlightActive.valueOf();
-    const [key, currentSetup] = [inputs.value, setup.peek()];
-    error.value = undefined;
-    if (!currentSetup || !stale.value || !flyable.value || needed?.value === false) return;
-    if (connection.value !== "connected") return;
-    const request = new AbortController();
-    const timer = setTimeout(() => {
-      solve(currentSetup, request.signal).then(
-        (value) => (solved.value = { inputs: key, value }),
-        (failure: unknown) => request.signal.aborted || (error.value = errorMessage(failure)),
-      );
-    }, DEBOUNCE_MS);
-    return () => {
-      clearTimeout(timer);
-      request.abort();
+/** The gap that the designer's best lap keeps between the drone and everything else, in metres. */
+export const bestLapClearance = signal(0);
+
+export const bestLap = new DebouncedSolution(
+  computed((): BestLapRequest | null => {
+    if (!setup.value) return null;
+    const { track, drone, widths } = setup.value;
+    return {
+      track,
+      drone,
+      widths,
+      clearance: mode.value === "design" ? bestLapClearance.value : 0,
     };
-  });
-  return { latest: computed(() => solved.value?.value), stale, error };
-}
+  }),
+  api.limit,
+  searchIsOver,
+);
 
-export const terminalSet = debouncedSolution(api.terminalSet, showsTerminalSet);
-export const bestLap = debouncedSolution(api.limit);
+/** This is the best lap with the clearance and the speed cap of the displayed flight. */
+export const likeForLikeLap = new DebouncedSolution(
+  computed(() => {
+    const settings = referenceSegment.value?.run.details.settings ?? status.value?.settings;
+    const shown = mode.value === "fly" || mode.value === "runs";
+    return shown && settings && result.value ? bestLapRequestFor(settings, result.value) : null;
+  }),
+  api.limit,
+);

@@ -2,7 +2,7 @@
 import { effect, signal } from "@preact/signals";
 
 export type Theme = "light" | "dark";
-export type Layer = "tunnel" | "terminalSet" | "racingLine" | "horizon" | "trail" | "geofence";
+export type Layer = "tunnel" | "terminalSet" | "bestLap" | "horizon" | "trail" | "geofence";
 
 const MODES = ["design", "fly", "tune", "runs", "analyse"] as const;
 export type Mode = (typeof MODES)[number];
@@ -69,7 +69,7 @@ export const theme = signal(initialTheme());
 export const layers = signal<Record<Layer, boolean>>({
   tunnel: true,
   terminalSet: true,
-  racingLine: true,
+  bestLap: true,
   horizon: true,
   trail: true,
   geofence: true,

@@ -32,6 +32,8 @@ export interface ConsoleState {
   secondsWithoutData: number;
   connectionLost: boolean;
   flyable: boolean;
+  /** The server starts a flight only once it has the racing line. */
+  awaitingRacingLine?: boolean;
 }
 
 /** Returns the console's status line, and the CSS class that colours it. */
@@ -43,6 +45,7 @@ export function describeFlight(state: ConsoleState): { text: string; tone: "" | 
     const active = flight && flight.phase !== "ended";
     return bad(active ? "No connection: the drone may still be flying" : "No connection");
   }
+  if (state.awaitingRacingLine) return neutral("Waiting for the racing line…");
   if (!flight) return neutral(state.flyable ? "Ready at the start" : "Not ready to fly");
   if (flight.phase === "preparing") return neutral("Preparing the controller…");
   if (flight.phase === "flying") {

@@ -56,6 +56,7 @@ describe("describeFlight", () => {
   test.each<[string, string, Partial<ConsoleState>]>([
     ["Ready at the start", "", { flight: null }],
     ["Not ready to fly", "", { flight: null, flyable: false }],
+    ["Waiting for the racing line…", "", { flight: null, awaitingRacingLine: true }],
     ["Preparing the controller…", "", flight({ phase: "preparing" })],
     ["Approaching gate 1", "", { telemetry: null }],
     ["Lap 2 of 3", "", {}],

@@ -13,6 +13,7 @@ import { describeDisturbances } from "../../text/describe";
 import { fixed, percent } from "../../text/format";
 import { IntegerField } from "../common/IntegerField";
 import { Checks } from "../setup/Checks";
+import { RacingLineSwitch } from "../setup/RacingLineSwitch";
 import { SimulationControls } from "../setup/SimulationControls";
 import { TunnelControls } from "../setup/TunnelControls";
 import { AnalysisResults } from "./AnalysisResults";
@@ -29,6 +30,7 @@ export function RobustnessPanel(): JSX.Element {
         <StreamingRequestButton label="Test" request={robustness} start={testRobustness} />
       </section>
       <Checks />
+      <RacingLineSwitch />
       <SimulationControls separateDisturbances={testDisturbances} />
       <TunnelControls />
     </>

@@ -19,6 +19,7 @@ import { parseNumberList } from "../../text/parse";
 import { IntegerField } from "../common/IntegerField";
 import { KeyValueList } from "../common/KeyValueList";
 import { Checks } from "../setup/Checks";
+import { RacingLineSwitch } from "../setup/RacingLineSwitch";
 import { SimulationControls } from "../setup/SimulationControls";
 import { StreamingRequestButton } from "./StreamingRequestButton";
 
@@ -67,6 +68,7 @@ export function TradeOffPanel(): JSX.Element {
         </button>
       </section>
       <Checks />
+      <RacingLineSwitch />
       <SimulationControls />
     </>
   );

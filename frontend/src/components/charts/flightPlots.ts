@@ -94,6 +94,7 @@ const liveTimes = computed(() => throttledSamples.value.map((sample) => sample.t
 function eventMark({ kind, message }: FlightEvent, x: number): Mark {
   if (kind === "widths")
     return { x, label: message.match(/[\d.]+/g)?.join(" / ") ?? "", color: "warn" };
+  if (kind === "centerline") return { x, label: "Plain centerline", color: "warn" };
   return kind === "stop" ? { x, label: "Stop", color: "warn" } : { x, label: "", color: "bad" };
 }
 

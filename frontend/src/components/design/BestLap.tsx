@@ -1,19 +1,19 @@
 import type { JSX } from "preact";
+import { bestLapName } from "../../analysis/bestLap";
+import { api } from "../../api/client";
+import { reportError } from "../../state/alerts";
 import { track } from "../../state/document";
 import { fly, openConsole } from "../../state/flight";
-import { realFlightActive } from "../../state/link";
 import { flyable, scene } from "../../state/setup";
-import { bestLap, type Solution } from "../../state/solutions";
+import { bestLap, bestLapClearance } from "../../state/solutions";
+import { plural } from "../../text/format";
+import { download } from "../common/files";
+import { NumberField } from "../common/NumberField";
 
-export function solutionStatus({ latest, stale, error }: Solution<unknown>): string {
-  if (error.value) return realFlightActive.value ? "after the flight" : "not found";
-  if (!stale.value) return "";
-  if (!flyable.value) return latest.value ? "out of date" : "";
-  return latest.value ? "out of date, solving…" : "solving…";
-}
+const MAX_CLEARANCE = 25;
 
 export function BestLap(): JSX.Element {
-  const count = track.value?.gates.length ?? 0;
+  const lap = bestLap.error.value ? undefined : bestLap.latest.value;
   const flyIt = () => {
     openConsole();
     fly();
@@ -22,24 +22,56 @@ export function BestLap(): JSX.Element {
     <section aria-label="Best possible lap" class="best-lap pinned">
       <div
         title={
-          bestLap.error.value ??
-          "The least time that this drone's thrust and rates allow. It counts a frame only where its gate is passed."
+          lap?.lower_bound
+            ? "No lap is quicker than this. A line that keeps clear of everything was not found."
+            : "The least time that this drone's thrust and rates allow, clear of every frame, obstacle and wall."
         }
       >
-        <small>Best possible lap</small>
+        <small>{bestLapName(lap, "Best possible lap")}</small>
         <p>
           <b class={bestLap.stale.value ? "stale" : ""} data-testid="best-lap">
-            {bestLap.latest.value?.lap_time.toFixed(2) ?? "–"} s
+            {lap?.lap_time.toFixed(2) ?? "–"} s
           </b>
         </p>
         <small data-testid="freshness">
-          {solutionStatus(bestLap) ||
-            `${count} ${count === 1 ? "gate" : "gates"}, ${scene.value?.lap_length.toFixed(0) ?? 0} m`}
+          {bestLap.status() ||
+            `${plural(track.value?.gates.length ?? 0, "gate")}, ${scene.value?.lap_length.toFixed(0) ?? 0} m`}
         </small>
       </div>
       <button type="button" class="action" disabled={!flyable.value} onClick={flyIt}>
         Fly it
       </button>
+      <div
+        class="fields"
+        title="The gap that this lap keeps between the drone and everything else. It does not change a flight."
+      >
+        <NumberField
+          label="with clearance"
+          unit="m"
+          values={[bestLapClearance.value]}
+          min={0}
+          max={MAX_CLEARANCE}
+          step={0.01}
+          set={(value) => (bestLapClearance.value = value)}
+        />
+      </div>
+      <button
+        type="button"
+        class="link"
+        title="This lap's positions, at 100 Hz"
+        disabled={bestLap.stale.value}
+        onClick={downloadLap}
+      >
+        Download CSV
+      </button>
+      {bestLap.error.value && <p class="hint">{bestLap.error.value}</p>}
     </section>
   );
+}
+
+function downloadLap(): void {
+  const request = bestLap.body.value;
+  if (!request) return;
+  const name = `${request.track.name} ${bestLapName(bestLap.latest.value, "best lap")}`;
+  api.limitCsv(request).then((text) => download(name, "csv", text), reportError);
 }

@@ -2,6 +2,7 @@ import type { JSX } from "preact";
 import { connection } from "../../state/connection";
 import { track } from "../../state/document";
 import {
+  awaitingRacingLine,
   flightActive,
   fly,
   setPace,
@@ -19,7 +20,8 @@ import { SpeedChoice } from "../common/SpeedChoice";
 export function FlightControls(): JSX.Element {
   const flying = flightActive.value;
   const paused = flying && !!status.value?.pace.paused;
-  const ready = connection.value === "connected" && (flying || flyable.value);
+  const ready =
+    connection.value === "connected" && (flying || (flyable.value && !awaitingRacingLine.value));
   const lapsFixed = flying || !track.value?.closed;
   return (
     <section aria-label="Flight" class="pinned">
@@ -79,6 +81,7 @@ function StatusLine(): JSX.Element {
     secondsWithoutData: live.secondsWithoutData.value,
     connectionLost: connection.value === "lost",
     flyable: flyable.value,
+    awaitingRacingLine: awaitingRacingLine.value && !flightActive.value,
   });
   return (
     <p class={`flight-status ${tone}`} role="status">

@@ -1,12 +1,14 @@
 import { computed } from "@preact/signals";
 import type { JSX } from "preact";
 import { useEffect, useRef } from "preact/hooks";
+import { bestLapName } from "../../analysis/bestLap";
+import { result } from "../../state/displayedFlight";
 import { telemetry } from "../../state/flight";
 import { referenceSegment } from "../../state/replay";
 import { setup } from "../../state/setup";
-import { bestLap } from "../../state/solutions";
+import { bestLap, likeForLikeLap } from "../../state/solutions";
 import { signed } from "../../text/format";
-import { solutionStatus } from "../design/BestLap";
+import { KeyValueList } from "../common/KeyValueList";
 
 const MAX_LISTED_LAPS = { live: 20, replayed: 1000 };
 const lapsDone = computed(
@@ -19,7 +21,8 @@ export function Laps(): JSX.Element {
   const replayed = referenceSegment.value?.run.details.laps.map(({ time }) => time);
   const times = lapCount ? (replayed ?? telemetry.peek()?.lap_times ?? []) : [];
   const best = times.length > 1 ? times.reduce((a, b) => Math.min(a, b)) : undefined;
-  const bestPossible = bestLap.stale.value ? undefined : bestLap.latest.value?.lap_time;
+  const bestPossible = bestLap.current.value?.lap_time;
+  const name = bestLapName(bestLap.current.value);
 
   const list = useRef<HTMLDivElement>(null);
   useEffect(() => {
@@ -32,10 +35,12 @@ export function Laps(): JSX.Element {
         Laps
         <small
           data-testid="best-possible"
-          title="For the nominal drone, without aerodynamics or disturbances"
+          title={
+            bestLap.error.value ??
+            "For the nominal drone, with no clearance, aerodynamics or disturbances"
+          }
         >
-          Best possible:{" "}
-          {bestPossible ? `${bestPossible.toFixed(3)} s` : solutionStatus(bestLap) || "–"}
+          {name}: {bestPossible ? `${bestPossible.toFixed(3)} s` : bestLap.status() || "–"}
         </small>
       </h2>
       {!lapCount && !replayed && <p class="hint">Lap times appear here as they are flown.</p>}
@@ -56,7 +61,7 @@ export function Laps(): JSX.Element {
                   <td data-testid="lap-time">
                     <b>{time.toFixed(3)} s</b>
                   </td>
-                  <td class="muted" title="The gap to the best possible lap">
+                  <td class="muted" title={`The gap to the ${name.toLowerCase()} lap time`}>
                     {bestPossible && signed(time - bestPossible)}
                   </td>
                 </tr>
@@ -64,6 +69,7 @@ export function Laps(): JSX.Element {
           </tbody>
         </table>
       </div>
+      <LikeForLike />
       {!!bestPossible && times.some((time) => time < bestPossible) && (
         <p class="hint">
           The best possible lap is one that repeats, in no air. A run-up, a wind or extra lift can
@@ -71,5 +77,32 @@ export function Laps(): JSX.Element {
         </p>
       )}
     </section>
+  );
+}
+
+/** Shows what is still to be had at the flight's own clearance and speed cap. */
+function LikeForLike(): JSX.Element | null {
+  const [request, lap] = [likeForLikeLap.body.value, likeForLikeLap.current.value];
+  if (!request) return null;
+  const fastest = Math.min(...(result.value?.lap_times ?? []));
+  const cap = request.speed_cap ? `, ${request.speed_cap} m/s` : "";
+  const entries = {
+    [`${bestLapName(lap)}, ${request.clearance?.toFixed(2) ?? 0} m clear${cap}`]: lap
+      ? `${lap.lap_time.toFixed(3)} s`
+      : likeForLikeLap.status(),
+    ...(lap && {
+      "Gap of the fastest lap": `${signed(fastest - lap.lap_time)} s, ${signed(100 * (fastest / lap.lap_time - 1), 1)}%`,
+    }),
+  };
+  return (
+    <div
+      data-testid="like-for-like"
+      title={
+        likeForLikeLap.error.value ??
+        "With this flight's least clearance, and its speed cap if it had one"
+      }
+    >
+      <KeyValueList entries={entries} />
+    </div>
   );
 }

@@ -14,9 +14,12 @@ export function Results(): JSX.Element | null {
   const settings = referenceSegment.value?.run.details.settings ?? flight?.settings;
   const controller = controllerTraits(settings?.controller);
   const closestGate = flightResult.gate_clearances.indexOf(flightResult.min_clearance) + 1;
+  const closest = flightResult.closest_obstacle
+    ? `obstacle ${flightResult.closest_obstacle}`
+    : `gate ${closestGate}`;
   const entries = {
     "Top speed": `${(flightResult.top_speed * KMH_PER_MPS).toFixed(0)} km/h`,
-    [`Least clearance, gate ${closestGate}`]: `${flightResult.min_clearance.toFixed(2)} m`,
+    [`Least clearance, ${closest}`]: `${flightResult.min_clearance.toFixed(2)} m`,
     ...(controller.needs_tunnel && {
       "Half-widths at the end": `${flightResult.w_gate.toFixed(2)} / ${flightResult.w_n.toFixed(2)} m`,
     }),

@@ -12,6 +12,7 @@ import {
   speedCap,
 } from "../../state/link";
 import { flyable, laps } from "../../state/setup";
+import { searchIsOver } from "../../state/solutions";
 import { describeStage } from "../../text/describeLink";
 import { IntegerField } from "../common/IntegerField";
 import { NumberField } from "../common/NumberField";
@@ -103,7 +104,9 @@ function NextStepButton({ status }: { status: LinkStatus }): JSX.Element {
   );
   switch (status.stage) {
     case "disarmed": {
-      const waiting = calibrationLoading.value || fitReport.value?.phase === "fitting";
+      // The operator must see the racing line before the drone is prepared to fly it.
+      const waiting =
+        calibrationLoading.value || fitReport.value?.phase === "fitting" || !searchIsOver.value;
       const blocked = linkIsStale.value || !flyable.value || anyFlightActive.value || waiting;
       return stepButton("Run the checks", blocked, prepare);
     }

@@ -34,12 +34,23 @@ function describeSetup({ sim, model = "nominal", controller, real }: Partial<Run
     .join(", ");
 }
 
+/** A row leaves out the default setup, to stay short. */
+function describeChoices(run: RunEntry): string {
+  const setupText = describeSetup(run);
+  return [
+    run.centerline === "racing" && "Racing line",
+    setupText !== describeSetup({}) && setupText,
+  ]
+    .filter(Boolean)
+    .join(", ");
+}
+
 export function RunList(): JSX.Element {
   const [search, setSearch] = useState("");
   const [count, setCount] = useState(PAGE_SIZE);
   const all = runs.value;
   const matches = (all ?? []).filter((run) =>
-    `${run.name} ${run.track} ${run.drone} ${describeSetup(run)} ${OUTCOMES[run.outcome ?? "flying"][0]}`
+    `${run.name} ${run.track} ${run.drone} ${describeSetup(run)} ${describeChoices(run)} ${OUTCOMES[run.outcome ?? "flying"][0]}`
       .toLowerCase()
       .includes(search.trim().toLowerCase()),
   );
@@ -75,7 +86,7 @@ function RunRow({ run }: { run: RunEntry }): JSX.Element {
   const selected = selectedRuns.value;
   const selectionIndex = selected.findIndex(({ id }) => id === run.id);
   const [outcome, tone] = OUTCOMES[run.outcome ?? "flying"];
-  const setupText = describeSetup(run);
+  const choices = describeChoices(run);
   const disabledReason = selectionIndex < 0 ? whyNotComparable(run, selected) : undefined;
   return (
     <li aria-current={selectionIndex === 0} data-run={run.id}>
@@ -96,7 +107,7 @@ function RunRow({ run }: { run: RunEntry }): JSX.Element {
           {controllerTraits(run.controller).needs_tunnel && ` · W ${run.w_gate.toFixed(2)}`}
         </small>
         <small class={tone}>{outcome}</small>
-        {setupText !== describeSetup({}) && <small title={setupText}>{setupText}</small>}
+        {choices && <small title={choices}>{choices}</small>}
       </button>
     </li>
   );

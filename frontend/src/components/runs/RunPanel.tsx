@@ -112,6 +112,7 @@ function RunInputs(): JSX.Element | null {
       Model: withResidual(MODELS[entry.model ?? "nominal"], details.settings.residual),
     }),
     Controller: controller.label,
+    Centerline: entry.centerline === "racing" ? "Racing line" : "Plain",
     ...(controller.needs_tunnel && {
       "Half-widths at the start": `${entry.w_gate.toFixed(2)} / ${entry.w_n.toFixed(2)} m`,
     }),

@@ -1,15 +1,14 @@
 import type { JSX } from "preact";
+import { bestLapName } from "../../analysis/bestLap";
 import { gridSpacing } from "../../scene/bounds";
 import { MAX_SCALE_KMH, SPEED_STOPS } from "../../scene/speedScale";
 import { displayedGeofence } from "../../state/link";
 import { segments } from "../../state/replay";
 import { displayedController, scene, showsTerminalSet, showsTunnel } from "../../state/setup";
-import { bestLap, type Solution, terminalSet } from "../../state/solutions";
+import { bestLap, terminalSet } from "../../state/solutions";
 import { type Layer, layers, mode } from "../../state/view";
-import { solutionStatus } from "../design/BestLap";
 
-const statusSuffix = (solution: Solution<unknown>) =>
-  solutionStatus(solution) && ` (${solutionStatus(solution)})`;
+const statusSuffix = (status: string) => status && ` (${status})`;
 
 export function Legend(): JSX.Element {
   const speedGradient = { background: `linear-gradient(90deg, ${SPEED_STOPS.join(", ")})` };
@@ -26,12 +25,13 @@ export function Legend(): JSX.Element {
           layer="terminalSet"
           hint="A path that the drone can always fly. Every plan ends on it."
         >
-          <i class="swatch terminal-set" /> Terminal set{statusSuffix(terminalSet)}
+          <i class="swatch terminal-set" /> Terminal set{statusSuffix(terminalSet.status())}
         </LayerToggle>
       )}
       {mode.value === "design" ? (
-        <LayerToggle layer="racingLine" hint="The line of the best possible lap.">
-          <i class="swatch racing-line" /> Racing line{statusSuffix(bestLap)}
+        <LayerToggle layer="bestLap" hint="The path of the minimum-time lap.">
+          <i class="swatch best-lap-line" /> {bestLapName(bestLap.latest.value, "Best lap")}
+          {statusSuffix(bestLap.status())}
         </LayerToggle>
       ) : (
         <>

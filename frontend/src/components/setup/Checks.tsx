@@ -14,7 +14,7 @@ export function showInDesigner({ kind, gate, obstacle }: Check): void {
 
 function showCause(check: Check): void {
   if (check.kind === "drone") dialog.value = "drone";
-  else showInDesigner(check);
+  else if (check.kind !== "racing_line") showInDesigner(check);
 }
 
 export function CheckBadge({ blocks }: { blocks: boolean }): JSX.Element {

@@ -56,6 +56,7 @@ function Heading({ entry, study }: { entry: StudyEntry; study: Study }): JSX.Ele
     settings.drone?.name,
     `${simulatorLabel(settings.sim)} simulator`,
     controller.has_solver && `${MODELS[settings.model ?? "nominal"].toLowerCase()} model`,
+    settings.centerline === "racing" && "racing line",
     !min_clearance && settings.widths?.w_gate && `${fixed(settings.widths.w_gate, 2)} m at gates`,
     randomize && "randomized",
     min_clearance && `at least ${min_clearance} m clear`,

@@ -11,6 +11,7 @@ import { IntegerField } from "../common/IntegerField";
 import { NumberField } from "../common/NumberField";
 import { Select } from "../common/Select";
 import { Checks } from "../setup/Checks";
+import { RacingLineSwitch } from "../setup/RacingLineSwitch";
 import { SimulationControls } from "../setup/SimulationControls";
 import { TunnelControls } from "../setup/TunnelControls";
 
@@ -100,6 +101,7 @@ export function TunePanel(): JSX.Element {
         </label>
       </section>
       <Checks />
+      <RacingLineSwitch />
       <SimulationControls />
       {!tunesWidths && <TunnelControls />}
     </>
