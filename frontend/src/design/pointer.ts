@@ -114,7 +114,7 @@ export function startDrag(
   trackPointer(down, drag, () => dragMode === "move" && select([item]));
 }
 
-/** Handles a press on the scene. Returns true if it grabbed an item, so the camera must not move. */
+/** Handles a press on the scene. Returns true if it grabbed an item, so the camera must stay. */
 export function handleScenePointerDown(down: PointerEvent, viewport: Viewport): boolean {
   if (down.button !== 0) return false;
   const grabbed = tool.value === "select" && itemUnderPointer(down, viewport);

@@ -1,4 +1,4 @@
-/** These functions give the shapes and outlines of obstacles, and find the one under the pointer. */
+/** These functions give obstacles' shapes and outlines, and find the one under the pointer. */
 import * as THREE from "three";
 import type { Obstacle, Point } from "../api/types";
 import { extentsOf, undersideOf, yawDegOf } from "../design/obstacles";
