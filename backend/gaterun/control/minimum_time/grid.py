@@ -25,6 +25,8 @@ _INITIAL_TIME_FRACTION = 0.7
 _INITIAL_SHARE_OF_TOP_SPEED = 0.95
 _MIN_NODES_PER_LEG = 8
 _MAX_NODES = 6500
+_MAX_NODES_AT_ONCE = 300
+_WINDOW_NODES, _OVERLAP_NODES = 130, 14
 _SAMPLES_PER_INTERVAL = 16
 _RUN_OUT_STEPS = 3
 RUN_OUT_TIME_STEP = 0.03
@@ -56,10 +58,24 @@ class Grid:
             for first, last in zip(self.gate_nodes, ends, strict=False)
         ]
 
-    def whole_legs(self, nodes: Indices) -> Indices:
-        """Returns all the intervals of the legs that these nodes lie on."""
-        legs = np.searchsorted(self.gate_nodes, np.arange(len(self.guess)), side="right")
-        return np.flatnonzero(np.isin(legs, legs[nodes])[: len(self.successors)])
+    def windows(self) -> list[Indices]:
+        """Returns the intervals to optimise in turn, as overlapping runs of whole legs.
+
+        IPOPT needs more iterations on a longer lap, so one problem would not scale linearly. Each
+        window's far end stays at the initial guess, and the next window begins well before that.
+        """
+        count = len(self.successors)
+        gates = np.unique([0, *self.gate_nodes[: None if self.closed else -1], count])
+        wanted = np.linspace(0, count, max(round(count / _WINDOW_NODES), 1) + 1)
+        ends = np.unique(gates[np.abs(gates[:, None] - wanted).argmin(axis=0)])
+        if count <= _MAX_NODES_AT_ONCE or len(ends) == 2:
+            return [np.arange(count)]
+        firsts = gates[
+            np.maximum(np.searchsorted(gates, ends[:-1] - _OVERLAP_NODES, "right") - 1, 0)
+        ]
+        if self.closed:
+            ends[-1] += gates[np.searchsorted(gates, _OVERLAP_NODES)]
+        return [np.unique(np.arange(*span) % count) for span in zip(firsts, ends[1:], strict=True)]
 
     def path(self, nodes: Array) -> Array:
         """Returns (intervals, S, 3) points of the cubic Hermite spline through `nodes`."""

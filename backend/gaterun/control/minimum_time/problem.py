@@ -1,5 +1,6 @@
 """The minimum-time optimal control problem, as a nonlinear program for IPOPT."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
@@ -13,7 +14,14 @@ from gaterun.control.nlp import Constraint, ipopt_options, solve_nlp
 from gaterun.track.collision.collider import Indices
 from gaterun.track.gates import Frames
 from gaterun.vehicle.drone import Drone
-from gaterun.vehicle.rigid_body import AIRFRAME, airframe_values, body_derivative, rk4_step
+from gaterun.vehicle.rigid_body import (
+    AIRFRAME,
+    airframe_values,
+    body_derivative,
+    quaternion_product,
+    rk4_step,
+    to_body,
+)
 from gaterun.vehicle.state import BODY, POSITION, QUAT_WXYZ, RATES, ROTORS, VELOCITY
 
 _TIME_STEP_RANGE = 1e-3, 0.12
@@ -25,7 +33,7 @@ _IPOPT_OPTIONS = {
     "constr_viol_tol": 1e-5,
     "max_iter": 300,
     "mu_init": 1e-3,
-    # The rows are scaled already, and these keep MUMPS nearly linear in the number of nodes.
+    # The rows are scaled already, so MUMPS can skip that work.
     "mumps_permuting_scaling": 0,
     "mumps_scaling": 0,
     "mumps_pivot_order": 2,
@@ -56,7 +64,8 @@ class MinimumTimeProblem:
 
     Here c_g, R_g and n_g are a gate's centre, rotation and normal, and r is the drone's radius. The
     last line rules out a pass at a standstill, and gives way where the initial guess is slow.
-    There is no motor lag and no delay.
+    A closed lap is periodic but for a free yaw about the thrust axis, which does not affect the
+    path. There is no motor lag and no delay.
     """
 
     drone: Drone
@@ -81,10 +90,12 @@ class MinimumTimeProblem:
 
         Only `intervals`, which must be whole legs, are optimised. The rest stays as in `guess`.
         """
-        pairs = pairs.among(intervals)
         planes_guess = keep_outs.planes_beside(self.grid.path(guess), pairs)
-        flat = ca.MX.sym("variables", guess.size + planes_guess.size)
-        nodes = ca.reshape(flat[: guess.size], NODE_SIZE, len(guess))
+        used = np.union1d(intervals, self.grid.successors[intervals])
+        size = NODE_SIZE * len(used)
+        flat = ca.MX.sym("variables", size + planes_guess.size + 1)
+        nodes = ca.MX(NODE_SIZE, len(guess))
+        nodes[:, used.tolist()] = ca.reshape(flat[:size], NODE_SIZE, len(used))
         starts = nodes[:, intervals.tolist()]
         ends = nodes[:, self.grid.successors[intervals].tolist()]
         thirds = ca.repmat(starts[TIME_STEP, :], 3, 1) / 3
@@ -97,7 +108,7 @@ class MinimumTimeProblem:
         lower, upper = self._node_bounds(guess, intervals)
         is_free = lower[:, VELOCITY.start] < upper[:, VELOCITY.start]
         constraints = [
-            self._dynamics(starts, ends, guess, intervals),
+            self._dynamics(starts, _with_last_yawed(ends, flat[-1]), guess, intervals),
             self._equal_steps(nodes, intervals),
             *self._gates(nodes, np.flatnonzero(is_free[self.grid.gate_nodes])),
             self._node_speeds(nodes, np.flatnonzero(is_free)),
@@ -107,7 +118,7 @@ class MinimumTimeProblem:
         effort = ca.sum1(starts[ROTORS, :] ** 2) / 4
         cost = ca.sum2(starts[TIME_STEP, :] * (1 + _EFFORT_WEIGHT * effort))
         if len(pairs):
-            planes = ca.reshape(flat[guess.size :], PLANE_SIZE, len(pairs))
+            planes = ca.reshape(flat[size:-1], PLANE_SIZE, len(pairs))
             columns = np.searchsorted(intervals, pairs.intervals).tolist()
             of_pairs = [points[:, columns] for points in controls]
             constraints += keep_outs.constraints(pairs, planes, of_pairs)
@@ -115,17 +126,21 @@ class MinimumTimeProblem:
 
         rows, lower_rows, upper_rows = Constraint.stack(constraints)
         options = ipopt_options(tol=self.tolerance, **_IPOPT_OPTIONS)
-        unbounded = np.full(planes_guess.size, np.inf)
+        wraps = self.grid.closed and intervals[-1] == len(guess) - 1
+        yaw = _yaw_between(guess[0, QUAT_WXYZ], guess[-1, QUAT_WXYZ]) if wraps else 0.0
+        limits = np.append(np.full(planes_guess.size, np.inf), np.inf if wraps else 0.0)
         solver = ca.nlpsol("minimum_time", "ipopt", {"x": flat, "f": cost, "g": rows}, options)
         solution = solve_nlp(
             solver,
-            x0=np.append(guess, planes_guess),
-            lbx=np.append(lower, -unbounded),
-            ubx=np.append(upper, unbounded),
+            x0=np.concatenate([guess[used].ravel(), planes_guess.ravel(), [yaw]]),
+            lbx=np.append(lower[used], -limits),
+            ubx=np.append(upper[used], limits),
             lbg=lower_rows,
             ubg=upper_rows,
         )
-        return solution[: guess.size].reshape(guess.shape)
+        solved = guess.copy()
+        solved[used] = solution[:size].reshape(-1, NODE_SIZE)
+        return solved
 
     def _dynamics(self, starts: ca.MX, ends: ca.MX, guess: Array, intervals: Indices) -> Constraint:
         node = ca.SX.sym("node", NODE_SIZE)
@@ -215,3 +230,17 @@ class MinimumTimeProblem:
         is_fixed[kept] = is_fixed[grid.successors[kept], BODY] = True
         is_fixed[len(grid.successors) :, BODY.stop :] = True
         return np.where(is_fixed, guess, lower), np.where(is_fixed, guess, upper)
+
+
+def _with_last_yawed(nodes: ca.MX, yaw: ca.MX) -> ca.MX:
+    """Turns the last node's body about its own z axis, and keeps its motion in the world."""
+    turn, last = ca.vertcat(ca.cos(yaw / 2), 0, 0, ca.sin(yaw / 2)), ca.MX(nodes[:, -1])
+    last[QUAT_WXYZ] = quaternion_product(nodes[QUAT_WXYZ, -1], turn)
+    last[RATES] = to_body(turn, nodes[RATES, -1])
+    return ca.horzcat(nodes[:, :-1], last)
+
+
+def _yaw_between(first: Array, second: Array) -> float:
+    """Returns the angle about the body's z axis that brings one quaternion nearest to another."""
+    w, x, y, z = first
+    return 2 * math.atan2(second @ [-z, y, -x, w], second @ first)

@@ -71,7 +71,7 @@ def _keep_outs(world: CollisionWorld, grid: Grid, in_gates: Array, radius: float
     keep_outs = KeepOuts.of(world, grid, _DISTANCE_IN_RADII * radius)
     wanted = np.where(keep_outs.gates < 0, keep_outs.distances, in_gates[keep_outs.gates])
     keep_outs, path = replace(keep_outs, distances=wanted), grid.path(grid.guess)
-    pairs = keep_outs.touching(path)
+    pairs = keep_outs.touching(path, np.arange(len(path)))
     attained = wanted[pairs.parts] + keep_outs.gaps(path, pairs)
     distances = wanted.copy()
     np.minimum.at(distances, pairs.parts, radius + _SHARE_OF_PLAIN_DISTANCE * (attained - radius))

@@ -44,12 +44,6 @@ class Pairs:
     def __getitem__(self, chosen: Indices | NDArray[np.bool_]) -> "Pairs":
         return Pairs(self.intervals[chosen], self.parts[chosen])
 
-    def among(self, intervals: Indices) -> "Pairs":
-        return self[np.isin(self.intervals, intervals)]
-
-    def without(self, other: "Pairs") -> "Pairs":
-        return self[~np.isin(self.intervals + 1j * self.parts, other.intervals + 1j * other.parts)]
-
 
 @dataclass(frozen=True)
 class KeepOuts:
@@ -85,26 +79,27 @@ class KeepOuts:
         gaps: Array = norm(offsets).min(axis=1) - self.distances[pairs.parts]
         return gaps
 
-    def near(self, path: Array, reaches: Array) -> Pairs:
+    def near(self, path: Array, intervals: Indices, reaches: Array) -> Pairs:
         """Returns the pairs whose gap is less than their part's reach, the nearest few only."""
-        pairs, gaps = self._within(path, reaches)
+        pairs, gaps = self._within(path, intervals, reaches)
         pairs = pairs[np.lexsort([gaps, pairs.intervals])]
         ranks = np.arange(len(pairs)) - np.searchsorted(pairs.intervals, pairs.intervals)
         return pairs[ranks < _MAX_NEW_PLANES_PER_INTERVAL]
 
-    def touching(self, path: Array) -> Pairs:
+    def touching(self, path: Array, intervals: Indices) -> Pairs:
         """Returns every pair that may be closer than its distance, between the samples too."""
-        spacing = norm(np.diff(path, axis=1)).max()
+        spacing = norm(np.diff(path[intervals], axis=1)).max()
         # At the point that is nearest to a convex part, the path runs at right angles to it.
-        return self._within(path, np.hypot(self.distances, spacing) - self.distances)[0]
+        return self._within(path, intervals, np.hypot(self.distances, spacing) - self.distances)[0]
 
-    def _within(self, path: Array, reaches: Array) -> tuple[Pairs, Array]:
-        parts, middles = self.parts, path.mean(axis=1)
-        extent = norm(path - middles[:, None]).max()
+    def _within(self, path: Array, intervals: Indices, reaches: Array) -> tuple[Pairs, Array]:
+        parts, middles = self.parts, path[intervals].mean(axis=1)
+        extent = norm(path[intervals] - middles[:, None]).max()
         radii = parts.bounding_radii + self.distances + reaches + extent
         squared = norm(middles)[:, None] ** 2 - 2 * middles @ parts.centers.T
         is_close = squared < radii**2 - norm(parts.centers) ** 2
-        pairs = Pairs(*np.nonzero(is_close & self.applies))
+        rows, columns = np.nonzero(is_close & self.applies[intervals])
+        pairs = Pairs(intervals[rows], columns)
         gaps = self.gaps(path, pairs)
         is_within = gaps < reaches[pairs.parts]
         return pairs[is_within], gaps[is_within]
