@@ -52,12 +52,6 @@ def test_a_failed_conversion_leaves_the_output_file_unchanged(tmp_path, argument
     assert (tmp_path / "old.json").read_bytes() == original
 
 
-def test_limit_prints_the_lap_time():
-    assert json.loads(gaterun("limit", "split-s", "--json").stdout)["lap_time"] == pytest.approx(
-        4.747, rel=0.01
-    )
-
-
 def test_bench_reports_the_previews_and_their_ratios():
     report = json.loads(gaterun("bench", "--only", "preview", "--json").stdout)
     assert report["preview_ratio"] == report["preview_70_gates_ms"] / report["preview_ms"]

@@ -1,15 +1,15 @@
 import json
-import time
-from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+from http.client import HTTPConnection
 from pathlib import Path
 
-import httpx
 import numpy as np
 import psutil
 import pytest
 
 from gaterun.server.contract import contract_files
 from tests.support.command import gaterun
+from tests.support.waiting import wait_until
 
 
 def test_the_generated_contract_is_up_to_date():
@@ -63,15 +63,11 @@ def test_a_track_that_cannot_be_flown_is_still_drawn_with_its_checks(server):
 def test_a_background_solve_is_cancelled_when_its_client_disconnects(server):
     track = server.track("split-s")
     track["gates"] *= 25  # This takes minutes to solve.
-    with ThreadPoolExecutor() as pool, httpx.Client(base_url=server.url, trust_env=False) as client:
-        request = pool.submit(client.post, "/api/limit", json={"track": track}, timeout=12)
-        while not (
-            busy := [worker for worker in server.workers() if worker.nice() > server.process.nice()]
-        ):
-            assert not request.done()
-            time.sleep(0.1)
-        with pytest.raises(httpx.ReadTimeout):
-            request.result()
+    with closing(HTTPConnection(server.url.removeprefix("http://"))) as client:
+        body = json.dumps({"track": track})
+        client.request("POST", "/api/limit", body, {"content-type": "application/json"})
+        busy = wait_until(lambda: [worker for worker in server.workers() if worker.nice() >= 10])
+        assert psutil.wait_procs(busy, timeout=1)[0] == []
     assert psutil.wait_procs(busy, timeout=10)[1] == []
 
 

@@ -15,6 +15,7 @@ from pydantic_core import to_json
 from gaterun.errors import InputError, SetupError
 from gaterun.flight.records import Sample
 from gaterun.link.calibration import Calibration
+from gaterun.sim.episode import simulated_flight
 from gaterun.store import run_log
 from gaterun.store.run import Run
 from gaterun.store.run_log import read_samples, read_trace, run_of_log
@@ -177,6 +178,18 @@ def test_a_run_of_version_3_opens_with_its_link_and_calibration(tmp_path):
     assert link.calibration == Calibration.model_validate_json(CALIBRATION_FILE.read_text())
     assert link.alarm == "the operator's browser was lost"
     assert run_of_log(RACE_LOG) == run
+
+
+def test_a_run_of_version_4_flies_again_on_its_racing_line(tmp_path):
+    with closing(sqlite3.connect(tmp_path / "index.sqlite")) as database:
+        database.executescript((SAMPLES / "runs-v4.sql").read_text("utf-8"))
+    runs = Runs(tmp_path)
+    run = runs.get(runs.all()[0].id)
+    assert (run.details.version, run.entry.centerline) == (4, "racing")
+    assert run.details.settings.track.obstacles[0].radius == 0.2
+    flight = simulated_flight(run.details.settings)
+    assert flight.course.tunnel.centerline.lap_length == pytest.approx(run.details.lap_length)
+    assert flight.run().lap_times == pytest.approx(run.details.result.lap_times, rel=0.02)
 
 
 def test_a_simulated_run_stays_readable_by_a_release_that_knows_no_link():

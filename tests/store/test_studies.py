@@ -41,6 +41,14 @@ def test_a_study_of_version_2_opens_with_its_rate_loop_errors(tmp_path):
     assert StudySummary.of(study.plan, study.space, trials) == entry.standing
 
 
+def test_a_study_of_version_3_opens_with_its_racing_line_and_obstacle(tmp_path):
+    entry, study, trials = open_sample(tmp_path, "studies-v3.sql")
+    settings = study.plan.settings
+    assert (study.plan.version, len(settings.track.obstacles)) == (3, 1)
+    assert settings.tunnel().centerline.kind == "racing"
+    assert StudySummary.of(study.plan, study.space, trials) == entry.standing
+
+
 def test_one_process_at_a_time_runs_a_study_and_others_can_stop_it(tmp_path):
     ours, theirs = Studies(tmp_path), Studies(tmp_path)
     study = ours.create(study_plan(name="'); DROP TABLE trials; --"))

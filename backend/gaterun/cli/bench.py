@@ -17,6 +17,9 @@ _LABELS_AND_FORMATS = {
     "preview_20_obstacles_ms": ("Tunnel preview, 20 obstacles", "{:.1f} ms"),
     "preview_obstacles_ratio": ("20 obstacles over none, median layout", "{:.2f} times"),
     "preview_obstacles_worst_ratio": ("20 obstacles over none, worst layout", "{:.2f} times"),
+    "racing_line_seconds": ("Racing line, Split-S", "{:.2f} s"),
+    "racing_line_70_gates_seconds": ("Racing line, 70 gates", "{:.1f} s"),
+    "racing_line_ratio": ("70 gates over Split-S", "{:.1f} times"),
     "simple_episode_seconds": ("Episode, simple simulator", "{:.2f} s"),
     "baseline_episode_seconds": ("Episode, stock acados", "{:.2f} s"),
     "speedup_over_baseline": ("Speed-up over stock acados", "{:.2f} times"),
@@ -38,6 +41,7 @@ _LABELS_AND_FORMATS = {
 
 class Benchmark(StrEnum):
     PREVIEW = "preview"
+    RACING_LINE = "racing-line"
     EPISODES = "episodes"
     STEPS = "steps"
     CONSOLE = "console"
@@ -47,14 +51,16 @@ def bench(
     only: Annotated[Benchmark | None, typer.Option(help="Run only this benchmark.")] = None,
     as_json: JsonFlag = False,
 ) -> None:
-    """Time episodes against stock acados, the designer's preview, and a live flight."""
+    """Time episodes against stock acados, the preview, the racing line and a live flight."""
     # These are imported here so that the other commands start faster.
     from gaterun.bench.console import measure_console
     from gaterun.bench.episodes import measure_episodes, measure_steps
     from gaterun.bench.preview import measure_preview
+    from gaterun.bench.racing_line import measure_racing_line
 
     benchmarks = {
         Benchmark.PREVIEW: measure_preview,
+        Benchmark.RACING_LINE: measure_racing_line,
         Benchmark.EPISODES: measure_episodes,
         Benchmark.STEPS: measure_steps,
         Benchmark.CONSOLE: measure_console,

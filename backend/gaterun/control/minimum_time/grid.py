@@ -70,9 +70,8 @@ class Grid:
         ends = np.unique(gates[np.abs(gates[:, None] - wanted).argmin(axis=0)])
         if count <= _MAX_NODES_AT_ONCE or len(ends) == 2:
             return [np.arange(count)]
-        firsts = gates[
-            np.maximum(np.searchsorted(gates, ends[:-1] - _OVERLAP_NODES, "right") - 1, 0)
-        ]
+        before = np.searchsorted(gates, ends[:-1] - _OVERLAP_NODES, side="right") - 1
+        firsts = gates[np.maximum(before, 0)]
         if self.closed:
             ends[-1] += gates[np.searchsorted(gates, _OVERLAP_NODES)]
         return [np.unique(np.arange(*span) % count) for span in zip(firsts, ends[1:], strict=True)]

@@ -22,7 +22,7 @@ from gaterun.vehicle.rigid_body import (
     rk4_step,
     to_body,
 )
-from gaterun.vehicle.state import BODY, POSITION, QUAT_WXYZ, RATES, ROTORS, VELOCITY
+from gaterun.vehicle.state import BODY, BODY_SIZE, POSITION, QUAT_WXYZ, RATES, ROTORS, VELOCITY
 
 _TIME_STEP_RANGE = 1e-3, 0.12
 _EFFORT_WEIGHT = 1e-3
@@ -152,13 +152,9 @@ class MinimumTimeProblem:
         steps = ca.Function("step", [node], [ca.cse(next_state)]).map(len(intervals))
         # A step normalises the quaternion. Into a fixed node, its four equations would be linearly
         # dependent, so the largest component only has to keep its sign.
-        successors, tolerance = (
-            self.grid.successors[intervals],
-            np.zeros(guess[intervals, BODY].shape),
-        )
-        is_kept = np.isin(successors, intervals, invert=True) & (
-            successors < len(self.grid.successors)
-        )
+        successors = self.grid.successors[intervals]
+        is_kept = ~np.isin(successors, intervals) & (successors < len(self.grid.successors))
+        tolerance = np.zeros((len(intervals), BODY_SIZE))
         largest = QUAT_WXYZ.start + np.abs(guess[successors[is_kept], QUAT_WXYZ]).argmax(axis=1)
         tolerance[is_kept, largest] = 0.5
         return Constraint(steps(starts) - ends[BODY, :], -tolerance.ravel(), tolerance.ravel())
@@ -228,7 +224,7 @@ class MinimumTimeProblem:
         kept = np.setdiff1d(np.arange(len(grid.successors)), intervals)
         is_fixed = np.zeros(guess.shape, bool)
         is_fixed[kept] = is_fixed[grid.successors[kept], BODY] = True
-        is_fixed[len(grid.successors) :, BODY.stop :] = True
+        is_fixed[len(grid.successors) :, BODY_SIZE:] = True
         return np.where(is_fixed, guess, lower), np.where(is_fixed, guess, upper)
 
 
