@@ -1,5 +1,6 @@
 """What a best lap is asked for: a drone on a track, a clearance and a top speed."""
 
+import math
 from typing import Annotated
 
 from pydantic import Field
@@ -7,6 +8,7 @@ from pydantic import Field
 from gaterun.control.minimum_time.best_lap import BestLap, solve_best_lap
 from gaterun.flight.result import FlightResult
 from gaterun.flight.settings import FlightSettings, Setup, SpeedCap
+from gaterun.track.centerline import Centerline
 
 
 class BestLapRequest(Setup):
@@ -24,13 +26,18 @@ class BestLapRequest(Setup):
             track=settings.track,
             drone=settings.drone,
             widths=settings.widths.over(settings.weights.widths),
-            clearance=max(100 * result.min_clearance // 1, 0) / 100,
+            clearance=max(math.floor(100 * result.min_clearance + 1e-9), 0) / 100,
             speed_cap=settings.speed_cap,
         )
 
     def geometry_key(self) -> str:
         return f"{Setup.geometry_key(self.on_line(None))} {self.clearance} {self.speed_cap}"
 
+    def plain_centerline(self) -> Centerline:
+        """Returns where the search starts, or raises InputError if the track cannot be flown."""
+        return self.on_line(None).tunnel().centerline
+
     def solve(self) -> BestLap:
-        centerline = self.on_line(None).tunnel().centerline
-        return solve_best_lap(self.track, centerline, self.drone, self.clearance, self.speed_cap)
+        return solve_best_lap(
+            self.track, self.plain_centerline(), self.drone, self.clearance, self.speed_cap
+        )

@@ -74,7 +74,7 @@ async def limit_csv(setup: BestLapRequest, request: Request, services: ServicesD
 
 
 async def _best_lap(setup: BestLapRequest, request: Request, services: Services) -> BestLap:
-    await asyncio.to_thread(setup.on_line(None).tunnel)
+    await asyncio.to_thread(setup.plain_centerline)
     cache = services.best_laps
     return await _while_connected(request, lambda: cache.get(setup), services.real_drone)
 
