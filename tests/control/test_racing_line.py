@@ -81,6 +81,14 @@ def test_the_tunnel_stays_open_and_away_from_every_frame(w_gate):
         assert Frames.of(layout.gates).distances(corners).min() > min(0.75 - w_gate, 0.4) - 0.02
 
 
+def test_an_open_track_starts_and_stops_where_the_plain_centerline_does():
+    settings = racing(load_track("sprint"))
+    line, plain = (
+        each.tunnel().centerline.samples()[1] for each in (settings, settings.on_line(None))
+    )
+    np.testing.assert_allclose(line[[0, -1]], plain[[0, -1]], atol=1e-5)
+
+
 def test_the_line_passes_through_shaping_points():
     point = (6.0, -3.0, 3.0)
     layout = track(gate(0, 0, 1.5, 0, shaping_points=[point]), gate(12, 0, 1.5, 0), closed=False)

@@ -12,7 +12,7 @@ from gaterun.track.hermite import trajectory
 from gaterun.track.tunnel import Tunnel
 from gaterun.vehicle.state import POSITION, VELOCITY
 
-_RACING_SPEED_SHARE = 0.75
+_RACING_SPEED_SHARE = 0.65
 """A racing line is itself a lap that the drone can fly for ever, so this share of its speed may
 stand in for the terminal set's."""
 _MAX_BLEND_SLOPE = 0.15

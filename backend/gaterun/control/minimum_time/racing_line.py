@@ -20,12 +20,15 @@ from gaterun.track.tunnel import max_gate_clearances
 from gaterun.vehicle.drone import Drone
 from gaterun.vehicle.state import POSITION, VELOCITY, at_rest
 
-_CLEARANCE_SHARE_IN_GATE = 7 / 11
-"""In a gate, the line keeps this share of the clearance that the opening's centre has."""
+_CLEARANCE_SHARE = 0.56
+"""The line keeps this share of the clearance that a gate's centre has from its bars."""
+_CLEARANCE_SHARE_ABOVE = 0.8
+"""It keeps more from a top bar, since air adds lift that the model lacks when the drone flares."""
 _DISTANCE_IN_RADII = 2.75
-"""The line keeps this far from the outside of a frame, from obstacles, the floor and the arena."""
+"""The line keeps this far from the outside of a frame, from obstacles and from the arena."""
+_HEIGHT_IN_RADII = 3.5
 _SHARE_OF_PLAIN_DISTANCE = 0.9
-"""Where the plain centerline has less room than that, the line keeps this share of its distance."""
+"""Where the plain centerline has less room than that, the line keeps this share of its gap."""
 _MIN_TURN_RADIUS_IN_GATE_SIZES = 0.6
 _SHARE_OF_PLAIN_TURN_RADIUS = 0.7
 
@@ -34,11 +37,11 @@ def solve_racing_line(track: Track, plain: Centerline, drone: Drone) -> RacingLi
     """Returns the line that is found from the plain centerline, or raises NoSolutionError.
 
     It passes through the shaping points. The approach and an open track's run-out are not timed, so
-    the router joins those to it.
+    the router joins it to the plain centerline's start and stop.
     """
     world, radius = CollisionWorld.of(track), drone.radius
     grid = grid_along(plain, drone, top_speed(drone))
-    in_gates = radius + _CLEARANCE_SHARE_IN_GATE * max_gate_clearances(world.frames, radius)
+    in_gates = radius + _CLEARANCE_SHARE * max_gate_clearances(world.frames, radius)
     problem = MinimumTimeProblem(
         drone,
         world.frames,
@@ -51,14 +54,15 @@ def solve_racing_line(track: Track, plain: Centerline, drone: Drone) -> RacingLi
         min_speeds=_min_speeds(grid, plain, drone, world.frames.typical_size),
         via_points=_via_points(track, grid),
     )
-    nodes = solve_clear_of_solids(problem, _keep_outs(world, grid, in_gates, radius))
+    nodes = solve_clear_of_solids(problem, _keep_outs(world, grid, radius))
     legs = [_knots(nodes[leg]) for leg in grid.leg_nodes()]
 
     router = Router(world, radius)
     first, last = (Waypoint(knot[1:4], unit(knot[4:])) for knot in (legs[0][0], legs[-1][-1]))
     legs.insert(0, knots_of(router.connect(start_waypoint(plain.start, first), first)))
     if not track.closed:
-        legs.append(knots_of(router.run_out(last)))
+        stop = Waypoint(plain.legs[-1].points[-1], plain.legs[-1].axes[-1, 0])
+        legs.append(knots_of(router.connect(last, stop)))
     return RacingLine.of(legs)
 
 
@@ -67,9 +71,13 @@ def _knots(nodes: Array) -> Array:
     return np.column_stack([times, nodes[:, POSITION], nodes[:, VELOCITY]])
 
 
-def _keep_outs(world: CollisionWorld, grid: Grid, in_gates: Array, radius: float) -> KeepOuts:
+def _keep_outs(world: CollisionWorld, grid: Grid, radius: float) -> KeepOuts:
     keep_outs = KeepOuts.of(world, grid, _DISTANCE_IN_RADII * radius)
-    wanted = np.where(keep_outs.gates < 0, keep_outs.distances, in_gates[keep_outs.gates])
+    gates = keep_outs.gates
+    upward = np.maximum(unit(keep_outs.parts.centers - world.frames.centers[gates])[:, 2], 0)
+    shares = _CLEARANCE_SHARE + upward * (_CLEARANCE_SHARE_ABOVE - _CLEARANCE_SHARE)
+    from_bars = radius + shares * max_gate_clearances(world.frames, radius)[gates]
+    wanted = np.where(gates < 0, keep_outs.distances, from_bars)
     keep_outs, path = replace(keep_outs, distances=wanted), grid.path(grid.guess)
     pairs = keep_outs.touching(path, np.arange(len(path)))
     attained = wanted[pairs.parts] + keep_outs.gaps(path, pairs)
@@ -81,6 +89,7 @@ def _keep_outs(world: CollisionWorld, grid: Grid, in_gates: Array, radius: float
 def _box(world: CollisionWorld, plain: Centerline, radius: float) -> tuple[Array, Array]:
     points = np.vstack([leg.points for leg in plain.legs[1:]])
     lower, upper = world.bounds(_DISTANCE_IN_RADII * radius)
+    lower[2] = _HEIGHT_IN_RADII * radius
     lowest, highest = world.bounds(radius)
     give = (1 - _SHARE_OF_PLAIN_DISTANCE) * radius
     return (
