@@ -1,6 +1,6 @@
 """Prints the figures of the best lap, the racing line and obstacles: `python -m tests.racing`.
 
-It takes about 15 minutes. Name `limit`, `tracks`, `circuits` or `obstacles` to run only those.
+It takes about 5 minutes. Name `limit`, `tracks`, `circuits` or `obstacles` to run only those.
 """
 
 import os

@@ -131,7 +131,7 @@ class Setup(Model):
         return flyable_tunnel(self.track, self.drone.radius, widths, self.racing_line)
 
     def _fallback_notices(self) -> list[Finding]:
-        if not self.racing_line_failure or self.centerline is CenterlineKind.RACING:
+        if not self.racing_line_failure:
             return []
         message = (
             f"no racing line was found ({self.racing_line_failure}), "
@@ -143,6 +143,11 @@ class Setup(Model):
     @classmethod
     def _drop_unused_line(cls, line: RacingLine | None, info: ValidationInfo) -> RacingLine | None:
         return line if info.data.get("centerline") is CenterlineKind.RACING else None
+
+    @field_validator("racing_line_failure")
+    @classmethod
+    def _drop_old_failure(cls, reason: str | None, info: ValidationInfo) -> str | None:
+        return None if info.data.get("centerline") is CenterlineKind.RACING else reason
 
 
 class WidthChange(Model):

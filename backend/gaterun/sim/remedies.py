@@ -88,7 +88,7 @@ def _remedies(settings: FlightSettings, crashed: FlightResult) -> Iterator[_Reme
     elif controller.can_be_tuned and not _are_defaults(settings):
         yield _Remedy("the default weights", {"weights": default_weights})
     if controller.needs_tunnel and crashed.fault and crashed.fault.kind is FaultKind.OBSTACLE:
-        # Most obstacles stand between the gates, where W_gate has no effect.
+        # Most obstacles stand between the gates, where W_n limits the corner-cutting.
         for share in _WIDTH_SHARES:
             width = max(round(share * crashed.w_gate, 2), _MIN_W_GATE)
             changes = {"widths": Widths(w_gate=width, w_n=width), "width_changes": []}
