@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from gaterun.arrays import interpolate_rows, norm, rounded
+from gaterun.arrays import Array, interpolate_rows, norm, rounded
 from gaterun.control.minimum_time.best_lap import BestLap
 from gaterun.control.terminal_set import TerminalSet
 from gaterun.flight.settings import Setup
@@ -18,6 +18,7 @@ from gaterun.server.messages.geometry import (
 from gaterun.track.findings import Finding
 from gaterun.track.gates import Frames
 from gaterun.track.model import Track
+from gaterun.track.racing_line import CenterlineKind
 from gaterun.track.tunnel import Tunnel, max_gate_clearances
 from gaterun.vehicle.state import POSITION, QUAT_WXYZ, at_rest
 
@@ -65,7 +66,7 @@ def _tunnel_fields(tunnel: Tunnel) -> dict[str, object]:
         legs.append(rounded(corners))
         points += rounded(leg.points[indices])
         if leg.from_gate is not None and leg.to_gate is not None:
-            columns = [leg.progress - centerline.approach_length, tunnel.walls[index].min(axis=1)]
+            columns = [leg.progress - centerline.approach_length, _half_widths(tunnel, index)]
             profiles.append(np.column_stack([*columns, norm(leg.curvature)])[indices[:-1]])
     distance, half_width, curvature = rounded(np.vstack([np.zeros((0, 3)), *profiles]).T)
     gate_distances = [profile[0, 0] for profile in profiles] + [centerline.lap_length]
@@ -85,6 +86,15 @@ def _tunnel_fields(tunnel: Tunnel) -> dict[str, object]:
             gate_distances=gate_distances,
         ),
     }
+
+
+def _half_widths(tunnel: Tunnel, leg: int) -> Array:
+    """A racing line is off the tunnel's middle in a gate, so its nearest wall would mislead."""
+    walls = tunnel.walls[leg]
+    if tunnel.centerline.kind is CenterlineKind.RACING:
+        walls = (walls[:, 0::2] + walls[:, 1::2]) / 2
+    narrowest: Array = walls.min(axis=1)
+    return narrowest
 
 
 def to_check(finding: Finding) -> TrackCheck:

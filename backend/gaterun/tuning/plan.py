@@ -33,7 +33,7 @@ class StudyPlan(Model):
     randomize: bool = False
     """Domain randomisation: each trial flies 10 drones with different parameters."""
     min_clearance: Annotated[float, Field(gt=0, le=100)] | None = None
-    """The clearance to keep from every frame and obstacle, in m. If set, the widths are tuned too."""
+    """The clearance to keep from frames and obstacles, in m. If set, the widths are tuned too."""
     format: Literal["gaterun-study"] = "gaterun-study"
     version: Literal[1, 2, 3] = 2
     """Version 2 adds errors in motor lag and rate gain, which `randomize` then includes.

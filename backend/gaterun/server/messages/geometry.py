@@ -38,7 +38,7 @@ class Profile(Model):
     distance: list[float]
     """The arc length from gate 1, in m."""
     half_width: list[float]
-    """The distance to the nearest of the four walls, in m."""
+    """The distance to the nearest of the four walls, in m. On a racing line, half the width."""
     curvature: list[float]
     """The centerline's curvature, in 1/m."""
     gate_distances: list[float]

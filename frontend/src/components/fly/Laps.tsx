@@ -84,14 +84,15 @@ export function Laps(): JSX.Element {
 function LikeForLike(): JSX.Element | null {
   const [request, lap] = [likeForLikeLap.body.value, likeForLikeLap.current.value];
   if (!request) return null;
-  const fastest = Math.min(...(result.value?.lap_times ?? []));
+  // A first lap has a run-up, so the last one is the like-for-like comparison.
+  const last = result.value?.lap_times.at(-1) ?? 0;
   const cap = request.speed_cap ? `, ${request.speed_cap} m/s` : "";
   const entries = {
     [`${bestLapName(lap)}, ${request.clearance?.toFixed(2) ?? 0} m clear${cap}`]: lap
       ? `${lap.lap_time.toFixed(3)} s`
       : likeForLikeLap.status(),
     ...(lap && {
-      "Gap of the fastest lap": `${signed(fastest - lap.lap_time)} s, ${signed(100 * (fastest / lap.lap_time - 1), 1)}%`,
+      "Gap of the last lap": `${signed(last - lap.lap_time)} s, ${signed(100 * (last / lap.lap_time - 1), 1)}%`,
     }),
   };
   return (
