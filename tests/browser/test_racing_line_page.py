@@ -57,7 +57,7 @@ def test_an_obstacle_on_the_route_is_flown_round_on_the_racing_line_and_again(pa
     like_for_like = page.get_by_test_id("like-for-like")
     expect(like_for_like).to_contain_text(f"{clearance:.2f} m clear{limit:.3f} s")
     gap = read_numbers(like_for_like.locator("dd"))[1]
-    assert gap == pytest.approx(entry["best_lap"] - limit, abs=0.001)
+    assert gap == pytest.approx(first["result"]["lap_times"][-1] - limit, abs=0.001)
 
     page.reload()
     expect(page.get_by_role("switch", name="Racing line")).to_be_checked()

@@ -105,14 +105,14 @@ def test_two_servers_share_a_data_folder_and_keep_each_others_work(server):
 
 @pytest.mark.own_server
 def test_a_record_from_a_newer_gaterun_is_reported_and_not_overwritten(server, tmp_path):
-    newer = json.dumps(server.track("oval") | {"version": 2})
+    newer = json.dumps(server.track("oval") | {"version": 3})
     save(server, "Mine").raise_for_status()
     with closing(sqlite3.connect(tmp_path / "home" / "library.sqlite")) as library:
         with library:
             library.execute("UPDATE documents SET content = ?", [newer])
         for response in (server.http.get("/api/tracks/mine"), save(server, "Older", based_on=1)):
             assert response.status_code == 503
-            assert "(version: should be 1, got 2); if a newer one stored it" in response.text
+            assert "(version: should be 1 or 2, got 3); if a newer one stored it" in response.text
         assert library.execute("SELECT content FROM documents").fetchall() == [(newer,)]
 
 

@@ -42,13 +42,19 @@ def test_every_field_has_an_option():
     def without_option(model):
         return model.model_fields.keys() - {o.field_name for o in options.options_of(model)}
 
-    assert without_option(FlightSettings) == {"track", "disturbances", "width_changes"}
+    search_results = {"racing_line", "racing_line_failure"}
+    assert without_option(FlightSettings) == {
+        "track",
+        "disturbances",
+        "width_changes",
+        *search_results,
+    }
     assert without_option(Disturbances) == {"delay_max"}
 
 
 def test_flags_keywords_and_json_give_the_same_settings():
     plain = {"controller": "mpcc", "model": "augmented", "sim": "residual"}
-    plain |= {"laps": 5, "speed_cap": 12.5, "seed": 7}
+    plain |= {"laps": 5, "speed_cap": 12.5, "seed": 7, "centerline": "hermite"}
     files = {"drone": "crazyflie", "weights": "split-s"}
     files |= {"residual": "kingfisher-bem", "sim_residual": "kingfisher-rotorpy"}
     keywords = plain | files | {"w_gate": 0.3, "w_n": 0.9, "tunnel": "slack"}

@@ -97,7 +97,7 @@ class Setup(Model):
         return [finding.describe() for finding in findings if not finding.blocks]
 
     def geometry_key(self) -> str:
-        """Returns the cache key of a terminal set or a best lap. It ignores names and widths."""
+        """Returns the cache key of a racing line or a terminal set. It ignores names and widths."""
         fields = {"track", "drone", "centerline", "racing_line"}
         return self.model_dump_json(include=fields, exclude=_NOT_GEOMETRY)
 

@@ -9,7 +9,7 @@ from gaterun.arrays import Array, norm
 from gaterun.control.minimum_time.grid import TIME_STEP, Grid, grid_along
 from gaterun.control.minimum_time.problem import MinimumTimeProblem
 from gaterun.control.minimum_time.search import solve_clear_of_solids, solve_without_solids
-from gaterun.control.minimum_time.separation import KeepOuts
+from gaterun.control.minimum_time.separation import PartsToAvoid
 from gaterun.control.nlp import NoSolutionError
 from gaterun.control.scaling import top_speed
 from gaterun.errors import InputError
@@ -67,12 +67,12 @@ def solve_best_lap(
     problem = MinimumTimeProblem(
         drone, world.frames, grid, start, distances, world.bounds(distance), speed, tolerance=1e-5
     )
-    keep_outs = KeepOuts.of(world, grid, distance)
+    avoided = PartsToAvoid.of(world, grid, distance)
     with suppress(NoSolutionError):
-        nodes = solve_clear_of_solids(problem, keep_outs)
+        nodes = solve_clear_of_solids(problem, avoided)
         return _sampled(grid, nodes, clearance, lower_bound=False)
     try:
-        return _sampled(grid, solve_without_solids(problem, keep_outs), clearance, lower_bound=True)
+        return _sampled(grid, solve_without_solids(problem, avoided), clearance, lower_bound=True)
     except NoSolutionError as error:
         raise InputError(
             f"gates: the best lap of the {drone.name} on this track was not found ({error}); "

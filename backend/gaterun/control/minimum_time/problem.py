@@ -9,7 +9,7 @@ import numpy as np
 
 from gaterun.arrays import Array, dot
 from gaterun.control.minimum_time.grid import NODE_SIZE, RUN_OUT_TIME_STEP, TIME_STEP, Grid
-from gaterun.control.minimum_time.separation import PLANE_SIZE, KeepOuts, Pairs
+from gaterun.control.minimum_time.separation import PLANE_SIZE, Pairs, PartsToAvoid
 from gaterun.control.nlp import Constraint, ipopt_options, solve_nlp
 from gaterun.track.collision.collider import Indices
 from gaterun.track.gates import Frames
@@ -85,12 +85,12 @@ class MinimumTimeProblem:
     via_points: dict[int, Array] = field(default_factory=dict)
     """Positions to pass through, by node."""
 
-    def solve(self, guess: Array, intervals: Indices, keep_outs: KeepOuts, pairs: Pairs) -> Array:
+    def solve(self, guess: Array, intervals: Indices, avoided: PartsToAvoid, pairs: Pairs) -> Array:
         """Returns the nodes of a local optimum, or raises NoSolutionError.
 
         Only `intervals`, which must be whole legs, are optimised. The rest stays as in `guess`.
         """
-        planes_guess = keep_outs.planes_beside(self.grid.path(guess), pairs)
+        planes_guess = avoided.planes_beside(self.grid.path(guess), pairs)
         used = np.union1d(intervals, self.grid.successors[intervals])
         size = NODE_SIZE * len(used)
         flat = ca.MX.sym("variables", size + planes_guess.size + 1)
@@ -121,7 +121,7 @@ class MinimumTimeProblem:
             planes = ca.reshape(flat[size:-1], PLANE_SIZE, len(pairs))
             columns = np.searchsorted(intervals, pairs.intervals).tolist()
             of_pairs = [points[:, columns] for points in controls]
-            constraints += keep_outs.constraints(pairs, planes, of_pairs)
+            constraints += avoided.constraints(pairs, planes, of_pairs)
             cost += _PLANE_WEIGHT * ca.sumsqr(planes[:3, :] - planes_guess[:, :3].T)
 
         rows, lower_rows, upper_rows = Constraint.stack(constraints)

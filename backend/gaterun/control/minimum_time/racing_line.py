@@ -8,7 +8,7 @@ from gaterun.arrays import Array, norm, unit
 from gaterun.control.minimum_time.grid import TIME_STEP, Grid, grid_along
 from gaterun.control.minimum_time.problem import MinimumTimeProblem
 from gaterun.control.minimum_time.search import solve_clear_of_solids
-from gaterun.control.minimum_time.separation import KeepOuts
+from gaterun.control.minimum_time.separation import PartsToAvoid
 from gaterun.control.scaling import top_speed
 from gaterun.track.centerline import Centerline, start_waypoint
 from gaterun.track.collision.world import CollisionWorld
@@ -54,7 +54,7 @@ def solve_racing_line(track: Track, plain: Centerline, drone: Drone) -> RacingLi
         min_speeds=_min_speeds(grid, plain, drone, world.frames.typical_size),
         via_points=_via_points(track, grid),
     )
-    nodes = solve_clear_of_solids(problem, _keep_outs(world, grid, radius))
+    nodes = solve_clear_of_solids(problem, _parts_to_avoid(world, grid, radius))
     legs = [_knots(nodes[leg]) for leg in grid.leg_nodes()]
 
     router = Router(world, radius)
@@ -71,19 +71,21 @@ def _knots(nodes: Array) -> Array:
     return np.column_stack([times, nodes[:, POSITION], nodes[:, VELOCITY]])
 
 
-def _keep_outs(world: CollisionWorld, grid: Grid, radius: float) -> KeepOuts:
-    keep_outs = KeepOuts.of(world, grid, _DISTANCE_IN_RADII * radius)
-    gates = keep_outs.gates
-    upward = np.maximum(unit(keep_outs.parts.centers - world.frames.centers[gates])[:, 2], 0)
+def _parts_to_avoid(world: CollisionWorld, grid: Grid, radius: float) -> PartsToAvoid:
+    avoided = PartsToAvoid.of(world, grid, _DISTANCE_IN_RADII * radius)
+    gates = avoided.gates
+    # A bar at the angle α from straight up counts as a top bar by cos 2α, and not at all at 45°.
+    cosines = np.maximum(unit(avoided.parts.centers - world.frames.centers[gates])[:, 2], 0)
+    upward = np.maximum(2 * cosines**2 - 1, 0)
     shares = _CLEARANCE_SHARE + upward * (_CLEARANCE_SHARE_ABOVE - _CLEARANCE_SHARE)
     from_bars = radius + shares * max_gate_clearances(world.frames, radius)[gates]
-    wanted = np.where(gates < 0, keep_outs.distances, from_bars)
-    keep_outs, path = replace(keep_outs, distances=wanted), grid.path(grid.guess)
-    pairs = keep_outs.touching(path, np.arange(len(path)))
-    attained = wanted[pairs.parts] + keep_outs.gaps(path, pairs)
+    wanted = np.where(gates < 0, avoided.distances, from_bars)
+    avoided, path = replace(avoided, distances=wanted), grid.path(grid.guess)
+    pairs = avoided.touching(path, np.arange(len(path)))
+    attained = wanted[pairs.parts] + avoided.gaps(path, pairs)
     distances = wanted.copy()
     np.minimum.at(distances, pairs.parts, radius + _SHARE_OF_PLAIN_DISTANCE * (attained - radius))
-    return replace(keep_outs, distances=np.maximum(distances, radius))
+    return replace(avoided, distances=np.maximum(distances, radius))
 
 
 def _box(world: CollisionWorld, plain: Centerline, radius: float) -> tuple[Array, Array]:

@@ -46,7 +46,7 @@ class Pairs:
 
 
 @dataclass(frozen=True)
-class KeepOuts:
+class PartsToAvoid:
     """The M convex parts that a path must keep its distance from."""
 
     parts: ConvexParts
@@ -58,7 +58,7 @@ class KeepOuts:
     """(M,), the distance to keep from each part, in metres."""
 
     @classmethod
-    def of(cls, world: CollisionWorld, grid: Grid, distance: float) -> "KeepOuts":
+    def of(cls, world: CollisionWorld, grid: Grid, distance: float) -> "PartsToAvoid":
         """A gate is four bars while the initial guess flies through it, and else one solid plate.
 
         So the path goes round every frame that the guess goes round, and never back through it.
