@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from gaterun.control.minimum_time import problem
+from gaterun.control.scaling import braking
 from gaterun.errors import InputError
 from gaterun.flight.racing import with_racing_line
 from gaterun.flight.settings import FlightSettings, WidthChange
@@ -31,7 +32,7 @@ def test_split_s_is_faster_on_the_racing_line(tmp_path):
 
 CASES = {
     "a circuit": (random_circuit(1), {}),
-    "an open track": (load_track("sprint"), {}),
+    "an open track": (random_circuit(3).model_copy(update={"closed": False}), {}),
     "obstacles": (random_obstacles(random_circuit(2), 2), {}),
     "a Crazyflie": (
         track(*(gate(0, y, 0.8, yaw, width=0.4, height=0.4) for y, yaw in ((0, 40), (2, 140)))),
@@ -87,6 +88,13 @@ def test_an_open_track_starts_and_stops_where_the_plain_centerline_does():
         each.tunnel().centerline.samples()[1] for each in (settings, settings.on_line(None))
     )
     np.testing.assert_allclose(line[[0, -1]], plain[[0, -1]], atol=1e-5)
+
+
+def test_a_sprint_ends_slowly_enough_to_stop_and_is_still_faster():
+    flight = builtin_racing_flight("sprint")
+    finish = flight.settings.racing_line.speeds(-2)[-1]
+    assert finish**2 / (2 * braking(flight.settings.drone)) == pytest.approx(7.5, abs=0.05)
+    assert flight.run().lap_times < builtin_flight("sprint").run().lap_times
 
 
 def test_the_line_passes_through_shaping_points():

@@ -29,7 +29,7 @@ from gaterun.control.plan import Plan
 from gaterun.control.predictor import Predictor
 from gaterun.control.problem import PARAMETERS, stopping_point
 from gaterun.control.rotors import ROTOR_MODELS, THRUST_RATE_MAX
-from gaterun.control.scaling import acceleration_scale, node_interval, top_speed
+from gaterun.control.scaling import acceleration_scale, braking, node_interval, top_speed
 from gaterun.control.weights import Weights
 from gaterun.native.routine import Routine, copy
 from gaterun.track.racing_line import CenterlineKind
@@ -46,7 +46,6 @@ from gaterun.vehicle.state import (
 
 _LAG_MAX_IN_RADII = 1.5
 _TERMINAL_MARGIN_IN_RADII = 0.75
-_BRAKING_SHARE = 0.35
 # Early progress is rewarded more than late progress, or else a plan could always start later.
 _REWARD_OVER_HORIZON = np.linspace(1.2, 0.8, NODES + 1)
 _INITIAL_ITERATIONS = 10
@@ -67,7 +66,7 @@ class ContouringController(Controller):
         initial_state = at_rest(centerline.start, centerline.start_yaw)
         self._predictor = Predictor(drone, task.delay, initial_state, task.residual)
         self._rotors = ROTOR_MODELS[task.model]
-        self._braking = _BRAKING_SHARE * drone.level_acceleration
+        self._braking = braking(drone)
         self._hover_weights: Array | None = None
 
         self._solver = solver = task.solver_class(problem)

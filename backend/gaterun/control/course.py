@@ -13,8 +13,7 @@ from gaterun.track.tunnel import Tunnel
 from gaterun.vehicle.state import POSITION, VELOCITY
 
 _RACING_SPEED_SHARE = 0.65
-"""A racing line is itself a lap that the drone can fly for ever, so this share of its speed may
-stand in for the terminal set's."""
+"""The drone can fly a racing line, so this share of its speed may replace the terminal set's."""
 _MAX_BLEND_SLOPE = 0.15
 _MIN_BLEND_LENGTH = 2.0
 _BLEND_HISTORY_METRES = 40.0  # This covers the last second of a flight, which a diagnosis reads.

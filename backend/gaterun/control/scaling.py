@@ -12,6 +12,7 @@ _GATE_SIZE, _TOP_SPEED, _NODE_INTERVAL = 1.5, 30.0, 0.04
 _MAX_TIME_SCALE = 1.6
 # Motors that are slower than this, in s, need a longer horizon in proportion.
 _SLOW_MOTOR_LAG = 0.05
+_BRAKING_SHARE = 0.35
 
 
 def acceleration_scale(drone: Drone) -> float:
@@ -21,6 +22,11 @@ def acceleration_scale(drone: Drone) -> float:
 def top_speed(drone: Drone) -> float:
     """Returns the bound on the progress speed, in m/s."""
     return float(_TOP_SPEED * acceleration_scale(drone) ** 0.5)
+
+
+def braking(drone: Drone) -> float:
+    """Returns the deceleration with which a plan must be able to stop, in m/s²."""
+    return _BRAKING_SHARE * drone.level_acceleration
 
 
 def node_interval(drone: Drone, gate_size: float) -> float:

@@ -80,8 +80,8 @@ class MinimumTimeProblem:
     top_speed: float
     tolerance: float
     """IPOPT's tolerance on optimality."""
-    min_speeds: dict[int, float] = field(default_factory=dict)
-    """Lower bounds on the speed, by node."""
+    speed_ranges: dict[int, tuple[float, float]] = field(default_factory=dict)
+    """The least and the greatest speed at some nodes, in place of zero and the top speed."""
     via_points: dict[int, Array] = field(default_factory=dict)
     """Positions to pass through, by node."""
 
@@ -181,9 +181,10 @@ class MinimumTimeProblem:
 
     def _node_speeds(self, nodes: ca.MX, free: Indices) -> Constraint:
         """The rows are shares of the top speed, which keeps them well scaled."""
-        lowest = np.array([self.min_speeds.get(node, 0.0) for node in free.tolist()])
+        ranges = [self.speed_ranges.get(node, (0.0, self.top_speed)) for node in free.tolist()]
+        lowest, highest = (np.transpose(ranges) / self.top_speed) ** 2
         squares = ca.sum1(nodes[VELOCITY, free.tolist()] ** 2) / self.top_speed**2
-        return Constraint(squares, np.where(lowest, (lowest / self.top_speed) ** 2, -np.inf), 1.0)
+        return Constraint(squares, np.where(lowest, lowest, -np.inf), highest)
 
     def _mean_speeds(self, starts: ca.MX, ends: ca.MX) -> Constraint:
         """Without this, a path could exceed the top speed between its nodes."""

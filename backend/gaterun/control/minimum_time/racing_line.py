@@ -1,5 +1,6 @@
 """Finds the racing line: a minimum-time lap that leaves room for a tunnel around it."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -9,7 +10,7 @@ from gaterun.control.minimum_time.grid import TIME_STEP, Grid, grid_along
 from gaterun.control.minimum_time.problem import MinimumTimeProblem
 from gaterun.control.minimum_time.search import solve_clear_of_solids
 from gaterun.control.minimum_time.separation import PartsToAvoid
-from gaterun.control.scaling import top_speed
+from gaterun.control.scaling import braking, top_speed
 from gaterun.track.centerline import Centerline, start_waypoint
 from gaterun.track.collision.world import CollisionWorld
 from gaterun.track.hermite import knots_of
@@ -51,7 +52,7 @@ def solve_racing_line(track: Track, plain: Centerline, drone: Drone) -> RacingLi
         _box(world, plain, radius),
         top_speed(drone),
         tolerance=1e-3,
-        min_speeds=_min_speeds(grid, plain, drone, world.frames.typical_size),
+        speed_ranges=_speed_ranges(grid, plain, drone, world.frames.typical_size),
         via_points=_via_points(track, grid),
     )
     nodes = solve_clear_of_solids(problem, _parts_to_avoid(world, grid, radius))
@@ -100,20 +101,27 @@ def _box(world: CollisionWorld, plain: Centerline, radius: float) -> tuple[Array
     )
 
 
-def _min_speeds(grid: Grid, plain: Centerline, drone: Drone, gate_size: float) -> dict[int, float]:
+def _speed_ranges(
+    grid: Grid, plain: Centerline, drone: Drone, gate_size: float
+) -> dict[int, tuple[float, float]]:
     """Returns v ≥ √(a R), so that no turn is tighter than R and the tunnel has room in it.
 
-    A minimum-time line may otherwise brake to a stop and turn back in a cusp.
+    A minimum-time line may otherwise brake to a stop and turn back in a cusp. An open track's line
+    ends at a speed from which the controller can stop within the run-out.
     """
-    speeds: dict[int, float] = {}
+    highest = finish = top_speed(drone)
+    ranges: dict[int, tuple[float, float]] = {}
+    if not plain.closed:
+        finish = min(math.sqrt(2 * braking(drone) * np.ptp(plain.legs[-1].progress)), highest)
+        ranges[grid.gate_nodes[-1]] = 0.0, finish
     for leg, nodes in zip(plain.legs[1:], grid.leg_nodes(), strict=False):
         plain_radius = 1 / max(float(norm(leg.curvature).max()), 1e-9)
         turn_radius = min(
             _MIN_TURN_RADIUS_IN_GATE_SIZES * gate_size, _SHARE_OF_PLAIN_TURN_RADIUS * plain_radius
         )
-        speed = min(float(np.sqrt(drone.level_acceleration * turn_radius)), top_speed(drone) / 2)
-        speeds |= dict.fromkeys(nodes[1:-1], speed)
-    return speeds
+        lowest = min(math.sqrt(drone.level_acceleration * turn_radius), highest / 2, finish)
+        ranges |= dict.fromkeys(nodes[1:-1], (lowest, highest))
+    return ranges
 
 
 def _via_points(track: Track, grid: Grid) -> dict[int, Array]:
